@@ -1,0 +1,85 @@
+import type { Options } from '../expat/options';
+import { parseAsync } from '../parse';
+import type { InputSource } from '../sax/input-source';
+import { RecordPath } from '../streams/record-path';
+import { records } from '../streams/records';
+import { describeError } from './diagnostics';
+import { displayName, openInputFile } from './input-file';
+import { eventPrinter, recordToJson } from './json-lines';
+import type { Printer } from './printer';
+import { Statistics } from './statistics';
+
+interface Command {
+  operands: string;
+  checkOperands?(operands: string[]): unknown;
+  /** Returns whether all went well. */
+  run(operands: string[], options: Options, printer: Printer): Promise<boolean>;
+}
+
+/** Does a job on one file, and prints whatever goes wrong. */
+async function withFile(
+  file: string,
+  options: Options,
+  printer: Printer,
+  job: (source: InputSource, options: Options) => Promise<void>,
+): Promise<boolean> {
+  let isFine = true;
+  const warning = (problem: unknown): void =>
+    printer.complain(describeError(problem, displayName(file)));
+  const error = (problem: unknown): void => {
+    isFine = false;
+    warning(problem);
+  };
+  await job(openInputFile(file, printer), { ...options, errorHandler: { warning, error } }).catch(
+    error,
+  );
+  printer.clearProgress();
+  return isFine;
+}
+
+export const COMMANDS: Record<string, Command> = {
+  check: {
+    operands: 'FILE...',
+    async run(files, given, printer) {
+      const check = (source: InputSource, options: Options): Promise<void> =>
+        parseAsync(source, {}, options);
+      let areFine = true;
+      for (const file of files) areFine = (await withFile(file, given, printer, check)) && areFine;
+      return areFine;
+    },
+  },
+
+  events: {
+    operands: 'FILE',
+    run: ([file], given, printer) =>
+      withFile(file, given, printer, (source, options) => {
+        const handler = eventPrinter(printer);
+        return parseAsync(source, handler, {
+          ...options,
+          lexicalHandler: handler,
+          dtdHandler: handler,
+        });
+      }),
+  },
+
+  records: {
+    operands: 'FILE PATH',
+    checkOperands: ([, path]) => new RecordPath(path),
+    run: ([file, path], given, printer) =>
+      withFile(file, given, printer, async (source, options) => {
+        for await (const record of records(source, path, options)) {
+          await printer.printJson(recordToJson(record));
+        }
+      }),
+  },
+
+  stats: {
+    operands: 'FILE',
+    run: ([file], given, printer) =>
+      withFile(file, given, printer, async (source, options) => {
+        const statistics = new Statistics();
+        await parseAsync(source, statistics, { ...options, lexicalHandler: statistics });
+        await printer.print(statistics.toString());
+      }),
+  },
+};

@@ -1,0 +1,35 @@
+import { SAXParseException } from '../sax/exceptions';
+import type { Excerpt } from '../sax/exceptions';
+import { messageOf, printable } from '../sax/printable';
+
+const SHOWN_BEFORE = 60;
+const SHOWN_AFTER = 30;
+
+/** A parse error with the line that it is in, or any other error with the file's name. */
+export function describeError(error: unknown, fileName: string): string {
+  if (!(error instanceof SAXParseException)) return printable(`${fileName}: ${messageOf(error)}`);
+  // The library's advice names its options, which are flags here.
+  const message = error.message
+    .replace(/the `entities` option, such as `entities: 'html'`$/, '--entities html')
+    .replace(/the `(encoding)` option$|`(fragment)`(?= allows \w+$)/, '--$1$2');
+  const excerpt = error.getExcerpt();
+  return excerpt ? message + pointAt(excerpt) : message;
+}
+
+function pointAt({ before, after }: Excerpt): string {
+  const left = [...(before.split(/[\r\n]/).at(-1) as string)];
+  const right = [...after.split(/[\r\n]/)[0]];
+  if (left.length + right.length === 0) return '';
+  const show = (characters: string[]): string =>
+    printable(characters.join('').replaceAll('\t', ' '));
+  const start = (left.length > SHOWN_BEFORE ? '…' : '') + show(left.slice(-SHOWN_BEFORE));
+  const end = show(right.slice(0, SHOWN_AFTER)) + (right.length > SHOWN_AFTER ? '…' : '');
+  return `\n  ${start}${end}\n  ${' '.repeat(widthOf(start))}^`;
+}
+
+/** Near enough for a caret: marks take no cell, and East Asian scripts and emoji take two. */
+function widthOf(text: string): number {
+  const wide =
+    /[\u1100-\u115F\u2E80-\uA4CF\uAC00-\uD7A3\uF900-\uFAFF\uFF00-\uFF60\u{1F300}-\u{3FFFF}]/gu;
+  return [...text.replace(/\p{Mn}/gu, '').replace(wide, '  ')].length;
+}

@@ -1,0 +1,53 @@
+// Opens a file that the command line names, with its progress and its compression.
+import { createReadStream, statSync } from 'node:fs';
+import { pipeline } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import { InputSource } from '../sax/input-source';
+import type { Printer } from './printer';
+
+const PROGRESS_DELAY_MS = 500;
+const PROGRESS_INTERVAL_MS = 100;
+
+export function displayName(file: string): string {
+  return file === '-' ? '<stdin>' : file;
+}
+
+export function openInputFile(file: string, printer: Printer): InputSource {
+  const source = new InputSource(displayName(file));
+  source.setByteStream(decompressed(readWithProgress(file, printer)));
+  return source;
+}
+
+async function* readWithProgress(file: string, printer: Printer): AsyncGenerator<Buffer> {
+  const size = file === '-' ? 0 : statSync(file).size;
+  const stream = file === '-' ? process.stdin : createReadStream(file);
+  let bytes = 0;
+  let nextUpdate = performance.now() + PROGRESS_DELAY_MS;
+  for await (const chunk of stream as AsyncIterable<Buffer>) {
+    bytes += chunk.length;
+    if (performance.now() > nextUpdate) {
+      const share = size > 0 ? ` (${Math.floor((100 * bytes) / size)}%)` : '';
+      printer.showProgress(`${displayName(file)}: ${(bytes / 1e6).toFixed(1)} MB${share}`);
+      nextUpdate = performance.now() + PROGRESS_INTERVAL_MS;
+    }
+    yield chunk;
+  }
+}
+
+/** Goes by the content, so that standard input may be compressed too. */
+async function* decompressed(chunks: AsyncGenerator<Buffer>): AsyncGenerator<Buffer> {
+  const first = await chunks.next();
+  if (first.done) return;
+  const whole = (async function* () {
+    try {
+      yield first.value;
+      yield* chunks;
+    } finally {
+      await chunks.return(undefined);
+    }
+  })();
+  // One byte tells: no XML starts with this control character.
+  const isGzip = first.value[0] === 0x1f;
+  // pipeline() destroys the last stream with any error, and iterating that throws it.
+  yield* isGzip ? (pipeline(whole, createGunzip(), () => {}) as AsyncIterable<Buffer>) : whole;
+}

@@ -1,0 +1,63 @@
+import { printable } from '../sax/printable';
+
+const BUFFER_CHARACTERS = 64 * 1024;
+const CLEAR_LINE = '\r\x1b[K';
+
+/** The command's two outputs: results, which are buffered, and complaints and progress. */
+export class Printer {
+  private buffer = '';
+  private drained: Promise<void> | undefined;
+  private isProgressShown = false;
+
+  constructor(
+    private readonly results: NodeJS.WriteStream,
+    private readonly messages: NodeJS.WriteStream,
+  ) {
+    messages.on('error', () => {}); // the exit status still tells
+    results.on('error', (error: NodeJS.ErrnoException) => {
+      // Whoever closed the pipe has all that they wanted.
+      if (error.code !== 'EPIPE') this.complain(`expat-sax: cannot write: ${error.message}`);
+      process.exit(error.code === 'EPIPE' ? 0 : 1);
+    });
+  }
+
+  /** Returns a promise when the reader of the output has to catch up. */
+  print(line: string): Promise<void> | undefined {
+    // The next input may be long in coming, and what we have should not wait for it.
+    if (this.buffer === '') setImmediate(() => void this.flush());
+    this.buffer += `${line}\n`;
+    return this.buffer.length < BUFFER_CHARACTERS ? this.drained : this.flush();
+  }
+
+  printJson(json: string): Promise<void> | undefined {
+    return this.print(printable(json));
+  }
+
+  flush(): Promise<void> | undefined {
+    const { buffer, results } = this;
+    if (buffer === '') return undefined;
+    this.buffer = '';
+    if (results.isTTY) this.clearProgress();
+    if (results.write(buffer)) return undefined;
+    return (this.drained ??= new Promise((resolve) =>
+      results.once('drain', () => resolve((this.drained = undefined))),
+    ));
+  }
+
+  complain(text: string): void {
+    void this.flush();
+    this.clearProgress();
+    this.messages.write(`${text}\n`);
+  }
+
+  showProgress(text: string): void {
+    if (!this.messages.isTTY) return;
+    this.messages.write(CLEAR_LINE + printable(text).slice(1 - (this.messages.columns || 80)));
+    this.isProgressShown = true;
+  }
+
+  clearProgress(): void {
+    if (this.isProgressShown) this.messages.write(CLEAR_LINE);
+    this.isProgressShown = false;
+  }
+}

@@ -1,0 +1,38 @@
+// Packs entities as the addon takes them: names and replacement texts, each ended by a NUL.
+import { SAXNotSupportedException } from '../sax/exceptions';
+import { quote } from '../sax/printable';
+import { isName, NOT_A_CHARACTER } from '../sax/syntax';
+import { pairsOf } from '../sax/table';
+import type { Table } from '../sax/table';
+import { addon } from './binding';
+
+let packedHtml: string | undefined;
+
+/** Makes replacement text that stands for exactly `text`, in content and in attributes alike. */
+export function asReplacementText(text: string): string {
+  return text.replace(/[&<>\t\n\r]/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+export function packEntity(name: string, replacementText: string): string {
+  return `${name}\0${replacementText}\0`;
+}
+
+export function packEntities(entities: 'html' | Table): string {
+  if (!addon.isTuned) {
+    throw new SAXNotSupportedException('the option "entities" needs the build with patched expat');
+  }
+  if (entities === 'html') {
+    return (packedHtml ??= packEntities(require('character-entities') as Table));
+  }
+  if (typeof entities !== 'object') {
+    throw new TypeError('the option "entities" must be \'html\', or a table of names and texts');
+  }
+  let packed = '';
+  for (const [name, text] of pairsOf(entities)) {
+    if (!isName(name) || typeof text !== 'string' || NOT_A_CHARACTER.test(text)) {
+      throw new TypeError(`the entity ${quote(name)} needs an XML name, and text that XML allows`);
+    }
+    packed += packEntity(name, asReplacementText(text));
+  }
+  return packed;
+}

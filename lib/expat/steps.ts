@@ -1,0 +1,61 @@
+// A parse is written once, as a generator, and run either synchronously or asynchronously.
+import { OptionalWait } from '../sax/waiting';
+
+/**
+ * Yields a promise to wait for, and gets its value back; or yields null where the parse could be
+ * interrupted, which is after each batch.
+ */
+export type Steps<Result = void> = Generator<PromiseLike<unknown> | null, Result, unknown>;
+
+/** How long an asynchronous parse keeps the event loop, give or take one batch. */
+const TURN_MS = 2;
+
+export function runSync(steps: Steps, signal: AbortSignal | null): void {
+  for (let step = steps.next(); !step.done;) {
+    if (step.value !== null && !(step.value instanceof OptionalWait)) {
+      step.value.then(null, () => {}); // the TypeError is the one to see
+      const message = 'a handler or source returned a promise to a synchronous parse';
+      step = steps.throw(new TypeError(`${message}: use parseAsync() or createWritable()`));
+    } else {
+      step = signal?.aborted ? steps.throw(signal.reason) : steps.next();
+    }
+  }
+}
+
+export async function runAsync(steps: Steps, signal: AbortSignal | null): Promise<void> {
+  let interrupt: ((reason: unknown) => void) | null = null;
+  const onAbort = (): void => interrupt?.(signal?.reason);
+  // Not Promise.race(), which would pile up a reaction on the signal for each wait.
+  const abortable = (promise: PromiseLike<unknown>): Promise<unknown> =>
+    new Promise((resolve, reject) => {
+      interrupt = reject;
+      promise.then(resolve, reject);
+      if (signal?.aborted) onAbort();
+    });
+
+  signal?.addEventListener('abort', onAbort);
+  let turnEnd = performance.now() + TURN_MS;
+  let hasFailed = false;
+  try {
+    for (let step = steps.next(); !step.done;) {
+      let value: unknown;
+      try {
+        if (step.value !== null) {
+          // After a failure, what is left to wait for is the closing of the source.
+          value = await (signal && !hasFailed ? abortable(step.value) : step.value);
+        } else if (performance.now() > turnEnd) {
+          await new Promise((resolve) => setImmediate(resolve));
+          turnEnd = performance.now() + TURN_MS;
+        }
+        if (!hasFailed) signal?.throwIfAborted();
+      } catch (error) {
+        hasFailed = true;
+        step = steps.throw(error);
+        continue;
+      }
+      step = steps.next(value);
+    }
+  } finally {
+    signal?.removeEventListener('abort', onAbort);
+  }
+}

@@ -1,0 +1,100 @@
+// Decoders for all encodings but UTF-8. The tables are iconv-lite's, or those of Node's ICU.
+import { encodingKey } from './detect-encoding';
+
+/** Stands for invalid bytes: an unpaired surrogate, whatever precedes it, which ends the parse. */
+const INVALID = '\uD800?';
+
+/** Decodes the next bytes of a stream. */
+export type Codec = (bytes: Buffer, isLast: boolean) => string;
+
+/** Returns null for an encoding that we lack. */
+export function createCodec(encoding: string): Codec | null {
+  const key = encodingKey(encoding);
+  if (/^utf16(le|be)?$/.test(key)) return utf16(key === 'utf16le');
+  if (/^utf32(le|be)?$/.test(key)) return utf32(key === 'utf32le');
+  if (key === 'iso88591' || key === 'latin1') return (bytes) => bytes.toString('latin1');
+  if (key === 'gb18030') return gb18030();
+
+  // iconv-lite first: TextDecoder follows the web, where ISO-8859-9 means windows-1254, and so on.
+  const name = iconvName(encoding);
+  if (name !== null) {
+    const decoder = loadIconv().getDecoder(name, { stripBOM: false });
+    return markInvalid((bytes, isLast) => decoder.write(bytes) + ((isLast && decoder.end()) || ''));
+  }
+  if (webName(encoding) === null) return null;
+  const decoder = new TextDecoder(encoding);
+  return markInvalid((bytes, isLast) => decoder.decode(bytes, { stream: !isLast }));
+}
+
+export function loadIconv(): typeof import('iconv-lite') {
+  return require('iconv-lite') as typeof import('iconv-lite');
+}
+
+/** The name under which iconv-lite knows a character encoding, or null. */
+export function iconvName(encoding: string): string | null {
+  // It also has transformations that are no character sets, or not safe ones, and internal keys.
+  if (/^(base64|hex|binary|cesu8|.*utf7.*|internal|[sd]bcs|)$/.test(encodingKey(encoding))) {
+    return null;
+  }
+  const names = [encoding, webName(encoding)];
+  return names.find((name) => name !== null && loadIconv().encodingExists(name)) ?? null;
+}
+
+function webName(encoding: string): string | null {
+  try {
+    return new TextDecoder(encoding).encoding;
+  } catch {
+    return null;
+  }
+}
+
+/** Both libraries put U+FFFD for invalid bytes, and none of these encodings can mean it. */
+function markInvalid(codec: Codec): Codec {
+  return (bytes, isLast) => codec(bytes, isLast).replace('\uFFFD', INVALID);
+}
+
+/** Hands `decode` whole units, and keeps a cut one for the next call. */
+function inUnits(unitBytes: number, decode: (units: Buffer) => string): Codec {
+  let rest = Buffer.alloc(0);
+  return (bytes, isLast) => {
+    const all = Buffer.concat([rest, bytes]);
+    const whole = all.length - (all.length % unitBytes);
+    rest = all.subarray(whole);
+    return decode(all.subarray(0, whole)) + (isLast && rest.length > 0 ? INVALID : '');
+  };
+}
+
+function utf16(isLittleEndian: boolean): Codec {
+  return inUnits(2, (units) => (isLittleEndian ? units : units.swap16()).toString('utf16le'));
+}
+
+function utf32(isLittleEndian: boolean): Codec {
+  return inUnits(4, (units) => {
+    let text = '';
+    for (let at = 0; at < units.length; at += 4) {
+      const code = isLittleEndian ? units.readUInt32LE(at) : units.readUInt32BE(at);
+      if (code > 0x10ffff || (code >= 0xd800 && code <= 0xdfff)) return text + INVALID;
+      text += String.fromCodePoint(code);
+    }
+    return text;
+  });
+}
+
+/** GB18030 can mean U+FFFD, so a strict decoder goes ahead, and its twin finds where it failed. */
+function gb18030(): Codec {
+  const [scout, twin] = [0, 1].map(() => new TextDecoder('gb18030', { fatal: true }));
+  return (bytes, isLast) => {
+    try {
+      scout.decode(bytes, { stream: !isLast });
+      return twin.decode(bytes, { stream: !isLast });
+    } catch {
+      let text = '';
+      try {
+        for (const byte of bytes) text += twin.decode(Uint8Array.of(byte), { stream: true });
+      } catch {
+        // `text` is now all that comes before the invalid bytes.
+      }
+      return text + INVALID;
+    }
+  };
+}

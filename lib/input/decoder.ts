@@ -1,0 +1,86 @@
+import type { Chunk } from '../sax/input-source';
+import { codePointName, quote } from '../sax/printable';
+import { asBuffer } from './chunk-reader';
+import type { Codec } from './codecs';
+import { detectEncoding, encodingKey } from './detect-encoding';
+import type { DecodingFailure } from './detect-encoding';
+
+const NO_BYTES = Buffer.alloc(0);
+
+/**
+ * Turns an entity's chunks into what the addon takes: UTF-8, which passes untouched and which expat
+ * checks, or well-formed strings. The byte-order mark is dropped.
+ */
+export class Decoder {
+  /** Set when the last output stops short of input that cannot be decoded. */
+  failure: DecodingFailure | null = null;
+  /** The bytes that were dropped before the first output, counted as UTF-8. */
+  skippedBytes = 0;
+
+  /** The first bytes, until they tell the encoding. */
+  private head: Buffer | null = NO_BYTES;
+  private codec: Codec | null = null;
+  private encoding = 'UTF-8';
+  private highSurrogate = '';
+
+  constructor(private readonly override: string | null) {}
+
+  decode(chunk: Chunk, isLast: boolean): Chunk {
+    if (chunk.length === 0) chunk = this.highSurrogate && !this.codec ? '' : NO_BYTES;
+    if (typeof chunk === 'string') return this.decodeString(chunk, isLast);
+    if (this.highSurrogate && !this.codec) return this.check('', true);
+    const bytes = this.head ? this.detect(this.head, asBuffer(chunk), isLast) : chunk;
+    if (!this.codec || typeof bytes === 'string') return bytes;
+    return this.check(this.codec(asBuffer(bytes), isLast), isLast);
+  }
+
+  private decodeString(text: string, isLast: boolean): Chunk {
+    const { head } = this;
+    if (this.codec) throw new TypeError(`a string cannot follow bytes in ${this.encoding}`);
+    this.head = null;
+    if (head?.length) return Buffer.concat([head, asBuffer(this.check(text, isLast))]);
+    if (head && text.charCodeAt(0) === 0xfeff) {
+      this.skippedBytes = 3;
+      text = text.slice(1);
+    }
+    return this.check(text, isLast);
+  }
+
+  private detect(earlier: Buffer, chunk: Buffer, isLast: boolean): Chunk {
+    const head = earlier.length > 0 ? Buffer.concat([earlier, chunk]) : chunk;
+    const detection = detectEncoding(head, this.override, isLast);
+    if (!detection) {
+      this.head = head === chunk ? Buffer.from(chunk) : head; // the chunk is the caller's to reuse
+      return '';
+    }
+    const { encoding, markLength, lead, failure } = detection;
+    this.head = null;
+    this.encoding = encoding;
+    this.skippedBytes = markLength > 0 ? 3 : 0;
+    this.failure = failure ?? null;
+    if (!failure && encodingKey(encoding) !== 'utf8') {
+      this.codec = (require('./codecs') as typeof import('./codecs')).createCodec(encoding);
+      const explanation = `${quote(encoding)} is not supported`;
+      if (!this.codec) this.failure = { code: 'UNKNOWN_ENCODING', explanation };
+    }
+    if (this.failure) return lead;
+    return markLength > 0 ? head.subarray(markLength) : head;
+  }
+
+  /** Keeps a cut surrogate pair for the next call, and fails at an unpaired surrogate. */
+  private check(chunk: string, isLast: boolean): string {
+    let text = this.highSurrogate + chunk;
+    const endsInHigh = !isLast && (text.charCodeAt(text.length - 1) & 0xfc00) === 0xd800;
+    this.highSurrogate = endsInHigh ? text.slice(-1) : '';
+    if (endsInHigh) text = text.slice(0, -1);
+    if (text.isWellFormed()) return text;
+
+    const at = text.search(/[\uD800-\uDFFF]/u);
+    const explanation = this.codec
+      ? `the bytes here are not valid ${this.encoding}; if the document has another encoding, ` +
+        'name it with the `encoding` option'
+      : `the string has an unpaired surrogate, ${codePointName(text.charCodeAt(at))}`;
+    this.failure = { code: 'INVALID_TOKEN', explanation };
+    return text.slice(0, at);
+  }
+}

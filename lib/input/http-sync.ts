@@ -1,0 +1,63 @@
+// Node cannot fetch synchronously, so a worker does it while this thread waits.
+import { join } from 'node:path';
+import { MessageChannel, receiveMessageOnPort, Worker } from 'node:worker_threads';
+import type { MessagePort } from 'node:worker_threads';
+import type { Chunk } from '../sax/input-source';
+import type { ChunkReader } from './chunk-reader';
+
+export interface HttpJob {
+  url: string;
+  timeout: number;
+  /** Each message asks for one chunk. */
+  port: MessagePort;
+  /** Set to 1 once the answer is on the port. */
+  answered: Int32Array;
+}
+
+export type HttpAnswer = { chunk: Chunk | null; finalUrl: string } | { error: Error };
+
+/** The worker times out by itself. This is for one that never starts. */
+const GRACE_MS = 10_000;
+
+export class SyncHttpReader implements ChunkReader {
+  finalUrl: string;
+  private readonly answered = new Int32Array(new SharedArrayBuffer(4));
+  private readonly port: MessagePort;
+  private readonly worker: Worker;
+
+  constructor(
+    url: string,
+    private readonly timeout: number,
+  ) {
+    const { port1, port2 } = new MessageChannel();
+    const workerData: HttpJob = { url, timeout, port: port2, answered: this.answered };
+    this.finalUrl = url;
+    this.port = port1;
+    this.worker = new Worker(join(__dirname, 'http-worker.js'), {
+      workerData,
+      transferList: [port2],
+      execArgv: [],
+    });
+    this.worker.on('error', () => {}).unref(); // read() reports the silence
+  }
+
+  read(): Chunk | null {
+    Atomics.store(this.answered, 0, 0);
+    this.port.postMessage(null);
+    const deadline = performance.now() + this.timeout + GRACE_MS;
+    // A late notification for the last chunk may end a wait early.
+    while (Atomics.load(this.answered, 0) === 0 && performance.now() < deadline) {
+      Atomics.wait(this.answered, 0, 0, deadline - performance.now());
+    }
+    const answer = receiveMessageOnPort(this.port)?.message as HttpAnswer | undefined;
+    if (!answer) throw new Error(`cannot read ${this.finalUrl}: the fetching thread is silent`);
+    if ('error' in answer) throw answer.error;
+    this.finalUrl = answer.finalUrl;
+    return answer.chunk;
+  }
+
+  close(): void {
+    this.port.close();
+    void this.worker.terminate();
+  }
+}

@@ -1,0 +1,68 @@
+// The functions that make a reader, run it once, and let it go.
+import { toChunk } from './input/chunk-reader';
+import type { Options } from './expat/options';
+import { ExpatParser } from './expat/reader';
+import type { ContentHandler, ErrorHandler } from './sax/handlers';
+import { InputSource } from './sax/input-source';
+import type { AsyncSource, Chunk, Source } from './sax/input-source';
+
+type Handler = Partial<ContentHandler>;
+type ErrorHandlerOrOptions = Partial<ErrorHandler> | Options | null;
+
+/** @internal */
+export function readerFor(handler: Handler, given?: ErrorHandlerOrOptions): ExpatParser {
+  if (handler === undefined || handler === null) throw new TypeError('a content handler is needed');
+  const reader = new ExpatParser(isErrorHandler(given) ? { errorHandler: given } : given);
+  reader.setContentHandler(handler);
+  return reader;
+}
+
+function isErrorHandler(given?: ErrorHandlerOrOptions): given is Partial<ErrorHandler> {
+  if (typeof given !== 'object' || given === null) return false;
+  return 'fatalError' in given || 'error' in given || 'warning' in given;
+}
+
+/**
+ * Parses a file, a URL, bytes or chunks, synchronously. A string is a system id, not XML.
+ *
+ * @example
+ * parse('feed.xml', { startElement: (name) => console.log(name) });
+ */
+export function parse(
+  source: Source,
+  handler: Handler,
+  errorHandlerOrOptions?: ErrorHandlerOrOptions,
+): void {
+  readerFor(handler, errorHandlerOrOptions).parse(source);
+}
+
+/**
+ * Parses XML that is in memory. The encoding declaration of a string is ignored.
+ *
+ * @example
+ * parseString('<p>Hello</p>', { characters: (text) => console.log(text) });
+ */
+export function parseString(
+  xml: Chunk | ArrayBuffer,
+  handler: Handler,
+  errorHandlerOrOptions?: ErrorHandlerOrOptions,
+): void {
+  const source = new InputSource();
+  source.setByteStream(toChunk(xml));
+  parse(source, handler, errorHandlerOrOptions);
+}
+
+/**
+ * Parses what `parse` does, and also streams and async iterables. When a handler returns a promise,
+ * the next event waits for it. The source is closed however the parse ends.
+ *
+ * @example
+ * await parseAsync(request, { endElement: (name) => (name === 'row' ? save() : undefined) });
+ */
+export async function parseAsync(
+  source: AsyncSource,
+  handler: Handler,
+  errorHandlerOrOptions?: ErrorHandlerOrOptions,
+): Promise<void> {
+  return readerFor(handler, errorHandlerOrOptions).parseAsync(source);
+}

@@ -1,0 +1,216 @@
+import { quote } from './printable';
+import { pairsOf } from './table';
+import type { Table } from './table';
+
+/** The name of an element or attribute when namespaces are on. Compared by value. */
+export type NSName = readonly [uri: string | null, localName: string];
+
+/** @internal A namespaced name together with the way it was written. */
+export interface QualifiedName {
+  readonly name: NSName;
+  readonly qname: string;
+}
+
+/** @internal Names and values, alternating: one array is the cheapest thing to build. */
+export type Entries = readonly (string | QualifiedName)[];
+
+/** @internal The declared types of an element's attributes, by qualified name. */
+export type AttributeTypes = ReadonlyMap<string, string>;
+
+const NO_ENTRIES: Entries = [];
+
+/** Assigns even `__proto__` as an ordinary key. */
+export function setOwn<Value>(target: Record<string, Value>, key: string, value: Value): void {
+  if (key !== '__proto__') target[key] = value;
+  else
+    Object.defineProperty(target, key, {
+      value,
+      enumerable: true,
+      writable: true,
+      configurable: true,
+    });
+}
+
+/**
+ * An element's attributes, in document order with defaults last. They never change, and stay valid
+ * after the callback.
+ *
+ * @example
+ * startElement(name, attrs) {
+ *   const id = attrs.get('id', 'none');
+ *   for (const [key, value] of attrs) console.log(key, value);
+ * }
+ */
+export class AttributesImpl<Name = string> implements Iterable<[Name, string]> {
+  /** @internal */
+  list: Entries = NO_ENTRIES;
+  /** @internal */
+  types: AttributeTypes | undefined = undefined;
+
+  constructor(attrs?: Table) {
+    if (attrs === undefined) return;
+    this.list = [...new Map(pairsOf(attrs))].flat();
+  }
+
+  getLength(): number {
+    return this.list.length >> 1;
+  }
+
+  getNames(): Name[] {
+    return this.collect((at) => this.nameAt(at));
+  }
+
+  /** The type that the DTD declares, such as `ID`, and otherwise `CDATA`. */
+  getType(name: Name): string {
+    const at = this.find(name);
+    return (at >= 0 && this.types?.get(this.qnameAt(at))) || 'CDATA';
+  }
+
+  /** Throws if there is no such attribute. */
+  getValue(name: Name): string {
+    return this.valueAt(found(this.find(name), name));
+  }
+
+  get(name: Name): string | null;
+  get<Fallback>(name: Name, fallback: Fallback): string | Fallback;
+  get(name: Name, fallback: unknown = null): unknown {
+    const at = this.find(name);
+    return at < 0 ? fallback : this.valueAt(at);
+  }
+
+  has(name: Name): boolean {
+    return this.find(name) >= 0;
+  }
+
+  keys(): Name[] {
+    return this.getNames();
+  }
+
+  values(): string[] {
+    const values = new Array<string>(this.getLength());
+    for (let i = 0; i < values.length; i++) values[i] = this.valueAt(2 * i);
+    return values;
+  }
+
+  items(): [Name, string][] {
+    return this.collect((at) => [this.nameAt(at), this.valueAt(at)]);
+  }
+
+  [Symbol.iterator](): IterableIterator<[Name, string]> {
+    return this.items()[Symbol.iterator]();
+  }
+
+  getQNames(): string[] {
+    return this.collect((at) => this.qnameAt(at));
+  }
+
+  getValueByQName(qname: string): string {
+    return this.valueAt(found(this.findQName(qname), qname));
+  }
+
+  getNameByQName(qname: string): Name {
+    return this.nameAt(found(this.findQName(qname), qname));
+  }
+
+  getQNameByName(name: Name): string {
+    return this.qnameAt(found(this.find(name), name));
+  }
+
+  copy(): this {
+    return Object.assign(Object.create(Object.getPrototypeOf(this) as object) as this, this);
+  }
+
+  /** A new plain object, keyed by qualified name. */
+  toObject(): Record<string, string> {
+    const object: Record<string, string> = {};
+    for (let at = 0; at < this.list.length; at += 2) {
+      setOwn(object, this.qnameAt(at), this.valueAt(at));
+    }
+    return object;
+  }
+
+  /** @internal */
+  valueAt(at: number): string {
+    return this.list[at + 1] as string;
+  }
+
+  /** @internal */
+  qnameAt(at: number): string {
+    return this.list[at] as string;
+  }
+
+  /** @internal */
+  nameAt(at: number): Name {
+    return this.list[at] as Name;
+  }
+
+  /** @internal */
+  protected find(name: Name): number {
+    return this.findQName(name as string);
+  }
+
+  /** @internal */
+  findQName(qname: string): number {
+    for (let at = 0; at < this.list.length; at += 2) if (this.qnameAt(at) === qname) return at;
+    return -1;
+  }
+
+  private collect<Item>(itemAt: (at: number) => Item): Item[] {
+    const items = new Array<Item>(this.getLength());
+    for (let i = 0; i < items.length; i++) items[i] = itemAt(2 * i);
+    return items;
+  }
+}
+
+/** The attributes of `startElementNS`, whose names are `[uri, localName]`. */
+export class AttributesNSImpl extends AttributesImpl<NSName> {
+  /** Both arguments are Maps or lists of pairs. A name without a qname gets its local name. */
+  constructor(
+    attrs?: Iterable<readonly [NSName, string]>,
+    qnames?: Iterable<readonly [NSName, string]>,
+  ) {
+    super();
+    if (attrs === undefined) return;
+    const values = byValue(attrs);
+    const written = byValue(qnames ?? []);
+    this.list = [...values].flatMap(([key, [name, value]]) => [
+      { name, qname: written.get(key)?.[1] ?? name[1] },
+      value,
+    ]);
+  }
+
+  /** @internal */
+  override qnameAt(at: number): string {
+    return (this.list[at] as QualifiedName).qname;
+  }
+
+  /** @internal */
+  override nameAt(at: number): NSName {
+    return (this.list[at] as QualifiedName).name;
+  }
+
+  /** @internal */
+  protected override find(name: NSName): number {
+    for (let at = 0; at < this.list.length; at += 2) {
+      const candidate = this.nameAt(at);
+      if (candidate[1] === name[1] && candidate[0] === name[0]) return at;
+    }
+    return -1;
+  }
+}
+
+function byValue(pairs: Iterable<readonly [NSName, string]>): Map<string, [NSName, string]> {
+  const map = new Map<string, [NSName, string]>();
+  // Python's empty dict ports to {}.
+  if (!(Symbol.iterator in pairs) && Object.keys(pairs).length === 0) return map;
+  for (const [[uri, localName], value] of pairs) {
+    map.set(JSON.stringify([uri, localName]), [Object.freeze([uri, localName]), value]);
+  }
+  return map;
+}
+
+function found(at: number, name: unknown): number {
+  if (at >= 0) return at;
+  const [uri, localName] = Array.isArray(name) ? (name as unknown as NSName) : [null, String(name)];
+  throw new RangeError(`there is no attribute ${quote(uri ? `{${uri}}${localName}` : localName)}`);
+}

@@ -1,0 +1,161 @@
+// SAX2's handlers. Subclass one, or pass any object that has some of its methods. Under
+// `parseAsync`, a method may return a promise, and the next event waits for it.
+import type { AttributesImpl, AttributesNSImpl, NSName } from './attributes';
+import type { SAXParseException } from './exceptions';
+import type { AsyncSource } from './input-source';
+import type { Locator } from './locator';
+
+/**
+ * Receives the content of a document.
+ *
+ * @example
+ * class Titles extends ContentHandler {
+ *   startElement(name, attrs) {
+ *     if (name === 'book') console.log(attrs.getValue('title'));
+ *   }
+ * }
+ */
+export class ContentHandler {
+  /** What `setDocumentLocator` was given, under the name that Python uses. */
+  declare _locator?: Locator;
+
+  /** Comes before all other events. */
+  setDocumentLocator(locator: Locator): void {
+    this._locator = locator;
+  }
+
+  startDocument(): void {}
+  endDocument(): void {}
+
+  /** Only without namespaces. */
+  startElement(name: string, attrs: AttributesImpl): void {}
+  endElement(name: string): void {}
+
+  /** Only with namespaces. The default namespace has the prefix null; `xmlns=""` has the URI null. */
+  startPrefixMapping(prefix: string | null, uri: string | null): void {}
+  endPrefixMapping(prefix: string | null): void {}
+  startElementNS(name: NSName, qname: string, attrs: AttributesNSImpl): void {}
+  endElementNS(name: NSName, qname: string): void {}
+
+  /** A whole run of text, wherever the input was cut. Only runs over 16 MiB come in pieces. */
+  characters(content: string): void {}
+
+  /** Whitespace between the children of an element that the DTD gives no text, when validating. */
+  ignorableWhitespace(whitespace: string): void {}
+
+  processingInstruction(target: string, data: string): void {}
+
+  /** An entity that was not read. The name of a parameter entity begins with `%`. */
+  skippedEntity(name: string): void {}
+}
+
+/** Receives the declarations that an application needs for unparsed entities. */
+export class DTDHandler {
+  notationDecl(name: string, publicId: string | null, systemId: string | null): void {}
+  unparsedEntityDecl(
+    name: string,
+    publicId: string | null,
+    systemId: string,
+    notationName: string,
+  ): void {}
+}
+
+type Resolution = AsyncSource | null | undefined;
+
+/** Decides where an external entity is read from. Asked only while those are turned on. */
+export class EntityResolver {
+  /** Returns a system id or an `InputSource`; or null for the entity's own system id. */
+  resolveEntity(publicId: string | null, systemId: string): Resolution | PromiseLike<Resolution> {
+    return systemId;
+  }
+}
+
+/** Throws errors and prints warnings, unless told otherwise. */
+export class ErrorHandler {
+  /** The document is not valid. Parsing goes on if this returns. */
+  error(exception: SAXParseException): void {
+    throw exception;
+  }
+
+  /** The document is not well-formed. If this returns, only `endDocument` follows. */
+  fatalError(exception: SAXParseException): void {
+    throw exception;
+  }
+
+  warning(exception: SAXParseException): void {
+    console.warn(exception.message);
+  }
+}
+
+/** Receives what does not change a document's meaning. Set through `propertyLexicalHandler`. */
+export class LexicalHandler {
+  comment(content: string): void {}
+  startDTD(name: string, publicId: string | null, systemId: string | null): void {}
+  endDTD(): void {}
+  startCDATA(): void {}
+  endCDATA(): void {}
+}
+
+/** Receives the DTD's declarations. Set through `propertyDeclarationHandler`. */
+export class DeclHandler {
+  /** The model has no whitespace: `EMPTY`, `ANY`, or such as `(a,b*)`. */
+  elementDecl(name: string, model: string): void {}
+
+  /** `mode` is `#IMPLIED`, `#REQUIRED`, `#FIXED` or null. Only the first declaration is reported. */
+  attributeDecl(
+    elementName: string,
+    attributeName: string,
+    type: string,
+    mode: string | null,
+    value: string | null,
+  ): void {}
+
+  /** The name of a parameter entity begins with `%`. */
+  internalEntityDecl(name: string, value: string): void {}
+  externalEntityDecl(name: string, publicId: string | null, systemId: string): void {}
+}
+
+/** @internal What the compatibility layers and the validator need, and SAX2 has no event for. */
+export interface PrologHandler {
+  xmlDeclaration(version: string | null, encoding: string | null, standalone: number): void;
+}
+
+/** @internal A reader's handlers. Looked up for each event, so a swap takes effect at once. */
+export interface Handlers {
+  content: Partial<ContentHandler>;
+  dtd: Partial<DTDHandler>;
+  error: Partial<ErrorHandler>;
+  resolver: Partial<EntityResolver>;
+  lexical: Partial<LexicalHandler> | null;
+  declaration: Partial<DeclHandler> | null;
+  prolog: PrologHandler | null;
+}
+
+/** @internal Calls the handler's method, or the default one if it has none. */
+export function report(
+  handler: Partial<ErrorHandler>,
+  level: keyof ErrorHandler,
+  exception: SAXParseException,
+): unknown {
+  return (handler[level] ?? ErrorHandler.prototype[level]).call(handler, exception);
+}
+
+/** @internal Returns null unless the application itself has decided. */
+export function askResolver(
+  resolver: Partial<EntityResolver>,
+  publicId: string | null,
+  systemId: string,
+): ReturnType<EntityResolver['resolveEntity']> {
+  if (resolver.resolveEntity === EntityResolver.prototype.resolveEntity) return null;
+  return resolver.resolveEntity?.(publicId, systemId);
+}
+
+/** @internal Returns null for null, which stands for no handler. */
+export function checkHandler<Handler extends object>(
+  handler: Handler | null | undefined,
+  role: string,
+): Handler | null {
+  if (handler === undefined || typeof handler === 'object') return handler ?? null;
+  const hint = typeof handler === 'function' ? '; is `new` missing?' : '';
+  throw new TypeError(`the ${role} must be an object, not a ${typeof handler}${hint}`);
+}

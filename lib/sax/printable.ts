@@ -1,0 +1,26 @@
+// Controls, and the characters that reorder a line of text.
+// eslint-disable-next-line no-control-regex
+const UNPRINTABLE = /[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g;
+
+/** Escapes what a terminal or a log would act on instead of showing it. Valid in JSON strings. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+/** Keeps a document's text from swamping a message. */
+export function shorten(text: string, length = 80): string {
+  return text.length > length ? `${text.slice(0, length).toWellFormed()}…` : text;
+}
+
+export function quote(text: string): string {
+  return `"${printable(shorten(text))}"`;
+}
+
+/** Such as U+000B. */
+export function codePointName(codePoint: number): string {
+  return `U+${codePoint.toString(16).toUpperCase().padStart(4, '0')}`;
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,14 @@
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | null | undefined)?.then === 'function';
+}
+
+/**
+ * A wait that a handler would like but can do without: `parseAsync` honours it, and a synchronous
+ * parse goes on. Nothing happens until someone waits.
+ */
+export class OptionalWait implements PromiseLike<unknown> {
+  constructor(private readonly start: () => Promise<unknown>) {}
+
+  readonly then: PromiseLike<unknown>['then'] = (resolve, reject) =>
+    this.start().then(resolve, reject);
+}

@@ -1,0 +1,8 @@
+// Python's xml.sax.saxutils.
+export {
+  prepareInputSource,
+  prepareInputSource as prepare_input_source,
+} from './input/prepare-input-source';
+export { escape, quoteattr, unescape } from './saxutils/escape';
+export { XMLFilterBase } from './saxutils/xml-filter-base';
+export { XMLGenerator } from './saxutils/xml-generator';

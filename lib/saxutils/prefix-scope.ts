@@ -1,0 +1,64 @@
+import type { NSName } from '../sax/attributes';
+import { quote } from '../sax/printable';
+import { mayBind, splitQName, XML_NAMESPACE } from '../sax/syntax';
+import { refuse } from './markup';
+
+/** The prefixes in force on one element that is being written. '' is the default, and no URI. */
+export class PrefixScope {
+  /** What this element has to declare. */
+  readonly declared = new Map<string, string>();
+
+  /** `parent` is the nearest scope above that declares something. */
+  constructor(private readonly parent: PrefixScope | null) {}
+
+  declare(prefix: string, uri: string): void {
+    if (prefix.includes(':') || !mayBind(prefix, uri)) {
+      refuse(`the prefix ${quote(prefix)} cannot stand for ${quote(uri)}`);
+    }
+    this.declared.set(prefix, uri);
+  }
+
+  /** Keeps the prefix of `qname` if that is right, and declares one if none will do. */
+  qualify([givenUri, localName]: NSName, qname: string | null, isAttribute: boolean): string {
+    if (localName.includes(':')) refuse(`the local name ${quote(localName)} has a colon`);
+    const prefix = this.prefixFor(givenUri ?? '', qname ? splitQName(qname)[0] : null, isAttribute);
+    return prefix ? `${prefix}:${localName}` : localName;
+  }
+
+  private prefixFor(uri: string, wish: string | null, isAttribute: boolean): string {
+    if (uri === XML_NAMESPACE) return 'xml';
+    if (uri === '') {
+      if (isAttribute || this.uriOf('') === '') return '';
+      if (this.declared.has('')) refuse('an element in no namespace cannot declare a default one');
+      this.declare('', '');
+      return '';
+    }
+
+    const fits = (prefix: string): boolean =>
+      (prefix !== '' || !isAttribute) && this.uriOf(prefix) === uri;
+    if (wish !== null && fits(wish)) return wish;
+    for (const scope of this.chain()) {
+      const prefix = [...scope.declared.keys()].findLast(fits);
+      if (prefix !== undefined) return prefix;
+    }
+
+    let prefix = wish || 'ns1';
+    for (let number = 1; this.uriOf(prefix) !== ''; number++) prefix = `ns${number}`;
+    this.declare(prefix, uri);
+    return prefix;
+  }
+
+  private uriOf(prefix: string): string {
+    let uri = this.declared.get(prefix);
+    for (let scope = this.parent; uri === undefined && scope; scope = scope.parent) {
+      uri = scope.declared.get(prefix);
+    }
+    return uri ?? '';
+  }
+
+  private chain(): PrefixScope[] {
+    const chain: PrefixScope[] = [this];
+    for (let scope = this.parent; scope; scope = scope.parent) chain.push(scope);
+    return chain;
+  }
+}

@@ -1,0 +1,42 @@
+import type { Writable } from 'node:stream';
+import { Feed } from '../expat/binding';
+import type { Options } from '../expat/options';
+import { runAsync } from '../expat/steps';
+import { toChunk } from '../input/chunk-reader';
+import { readerFor } from '../parse';
+import type { ContentHandler } from '../sax/handlers';
+import type { Chunk } from '../sax/input-source';
+
+/**
+ * A stream that parses what is written to it. It waits for the promises that handlers return.
+ *
+ * @example
+ * await pipeline(createReadStream('big.xml.gz'), createGunzip(), createWritable(handler));
+ */
+export function createWritable(handler: Partial<ContentHandler>, options?: Options): Writable {
+  const stream = require('node:stream') as typeof import('node:stream');
+  const reader = readerFor(handler, options);
+  const { signal } = reader.settings;
+
+  const feed = (chunk: Chunk, mode: Feed, done: (error?: Error) => void): void => {
+    runAsync(reader.feedSteps(chunk, mode, true), signal).then(
+      () => done(),
+      // A stream takes a falsy error for success.
+      (error: Error) => done(error || new Error(`a handler threw ${String(error)}`)),
+    );
+  };
+
+  return new stream.Writable({
+    signal: signal ?? undefined,
+    decodeStrings: false,
+    write(chunk: Chunk, encoding, done) {
+      const isEncodedBytes = typeof chunk === 'string' && !/^utf-?8$/i.test(encoding);
+      feed(isEncodedBytes ? Buffer.from(chunk, encoding) : toChunk(chunk), Feed.More, done);
+    },
+    final: (done) => feed('', Feed.Final, done),
+    destroy(error, done) {
+      reader.stop();
+      done(error);
+    },
+  });
+}

@@ -1,0 +1,87 @@
+import type { AttributesImpl } from '../sax/attributes';
+import { quote } from '../sax/printable';
+import { tag } from './context';
+import type { Context, Place } from './context';
+import { describeAttribute } from './dtd';
+import type { AttributeRule, Dtd, ElementType } from './dtd';
+
+/** A slice would keep its whole batch alive for as long as the document lasts. */
+function detached(text: string): string {
+  return ` ${text}`.slice(1);
+}
+
+/** Checks start tags against their attribute declarations, and follows IDs through the document. */
+export class AttributeChecker {
+  private readonly ids = new Set<string>();
+  private readonly unresolved = new Map<string, Place>();
+
+  constructor(
+    private readonly context: Context,
+    private readonly dtd: Dtd,
+  ) {}
+
+  check(element: ElementType, attrs: AttributesImpl<unknown>, xmlns: Map<string, string>): void {
+    const { list } = attrs;
+    const firstDefault = list.length - 2 * this.context.locator.defaultedAttributes;
+    for (let at = 0; at < list.length; at += 2) {
+      this.checkOne(element, attrs.qnameAt(at), attrs.valueAt(at), at >= firstDefault);
+    }
+    if (xmlns.size > 0) {
+      // With namespace-prefixes, they have been among the attributes already.
+      for (const [name, uri] of xmlns)
+        if (attrs.findQName(name) < 0) this.checkOne(element, name, uri, false);
+    }
+    for (const name of element.required) {
+      if (attrs.findQName(name) < 0 && !xmlns.has(name)) {
+        this.context.violate(`${tag(element.name)} needs the attribute ${quote(name)}`);
+      }
+    }
+  }
+
+  checkReferences(): void {
+    for (const [id, place] of this.unresolved) {
+      this.context.violate(`no element has the ID ${quote(id)}`, place);
+    }
+    this.unresolved.clear();
+  }
+
+  private checkOne(element: ElementType, name: string, value: string, isDefault: boolean): void {
+    const rule = element.attributes.get(name);
+    const complaint = rule ? this.complaintAbout(rule, value, isDefault) : 'is not declared';
+    if (complaint) this.context.violate(`${describeAttribute(name, element.name)} ${complaint}`);
+  }
+
+  private complaintAbout(rule: AttributeRule, value: string, isDefault: boolean): string | null {
+    const isWrongFixed = rule.fixed !== null && value !== rule.fixed;
+    const expected = isWrongFixed ? quote(rule.fixed as string) : this.dtd.expectation(rule, value);
+    if (expected) return `is ${quote(value)}; expected ${expected}`;
+
+    if (this.context.isStandalone && rule.isExternal && (isDefault || this.wasNormalized(rule))) {
+      return 'depends on an external declaration, which standalone="yes" rules out';
+    }
+    if (rule.type === 'ID') {
+      if (this.ids.has(value)) return `repeats the ID ${quote(value)}`;
+      this.ids.add(detached(value));
+      this.unresolved.delete(value);
+    } else if (rule.type === 'IDREF' || rule.type === 'IDREFS') {
+      for (const id of value.split(' ')) {
+        if (this.ids.has(id) || this.unresolved.has(id)) continue;
+        this.unresolved.set(detached(id), this.context.here());
+      }
+    } else if (rule.type === 'ENTITY' || rule.type === 'ENTITIES') {
+      const unknown = value.split(' ').find((name) => !this.dtd.unparsedEntities.has(name));
+      if (unknown) return `names ${quote(unknown)}; expected an unparsed entity`;
+    }
+    return null;
+  }
+
+  /** Whether the declared type has taken spaces out of the value as it was written. */
+  private wasNormalized({ name, type }: AttributeRule): boolean {
+    if (type === 'CDATA') return false;
+    const source = this.context.locator.getSourceText().replaceAll('\r\n', '\n');
+    for (const [, written, , value] of source.matchAll(/\s([^\s=]+)\s*=\s*(["'])(.*?)\2/gs)) {
+      if (written === name) return /^[ \t\r\n]|[ \t\r\n]([ \t\r\n]|$)/.test(value);
+    }
+    return false;
+  }
+}

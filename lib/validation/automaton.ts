@@ -1,0 +1,136 @@
+// A content model as an automaton. The nondeterministic one is built at once, in linear size; the
+// deterministic one is built as the document walks it, because in whole it can be exponential.
+
+interface Node {
+  id: number;
+  /** The element that it takes to leave this node, or null if leaving is free. */
+  name: string | null;
+  next: Node[];
+  visitedIn: number;
+}
+
+interface Part {
+  start: Node;
+  end: Node;
+}
+
+export interface State {
+  readonly isComplete: boolean;
+  readonly choices: readonly Node[];
+  readonly transitions: Map<string, State>;
+}
+
+/** Shared by a DTD's automata: how much they have done, and how much they keep. */
+export class Workload {
+  steps = 0;
+  private kept = 0;
+  private readonly caches = new Set<Map<string, State>>();
+
+  keep(cache: Map<string, State>, size: number): void {
+    this.caches.add(cache);
+    if ((this.kept += size) < 1 << 20) return;
+    for (const states of this.caches) {
+      for (const state of states.values()) state.transitions.clear();
+      states.clear();
+    }
+    this.kept = 0;
+  }
+}
+
+export class Automaton {
+  private nodeCount = 0;
+  private walks = 0;
+  private readonly whole: Part;
+  private readonly states = new Map<string, State>();
+  private startKey: string | null = null;
+
+  /** `model` is as `DeclHandler.elementDecl` gives it, and has element content. */
+  constructor(
+    model: string,
+    private readonly workload: Workload,
+  ) {
+    this.whole = this.build(model);
+  }
+
+  start(): State {
+    const known = this.startKey === null ? undefined : this.states.get(this.startKey);
+    if (known) return known;
+    const [key, state] = this.stateAt([this.whole.start]);
+    this.startKey = key;
+    return state;
+  }
+
+  /** Returns null if the element may not come next. */
+  advance(state: State, name: string): State | null {
+    const known = state.transitions.get(name);
+    if (known) return known;
+    this.workload.steps += state.choices.length;
+    const targets = state.choices.flatMap((node) => (node.name === name ? node.next : []));
+    if (targets.length === 0) return null;
+    const [, next] = this.stateAt(targets);
+    state.transitions.set(name, next);
+    this.workload.keep(this.states, 4);
+    return next;
+  }
+
+  private stateAt(pending: Node[]): [key: string, state: State] {
+    const walk = ++this.walks;
+    const choices: Node[] = [];
+    for (let node; (node = pending.pop()); this.workload.steps++) {
+      if (node.visitedIn === walk) continue;
+      node.visitedIn = walk;
+      if (node.name !== null) choices.push(node);
+      else for (const next of node.next) pending.push(next);
+    }
+    const isComplete = this.whole.end.visitedIn === walk;
+    choices.sort((a, b) => a.id - b.id);
+    this.workload.steps += 8 * choices.length; // for the sorting and the key
+
+    const key = `${isComplete} ${choices.map(({ id }) => id).join()}`;
+    let state = this.states.get(key);
+    if (!state) {
+      this.workload.keep(this.states, 16 + choices.length);
+      this.states.set(key, (state = { isComplete, choices, transitions: new Map() }));
+    }
+    return [key, state];
+  }
+
+  /** Thompson's construction, with a stack of its own: the DTD decides how deep groups nest. */
+  private build(model: string): Part {
+    const groups: { parts: Part[]; isChoice: boolean }[] = [{ parts: [], isChoice: false }];
+    for (const [token] of model.matchAll(/[()|,?*+]|[^()|,?*+]+/g)) {
+      const group = groups[groups.length - 1];
+      if (token === '(') {
+        groups.push({ parts: [], isChoice: false });
+      } else if (token === ')') {
+        groups.pop();
+        groups[groups.length - 1].parts.push(this.join(group.parts, group.isChoice));
+      } else if (token === '|' || token === ',') {
+        group.isChoice = token === '|';
+      } else if (token === '?' || token === '*' || token === '+') {
+        group.parts.push(this.repeat(group.parts.pop() as Part, token));
+      } else {
+        const end = this.node();
+        group.parts.push({ start: this.node([end], token), end });
+      }
+    }
+    return groups[0].parts[0];
+  }
+
+  private join(parts: Part[], isChoice: boolean): Part {
+    const end = this.node();
+    parts.forEach((part, i) => part.end.next.push(isChoice ? end : (parts[i + 1]?.start ?? end)));
+    return { start: isChoice ? this.node(parts.map(({ start }) => start)) : parts[0].start, end };
+  }
+
+  private repeat(part: Part, quantifier: '?' | '*' | '+'): Part {
+    const end = this.node();
+    part.end.next.push(end);
+    if (quantifier !== '?') part.end.next.push(part.start);
+    return { start: this.node(quantifier === '+' ? [part.start] : [part.start, end]), end };
+  }
+
+  private node(next: Node[] = [], name: string | null = null): Node {
+    return { id: this.nodeCount++, name, next, visitedIn: 0 };
+  }
+}
