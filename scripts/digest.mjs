@@ -8,7 +8,7 @@ import path from 'node:path';
  */
 export function listFiles(directory) {
   return readdirSync(directory, { recursive: true, encoding: 'utf8' })
-    .filter((file) => statSync(path.join(directory, file)).isFile())
+    .filter((file) => statSync(path.join(directory, file), { throwIfNoEntry: false })?.isFile())
     .map((file) => file.replaceAll(path.sep, '/'))
     .sort();
 }

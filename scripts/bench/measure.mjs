@@ -1,0 +1,41 @@
+// One parser on one document, in a process of its own: measure.mjs CONTENDER FILE MILLISECONDS
+import { readFileSync } from 'node:fs';
+import { CONTENDERS } from './contenders.mjs';
+
+const CHUNK_BYTES = 64 * 1024;
+/** Small documents are parsed many times in a sample, so that the clock's cost does not count. */
+const SAMPLE_BYTES = 1024 * 1024;
+
+const [name, file, duration] = process.argv.slice(2);
+const bytes = readFileSync(file);
+const chunks = [];
+for (let at = 0; at < bytes.length; at += CHUNK_BYTES) chunks.push(bytes.subarray(at, at + CHUNK_BYTES));
+
+const tally = { elements: 0, length: 0 };
+const parse = CONTENDERS[name]({ chunks, file }, tally);
+const repeats = Math.ceil(SAMPLE_BYTES / Math.max(bytes.length, 256));
+
+/**
+ * @param {number} milliseconds
+ * @param {number} fewest
+ * @returns {Promise<number[]>} the milliseconds of one parse, for each sample
+ */
+async function sample(milliseconds, fewest) {
+  const times = [];
+  for (const end = performance.now() + milliseconds; times.length < fewest || performance.now() < end; ) {
+    tally.elements = tally.length = 0;
+    const start = performance.now();
+    for (let i = 0; i < repeats; i++) {
+      const result = parse();
+      if (result instanceof Promise) await result;
+    }
+    times.push((performance.now() - start) / repeats);
+    await new Promise((resolve) => setImmediate(resolve)); // native peers free their memory here
+  }
+  return times;
+}
+
+await sample(Number(duration) / 2, 1);
+const times = await sample(Number(duration), 3);
+const peakBytes = process.resourceUsage().maxRSS * 1024;
+console.log(JSON.stringify({ times, elements: tally.elements / repeats, peakBytes }));

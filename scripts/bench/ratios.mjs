@@ -1,0 +1,104 @@
+// What the benchmark is about: ratios between parsers within one run.
+
+export const PEERS = ['easysax', 'saxen', 'ltx', 'saxes', 'sax', 'node-expat'];
+
+/**
+ * @typedef {object} Result
+ * @property {string} parser
+ * @property {string} document
+ * @property {number} megabytesPerSecond by the median sample
+ * @property {number} spread the interquartile range of the samples, as a share of their median
+ * @property {number | null} peakMegabytes the process's RSS, with the document in memory
+ */
+
+/**
+ * @typedef {object} Ratio
+ * @property {string} parser
+ * @property {string} against
+ * @property {Record<string, number>} byDocument
+ * @property {number | null} mean geometric, over the real documents
+ */
+
+/**
+ * @typedef {object} Report
+ * @property {string} machine
+ * @property {{ name: string, group: string, bytes: number, elements: number }[]} documents
+ * @property {Result[]} results
+ * @property {{ parser: string, document: string, reason: string }[]} failures
+ * @property {Ratio[]} ratios
+ * @property {Record<string, number>} loadMilliseconds
+ */
+
+const COMPARISONS = [
+  ['expat-sax', 'saxes'],
+  ['expat-sax', 'fastest peer'],
+  ['expat-sax, namespaces', 'saxes, xmlns'],
+  ['expat-sax, line numbers', 'expat-sax'],
+  ['expat-sax, validating', 'saxes'],
+  ['expat-sax, copying', 'saxes'],
+  ['expat-sax, parseAsync(stream)', 'expat-sax, parse(file)'],
+  ['expat-sax/saxes', 'saxes'],
+  ['expat-sax/sax', 'sax'],
+  ['expat-sax/node-expat', 'node-expat'],
+];
+
+/** @param {number[]} values */
+export function geometricMean(values) {
+  return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+}
+
+/**
+ * @param {number[]} values
+ * @param {number} share
+ */
+export function quantile(values, share) {
+  return values.toSorted((a, b) => a - b)[Math.round(share * (values.length - 1))];
+}
+
+/**
+ * @param {Pick<Report, 'documents' | 'results'>} report
+ * @param {string} parser
+ * @param {string} against
+ * @returns {Ratio}
+ */
+export function ratioOf({ documents, results }, parser, against) {
+  /** @type {(parsers: string[], document: string) => number} */
+  const speed = (parsers, document) =>
+    Math.max(
+      0,
+      ...results
+        .filter((result) => result.document === document && parsers.includes(result.parser))
+        .map((result) => result.megabytesPerSecond),
+    );
+  const references = against === 'fastest peer' ? PEERS : [against];
+  const known = documents
+    .map(({ name, group }) => ({ name, group, ratio: speed([parser], name) / speed(references, name) }))
+    .filter(({ ratio }) => ratio > 0 && Number.isFinite(ratio));
+  const real = known.filter(({ group }) => group === 'real').map(({ ratio }) => ratio);
+  const byDocument = Object.fromEntries(known.map(({ name, ratio }) => [name, ratio]));
+  return { parser, against, byDocument, mean: real.length > 0 ? geometricMean(real) : null };
+}
+
+/** @param {Pick<Report, 'documents' | 'results'>} report */
+export function computeRatios(report) {
+  return COMPARISONS.map(([parser, against]) => ratioOf(report, parser, against)).filter(
+    ({ byDocument }) => Object.keys(byDocument).length > 0,
+  );
+}
+
+/**
+ * Compares each ratio's geometric mean over the documents that both runs have.
+ * @param {Ratio[]} current
+ * @param {Ratio[]} baseline
+ * @returns {{ label: string, lossPercent: number }[]}
+ */
+export function compareWithBaseline(current, baseline) {
+  return current.flatMap(({ parser, against, byDocument }) => {
+    const before = baseline.find((ratio) => ratio.parser === parser && ratio.against === against);
+    const changes = Object.entries(before?.byDocument ?? {})
+      .filter(([name]) => Object.hasOwn(byDocument, name))
+      .map(([name, ratio]) => byDocument[name] / ratio);
+    if (changes.length === 0) return [];
+    return [{ label: `${parser} against ${against}`, lossPercent: 100 * (1 - geometricMean(changes)) }];
+  });
+}

@@ -1,0 +1,91 @@
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { parseArgs } from 'node:util';
+import { installManifest } from '../manifest.mjs';
+import { toSvg } from './chart.mjs';
+import { DOCUMENT_NAMES, obtainDocuments } from './documents.mjs';
+import { toMarkdown } from './markdown.mjs';
+import { compareWithBaseline } from './ratios.mjs';
+import { PARSER_NAMES, runBenchmark } from './runner.mjs';
+
+const USAGE = `Usage: npm run --silent bench -- [OPTION...] [FILE...]
+
+Measures expat-sax beside its peers, and prints Markdown tables. Files that you name take the place
+of the standard documents, unless --document asks for some of those too.
+
+  --quick                   Three parsers, three documents and short runs
+  --parser NAME             Only this parser; may be repeated
+  --document NAME           Only this standard document; may be repeated
+  --rounds N                Processes for each parser and document (3; 1 with --quick)
+  --json                    Print JSON instead, which also serves as a baseline
+  --svg FILE                Also write a chart
+  --baseline FILE           Compare the ratios with an earlier --json run, and exit with 1
+  --max-regression PERCENT  if one has fallen by more than this (10)
+
+Parsers: ${PARSER_NAMES.map((name) => `"${name}"`).join(' ')}
+Documents: ${DOCUMENT_NAMES.join(' ')}`;
+
+/** npm runs scripts in the package's root, and remembers where the user was. */
+const fromUser = (/** @type {string} */ file) => path.resolve(process.env.INIT_CWD ?? '', file);
+
+/** @type {(condition: unknown, complaint: string) => asserts condition} */
+function demand(condition, complaint) {
+  if (!condition) throw new Error(complaint);
+}
+
+async function main() {
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: {
+      quick: { type: 'boolean' },
+      parser: { type: 'string', multiple: true },
+      document: { type: 'string', multiple: true },
+      rounds: { type: 'string' },
+      json: { type: 'boolean' },
+      svg: { type: 'string' },
+      baseline: { type: 'string' },
+      'max-regression': { type: 'string' },
+      help: { type: 'boolean', short: 'h' },
+    },
+  });
+  if (values.help) return console.log(USAGE);
+
+  const { quick } = values;
+  const parsers = values.parser ?? (quick ? ['expat-sax', 'easysax', 'saxes'] : PARSER_NAMES);
+  const standard = quick ? ['gl.xml', 'nes96.xml', 'message.xml'] : DOCUMENT_NAMES;
+  const names = values.document ?? (positionals.length > 0 ? [] : standard);
+  const rounds = Number(values.rounds ?? (quick ? 1 : 3));
+  const tolerance = Number(values['max-regression'] ?? 10);
+  for (const name of parsers) demand(PARSER_NAMES.includes(name), `unknown parser "${name}"`);
+  for (const name of names) demand(DOCUMENT_NAMES.includes(name), `unknown document "${name}"`);
+  for (const file of positionals) demand(existsSync(fromUser(file)), `there is no file ${file}`);
+  demand(Number.isInteger(rounds) && rounds > 0, '--rounds takes a positive integer');
+  demand(tolerance >= 0, '--max-regression takes a percentage, such as 10');
+  demand(values.baseline || !values['max-regression'], '--max-regression needs --baseline');
+  const baseline = values.baseline && JSON.parse(readFileSync(fromUser(values.baseline), 'utf8'));
+  demand(!values.baseline || Array.isArray(baseline?.ratios), 'the baseline is not from --json');
+
+  installManifest(new URL('.', import.meta.url));
+  const documents = await obtainDocuments(names);
+  for (const file of positionals) documents.push({ name: file, file: fromUser(file), group: 'real' });
+  demand(documents.length > 0, 'there is no document to measure');
+
+  const report = runBenchmark(parsers, documents, { milliseconds: quick ? 400 : 600, rounds });
+  console.log(values.json ? JSON.stringify(report, null, 2) : toMarkdown(report));
+  if (values.svg) writeFileSync(fromUser(values.svg), toSvg(report));
+  if (report.failures.some(({ parser }) => parser.startsWith('expat-sax'))) process.exitCode = 1;
+  if (!baseline) return;
+
+  const changes = compareWithBaseline(report.ratios, baseline.ratios);
+  demand(changes.length > 0, 'this run and the baseline have no ratio in common');
+  for (const { label, lossPercent } of changes) {
+    const isRegression = lossPercent > tolerance;
+    console.error(`${isRegression ? 'REGRESSION' : 'ok'}: ${label}: ${(-lossPercent).toFixed(1)}%`);
+    if (isRegression) process.exitCode = 1;
+  }
+}
+
+main().catch((error) => {
+  console.error(`bench: ${error.message}`);
+  process.exitCode = 2;
+});

@@ -1,0 +1,110 @@
+// Starts the measuring processes, one at a time, and gathers their results.
+import { spawnSync } from 'node:child_process';
+import { existsSync, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { cpus } from 'node:os';
+import path from 'node:path';
+import { cacheDirectory, root, run, vendorDirectory } from '../toolchain.mjs';
+import { CONTENDERS } from './contenders.mjs';
+import { computeRatios, quantile } from './ratios.mjs';
+
+const C_CEILING = 'ceiling: stock expat in C';
+export const PARSER_NAMES = [...Object.keys(CONTENDERS), C_CEILING];
+
+const here = path.join(root, 'scripts', 'bench');
+
+/** @typedef {import('./documents.mjs').Document} Document */
+/** @typedef {{ times: number[], elements: number, peakBytes: number | null }} Measurement */
+
+function buildCeiling() {
+  const program = path.join(cacheDirectory, 'ceiling');
+  const lib = path.join(vendorDirectory, 'expat', 'lib');
+  const source = path.join(here, 'ceiling.c');
+  const isFresh = existsSync(program) && [source, lib].every((input) => statSync(input).mtimeMs < statSync(program).mtimeMs);
+  if (!isFresh) {
+    const expat = ['xmlparse', 'xmlrole', 'xmltok', 'random_dev_urandom'].map((name) => `${lib}/${name}.c`);
+    run(process.env.CC ?? 'cc', ['-O3', `-I${lib}`, `-I${root}/native`, source, ...expat, '-o', program]);
+  }
+  return program;
+}
+
+/**
+ * @param {string} parser
+ * @param {string} file
+ * @param {number} milliseconds
+ * @returns {Measurement}
+ */
+function measure(parser, file, milliseconds) {
+  const [command, ...args] =
+    parser === C_CEILING ? [buildCeiling()] : [process.execPath, path.join(here, 'measure.mjs'), parser];
+  const { status, stdout, stderr } = spawnSync(command, [...args, file, `${milliseconds}`], { encoding: 'utf8' });
+  if (status === 0) return JSON.parse(stdout);
+  throw new Error(/^\w*(?:Error|Exception).*/m.exec(stderr)?.[0] ?? `exit status ${status}`);
+}
+
+/** The median time of `require()` in a new process, which for us includes the addon. */
+function measureLoading() {
+  const load = 'const t = performance.now(); require(process.argv[1]); const d = performance.now() - t; console.log(d)';
+  const { resolve } = createRequire(import.meta.url);
+  const modules = Object.entries({ 'expat-sax': resolve(root), saxes: resolve('saxes') });
+  const rounds = Array.from({ length: 15 }, () =>
+    modules.map(([, file]) => Number(spawnSync(process.execPath, ['-e', load, file]).stdout)),
+  );
+  return Object.fromEntries(modules.map(([name], i) => [name, quantile(rounds.map((round) => round[i]), 0.5)]));
+}
+
+/** @type {(parser: string, document: Document) => boolean} */
+function applies(parser, { hasDtd, group }) {
+  if (parser.endsWith('validating')) return hasDtd === true;
+  return group !== 'message' || !parser.includes('(');
+}
+
+/**
+ * @param {string[]} parsers
+ * @param {Document[]} given
+ * @param {{ milliseconds: number, rounds: number }} effort
+ * @returns {import('./ratios.mjs').Report}
+ */
+export function runBenchmark(parsers, given, { milliseconds, rounds }) {
+  /** @type {Pick<import('./ratios.mjs').Report, 'documents' | 'results' | 'failures'>} */
+  const report = { documents: [], results: [], failures: [] };
+  for (const document of given) {
+    const { name, group, file } = document;
+    const bytes = statSync(file).size;
+    const { elements } = measure('expat-sax', file, 0);
+    report.documents.push({ name, group, bytes, elements });
+    console.error(`Measuring ${JSON.stringify(name)}`);
+
+    /** @type {Map<string, Measurement[]>} */
+    const measured = new Map(parsers.filter((parser) => applies(parser, document)).map((parser) => [parser, []]));
+    // Rounds take the parsers in turn, so that a noisy minute does not fall on one of them.
+    for (let round = 0; round < rounds; round++) {
+      for (const [parser, measurements] of measured) {
+        try {
+          const measurement = measure(parser, file, milliseconds);
+          if (measurement.elements !== elements) {
+            throw new Error(`it counted ${measurement.elements} elements, not ${elements}`);
+          }
+          measurements.push(measurement);
+        } catch (error) {
+          report.failures.push({ parser, document: name, reason: /** @type {Error} */ (error).message });
+          measured.delete(parser);
+        }
+      }
+    }
+
+    for (const [parser, measurements] of measured) {
+      const times = measurements.flatMap((measurement) => measurement.times);
+      const median = quantile(times, 0.5);
+      report.results.push({
+        parser,
+        document: name,
+        megabytesPerSecond: bytes / 1e3 / median,
+        spread: (quantile(times, 0.75) - quantile(times, 0.25)) / median,
+        peakMegabytes: Math.max(...measurements.map(({ peakBytes }) => peakBytes ?? 0)) / 1e6 || null,
+      });
+    }
+  }
+  const machine = `${cpus()[0]?.model.trim()}, ${cpus().length} cores, ${process.platform}-${process.arch}, Node ${process.versions.node}`;
+  return { machine, ...report, ratios: computeRatios(report), loadMilliseconds: measureLoading() };
+}

@@ -1,0 +1,16 @@
+import { existsSync, statSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { gypEnvironment, run } from './toolchain.mjs';
+
+/**
+ * Installs a directory that has a package.json of its own, unless that has been done.
+ * @param {URL} directory
+ */
+export function installManifest(directory) {
+  const installed = new URL('node_modules/.package-lock.json', directory);
+  const wanted = new URL('package-lock.json', directory);
+  if (existsSync(installed) && statSync(installed).mtimeMs >= statSync(wanted).mtimeMs) return;
+  const cwd = fileURLToPath(directory);
+  const options = { cwd, env: gypEnvironment({}), shell: process.platform === 'win32' };
+  run('npm', ['ci', '--loglevel=error'], options);
+}
