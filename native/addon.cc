@@ -32,6 +32,7 @@ class NativeParser : public Napi::ObjectWrap<NativeParser> {
                            InstanceMethod<&NativeParser::setEntities>("setEntities"),
                            InstanceMethod<&NativeParser::name>("name"),
                            InstanceMethod<&NativeParser::locate>("locate"),
+                           InstanceMethod<&NativeParser::countLines>("countLines"),
                            InstanceMethod<&NativeParser::source>("source"),
                            InstanceMethod<&NativeParser::end>("end"),
                        });
@@ -85,6 +86,24 @@ class NativeParser : public Napi::ObjectWrap<NativeParser> {
     writePosition(shared(info.Env()), integer(info[0]));
   }
 
+  // For each start tag of the batch, writes its line less that of kLine. The number for the record
+  // at word N stands N / 4 words after the batch.
+  void countLines(const Napi::CallbackInfo& info) {
+    double* const header = shared(info.Env());
+    const Batch& batch = parser().batch();
+    if (wordsToShare(batch) > sharedWords_) throw std::logic_error("the batch was not delivered");
+    int32_t* const lines = reinterpret_cast<int32_t*>(header + kSlotCount) + batch.words().size();
+    writePosition(header, 0);
+    LineCounter counter = parser().window().lineCounter();
+    batch.forEachStartTag([&](size_t record, int32_t offset) {
+      lines[record / Batch::kRecordWords] = counter.lineEndsBefore(offset);
+    });
+  }
+
+  static size_t wordsToShare(const Batch& batch) {
+    return kHeaderWords + batch.words().size() + batch.words().size() / Batch::kRecordWords;
+  }
+
   Napi::Value source(const Napi::CallbackInfo& info) {
     const std::string bytes = parser().window().source({integer(info[0]), integer(info[1])});
     return Napi::Buffer<char>::Copy(info.Env(), bytes.data(), bytes.size());
@@ -103,8 +122,8 @@ class NativeParser : public Napi::ObjectWrap<NativeParser> {
   Napi::Value deliver(const Napi::CallbackInfo& info, Status status) {
     const Batch& batch = parser().batch();
     const size_t wordCount = batch.words().size();
-    if (kHeaderWords + wordCount > sharedWords_) {
-      allocateShared(info, std::max(kHeaderWords + wordCount, 2 * sharedWords_));
+    if (wordsToShare(batch) > sharedWords_) {
+      allocateShared(info, std::max(wordsToShare(batch), 2 * sharedWords_));
     }
     double* const header = shared(info.Env());
     header[kStatus] = static_cast<double>(status);

@@ -105,6 +105,15 @@ class Batch {
   // Forgets what has been delivered.
   void clear();
 
+  // Calls `visit` with the index of each StartElement record, and its `from`.
+  template <typename Visit>
+  void forEachStartTag(Visit visit) const {
+    const int32_t* const words = words_.data();
+    for (size_t at = 0; at < words_.size(); at += kRecordWords + kFieldWords * (words[at] >> 8)) {
+      if (static_cast<Event>(words[at] & 0xFF) == Event::StartElement) visit(at, words[at + 2]);
+    }
+  }
+
   Run& run() { return run_; }
   size_t runLength() const { return text_.size() - run_.textStart; }
   bool isFull() const { return words_.size() > 64 << 10 || run_.textStart > 128 << 10; }

@@ -148,7 +148,7 @@ struct Callbacks {
   }
 
 #ifdef EXPAT_SAX_TUNED
-  static const char* takeContent(void* userData, const char* token, size_t* taken) {
+  static const char* takeContent(void* userData, const char* token, TakenBytes* taken) {
     Parser& parser = parserOf(userData);
     if (!parser.inContent_) return token;  // the root is expat's: after it comes the epilog
     const char* next = token;

@@ -1,10 +1,14 @@
 // The part of the Recorder that takes the prolog.
+#include <algorithm>
 #include <vector>
 
+#include "characters.h"
 #include "recorder.h"
 
 namespace expat_sax {
 namespace {
+
+constexpr size_t kLongestPlainEntity = 256;
 
 // A content model as DeclHandler reports it. Not recursive: the document decides how deep it nests.
 std::string describe(const XML_Content& model) {
@@ -57,7 +61,6 @@ void Recorder::attributeDecl(Span span, const char* element, const char* name, c
                              const char* value, int isRequired) {
   declaredName(name);
   Name& owner = declaredName(element);
-  if (owner.declaredAttributes == 0) ruledElements_.push_back(&owner);
   // Repeats count too: expat lists them, and walks that list for every element of the type.
   settings_.enforce(Limit::DeclaredAttributes, ++owner.declaredAttributes);
   settings_.enforce(Limit::TokenBytes, std::string_view(type).size() + nullable(value).size());
@@ -69,9 +72,18 @@ void Recorder::attributeDecl(Span span, const char* element, const char* name, c
 void Recorder::entityDecl(Span span, const char* name, int isParameter, const char* value,
                           int length, const char*, const char* systemId, const char* publicId,
                           const char* notation) {
-  declaredName(name);
+  Name& entity = declaredName(name);
   settings_.enforce(Limit::TokenBytes, length);
   const std::string_view text(value, value ? length : 0);
+  // One that multiplies its reference by less than the limit can never be what breaches it.
+  const double longest = (settings_[Limit::Amplification] - 1) * (entity.text.size() + 2);
+  // In a standalone document, it matters where an entity was declared. We leave that to expat.
+  if (!isParameter && !isStandalone_ && length <= std::min<double>(longest, kLongestPlainEntity) &&
+      text.find_first_of("<&]\t\n\r") == std::string_view::npos) {
+    char16_t units[kLongestPlainEntity];
+    entity.plainEntity.assign(units, writeUtf16(text, units));
+    entity.plainEntityBytes = text.size();
+  }
   batch_.add(Event::EntityDecl, isParameter, span,
              {name, text, nullable(publicId), nullable(systemId), nullable(notation)});
 }

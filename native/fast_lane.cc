@@ -1,5 +1,6 @@
 #include "fast_lane.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "text_scan.h"
@@ -11,6 +12,8 @@ namespace {
 constexpr size_t kLongestStretch = 128 << 10;
 // The densest content, "x<a/>", makes three records from five bytes.
 constexpr size_t kWordsPerByte = 3;
+// The most that declared entities may add to one stretch.
+constexpr size_t kMostReplacedBytes = 64 << 10;
 
 const char* skipSpace(const char* at) {
   while (isSpace(*at)) ++at;
@@ -24,13 +27,17 @@ void FastLane::reset() {
   replayed_ = 0;
 }
 
-const char* FastLane::take(const InputWindow& window, const char* token, size_t& taken) {
+const char* FastLane::take(const InputWindow& window, const char* token, TakenBytes& taken) {
   if (open_.empty()) {
     begin_ = window.begin();
     end_ = window.end();
+    replacedBytes_ = 0;
     stop_ = takeAll(token);
-    taken = stop_ - token;
-    for (const OpenElement& element : open_) taken -= element.startTag.size();
+    taken = {static_cast<size_t>(stop_ - token), replacedBytes_};
+    for (const OpenElement& element : open_) {
+      taken.input -= element.startTag.size();
+      taken.replacementText -= element.replacedBytes;
+    }
   }
   if (replayed_ < open_.size()) return open_[replayed_++].startTag.data();
   reset();
@@ -41,22 +48,23 @@ const char* FastLane::takeAll(const char* at) {
   Batch& batch = recorder_.batch();
   const Settings& settings = recorder_.settings();
   const size_t bytes = end_ - at;
+  const size_t mostText = bytes + (recorder_.hasDeclarations() ? kMostReplacedBytes : 0);
   // With these out of the way, nothing below has to watch the size of a token, run or batch.
-  if (bytes > kLongestStretch || bytes > settings[Limit::TokenBytes] || batch.isFull() ||
-      batch.runLength() + bytes > Batch::kLongestRun || recorder_.hasLongUri()) {
+  if (bytes > kLongestStretch || mostText > settings[Limit::TokenBytes] || batch.isFull() ||
+      batch.runLength() + mostText > Batch::kLongestRun || recorder_.hasLongUri()) {
     return at;
   }
   depthLeft_ = settings.count(Limit::Depth) - recorder_.depth();
   mostAttributes_ = settings.count(Limit::Attributes);
 
   Batch::Cursor cursor =
-      batch.reserve(kWordsPerByte * bytes + 2 * Batch::kRecordWords, bytes + Block::kSize);
+      batch.reserve(kWordsPerByte * bytes + 2 * Batch::kRecordWords, mostText + Block::kSize);
   Batch::Run run = batch.run();
   for (;;) {
     const auto textLength = [&] { return static_cast<size_t>(cursor.textEnd()); };
     if (*at != '<') {
       const bool continuesRun = textLength() > run.textStart;
-      const char* const textEnd = copyText(at, cursor.text);
+      const char* const textEnd = copyText(at, cursor.text, entityTaker());
       if (textEnd == at) break;
       const Span span = spanOf(at, textEnd);
       run.span = {continuesRun ? run.span.from : span.from, span.to};
@@ -68,27 +76,33 @@ const char* FastLane::takeAll(const char* at) {
       run = {textLength()};
     }
 
-    Batch::Cursor attempt = cursor;
-    const char* const next = at[1] == '/'   ? takeEndTag(at, attempt)
-                             : at[1] == '!' ? takeCommentOrCdata(at, attempt)
-                                            : takeStartTag(at, attempt);
-    if (!next) break;
+    int32_t* const wordsBefore = cursor.words;
+    const size_t replacedBefore = replacedBytes_;
+    const char* const next = at[1] == '/'   ? takeEndTag(at, cursor)
+                             : at[1] == '!' ? takeCommentOrCdata(at, cursor)
+                                            : takeStartTag(at, cursor);
+    if (!next) {
+      cursor.words = wordsBefore;
+      cursor.text -= textLength() - run.textStart;
+      replacedBytes_ = replacedBefore;
+      break;
+    }
     at = next;
-    cursor = attempt;
     run.textStart = textLength();
   }
   batch.commit(cursor, run);
   return at;
 }
 
-inline const char* FastLane::takeStartTag(const char* tag, Batch::Cursor& cursor) {
+EXPAT_SAX_INLINE const char* FastLane::takeStartTag(const char* tag, Batch::Cursor& cursor) {
   const char* at = tag + 1;
   Name* const name = takeName(at);
   if (!name || name->hasAttributeRules || open_.size() >= depthLeft_) return nullptr;
 
-  Batch::Cursor header = cursor;
+  Batch::Cursor header = {cursor.words, nullptr, nullptr};
   cursor.words += Batch::kRecordWords;
   ++tag_;
+  const size_t replacedBefore = replacedBytes_;
   size_t attributes = 0;
   while (isSpace(*at)) {
     at = skipSpace(at + 1);
@@ -103,12 +117,12 @@ inline const char* FastLane::takeStartTag(const char* tag, Batch::Cursor& cursor
   if (isEmpty) {
     cursor.record(Event::EndElement, 0, name->index, spanOf(at, at));
   } else {
-    open_.push_back({name, {tag, static_cast<size_t>(at - tag)}});
+    open_.push_back({name, {tag, static_cast<size_t>(at - tag)}, replacedBytes_ - replacedBefore});
   }
   return at;
 }
 
-inline const char* FastLane::takeAttribute(const char* at, Batch::Cursor& cursor) {
+EXPAT_SAX_INLINE const char* FastLane::takeAttribute(const char* at, Batch::Cursor& cursor) {
   Name* const name = takeName(at);
   if (!name || std::exchange(name->attributeIn, tag_) == tag_) return nullptr;
   // Two prefixes may stand for one URI, which would make this a duplicate as well.
@@ -118,13 +132,13 @@ inline const char* FastLane::takeAttribute(const char* at, Batch::Cursor& cursor
   at = skipSpace(at + 1);
   const char quote = *at;
   if (quote != '"' && quote != '\'') return nullptr;
-  at = copyAttributeValue(at + 1, quote, cursor.text);
+  at = copyAttributeValue(at + 1, quote, cursor.text, entityTaker());
   if (*at != quote) return nullptr;
   cursor.endField(name->index);
   return at + 1;
 }
 
-inline const char* FastLane::takeEndTag(const char* tag, Batch::Cursor& cursor) {
+EXPAT_SAX_INLINE const char* FastLane::takeEndTag(const char* tag, Batch::Cursor& cursor) {
   if (open_.empty()) return nullptr;  // expat opened the element, so expat closes it
   const char* at = tag + 2;
   Name* const name = takeName(at);
@@ -135,7 +149,7 @@ inline const char* FastLane::takeEndTag(const char* tag, Batch::Cursor& cursor) 
   return at;
 }
 
-const char* FastLane::takeCommentOrCdata(const char* start, Batch::Cursor& cursor) {
+EXPAT_SAX_INLINE const char* FastLane::takeCommentOrCdata(const char* start, Batch::Cursor& cursor) {
   constexpr std::string_view kComment = "<!--", kCdata = "<![CDATA[";
   const bool isComment = startsWith(start, kComment);
   if (!isComment && !startsWith(start, kCdata)) return nullptr;
@@ -156,8 +170,23 @@ const char* FastLane::takeCommentOrCdata(const char* start, Batch::Cursor& curso
   return end;
 }
 
+const char* FastLane::takeEntity(const char* reference, char16_t*& target) {
+  if (!recorder_.hasDeclarations()) return reference;
+  const std::string_view rest(reference + 1, std::min<size_t>(end_ - reference - 1, 64));
+  const size_t length = rest.find(';');
+  if (length == std::string_view::npos || rest.find('\0') < length) return reference;
+  const Name* const name = recorder_.names().findPadded(rest.substr(0, length));
+  if (!name || name->plainEntity.empty() ||
+      replacedBytes_ + name->plainEntityBytes > kMostReplacedBytes) {
+    return reference;
+  }
+  replacedBytes_ += name->plainEntityBytes;
+  target = std::copy(name->plainEntity.begin(), name->plainEntity.end(), target);
+  return reference + length + 2;
+}
+
 // Needs no test of the characters: whatever is not a name is not in the table as a checked one.
-inline Name* FastLane::takeName(const char*& at) {
+EXPAT_SAX_INLINE Name* FastLane::takeName(const char*& at) {
   const char* const start = at;
   for (unsigned length = Block::kSize; length == Block::kSize; at += length) {
     const Block bytes(at);

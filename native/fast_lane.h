@@ -1,7 +1,7 @@
 // Copies ordinary content from the input straight into the batch, in one pass.
 //
-// Expat offers the lane its input before each token. The lane takes text, predefined and numeric
-// references, comments, CDATA sections, and tags whose names expat has accepted before. It never
+// Expat offers the lane its input before each token. The lane takes text, references to plain
+// text, comments, CDATA sections, and tags whose names expat has accepted before. It never
 // rejects anything: at whatever is new, unusual, unfinished, over a limit or wrong it stops, and
 // expat takes that token as if the lane did not exist.
 //
@@ -16,6 +16,7 @@
 #include "batch.h"
 #include "input_window.h"
 #include "recorder.h"
+#include "tuning/hooks.h"
 
 namespace expat_sax {
 
@@ -25,8 +26,8 @@ class FastLane {
 
   void reset();
 
-  // Returns where expat is to go on, and adds to `taken` the bytes that it will not see.
-  const char* take(const InputWindow& window, const char* token, size_t& taken);
+  // Returns where expat is to go on.
+  const char* take(const InputWindow& window, const char* token, TakenBytes& taken);
 
   // The element whose start tag expat is reading for the second time, if that is what it does.
   Name* replayedElement() const { return replayed_ > 0 ? open_[replayed_ - 1].name : nullptr; }
@@ -35,6 +36,7 @@ class FastLane {
   struct OpenElement {
     Name* name;
     std::string_view startTag;
+    size_t replacedBytes;  // in its attributes
   };
 
   // Each returns the end of what it took, or null to leave the token to expat.
@@ -44,6 +46,11 @@ class FastLane {
   const char* takeEndTag(const char* tag, Batch::Cursor& cursor);
   const char* takeCommentOrCdata(const char* start, Batch::Cursor& cursor);
   Name* takeName(const char*& at);
+  const char* takeEntity(const char* reference, char16_t*& target);
+
+  auto entityTaker() {
+    return [this](const char* at, char16_t*& target) { return takeEntity(at, target); };
+  }
 
   Span spanOf(const char* from, const char* to) const {
     return {static_cast<int32_t>(from - begin_), static_cast<int32_t>(to - begin_)};
@@ -54,6 +61,7 @@ class FastLane {
   std::vector<OpenElement> open_;
   size_t replayed_ = 0;
   size_t depthLeft_ = 0, mostAttributes_ = 0;
+  size_t replacedBytes_ = 0;
   uint64_t tag_ = 0;  // numbers the tags, to find an attribute that is given twice
 };
 

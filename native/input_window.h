@@ -37,6 +37,8 @@ class InputWindow {
     return offset < 0 ? runIndex_ : byteIndex_ + offset;
   }
 
+  LineCounter lineCounter() const { return {begin(), start_.previous}; }
+
   // As much of the span as is still known.
   std::string source(Span span) const;
 

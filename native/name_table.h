@@ -30,6 +30,9 @@ struct Name {
   size_t bindings = 0;
   size_t declaredAttributes = 0;
   std::string text;
+  // The text of the general entity of this name, if that is short and needs no parsing.
+  std::u16string plainEntity;
+  size_t plainEntityBytes = 0;
 };
 
 class NameTable {

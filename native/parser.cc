@@ -62,7 +62,7 @@ Parser::Parser(bool namespaces)
 Parser::~Parser() { end(); }
 
 void Parser::begin(const Settings& settings) {
-  require(!document_);
+  require(!document_ && !recorder_.hasDeclarations());
   // Naming the encoding makes expat ignore the declaration, which JavaScript has acted on.
   if (!XML_ParserReset(expat_.get(), "UTF-8")) throw std::bad_alloc();
   installCallbacks(expat_.get(), *this);

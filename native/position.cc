@@ -1,15 +1,13 @@
 #include "position.h"
 
-#include "block.h"
-
 namespace expat_sax {
 namespace {
 
-template <typename FlagsAt>
-uint64_t countFlags(const char* from, const char* to, FlagsAt flagsAt) {
-  uint64_t count = 0;
-  for (; to - from > Block::kSize; from += Block::kSize) count += flagsAt(from).count();
-  return count + (flagsAt(from) & Block::leading(to - from)).count();
+uint64_t countCharacters(const char* from, const char* to) {
+  const auto continuations = [](const char* at) { return Block(at).below('\xC0'); };
+  uint64_t count = to - from;
+  for (; to - from > Block::kSize; from += Block::kSize) count -= continuations(from).count();
+  return count - (continuations(from) & Block::leading(to - from)).count();
 }
 
 // Where the last line in [from, to) begins, or `from`.
@@ -24,24 +22,14 @@ const char* findLineStart(const char* from, const char* to) {
 
 }  // namespace
 
-uint64_t countLineEnds(char previous, const char* from, const char* to) {
-  if (from == to) return 0;
-  const bool first = *from == '\r' || (*from == '\n' && previous != '\r');
-  return first + countFlags(from + 1, to, [](const char* at) {
-           const Block bytes(at);
-           return bytes.equals('\r') | bytes.equals('\n').except(Block(at - 1).equals('\r'));
-         });
-}
-
 void Position::advance(const char* from, const char* to) {
   if (from == to) return;
   const char* const lineStart = findLineStart(from, to);
   if (lineStart > from) {
-    line += countLineEnds(previous, from, lineStart);
+    line += LineCounter(from, previous).lineEndsBefore(static_cast<int32_t>(lineStart - from));
     column = 0;
   }
-  const auto continuations = [](const char* at) { return Block(at).below('\xC0'); };
-  column += (to - lineStart) - countFlags(lineStart, to, continuations);
+  column += countCharacters(lineStart, to);
   previous = to[-1];
 }
 

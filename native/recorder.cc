@@ -24,17 +24,14 @@ void Recorder::beginDocument(const Settings& settings) {
   batch_.endRun();
   batch_.clear();
   for (Name* prefix : boundPrefixes_) --prefix->bindings;
-  for (Name* element : ruledElements_) {
-    element->hasAttributeRules = false;
-    element->declaredAttributes = 0;
-  }
-  for (auto* list : {&openElements_, &boundPrefixes_, &ruledElements_}) list->clear();
+  boundPrefixes_.clear();
+  openElements_.clear();
   droppedEntities_.clear();
   lastUndeclaredEntity_.clear();
   ++document_;
   distinctNames_ = mappingsInTag_ = 0;
   addedBytes_ = 0;
-  isStandalone_ = hasDeclarations_ = hasLongUri_ = false;
+  isStandalone_ = hasLongUri_ = false;
 }
 
 void Recorder::startElement(Span span, const char* name, const char** attributes,

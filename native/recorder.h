@@ -18,6 +18,7 @@ class Recorder {
  public:
   Recorder(bool namespaces, const SipKey& key);
 
+  // Not after a document with declarations, which leave their marks in the name table.
   void beginDocument(const Settings& settings);
 
   // In recorder.cc.
@@ -85,7 +86,7 @@ class Recorder {
   size_t distinctNames_ = 0;
   double addedBytes_ = 0;
   bool isStandalone_ = false, hasDeclarations_ = false, hasLongUri_ = false;
-  std::vector<Name*> openElements_, boundPrefixes_, ruledElements_;
+  std::vector<Name*> openElements_, boundPrefixes_;
 
   size_t mappingsInTag_ = 0;
   std::vector<std::string> droppedEntities_;

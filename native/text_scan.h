@@ -8,6 +8,13 @@
 
 #include "characters.h"
 
+// Left to itself, the compiler keeps the lane's steps apart, and their cursors in memory.
+#ifdef _MSC_VER
+#define EXPAT_SAX_INLINE __forceinline
+#else
+#define EXPAT_SAX_INLINE inline __attribute__((always_inline))
+#endif
+
 namespace expat_sax {
 
 inline bool startsWith(const char* at, std::string_view text) {
@@ -29,7 +36,8 @@ inline const char* copyNumericReference(const char* reference, char16_t*& target
   return at + 1;
 }
 
-inline const char* copyReference(const char* at, char16_t*& target) {
+template <typename CopyEntity>
+const char* copyReference(const char* at, char16_t*& target, CopyEntity copyEntity) {
   if (at[1] == '#') return copyNumericReference(at, target);
   const auto replace = [&](std::string_view reference, char16_t character) {
     if (!startsWith(at, reference)) return false;
@@ -37,9 +45,9 @@ inline const char* copyReference(const char* at, char16_t*& target) {
     at += reference.size();
     return true;
   };
-  (void)(replace("&amp;", '&') || replace("&lt;", '<') || replace("&gt;", '>') ||
-         replace("&quot;", '"') || replace("&apos;", '\''));
-  return at;
+  const bool isPredefined = replace("&amp;", '&') || replace("&lt;", '<') || replace("&gt;", '>') ||
+         replace("&quot;", '"') || replace("&apos;", '\'');
+  return isPredefined ? at : copyEntity(at, target);
 }
 
 inline const char* copyNonAscii(const char* at, char16_t*& target) {
@@ -58,7 +66,7 @@ inline const char* copyCarriageReturn(const char* at, char16_t replacement, char
 
 // Copies whatever `special` does not flag. `copySpecial` handles the rest, or stays where it is.
 template <typename Special, typename CopySpecial>
-inline const char* copyUntilStuck(const char* at, char16_t*& target, Special special,
+EXPAT_SAX_INLINE const char* copyUntilStuck(const char* at, char16_t*& target, Special special,
                                   CopySpecial copySpecial) {
   for (;;) {
     const Block bytes(at);
@@ -73,10 +81,11 @@ inline const char* copyUntilStuck(const char* at, char16_t*& target, Special spe
   }
 }
 
-inline const char* copyText(const char* from, char16_t*& target) {
+template <typename CopyEntity>
+EXPAT_SAX_INLINE const char* copyText(const char* from, char16_t*& target, CopyEntity copyEntity) {
   return copyUntilStuck(from, target, specialInText, [&](const char* at) {
     if (*at == '<') return at;
-    if (*at == '&') return copyReference(at, target);
+    if (*at == '&') return copyReference(at, target, copyEntity);
     if (*at == '\r') return copyCarriageReturn(at, '\n', target);
     if (*at != ']') return copyNonAscii(at, target);
     // "]]>" is an error, and the rest of it may be still to come.
@@ -86,11 +95,12 @@ inline const char* copyText(const char* from, char16_t*& target) {
   });
 }
 
-inline const char* copyAttributeValue(const char* from, char quote, char16_t*& target) {
+template <typename CopyEntity>
+EXPAT_SAX_INLINE const char* copyAttributeValue(const char* from, char quote, char16_t*& target, CopyEntity copyEntity) {
   const auto special = [quote](Block bytes) { return specialInValue(bytes, quote); };
   return copyUntilStuck(from, target, special, [&](const char* at) {
     if (*at == quote) return at;
-    if (*at == '&') return copyReference(at, target);
+    if (*at == '&') return copyReference(at, target, copyEntity);
     if (*at == '\r') return copyCarriageReturn(at, ' ', target);
     if (!isSpace(*at)) return copyNonAscii(at, target);
     *target++ = ' ';

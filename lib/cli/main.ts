@@ -43,7 +43,7 @@ const FLAGS = {
 function readCommandLine(args: string[], printer: Printer): () => Promise<boolean> | boolean {
   const { values, positionals } = parseArgs({ args, options: FLAGS, allowPositionals: true });
   if (values.help || values.version) {
-    const { version } = require('../../package.json') as { version: string };
+    const { version } = require('expat-sax/package.json') as { version: string };
     return () => (printer.print(values.help ? USAGE.trimEnd() : version), true);
   }
 

@@ -42,6 +42,8 @@ export interface NativeParser {
   name(index: number): string;
   /** Writes the position of an offset in the window into the slots. */
   locate(offset: number): void;
+  /** Writes the lines of all start tags after the batch: see native/addon.cc. */
+  countLines(): void;
   source(from: number, to: number): Buffer;
   /** Returns whether the parser has kept its names and entities; if not, expat is freed. */
   end(mayKeep: boolean): boolean;
@@ -56,8 +58,9 @@ interface Addon {
 
 function load(): Addon {
   try {
-    const loadFrom = require('node-gyp-build') as (directory: string) => Addon;
-    return loadFrom(join(__dirname, '..', '..'));
+    // Its index only chooses between this file and a loader that Node lacks.
+    const loadFrom = require('node-gyp-build/node-gyp-build.js') as (directory: string) => Addon;
+    return loadFrom(join(__dirname, '..'));
   } catch (cause) {
     throw new Error(
       `expat-sax cannot load its native addon on ${process.platform}-${process.arch}. ` +

@@ -6,7 +6,7 @@ import type { Field } from './batch';
 
 export class Declarations {
   /** By element name. Null while nothing is declared, which spares most documents the lookup. */
-  types: Map<string, Map<string, string>> | null = null;
+  private types: Map<string, Map<string, string>> | null = null;
 
   constructor(private readonly handlers: Handlers) {}
 

@@ -13,7 +13,6 @@ import { Feed, Status } from './binding';
 import { Dispatcher, NO_RECORD } from './dispatcher';
 import type { Notice } from './dispatcher';
 import { Engine } from './engine';
-import { openEntity } from './external-entities';
 import { FragmentStart } from './fragment-start';
 import { DocumentLocator } from './locator';
 import type { Settings } from './settings';
@@ -202,6 +201,7 @@ export class DocumentParser {
       try {
         if (this.isOver && !resolved) return;
         const options = { isAsync: this.isAsync, timeout: settings.timeout };
+        const { openEntity } = require('./external-entities') as typeof import('./external-entities');
         source = openEntity({ publicId, systemId, base: bases[value] }, resolved, options);
         const pending = this.isOver ? null : source.chunks.read();
         first = (isThenable(pending) ? yield pending : pending) as Chunk | null;

@@ -20,6 +20,9 @@ export class Engine {
   private shared!: ArrayBuffer;
   private settings: Float64Array | null = null;
   private entities = '';
+  /** 0 until the lines of this batch have been counted. */
+  private firstLine = 0;
+  private linesAt = 0;
 
   private constructor(namespaces: boolean) {
     this.native = new addon.NativeParser(namespaces);
@@ -72,7 +75,18 @@ export class Engine {
     return this.accept(this.native.resume());
   }
 
+  /** One call to the addon serves the whole batch; one for each tag would halve the speed. */
+  lineOfStartTag(record: number): number {
+    if (this.firstLine === 0) {
+      this.native.countLines();
+      this.firstLine = this.slots[Slot.Line];
+      this.linesAt = this.slots[Slot.WordCount];
+    }
+    return this.firstLine + this.words[this.linesAt + (record >> 2)];
+  }
+
   private accept(text: string): Status {
+    this.firstLine = 0;
     this.text = text;
     this.view();
     for (let index = this.names.length; index < this.slots[Slot.NameCount]; index++) {

@@ -33,7 +33,9 @@ export class DocumentLocator extends Locator implements EventDetails {
   }
 
   override getLineNumber(): number {
-    return this.locate(Word.From, Slot.Line);
+    const { engine, dispatcher } = this;
+    const isAtStartTag = this.isInEvent && (engine.words[dispatcher.record] & Head.KindMask) === Event.StartElement;
+    return isAtStartTag ? engine.lineOfStartTag(dispatcher.record) : this.locate(Word.From, Slot.Line);
   }
 
   override getColumnNumber(): number {

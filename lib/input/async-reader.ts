@@ -1,9 +1,13 @@
 // Chunk readers for streams and async iterables.
-import { createReadStream } from 'node:fs';
+import { createReadStream, read } from 'node:fs';
+import { finished } from 'node:stream';
 import type { Readable } from 'node:stream';
+import { setTimeout } from 'node:timers/promises';
 import type { AsyncContent, Chunk } from '../sax/input-source';
-import { CHUNK_BYTES, nameFile, toChunk } from './chunk-reader';
+import { nameFile, toChunk } from './chunk-reader';
 import type { ChunkReader } from './chunk-reader';
+
+const CLOSE_WAIT_MS = 100;
 
 type Next = () => PromiseLike<{ done?: boolean; value?: unknown }>;
 
@@ -40,17 +44,42 @@ class AsyncReader implements ChunkReader {
   }
 }
 
-function readNodeStream(stream: Readable): ChunkReader {
-  stream.on('error', () => {}); // the iterator reports it, but listens only from its first read on
-  const iterator = stream[Symbol.asyncIterator]();
-  return new AsyncReader(
-    () => iterator.next(),
-    () => {
-      // As pipeline() does for a server's request: leave the socket, so that it can be answered.
-      if ('method' in stream && stream.method && 'socket' in stream) stream.socket = null;
-      stream.destroy();
-    },
-  );
+/** Not through the stream's iterator, whose promises cost a tenth of the speed. */
+class NodeStreamReader implements ChunkReader {
+  private ending: { error?: Error | null } | null = null;
+  private wake = (): void => {};
+
+  constructor(
+    private readonly stream: Readable,
+    private readonly dispose: () => void | Promise<unknown>,
+  ) {
+    finished(stream, { writable: false }, (error) => this.end({ error }));
+    stream.on('readable', () => this.wake());
+  }
+
+  read(): Chunk | null | Promise<Chunk | null> {
+    const data: unknown = this.stream.read();
+    if (data !== null) return toChunk(data);
+    if (this.ending?.error) throw this.ending.error;
+    if (this.ending) return null;
+    return new Promise<void>((resolve) => (this.wake = resolve)).then(() => this.read());
+  }
+
+  close(): void | Promise<unknown> {
+    this.end({});
+    return this.dispose();
+  }
+
+  private end(ending: { error?: Error | null }): void {
+    this.ending ??= ending;
+    this.wake();
+  }
+}
+
+function destroy(stream: Readable): void {
+  // As pipeline() does for a server's request: leave the socket, so that it can be answered.
+  if ('method' in stream && stream.method && 'socket' in stream) stream.socket = null;
+  stream.destroy();
 }
 
 export function readAsyncContent(content: AsyncContent): ChunkReader {
@@ -61,7 +90,10 @@ export function readAsyncContent(content: AsyncContent): ChunkReader {
       () => reader.cancel().finally(() => reader.releaseLock()),
     );
   }
-  if ('pipe' in content && 'destroy' in content) return readNodeStream(content as Readable);
+  if ('pipe' in content && 'destroy' in content) {
+    const stream = content as Readable;
+    return new NodeStreamReader(stream, () => destroy(stream));
+  }
   const iterator = content[Symbol.asyncIterator]();
   return new AsyncReader(
     () => iterator.next(),
@@ -70,18 +102,15 @@ export function readAsyncContent(content: AsyncContent): ChunkReader {
 }
 
 export function readFileAsync(file: string | number): ChunkReader {
-  const ownsFile = typeof file === 'string';
-  // Each read is a trip to the thread pool, so they are fewer and larger than synchronous ones.
-  const options = { highWaterMark: 4 * CHUNK_BYTES };
-  const stream = ownsFile
-    ? createReadStream(file, options)
-    : createReadStream('', { ...options, fd: file, autoClose: false });
+  // A stream closes its descriptor when it is destroyed, but one that was passed in is not ours.
+  const keepOpen = { read, close: (_descriptor: number, done: () => void) => done() };
+  const stream =
+    typeof file === 'string' ? createReadStream(file) : createReadStream('', { fd: file, fs: keepOpen });
   stream.on('error', (error) => nameFile(error, file));
   const closed = new Promise<void>((resolve) => stream.once('close', resolve));
-  // destroy() would close even a descriptor that is not ours.
-  const iterator = stream.iterator({ destroyOnReturn: false });
-  return new AsyncReader(
-    () => iterator.next(),
-    () => (ownsFile ? (stream.destroy(), closed) : iterator.return?.()),
-  );
+  return new NodeStreamReader(stream, () => {
+    stream.destroy();
+    // Closing waits for a read that is under way, which on a silent pipe may be for ever.
+    return Promise.race([closed, setTimeout(CLOSE_WAIT_MS, null, { ref: false })]);
+  });
 }

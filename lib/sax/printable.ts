@@ -9,7 +9,7 @@ export function printable(text: string): string {
 
 /** Keeps a document's text from swamping a message. */
 export function shorten(text: string, length = 80): string {
-  return text.length > length ? `${text.slice(0, length).toWellFormed()}…` : text;
+  return text.length > length ? `${text.slice(0, length).toWellFormed()}\u2026` : text;
 }
 
 export function quote(text: string): string {

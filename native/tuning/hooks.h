@@ -9,12 +9,17 @@ extern "C" {
 
 struct XML_ParserStruct;
 
+// What expat will never see, and has to account for all the same.
+typedef struct {
+  size_t input;
+  size_t replacementText;
+} TakenBytes;
+
 // Each function gets the parser's user data. A parser with hooks leaves it to its owner to count
 // lines and columns.
 typedef struct {
-  // Offered the UTF-8 input before each token of content. Returns where expat is to go on, and
-  // adds to `taken` the bytes that expat will never see.
-  const char* (*takeContent)(void* userData, const char* token, size_t* taken);
+  // Offered the UTF-8 input before each token of content. Returns where expat is to go on.
+  const char* (*takeContent)(void* userData, const char* token, TakenBytes* taken);
 
   // Asked for the replacement text of an undeclared general entity. Returns null if there is none.
   const char* (*findEntity)(void* userData, const char* name, int inAttribute);

@@ -7,7 +7,7 @@ import { replayer } from './replay.mjs';
 
 const require = createRequire(import.meta.url);
 
-/** @typedef {{ chunks: Buffer[], file: string }} Input */
+/** @typedef {{ chunks: Buffer[], file: string, entities: Record<string, string> | null }} Input */
 /** @typedef {{ elements: number, length: number }} Tally */
 /** @typedef {(input: Input, tally: Tally) => () => unknown} Contender returns one whole parse */
 
@@ -104,13 +104,14 @@ function listeners(tally) {
 /** @type {(module: string, xmlns?: boolean) => Contender} */
 const saxes =
   (module, xmlns = false) =>
-  ({ chunks }, tally) => {
+  ({ chunks, entities }, tally) => {
     const { SaxesParser } = require(module);
     const { start, startNS, text, end } = listeners(tally);
     /** @type {(tag: { attributes: never }) => void} */
     const open = xmlns ? (tag) => startNS(tag.attributes) : (tag) => start(tag.attributes);
     return () => {
       const parser = new SaxesParser({ xmlns });
+      if (entities) Object.assign(parser.ENTITIES, entities);
       parser.on('opentag', open);
       parser.on('closetag', end);
       parser.on('text', text);
@@ -123,13 +124,14 @@ const saxes =
 /** @type {(module: string) => Contender} */
 const sax =
   (module) =>
-  ({ chunks }, tally) => {
+  ({ chunks, entities }, tally) => {
     const api = require(module);
     const { start, text, end } = listeners(tally);
     /** @type {(tag: { attributes: never }) => void} */
     const open = (tag) => start(tag.attributes);
     return () => {
       const parser = api.parser(true);
+      if (entities) Object.assign(parser.ENTITIES, entities);
       parser.onopentag = open;
       parser.onclosetag = end;
       parser.ontext = parser.oncdata = text;
@@ -227,8 +229,8 @@ export const CONTENDERS = {
   'expat-sax, copying': copy,
   'expat-sax, parse(file)': ({ file }, tally) => () => ours().parse(file, new Reading(tally)),
   'expat-sax, parseAsync(stream)': ({ file }, tally) => () => ours().parseAsync(createReadStream(file), new Reading(tally)),
-  'expat-sax/saxes': saxes('../../dist/compat/saxes.js'),
-  'expat-sax/sax': sax('../../dist/compat/sax.js'),
-  'expat-sax/node-expat': emitter(() => require('../../dist/compat/node-expat.js').Parser, true),
+  'expat-sax/saxes': saxes('../../dist/saxes.js'),
+  'expat-sax/sax': sax('../../dist/sax.js'),
+  'expat-sax/node-expat': emitter(() => require('../../dist/node-expat.js').Parser, true),
   'ceiling: JS, no parsing': ({ chunks }, tally) => replayer(ours(), chunks, new Reading(tally)),
 };

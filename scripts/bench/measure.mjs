@@ -11,8 +11,12 @@ const bytes = readFileSync(file);
 const chunks = [];
 for (let at = 0; at < bytes.length; at += CHUNK_BYTES) chunks.push(bytes.subarray(at, at + CHUNK_BYTES));
 
+// sax and saxes do not read a DTD, so they are told its entities, as their users would tell them.
+const declared = [...(chunks[0] ?? '').toString().matchAll(/<!ENTITY\s+(\S+)\s+(["'])(.*?)\2/g)];
+const entities = declared.length > 0 ? Object.fromEntries(declared.map(([, key, , text]) => [key, text])) : null;
+
 const tally = { elements: 0, length: 0 };
-const parse = CONTENDERS[name]({ chunks, file }, tally);
+const parse = CONTENDERS[name]({ chunks, file, entities }, tally);
 const repeats = Math.ceil(SAMPLE_BYTES / Math.max(bytes.length, 256));
 
 /**
