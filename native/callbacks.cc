@@ -14,19 +14,23 @@ namespace expat_sax {
 struct Callbacks {
   static Parser& parserOf(void* userData) { return *static_cast<Parser*>(userData); }
 
+  static void refuse(Parser& parser, int32_t code, int32_t offsetInToken = 0) {
+    if (parser.failure_) return;
+    parser.failure_ = {code, parser.current_->currentSpan().from + offsetInToken};
+    parser.current_->abort();
+  }
+
   // No exception may unwind through expat, and it makes a few more calls after it has been stopped.
   template <typename Action>
   static void guard(Parser& parser, Action action) {
     if (parser.failure_) return;
     try {
-      return action();
+      action();
     } catch (const LimitExceeded& exceeded) {
-      parser.failure_ = {-static_cast<int32_t>(exceeded.limit),
-                         parser.current_->currentSpan().from};
+      refuse(parser, -static_cast<int32_t>(exceeded.limit));
     } catch (const std::exception&) {
-      parser.failure_ = {XML_ERROR_NO_MEMORY, parser.current_->currentSpan().from};
+      refuse(parser, XML_ERROR_NO_MEMORY);
     }
-    parser.current_->abort();
   }
 
   template <typename Action>
@@ -96,9 +100,18 @@ struct Callbacks {
       checkSize(parser, span);
       if (parser.recorder_.depth() > 0) return parser.recorder_.endElement(span);
       // The input has named the element that stands around a fragment.
-      parser.failure_ = {XML_ERROR_TAG_MISMATCH, span.from + 2};
-      parser.current_->abort();
+      refuse(parser, XML_ERROR_TAG_MISMATCH, 2);  // where expat puts it, after the "</"
     });
+  }
+
+  static void xmlDeclaration(void* userData, const char* version, const char* encoding,
+                             int standalone) {
+    Parser& parser = parserOf(userData);
+    const bool isXml11 = nullable(version) == "1.1";
+    if (parser.externals_.empty()) parser.isXml11_ = isXml11;
+    // An entity may not have a later version than its document. Expat does not check that.
+    if (isXml11 && !parser.isXml11_) return refuse(parser, XML_ERROR_TEXT_DECL);
+    forward<&Recorder::xmlDeclaration>(userData, version, encoding, standalone);
   }
 
   static void endDoctype(void* userData) {
@@ -193,7 +206,7 @@ struct Callbacks {
     XML_SetCdataSectionHandler(expat, forward<&Recorder::startCdata>, forward<&Recorder::endCdata>);
     XML_SetSkippedEntityHandler(expat, forward<&Recorder::skippedEntity>);
     XML_SetDefaultHandlerExpand(expat, otherMarkup);
-    XML_SetXmlDeclHandler(expat, forward<&Recorder::xmlDeclaration>);
+    XML_SetXmlDeclHandler(expat, xmlDeclaration);
     XML_SetDoctypeDeclHandler(expat, forward<&Recorder::startDoctype>, endDoctype);
     XML_SetElementDeclHandler(expat, elementDecl);
     XML_SetAttlistDeclHandler(expat, forward<&Recorder::attributeDecl>);

@@ -76,7 +76,7 @@ void Parser::begin(const Settings& settings) {
   status_ = Status::NeedsInput;
   failure_.reset();
   bytesFed_ = 0;
-  isOverSize_ = sawDoctype_ = inContent_ = false;
+  isOverSize_ = isXml11_ = sawDoctype_ = inContent_ = false;
   fragment_ = Fragment::No;
 }
 
@@ -144,7 +144,7 @@ Status Parser::feed(std::string_view utf8, Feed mode) {
     entity.dropConsumed(batch().runLength() > 0 ? &batch().run().span : nullptr);
     lastEventEnd_ = 0;
     const bool mayBeTooLong = entity.unparsedBytes() + utf8.size() > settings[Limit::TokenBytes];
-    if (mode == Feed::More && !mayBeTooLong && entity.shouldDefer(utf8)) {
+    if (mode < Feed::Flush && !mayBeTooLong && entity.shouldDefer(utf8)) {
       entity.defer(utf8);
       return Status::NeedsInput;
     }

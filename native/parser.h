@@ -16,7 +16,12 @@
 
 namespace expat_sax {
 
-enum class Feed { More, Flush, Final };
+enum class Feed {
+  More,
+  Eager,  // also deliver the run of text that is still open
+  Flush,  // also scan an unfinished token again, however long it is
+  Final,
+};
 
 // What to do once the batch has been delivered.
 enum class Status {
@@ -93,7 +98,7 @@ class Parser {
   std::optional<Failure> failure_;
   uint64_t bytesFed_ = 0;
   int32_t lastEventEnd_ = 0;
-  bool isOverSize_ = false, sawDoctype_ = false, inContent_ = false;
+  bool isOverSize_ = false, isXml11_ = false, sawDoctype_ = false, inContent_ = false;
   enum class Fragment { No, Opening, Open } fragment_ = Fragment::No;
 };
 

@@ -17,6 +17,9 @@ const ENTRIES = {
   xmlreader: 'xmlreader',
   saxutils: 'saxutils',
   expatreader: 'expatreader',
+  sax: 'compat/sax',
+  saxes: 'compat/saxes',
+  'node-expat': 'compat/node-expat',
   cli: 'cli/main',
   'http-worker': 'input/http-worker',
 };

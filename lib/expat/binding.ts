@@ -3,8 +3,10 @@ import { join } from 'node:path';
 import type { Chunk } from '../sax/input-source';
 import { messageOf } from '../sax/printable';
 
+/** As in native/parser.h, like Status. */
 export const enum Feed {
   More,
+  Eager,
   Flush,
   Final,
 }

@@ -48,7 +48,7 @@ export class DocumentParser {
     this.handlers = settings.validation ? this.validating(handlers) : handlers;
     this.engine = Engine.acquire(settings);
     this.dispatcher = new Dispatcher(this.engine, this.handlers, settings.namespacePrefixes);
-    const decoder = new Decoder(origin.encoding ?? settings.encoding);
+    const decoder = new Decoder(origin.encoding ?? settings.encoding, settings.ownCodec);
     const entity = { origin, decoder, depth: 0, id: 0 };
     this.locator = new DocumentLocator(this.engine, this.dispatcher, entity);
     this.fragmentStart = settings.fragment ? new FragmentStart() : null;

@@ -58,6 +58,14 @@ export class DocumentLocator extends Locator implements EventDetails {
     return this.locate(Word.To, Slot.ByteIndex) + this.entity.decoder.skippedBytes;
   }
 
+  getEndLineNumber(): number {
+    return this.locate(Word.To, Slot.Line);
+  }
+
+  getEndColumnNumber(): number {
+    return this.locate(Word.To, Slot.Column);
+  }
+
   get isInEvent(): boolean {
     return this.last === null && this.dispatcher.record !== NO_RECORD;
   }

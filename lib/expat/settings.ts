@@ -1,4 +1,5 @@
 // A reader's features and options, and what follows from them.
+import type { OwnCodec } from '../input/decoder';
 import { DEFAULT_TIMEOUT } from '../input/open';
 import * as names from '../sax/features';
 import { DEFAULT_LIMITS, NATIVE_LIMITS } from './limits';
@@ -43,6 +44,7 @@ export class Settings {
   limits: Limits = DEFAULT_LIMITS;
   timeout = DEFAULT_TIMEOUT;
   signal: AbortSignal | null = null;
+  ownCodec: OwnCodec | null = null;
 
   isOn(feature: Feature): boolean {
     if (feature === 'generalEntities') return this.generalEntities ?? this.validation;
@@ -56,8 +58,9 @@ export class Settings {
     const parameter = this.isOn('parameterEntities');
     if (!general && !parameter && this.limits === DEFAULT_LIMITS) return PACKED_DEFAULTS;
     if (!parameter) return pack(general, ParameterEntities.Skip, this.limits);
-    // Like Python, we trust standalone="yes"; a validator has to check it.
-    const when = this.validation ? ParameterEntities.Read : ParameterEntities.ReadUnlessStandalone;
+    // Like Python, we trust standalone="yes", unless the DTD itself was asked for.
+    const isAskedFor = this.validation || this.parameterEntities;
+    const when = isAskedFor ? ParameterEntities.Read : ParameterEntities.ReadUnlessStandalone;
     return pack(general, when, this.limits);
   }
 }

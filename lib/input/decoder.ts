@@ -5,6 +5,9 @@ import type { Codec } from './codecs';
 import { detectEncoding, encodingKey } from './detect-encoding';
 import type { DecodingFailure } from './detect-encoding';
 
+/** Gets the first say on an encoding other than UTF-8. */
+export type OwnCodec = (encoding: string) => Codec | null;
+
 const NO_BYTES = Buffer.alloc(0);
 
 /**
@@ -23,7 +26,7 @@ export class Decoder {
   private encoding = 'UTF-8';
   private highSurrogate = '';
 
-  constructor(private readonly override: string | null) {}
+  constructor(private readonly override: string | null, private readonly ownCodec: OwnCodec | null = null) {}
 
   decode(chunk: Chunk, isLast: boolean): Chunk {
     if (chunk.length === 0) chunk = this.highSurrogate && !this.codec ? '' : NO_BYTES;
@@ -59,7 +62,7 @@ export class Decoder {
     this.skippedBytes = markLength > 0 ? 3 : 0;
     this.failure = failure ?? null;
     if (!failure && encodingKey(encoding) !== 'utf8') {
-      this.codec = (require('./codecs') as typeof import('./codecs')).createCodec(encoding);
+      this.codec = this.ownCodec?.(encoding) ?? (require('./codecs') as typeof import('./codecs')).createCodec(encoding);
       const explanation = `${quote(encoding)} is not supported`;
       if (!this.codec) this.failure = { code: 'UNKNOWN_ENCODING', explanation };
     }

@@ -7,6 +7,8 @@ export interface EventDetails extends Locator {
   /** In bytes. Unlike the methods, it makes no call to the addon. */
   readonly sourceLength: number;
   getEndByteIndex(): number;
+  getEndLineNumber(): number;
+  getEndColumnNumber(): number;
   readonly isInExternalEntity: boolean;
   /** For a start tag: how many of its attributes, the last ones, are defaults from the DTD. */
   readonly defaultedAttributes: number;

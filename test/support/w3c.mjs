@@ -84,7 +84,7 @@ export function judge({ file, namespaces }, { validation = false, byteByByte = f
     },
   };
   const errorHandler = { error: () => (verdict = 'invalid'), warning() {} };
-  const options = { namespaces, validation, externalEntities: true, entityResolver, errorHandler };
+  const options = { namespaces, validation, externalEntities: true, externalParameterEntities: true, entityResolver, errorHandler };
   try {
     createParser({ ...asAllHandlers(canonical), ...options }).parse(source);
   } catch (error) {

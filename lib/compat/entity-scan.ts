@@ -1,0 +1,44 @@
+import { packEntity } from '../expat/entity-table';
+import { NOT_A_CHARACTER } from '../sax/syntax';
+
+const CUSTOM_REFERENCE = /&(?!(?:amp|lt|gt|quot|apos);)([^\s#&;<\0][^\s&;<\0]{0,255});/g;
+const MOST_ENTITIES = 10_000;
+
+/**
+ * A peer's `ENTITIES` is an object that a program may change at any time, while expat needs its
+ * table in advance. So each chunk is searched for the entities that it is about to use.
+ */
+export class EntityScan {
+  packed = '';
+  private readonly known = new Set<string>();
+  /** The latest chunk, after what may be the start of a reference that it completes. */
+  private text = '';
+
+  constructor(private readonly replacementOf: (name: string) => string | undefined) {}
+
+  add(chunk: string | Uint8Array, bytes: Buffer): void {
+    const tail = this.text.slice(-258);
+    const cut = tail.lastIndexOf('&');
+    const carried = cut > tail.lastIndexOf(';') ? tail.slice(cut) : '';
+    const isRelevant = carried !== '' || bytes.includes(0x26);
+    this.text = !isRelevant ? '' : carried + (typeof chunk === 'string' ? chunk : bytes.toString());
+    this.rescan();
+  }
+
+  rescan(): void {
+    CUSTOM_REFERENCE.lastIndex = 0;
+    if (!CUSTOM_REFERENCE.test(this.text)) return;
+    CUSTOM_REFERENCE.lastIndex = 0;
+    // A replacement text may refer to more entities.
+    for (const texts = [this.text]; texts.length > 0; ) {
+      for (const [, name] of (texts.pop() as string).matchAll(CUSTOM_REFERENCE)) {
+        if (this.known.has(name) || this.known.size >= MOST_ENTITIES) continue;
+        const replacement = this.replacementOf(name);
+        if (replacement === undefined || NOT_A_CHARACTER.test(replacement)) continue;
+        this.known.add(name);
+        this.packed += packEntity(name, replacement);
+        texts.push(replacement);
+      }
+    }
+  }
+}
