@@ -6,6 +6,7 @@
 #include <cstring>
 #include <memory>
 #include <string>
+#include <unordered_set>
 
 #include "parser.h"
 
@@ -18,6 +19,15 @@ constexpr size_t kHeaderWords = 2 * kSlotCount;
 constexpr size_t kFirstSharedWords = 4096;
 // Tells the garbage collector that a parser abandoned halfway is worth collecting.
 constexpr int64_t kTypicalBytes = 128 << 10;
+
+class NativeParser;
+
+// One for each thread that loads the addon. Shared, because its parsers may be finalized after it.
+struct Environment {
+  KeySource keys = KeySource::random();
+  std::unordered_set<NativeParser*> parsers;
+  size_t nextSweep = 0;
+};
 
 class NativeParser : public Napi::ObjectWrap<NativeParser> {
  public:
@@ -39,17 +49,42 @@ class NativeParser : public Napi::ObjectWrap<NativeParser> {
   }
 
   explicit NativeParser(const Napi::CallbackInfo& info)
-      : ObjectWrap(info), namespaces_(info[0].ToBoolean()) {
+      : ObjectWrap(info),
+        environment_(*info.Env().GetInstanceData<std::shared_ptr<Environment>>()),
+        namespaces_(info[0].ToBoolean()) {
     allocateShared(info, kFirstSharedWords);
+    if (environment_->parsers.size() >= environment_->nextSweep) sweep(info.Env());
+    environment_->parsers.insert(this);
     Napi::MemoryManagement::AdjustExternalMemory(info.Env(), kTypicalBytes);
   }
 
+  ~NativeParser() override { environment_->parsers.erase(this); }
+
   void Finalize(Napi::Env env) override {
-    int64_t total;
-    napi_adjust_external_memory(env, -kTypicalBytes, &total);  // a finalizer must not throw
+    int64_t total;  // not through node-addon-api, because a finalizer must not throw
+    if (environment_->parsers.count(this)) napi_adjust_external_memory(env, -kTypicalBytes, &total);
   }
 
  private:
+  // Node runs finalizers only between turns of the event loop. A synchronous loop that abandons
+  // parsers, as xml2json does, would pile them up until it ends.
+  void sweep(Napi::Env env) {
+    auto& parsers = environment_->parsers;
+    for (auto at = parsers.begin(); at != parsers.end();) {
+      NativeParser& other = **at++;
+      if (!other.Value().IsEmpty()) continue;
+      other.freeParser();
+      other.Finalize(env);
+      parsers.erase(&other);
+    }
+    environment_->nextSweep = parsers.size() + parsers.size() / 4 + 64;
+  }
+
+  void freeParser() {
+    parser_.reset();
+    scratch_ = {};
+  }
+
   void begin(const Napi::CallbackInfo& info) {
     // Left out when they are those of the last document.
     if (!info[0].IsUndefined()) {
@@ -62,7 +97,7 @@ class NativeParser : public Napi::ObjectWrap<NativeParser> {
       settings_.parameterEntities = static_cast<ParameterEntities>(static_cast<int>(numbers[1]));
       std::copy_n(numbers.Data() + 2, kLimitCount, settings_.limits.begin());
     }
-    if (!parser_) parser_ = std::make_unique<Parser>(namespaces_);
+    if (!parser_) parser_ = std::make_unique<Parser>(namespaces_, environment_->keys.next());
     parser_->begin(settings_);
   }
 
@@ -112,8 +147,7 @@ class NativeParser : public Napi::ObjectWrap<NativeParser> {
   // Returns whether the names and the entity table still stand. If not, expat has been freed.
   Napi::Value end(const Napi::CallbackInfo& info) {
     if (parser_ && !(parser_->end() && info[0].ToBoolean())) {
-      parser_.reset();
-      scratch_ = {};
+      freeParser();
       if (sharedWords_ > kFirstSharedWords) allocateShared(info, kFirstSharedWords);
     }
     return Napi::Boolean::New(info.Env(), parser_ != nullptr);
@@ -192,6 +226,7 @@ class NativeParser : public Napi::ObjectWrap<NativeParser> {
     return *parser_;
   }
 
+  const std::shared_ptr<Environment> environment_;
   const bool namespaces_;
   std::unique_ptr<Parser> parser_;
   Settings settings_;
@@ -201,6 +236,7 @@ class NativeParser : public Napi::ObjectWrap<NativeParser> {
 };
 
 Napi::Object initialize(Napi::Env env, Napi::Object exports) {
+  env.SetInstanceData(new std::shared_ptr<Environment>(std::make_shared<Environment>()));
 #ifdef EXPAT_SAX_TUNED
   exports["isTuned"] = true;
 #else

@@ -149,7 +149,8 @@ EXPAT_SAX_INLINE const char* FastLane::takeEndTag(const char* tag, Batch::Cursor
   return at;
 }
 
-EXPAT_SAX_INLINE const char* FastLane::takeCommentOrCdata(const char* start, Batch::Cursor& cursor) {
+EXPAT_SAX_INLINE const char* FastLane::takeCommentOrCdata(const char* start,
+                                                          Batch::Cursor& cursor) {
   constexpr std::string_view kComment = "<!--", kCdata = "<![CDATA[";
   const bool isComment = startsWith(start, kComment);
   if (!isComment && !startsWith(start, kCdata)) return nullptr;

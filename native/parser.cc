@@ -2,19 +2,12 @@
 
 #include <algorithm>
 #include <new>
-#include <random>
 #include <stdexcept>
 
 #include "callbacks.h"
 
 namespace expat_sax {
 namespace {
-
-SipKey randomKey() {
-  std::random_device source;
-  const auto word = [&] { return static_cast<uint64_t>(source()) << 32 | source(); };
-  return {word(), word()};
-}
 
 bool contains(std::string_view text, std::string_view part) {
   return text.find(part) != std::string_view::npos;
@@ -49,9 +42,9 @@ void setGuards(XML_Parser expat, const Settings& settings) {
 
 }  // namespace
 
-Parser::Parser(bool namespaces)
-    : key_(randomKey()),
-      recorder_(namespaces, key_),
+Parser::Parser(bool namespaces, const SipKey& secret)
+    : keys_(secret),
+      recorder_(namespaces, keys_.next()),
       lane_(recorder_),
       expat_(namespaces ? XML_ParserCreateNS(nullptr, kNamespaceSeparator)
                         : XML_ParserCreate(nullptr)) {
@@ -67,7 +60,9 @@ void Parser::begin(const Settings& settings) {
   if (!XML_ParserReset(expat_.get(), "UTF-8")) throw std::bad_alloc();
   installCallbacks(expat_.get(), *this);
   setGuards(expat_.get(), settings);
-  salt();
+#if EXPAT_AT_LEAST(2, 8, 0)
+  XML_SetHashSalt16Bytes(expat_.get(), reinterpret_cast<const uint8_t*>(keys_.next().data()));
+#endif
 
   recorder_.beginDocument(settings);
   lane_.reset();
@@ -78,18 +73,6 @@ void Parser::begin(const Settings& settings) {
   bytesFed_ = 0;
   isOverSize_ = isXml11_ = sawDoctype_ = inContent_ = false;
   fragment_ = Fragment::No;
-}
-
-// Each document gets a fresh salt, derived from our secret key to spare a system call.
-void Parser::salt() {
-#if EXPAT_AT_LEAST(2, 8, 0)
-  SipKey salt;
-  for (uint64_t& half : salt) {
-    const uint64_t message[] = {0, ++salts_};  // with its zero bytes, never also a name
-    half = sipHash(key_, {reinterpret_cast<const char*>(message), sizeof message});
-  }
-  XML_SetHashSalt16Bytes(expat_.get(), reinterpret_cast<const uint8_t*>(salt.data()));
-#endif
 }
 
 bool Parser::end() {

@@ -12,6 +12,7 @@
 
 #include "entity.h"
 #include "fast_lane.h"
+#include "key_source.h"
 #include "recorder.h"
 
 namespace expat_sax {
@@ -33,7 +34,7 @@ enum class Status {
 
 class Parser {
  public:
-  explicit Parser(bool namespaces);
+  Parser(bool namespaces, const SipKey& secret);
   ~Parser();
 
   void begin(const Settings& settings);
@@ -72,7 +73,6 @@ class Parser {
   };
 
   void require(bool condition) const;
-  void salt();
   void checkUnfinishedTag();
   bool mayMeetParameterEntity();
   template <typename Step>
@@ -81,8 +81,7 @@ class Parser {
   Status fail(Failure failure);
   void recoverTextBefore(int32_t errorOffset);
 
-  const SipKey key_;
-  uint64_t salts_ = 0;
+  KeySource keys_;
   Recorder recorder_;
   FastLane lane_;
   std::unordered_map<std::string, std::string> entityTable_;

@@ -46,7 +46,7 @@ const char* copyReference(const char* at, char16_t*& target, CopyEntity copyEnti
     return true;
   };
   const bool isPredefined = replace("&amp;", '&') || replace("&lt;", '<') || replace("&gt;", '>') ||
-         replace("&quot;", '"') || replace("&apos;", '\'');
+                            replace("&quot;", '"') || replace("&apos;", '\'');
   return isPredefined ? at : copyEntity(at, target);
 }
 
@@ -67,7 +67,7 @@ inline const char* copyCarriageReturn(const char* at, char16_t replacement, char
 // Copies whatever `special` does not flag. `copySpecial` handles the rest, or stays where it is.
 template <typename Special, typename CopySpecial>
 EXPAT_SAX_INLINE const char* copyUntilStuck(const char* at, char16_t*& target, Special special,
-                                  CopySpecial copySpecial) {
+                                            CopySpecial copySpecial) {
   for (;;) {
     const Block bytes(at);
     const unsigned plain = special(bytes).first();
@@ -96,7 +96,8 @@ EXPAT_SAX_INLINE const char* copyText(const char* from, char16_t*& target, CopyE
 }
 
 template <typename CopyEntity>
-EXPAT_SAX_INLINE const char* copyAttributeValue(const char* from, char quote, char16_t*& target, CopyEntity copyEntity) {
+EXPAT_SAX_INLINE const char* copyAttributeValue(const char* from, char quote, char16_t*& target,
+                                                CopyEntity copyEntity) {
   const auto special = [quote](Block bytes) { return specialInValue(bytes, quote); };
   return copyUntilStuck(from, target, special, [&](const char* at) {
     if (*at == quote) return at;

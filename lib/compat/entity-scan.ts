@@ -1,8 +1,19 @@
 import { packEntity } from '../expat/entity-table';
 import { NOT_A_CHARACTER } from '../sax/syntax';
 
-const CUSTOM_REFERENCE = /&(?!(?:amp|lt|gt|quot|apos);)([^\s#&;<\0][^\s&;<\0]{0,255});/g;
+const CUSTOM_REFERENCE = /&(?!(?:amp|lt|gt|quot|apos);)([^\s#&;<\0][^\s&;<\0]{0,255});/y;
 const MOST_ENTITIES = 10_000;
+
+/** indexOf() finds an ampersand several times as fast as the pattern would. */
+function customReferences(text: string): string[] {
+  const names: string[] = [];
+  for (let at = text.indexOf('&'); at >= 0; at = text.indexOf('&', at + 1)) {
+    CUSTOM_REFERENCE.lastIndex = at;
+    const match = CUSTOM_REFERENCE.exec(text);
+    if (match) names.push(match[1]);
+  }
+  return names;
+}
 
 /**
  * A peer's `ENTITIES` is an object that a program may change at any time, while expat needs its
@@ -26,12 +37,9 @@ export class EntityScan {
   }
 
   rescan(): void {
-    CUSTOM_REFERENCE.lastIndex = 0;
-    if (!CUSTOM_REFERENCE.test(this.text)) return;
-    CUSTOM_REFERENCE.lastIndex = 0;
     // A replacement text may refer to more entities.
-    for (const texts = [this.text]; texts.length > 0; ) {
-      for (const [, name] of (texts.pop() as string).matchAll(CUSTOM_REFERENCE)) {
+    for (const texts = [this.text]; texts.length > 0;) {
+      for (const name of customReferences(texts.pop() as string)) {
         if (this.known.has(name) || this.known.size >= MOST_ENTITIES) continue;
         const replacement = this.replacementOf(name);
         if (replacement === undefined || NOT_A_CHARACTER.test(replacement)) continue;

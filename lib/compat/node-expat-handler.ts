@@ -72,7 +72,14 @@ export class NodeExpatHandler {
 
   private entityDecl(name: string, value: Field, ...ids: Field[]): unknown {
     const isParameter = name.startsWith('%');
-    return this.emit('entityDecl', isParameter ? name.slice(1) : name, isParameter, value, null, ...ids);
+    return this.emit(
+      'entityDecl',
+      isParameter ? name.slice(1) : name,
+      isParameter,
+      value,
+      null,
+      ...ids,
+    );
   }
 
   private emit(event: string, ...args: unknown[]): unknown {

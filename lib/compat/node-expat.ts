@@ -21,7 +21,15 @@ export interface ParserEvents {
   xmlDecl: [version: Field, encoding: Field, standalone: boolean];
   startCdata: [];
   endCdata: [];
-  entityDecl: [name: string, isParameter: boolean, value: Field, base: null, systemId: Field, publicId: Field, notation: Field];
+  entityDecl: [
+    name: string,
+    isParameter: boolean,
+    value: Field,
+    base: null,
+    systemId: Field,
+    publicId: Field,
+    notation: Field,
+  ];
   unknownEncoding: [name: string];
   /** A string, unless a listener threw. */
   error: [error: unknown];
@@ -60,7 +68,10 @@ export class Parser extends Stream implements NodeJS.WritableStream {
     this.reset();
   }
 
-  override on<Name extends keyof ParserEvents>(event: Name, listener: (...args: ParserEvents[Name]) => void): this;
+  override on<Name extends keyof ParserEvents>(
+    event: Name,
+    listener: (...args: ParserEvents[Name]) => void,
+  ): this;
   override on(event: string | symbol, listener: (...args: never[]) => void): this;
   override on(event: string | symbol, listener: (...args: never[]) => void): this {
     return super.on(event, listener as () => void);
@@ -84,6 +95,8 @@ export class Parser extends Stream implements NodeJS.WritableStream {
   end(data?: Chunk | (() => void)): this {
     if (typeof data === 'function') this.once('close', data);
     this.#stream(typeof data === 'function' ? '' : (data ?? ''), true, (error) => {
+      this.#reader.stop(); // frees expat
+      if (this.#state === 'parsing') this.#state = 'finished';
       if (error === null) this.emit('end');
       else this.emit('error', error);
       this.emit('close');
@@ -132,7 +145,9 @@ export class Parser extends Stream implements NodeJS.WritableStream {
   reset(): boolean {
     this.#reader?.stop();
     this.#dropJobs();
-    this.#reader = new ExpatParser({ encoding: typeof this.encoding === 'string' ? this.encoding : null });
+    this.#reader = new ExpatParser({
+      encoding: typeof this.encoding === 'string' ? this.encoding : null,
+    });
     this.#reader.settings.ownCodec = (encoding) => this.#askForCodec(encoding);
     const { handlers } = this.#reader;
     const handler = (this.#handler = new NodeExpatHandler(this));
@@ -201,8 +216,12 @@ export class Parser extends Stream implements NodeJS.WritableStream {
     }
     // To node-expat, an empty string is never the end: end() alone does not check the document.
     const mode = isFinal && data !== '' ? Feed.Final : Feed.Eager;
+    // Bytes may follow a string that holds the declaration, which must then apply to them.
+    const isOpening = this.#state === 'new' && typeof data === 'string' && data.startsWith('<?xml');
+    const isText =
+      typeof data === 'string' && !(isOpening && Buffer.byteLength(data) === data.length);
     // A copy, because a pause can outlast the caller's use of the buffer.
-    this.#jobs.push({ chunk: typeof data === 'string' ? data : Buffer.from(data), mode, done });
+    this.#jobs.push({ chunk: isText ? data : Buffer.from(data), mode, done });
     return this.#run();
   }
 
@@ -263,7 +282,9 @@ export class Parser extends Stream implements NodeJS.WritableStream {
   }
 }
 
-export function createParser(onStartElement?: (...args: ParserEvents['startElement']) => void): Parser {
+export function createParser(
+  onStartElement?: (...args: ParserEvents['startElement']) => void,
+): Parser {
   const parser = new Parser();
   return onStartElement ? parser.on('startElement', onStartElement) : parser;
 }

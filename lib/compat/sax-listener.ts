@@ -8,6 +8,10 @@ import type { TagListener, TagReader } from './tag-reader';
 
 export const ROOT_BINDINGS: Record<string, string> = { xml: XML_NAMESPACE, xmlns: XMLNS_NAMESPACE };
 
+export const TEXT_OUTSIDE_ROOT = 'Text data outside of root node.';
+
+const LONGEST_HELD_TEXT = 1 << 20;
+
 function splitName(name: string, isAttribute: boolean): { prefix: string; local: string } {
   if (isAttribute && name === 'xmlns') return { prefix: 'xmlns', local: '' };
   const [first, second] = name.split(':');
@@ -16,6 +20,7 @@ function splitName(name: string, isAttribute: boolean): { prefix: string; local:
 
 export class SaxListener implements TagListener {
   reader!: TagReader;
+  private heldText = '';
   private isInCdata = false;
   /** The depth of the <script> element whose content is being skipped, or 0. */
   private scriptDepth = 0;
@@ -34,7 +39,7 @@ export class SaxListener implements TagListener {
     if (parser.opt.xmlns) {
       this.qualify(tag as unknown as QualifiedTag, list, length);
     } else {
-      parser.onopentagstart?.(tag);
+      this.announce(tag);
       for (let at = 0; at < length; at += 2) {
         const name = this.fold(list[at]);
         if (!parser.strict && Object.hasOwn(tag.attributes, name)) continue;
@@ -63,12 +68,14 @@ export class SaxListener implements TagListener {
       const script = reader.release();
       if (script) parser.onscript?.(script);
     }
+    this.flushText();
     const tag = parser.tags.pop() as QualifiedTag;
     parser.tag = tag;
     parser.tagName = tag.name;
     parser.onclosetag?.(tag.name);
     if (parser.opt.xmlns && tag.ns !== this.bindings()) {
-      for (const [prefix, uri] of Object.entries(tag.ns)) parser.onclosenamespace?.({ prefix, uri });
+      for (const [prefix, uri] of Object.entries(tag.ns))
+        parser.onclosenamespace?.({ prefix, uri });
     }
     if (parser.tags.length === 0) parser.closedRoot = true;
   }
@@ -76,16 +83,17 @@ export class SaxListener implements TagListener {
   text(text: string): void {
     if (this.scriptDepth > 0) return;
     if (this.isInCdata) return void this.parser.oncdata?.(text);
+    if (this.reader.depth === 0 && text.trim()) this.strictFail(TEXT_OUTSIDE_ROOT);
     this.whitespace(text);
-    if (this.reader.depth === 0 && text.trim()) this.strictFail('Text data outside of root node.');
   }
 
   whitespace(text: string): void {
-    const tidied = this.tidy(text);
-    if (tidied) this.parser.ontext?.(tidied);
+    if (this.heldText.length > LONGEST_HELD_TEXT) this.flushText();
+    this.heldText += text;
   }
 
   cdataStart(): void {
+    this.flushText();
     this.isInCdata = true;
     if (this.scriptDepth === 0) this.parser.onopencdata?.();
   }
@@ -97,10 +105,13 @@ export class SaxListener implements TagListener {
 
   comment(text: string): void {
     const tidied = this.tidy(text);
-    if (tidied && this.scriptDepth === 0) this.parser.oncomment?.(tidied);
+    if (!tidied || this.scriptDepth > 0) return;
+    this.flushText();
+    this.parser.oncomment?.(tidied);
   }
 
   instruction(name: string, body: string): void {
+    this.flushText();
     if (this.scriptDepth === 0) this.parser.onprocessinginstruction?.({ name, body });
   }
 
@@ -109,6 +120,7 @@ export class SaxListener implements TagListener {
   }
 
   doctype(text: string): void {
+    this.flushText();
     this.parser.ondoctype?.(text);
   }
 
@@ -120,16 +132,33 @@ export class SaxListener implements TagListener {
 
   replacementOf(name: string): string | undefined {
     const { ENTITIES, opt, strict } = this.parser;
-    const text = [ENTITIES[name], ENTITIES[name.toLowerCase()]].find((value) => typeof value === 'string');
+    const text = [ENTITIES[name], ENTITIES[name.toLowerCase()]].find(
+      (value) => typeof value === 'string',
+    );
     // Outside strict mode, sax leaves an unknown reference as it is.
     if (text === undefined) return strict ? undefined : asReplacementText(`&${name};`);
     return opt.unparsedEntities && text.length > 1 ? text : asReplacementText(text);
   }
 
+  /** sax keeps text back until it reports something else. */
+  flushText(): void {
+    if (this.heldText === '') return;
+    const text = this.tidy(this.heldText);
+    this.heldText = '';
+    if (text) this.parser.ontext?.(text);
+  }
+
+  private announce(tag: Tag | QualifiedTag): void {
+    this.reader.startedName = tag.name;
+    this.flushText();
+    this.parser.onopentagstart?.(tag);
+    this.reader.startedName = null;
+  }
+
   private qualify(tag: QualifiedTag, list: readonly string[], length: number): void {
     const { parser } = this;
     const inherited = (tag.ns = this.bindings());
-    parser.onopentagstart?.(tag);
+    this.announce(tag);
 
     const attributes = new Map<string, string>();
     for (let at = 0; at < length; at += 2) {
@@ -149,7 +178,13 @@ export class SaxListener implements TagListener {
     }
     for (const [name, value] of attributes) {
       const { prefix, local } = splitName(name, true);
-      const attribute = { name, value, prefix, local, uri: prefix && this.uriOf(tag, prefix, prefix) };
+      const attribute = {
+        name,
+        value,
+        prefix,
+        local,
+        uri: prefix && this.uriOf(tag, prefix, prefix),
+      };
       setOwn(tag.attributes, name, attribute);
       parser.onattribute?.(attribute);
     }
@@ -157,7 +192,9 @@ export class SaxListener implements TagListener {
 
   private bind(tag: QualifiedTag, inherited: object, prefix: string, uri: string): void {
     if (Object.hasOwn(ROOT_BINDINGS, prefix) && ROOT_BINDINGS[prefix] !== uri) {
-      return this.strictFail(`${prefix}: prefix must be bound to ${ROOT_BINDINGS[prefix]}\nActual: ${uri}`);
+      return this.strictFail(
+        `${prefix}: prefix must be bound to ${ROOT_BINDINGS[prefix]}\nActual: ${uri}`,
+      );
     }
     if (tag.ns === inherited) tag.ns = Object.create(inherited) as Record<string, string>;
     setOwn(tag.ns, prefix, uri);

@@ -3,10 +3,10 @@ import { asBuffer, isChunk, toChunk } from '../input/chunk-reader';
 import type { SAXParseException } from '../sax/exceptions';
 import type { Chunk } from '../sax/input-source';
 import { printable } from '../sax/printable';
-import { ROOT_BINDINGS, SaxListener } from './sax-listener';
+import { ROOT_BINDINGS, SaxListener, TEXT_OUTSIDE_ROOT } from './sax-listener';
 import { MAX_BUFFER_LENGTH, shared } from './sax-shared';
 import type { QualifiedTag, SAXListeners, SAXOptions, Tag } from './sax-types';
-import { NO_RECOVERY, reasonOf, START, TagReader } from './tag-reader';
+import { isStrayText, NO_RECOVERY, reasonOf, START, TagReader } from './tag-reader';
 import type { Place } from './tag-reader';
 import { unsupported } from './unsupported';
 
@@ -18,7 +18,6 @@ const MESSAGES: Partial<Record<string, string>> = {
   NO_ELEMENTS: 'Unclosed root tag',
   UNDEFINED_ENTITY: 'Invalid character entity',
   BAD_CHAR_REF: 'Invalid character entity',
-  JUNK_AFTER_DOC_ELEMENT: 'Text data outside of root node.',
 };
 
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unsafe-declaration-merging
@@ -40,6 +39,7 @@ export class SAXParser {
   tags!: (Tag | QualifiedTag)[];
   ns?: Record<string, string>;
 
+  #listener!: SaxListener;
   #reader: TagReader | null = null;
   /** Where the next reader's input begins. */
   #origin = START;
@@ -83,7 +83,7 @@ export class SAXParser {
     reader.write(input);
 
     // sax takes any number of roots, so what follows the first goes to a reader of fragments.
-    if (reader.failure?.code === 'JUNK_AFTER_DOC_ELEMENT' && reader.failure.getExcerpt()?.after[0] === '<') {
+    if (reader.failure?.code === 'JUNK_AFTER_DOC_ELEMENT' && !isStrayText(reader.failure)) {
       const rest = reader.takeRest();
       this.#origin = reader.place();
       (reader = this.#startReader(true)).write(rest);
@@ -101,6 +101,7 @@ export class SAXParser {
     const wasBroken = reader?.failure;
     reader?.end();
     if (reader?.failure && !wasBroken && !reader.isMissingRoot) this.#report(reader.failure);
+    this.#listener.flushText();
     this.closed = true;
     this.onend?.();
     this.#begin();
@@ -115,17 +116,21 @@ export class SAXParser {
 
   flush(): void {
     this.#reader?.flush();
+    this.#listener.flushText();
   }
 
   #begin(): void {
     const { ENTITIES, XML_ENTITIES } = shared.exports;
-    this.ENTITIES = Object.create(this.opt.strictEntities ? XML_ENTITIES : ENTITIES) as typeof ENTITIES;
+    this.ENTITIES = Object.create(
+      this.opt.strictEntities ? XML_ENTITIES : ENTITIES,
+    ) as typeof ENTITIES;
     this.error = this.tag = this.#reader = null;
     this.closed = this.sawRoot = this.closedRoot = false;
     this.tagName = '';
     this.tags = [];
     if (this.opt.xmlns) this.ns = Object.create(ROOT_BINDINGS) as typeof ROOT_BINDINGS;
     this.#origin = START;
+    this.#listener = new SaxListener(this, (message) => this.#fail(message));
     this.onready?.();
   }
 
@@ -134,15 +139,16 @@ export class SAXParser {
     const tokenBytes = shared.exports.MAX_BUFFER_LENGTH;
     if (tokenBytes !== MAX_BUFFER_LENGTH) limits = { tokenBytes };
     if (this.opt.maxTagDepth) limits = { ...limits, depth: this.opt.maxTagDepth };
-    const listener = new SaxListener(this, (message) => this.#fail(message));
     const options = { fragment, limits, entersDoctype: true };
-    return (this.#reader = listener.reader = new TagReader(listener, options, this.#origin));
+    return (this.#reader = new TagReader(this.#listener, options, this.#origin));
   }
 
   /** sax allows whitespace before the XML declaration. */
   #skipWhitespace(chunk: Chunk): Chunk {
-    const isSpace = (code: number): boolean => code === 32 || code === 10 || code === 9 || code === 13;
-    const codeAt = (at: number): number => (typeof chunk === 'string' ? chunk.charCodeAt(at) : chunk[at]);
+    const isSpace = (code: number): boolean =>
+      code === 32 || code === 10 || code === 9 || code === 13;
+    const codeAt = (at: number): number =>
+      typeof chunk === 'string' ? chunk.charCodeAt(at) : chunk[at];
     let { line, column } = this.#origin;
     let at = 0;
     for (; isSpace(codeAt(at)) || (at === 0 && codeAt(0) === 0xfeff); at++) {
@@ -158,15 +164,17 @@ export class SAXParser {
   }
 
   #report(cause: SAXParseException): void {
-    const isTextFirst = !this.sawRoot && cause.message.includes('before the root');
-    const message = isTextFirst ? 'Non-whitespace before first tag.' : MESSAGES[cause.code];
+    const stray = this.sawRoot ? TEXT_OUTSIDE_ROOT : 'Non-whitespace before first tag.';
+    const message = isStrayText(cause) ? stray : MESSAGES[cause.code];
     this.#fail(message ?? reasonOf(cause), cause);
   }
 
   #fail(message: string, cause?: SAXParseException): this {
+    this.#listener.flushText();
     if (this.opt.position !== false) {
-      const [character = ''] = cause?.getExcerpt()?.after ?? '';
-      message += `\nLine: ${this.line}\nColumn: ${this.column + character.length}\nChar: ${printable(character)}`;
+      const [character = ''] =
+        (cause ? cause.getExcerpt()?.after : this.#reader?.lastCharacter()) ?? '';
+      message += `\nLine: ${this.line}\nColumn: ${this.column}\nChar: ${printable(character)}`;
     }
     this.error = new Error(message, cause && { cause });
     this.onerror?.(this.error);

@@ -22,7 +22,13 @@ export const EVENTS: (keyof SAXEvents)[] = [
   'closenamespace',
 ];
 
-export const XML_ENTITIES: Record<string, string> = { amp: '&', gt: '>', lt: '<', quot: '"', apos: "'" };
+export const XML_ENTITIES: Record<string, string> = {
+  amp: '&',
+  gt: '>',
+  lt: '<',
+  quot: '"',
+  apos: "'",
+};
 
 export const ENTITIES: Record<string, string> = {
   ...XML_ENTITIES,

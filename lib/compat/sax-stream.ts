@@ -7,7 +7,9 @@ type AnyListener = (...args: never[]) => unknown;
 type Slots = Record<string, AnyListener | null | undefined>;
 
 /** The parser's own `onerror` and `onend` belong to the stream. */
-const FORWARDED = new Set<string | symbol>(EVENTS.filter((name) => name !== 'error' && name !== 'end'));
+const FORWARDED = new Set<string | symbol>(
+  EVENTS.filter((name) => name !== 'error' && name !== 'end'),
+);
 
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unsafe-declaration-merging
 export interface SAXStream extends Omit<SAXListeners, 'onerror' | 'onend'> {}
@@ -48,7 +50,8 @@ export class SAXStream extends Stream implements NodeJS.WritableStream {
   override on(event: string | symbol, listener: AnyListener): this;
   override on(event: string | symbol, listener: AnyListener): this {
     if (FORWARDED.has(event)) {
-      (this._parser as unknown as Slots)[`on${String(event)}`] ||= (...args) => this.emit(event, ...args);
+      (this._parser as unknown as Slots)[`on${String(event)}`] ||= (...args) =>
+        this.emit(event, ...args);
     }
     return super.on(event, listener as () => void);
   }

@@ -2,7 +2,7 @@
 import { asReplacementText } from '../expat/entity-table';
 import { mayBind, splitQName, XML_NAMESPACE, XMLNS_NAMESPACE } from '../sax/syntax';
 import type * as types from './saxes-types';
-import type { TagListener } from './tag-reader';
+import type { TagListener, TagReader } from './tag-reader';
 
 export type Handlers = Partial<types.SaxesHandlers<types.SaxesOptions>>;
 
@@ -25,10 +25,12 @@ function normalizeLines(text: string): string {
 export function checkBinding(owner: Owner, prefix: string, uri: string): void {
   if (mayBind(prefix, uri) || (prefix === 'xmlns' && uri === XMLNS_NAMESPACE)) return;
   if (uri === '') owner.fail('invalid attempt to undefine prefix in XML 1.0');
-  else owner.fail(`the prefix ${JSON.stringify(prefix)} may not be bound to ${JSON.stringify(uri)}.`);
+  else
+    owner.fail(`the prefix ${JSON.stringify(prefix)} may not be bound to ${JSON.stringify(uri)}.`);
 }
 
 export class SaxesListener implements TagListener {
+  reader!: TagReader;
   readonly tags: types.SaxesTag[] = [];
   /** Those of the open elements that declare something, innermost last. */
   private readonly scopes: Record<string, string>[] = [];
@@ -42,9 +44,12 @@ export class SaxesListener implements TagListener {
   resolve(prefix: string): string | undefined {
     const scope = this.scopes.findLast((bindings) => prefix in bindings);
     if (scope) return scope[prefix];
-    if (prefix === 'xml' || prefix === 'xmlns') return prefix === 'xml' ? XML_NAMESPACE : XMLNS_NAMESPACE;
+    if (prefix === 'xml' || prefix === 'xmlns')
+      return prefix === 'xml' ? XML_NAMESPACE : XMLNS_NAMESPACE;
     const { additionalNamespaces: given, resolvePrefix } = this.owner.opt;
-    return given && Object.hasOwn(given, prefix) ? given[prefix] : resolvePrefix?.call(this.owner.opt, prefix);
+    return given && Object.hasOwn(given, prefix)
+      ? given[prefix]
+      : resolvePrefix?.call(this.owner.opt, prefix);
   }
 
   open(name: string, list: readonly string[], length: number, isSelfClosing: boolean): void {
@@ -54,7 +59,7 @@ export class SaxesListener implements TagListener {
     if (owner.opt.xmlns) {
       this.qualify(tag as types.SaxesTagNS, list, length);
     } else {
-      handlers.opentagstart?.call(owner, tag);
+      this.announce(tag);
       for (let at = 0; at < length; at += 2) {
         handlers.attribute?.call(owner, { name: list[at], value: list[at + 1] });
         attributes[list[at]] = list[at + 1];
@@ -102,11 +107,17 @@ export class SaxesListener implements TagListener {
     this.handlers.processinginstruction?.call(owner, { target, body });
   }
 
-  xmlDeclaration(_body: string, version: string | null, encoding: string | null, standalone: number): void {
+  xmlDeclaration(
+    _body: string,
+    version: string | null,
+    encoding: string | null,
+    standalone: number,
+  ): void {
     const { owner } = this;
     if (owner.opt.fragment) owner.fail('an XML declaration must be at the start of the document.');
     if (!/^1\.\d+$/.test(version ?? '')) owner.fail('version number must match /^1\\.[0-9]+$/.');
-    else if (version !== '1.0' && !owner.opt.forceXMLVersion) owner.fail('expat-sax does not support XML 1.1.');
+    else if (version !== '1.0' && !owner.opt.forceXMLVersion)
+      owner.fail('expat-sax does not support XML 1.1.');
     owner.xmlDecl = {
       version: version ?? undefined,
       encoding: encoding ?? undefined,
@@ -129,15 +140,27 @@ export class SaxesListener implements TagListener {
     return typeof text === 'string' ? asReplacementText(text) : undefined;
   }
 
+  private announce(tag: types.SaxesTag): void {
+    if (!this.handlers.opentagstart) return;
+    this.reader.startedName = tag.name;
+    this.handlers.opentagstart.call(this.owner, tag);
+    this.reader.startedName = null;
+  }
+
   private qualify(tag: types.SaxesTagNS, list: readonly string[], length: number): void {
     const { handlers, owner } = this;
     tag.ns = dictionary();
-    handlers.opentagstart?.call(owner, tag);
+    this.announce(tag);
 
     const attributes: types.SaxesAttributeNS[] = [];
     for (let at = 0; at < length; at += 2) {
       const [prefix, local] = this.split(list[at]);
-      const attribute = { name: list[at], prefix, local, value: list[at + 1] } as types.SaxesAttributeNS;
+      const attribute = {
+        name: list[at],
+        prefix,
+        local,
+        value: list[at + 1],
+      } as types.SaxesAttributeNS;
       attributes.push(attribute);
       handlers.attribute?.call(owner, attribute);
       if (prefix !== 'xmlns' && attribute.name !== 'xmlns') continue;

@@ -67,7 +67,12 @@ type ByXmlns<O, With, Without, Either> = 'xmlns' extends keyof O
 
 export type TagForOptions<O> = ByXmlns<O, SaxesTagNS, SaxesTagPlain, SaxesTag>;
 export type StartTagForOptions<O> = ByXmlns<O, SaxesStartTagNS, SaxesStartTagPlain, SaxesStartTag>;
-export type AttributeEventForOptions<O> = ByXmlns<O, SaxesAttributeNSIncomplete, SaxesAttributePlain, SaxesAttribute>;
+export type AttributeEventForOptions<O> = ByXmlns<
+  O,
+  SaxesAttributeNSIncomplete,
+  SaxesAttributePlain,
+  SaxesAttribute
+>;
 
 /** The listener of each event. */
 export interface SaxesHandlers<O> {

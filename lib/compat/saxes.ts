@@ -4,7 +4,7 @@ import type { SAXParseException } from '../sax/exceptions';
 import { checkBinding, SaxesListener } from './saxes-listener';
 import type { Handlers } from './saxes-listener';
 import type { EventName, EventNameToHandler, SaxesOptions, XMLDecl } from './saxes-types';
-import { NO_RECOVERY, reasonOf, START, TagReader } from './tag-reader';
+import { isStrayText, NO_RECOVERY, reasonOf, START, TagReader } from './tag-reader';
 import type { Place } from './tag-reader';
 import { unsupported } from './unsupported';
 
@@ -42,12 +42,14 @@ export class SaxesParser<O extends SaxesOptions = object> {
   constructor(opt?: O) {
     this.opt = opt ?? {};
     const { defaultXMLVersion, forceXMLVersion, xmlns, additionalNamespaces } = this.opt;
-    if (defaultXMLVersion === '1.1') throw unsupported('XML 1.1, which "defaultXMLVersion" asks for');
+    if (defaultXMLVersion === '1.1')
+      throw unsupported('XML 1.1, which "defaultXMLVersion" asks for');
     if (forceXMLVersion && !defaultXMLVersion) {
       throw new Error('forceXMLVersion set but defaultXMLVersion is not set');
     }
     if (xmlns && additionalNamespaces) {
-      for (const [prefix, uri] of Object.entries(additionalNamespaces)) checkBinding(this, prefix, uri);
+      for (const [prefix, uri] of Object.entries(additionalNamespaces))
+        checkBinding(this, prefix, uri);
     }
     this._init();
   }
@@ -103,7 +105,11 @@ export class SaxesParser<O extends SaxesOptions = object> {
 
   write(chunk: string | object | null): this {
     if (this.#isClosed) return this.fail('cannot write after close; assign an onready handler.');
-    const reader = (this.#reader ??= new TagReader(this.#listener, { fragment: !!this.opt.fragment }, START));
+    const reader = (this.#reader ??= new TagReader(
+      this.#listener,
+      { fragment: !!this.opt.fragment },
+      START,
+    ));
     const wasBroken = reader.failure !== null;
     if (chunk === null) reader.end();
     else if (wasBroken) return this.fail(`${NO_RECOVERY}.`);
@@ -141,6 +147,7 @@ export class SaxesParser<O extends SaxesOptions = object> {
 
   /** Programs match on saxes' words for its commonest errors. */
   #describe(error: SAXParseException): string {
+    if (isStrayText(error)) return 'text data outside of root node.';
     const open = this.#listener.tags.at(-1);
     switch (error.code) {
       case 'NO_ELEMENTS':
@@ -150,9 +157,7 @@ export class SaxesParser<O extends SaxesOptions = object> {
       case 'UNDEFINED_ENTITY':
         return 'undefined entity.';
       case 'JUNK_AFTER_DOC_ELEMENT':
-        return error.getExcerpt()?.after.startsWith('<')
-          ? 'documents may contain only one root.'
-          : 'text data outside of root node.';
+        return 'documents may contain only one root.';
       default:
         return `${reasonOf(error)}.`;
     }

@@ -6,6 +6,16 @@ interface Entry {
   unitStart: number;
 }
 
+const SCRATCH_BYTES = 256 * 1024;
+let scratch: Buffer | undefined;
+
+/** Buffer.from() would pass over the string twice: first to measure it. */
+function encode(text: string): Buffer | string {
+  if (3 * text.length > SCRATCH_BYTES) return text;
+  scratch ??= Buffer.allocUnsafeSlow(SCRATCH_BYTES);
+  return scratch.subarray(0, scratch.write(text));
+}
+
 function countUnits(bytes: Buffer, from: number, to: number): number {
   if (isAscii(bytes.subarray(from, to))) return to - from;
   let units = 0;
@@ -25,11 +35,12 @@ export class SourceLog {
 
   /** Returns the chunk as UTF-8, in a buffer that is ours. */
   append(chunk: string | Uint8Array): Buffer {
-    const bytes = Buffer.from(chunk);
+    const bytes = Buffer.from(typeof chunk === 'string' ? encode(chunk) : chunk);
     if (bytes.length === 0) return bytes;
     this.entries.push({ bytes, byteStart: this.byteLength, unitStart: this.unitLength });
     this.byteLength += bytes.length;
-    this.unitLength += typeof chunk === 'string' ? chunk.length : countUnits(bytes, 0, bytes.length);
+    this.unitLength +=
+      typeof chunk === 'string' ? chunk.length : countUnits(bytes, 0, bytes.length);
     return bytes;
   }
 
@@ -40,7 +51,9 @@ export class SourceLog {
   slice(from: number, to: number): Buffer {
     const parts = this.entries
       .slice(this.indexAt(from), this.indexAt(to) + 1)
-      .map(({ bytes, byteStart }) => bytes.subarray(Math.max(from - byteStart, 0), Math.max(to - byteStart, 0)));
+      .map(({ bytes, byteStart }) =>
+        bytes.subarray(Math.max(from - byteStart, 0), Math.max(to - byteStart, 0)),
+      );
     return parts.length === 1 ? parts[0] : Buffer.concat(parts);
   }
 

@@ -1,5 +1,6 @@
 // What sax and saxes have in common: they see a document as its text has it. They report the raw
 // DOCTYPE and the whitespace outside the root, and know nothing of default attributes.
+import { STRAY_TEXT } from '../expat/error-codes';
 import type { Limits } from '../expat/limits';
 import { ExpatParser } from '../expat/reader';
 import { Decoder } from '../input/decoder';
@@ -12,6 +13,8 @@ import { EntityScan } from './entity-scan';
 import { SourceLog } from './source-log';
 
 export interface TagListener {
+  /** Set by the TagReader. */
+  reader: TagReader;
   /** `list` has names and values in turn; those from `length` on are to be ignored. */
   open(name: string, list: readonly string[], length: number, isSelfClosing: boolean): void;
   close(): void;
@@ -53,6 +56,8 @@ export class TagReader {
   /** What has ended the parse, if anything. */
   failure: SAXParseException | null = null;
   depth = 0;
+  /** Set by a listener during `opentagstart`, for which the peers have read only the name. */
+  startedName: string | null = null;
 
   private readonly reader: ExpatParser;
   private readonly log = new SourceLog();
@@ -63,6 +68,8 @@ export class TagReader {
   private heldFrom: number | null;
   private doctypeText: string | null = null;
   private hasEvents = false;
+  /** The peers have read one more character when they report text. */
+  private isAhead = false;
 
   constructor(
     private readonly listener: TagListener,
@@ -70,6 +77,7 @@ export class TagReader {
     private readonly origin: Place,
   ) {
     const { fragment, limits } = options;
+    listener.reader = this;
     this.reader = new ExpatParser({ fragment, limits, encoding: 'utf-8' });
     const { handlers } = this.reader;
     handlers.content = handlers.error = handlers.lexical = handlers.prolog = this;
@@ -115,6 +123,7 @@ export class TagReader {
   /** After an error: reports the whitespace before it, and returns the input from there on. */
   takeRest(): Buffer {
     const at = this.reader.getByteIndex();
+    this.failure = null;
     this.reportWhitespace(at);
     return this.log.slice(at, this.log.byteLength);
   }
@@ -130,12 +139,40 @@ export class TagReader {
     return text;
   }
 
-  /** The end of the current event; between events, the end of the input, or the error. */
+  /** The end of the current event, or of the input, where the peers would be. */
   place(): Place {
-    const { locator, origin } = this;
-    const line = locator?.getEndLineNumber() ?? 1;
-    const column = (locator?.getEndColumnNumber() ?? 0) + (line === 1 ? origin.column : 0);
-    return { line: origin.line + line - 1, column, offset: this.offsetOf(this.endByte()) };
+    const { locator, startedName } = this;
+    if (!locator) return this.origin;
+    if (startedName !== null) {
+      const start = [
+        locator.getLineNumber(),
+        locator.getColumnNumber(),
+        locator.getByteIndex(),
+      ] as const;
+      return this.placeAt(...start, startedName.length + 2);
+    }
+    const end = this.endByte();
+    const isAhead = (this.isAhead || this.failure !== null) && end < this.log.byteLength;
+    return this.placeAt(
+      locator.getEndLineNumber(),
+      locator.getEndColumnNumber(),
+      end,
+      Number(isAhead),
+    );
+  }
+
+  /** The last character of the current event, where that is ASCII. */
+  lastCharacter(): string {
+    return this.log.slice(this.endByte() - 1, this.endByte()).toString('latin1');
+  }
+
+  private placeAt(line: number, column: number, byteIndex: number, further: number): Place {
+    const { origin } = this;
+    return {
+      line: origin.line + line - 1,
+      column: column + further + (line === 1 ? origin.column : 0),
+      offset: this.offsetOf(byteIndex) + further,
+    };
   }
 
   /** Where the current markup begins. The end of an empty element has no bytes of its own. */
@@ -149,7 +186,9 @@ export class TagReader {
   }
 
   private offsetOf(byteIndex: number): number {
-    return this.origin.offset + Number(!!this.decoder?.skippedBytes) + this.log.unitsBefore(byteIndex);
+    return (
+      this.origin.offset + Number(!!this.decoder?.skippedBytes) + this.log.unitsBefore(byteIndex)
+    );
   }
 
   private heldText(to: number): string {
@@ -200,7 +239,9 @@ export class TagReader {
 
   characters(text: string): void {
     this.hasEvents = true;
+    this.isAhead = true;
     this.listener.text(text);
+    this.isAhead = false;
   }
 
   startCDATA(): void {
@@ -258,6 +299,11 @@ export class TagReader {
 /** Our explanation of an error, without the position. */
 export function reasonOf(error: SAXParseException): string {
   return error.message.replace(/^<unknown>:\d+:\d+: /, '');
+}
+
+export function isStrayText(error: SAXParseException): boolean {
+  if (error.code !== 'JUNK_AFTER_DOC_ELEMENT') return error.message.endsWith(STRAY_TEXT);
+  return !error.getExcerpt()?.after.startsWith('<');
 }
 
 export const NO_RECOVERY = 'expat-sax cannot recover from a syntax error, and ignores this input';

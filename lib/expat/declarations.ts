@@ -7,11 +7,17 @@ import type { Field } from './batch';
 export class Declarations {
   /** By element name. Null while nothing is declared, which spares most documents the lookup. */
   private types: Map<string, Map<string, string>> | null = null;
+  /** The same by the index of the name, which is quicker. */
+  private readonly typesByIndex: (AttributeTypes | null | undefined)[] = [];
 
   constructor(private readonly handlers: Handlers) {}
 
-  typesOf(element: string): AttributeTypes | undefined {
-    return this.types?.get(element);
+  typesOf(index: number, element: string): AttributeTypes | null {
+    if (!this.types) return null;
+    const known = this.typesByIndex[index];
+    return known === undefined
+      ? (this.typesByIndex[index] = this.types.get(element) ?? null)
+      : known;
   }
 
   dispatch(kind: Event, value: number, fields: Field[]): unknown {

@@ -81,7 +81,7 @@ export class Dispatcher {
       } else if (kind === Event.StartElement) {
         result = namespaces
           ? this.startElementNS(namespaces, value, fieldCount)
-          : this.startElement(names[value], fieldCount);
+          : this.startElement(value, fieldCount);
       } else if (kind === Event.EndElement) {
         result = namespaces
           ? this.endElementNS(namespaces.elements[value].resolve())
@@ -95,17 +95,18 @@ export class Dispatcher {
     return null;
   }
 
-  private startElement(name: string, count: number): unknown {
+  private startElement(index: number, count: number): unknown {
+    const { words, text, names } = this.engine;
+    const name = names[index];
     const attrs = new AttributesImpl();
     if (count > 0) {
-      const { words, text, names } = this.engine;
       const list = new Array<string>(2 * count);
       for (let i = 0, field = this.record + Word.FirstField; i < list.length; i += 2, field += 2) {
         list[i] = names[words[field]];
         list[i + 1] = text.slice(this.textAt, (this.textAt = words[field + 1]));
       }
       attrs.list = list;
-      attrs.types = this.declarations.typesOf(name);
+      attrs.types = this.declarations.typesOf(index, name);
     }
     return this.handlers.content.startElement?.(name, attrs);
   }
@@ -121,7 +122,7 @@ export class Dispatcher {
         list[i + 1] = text.slice(this.textAt, (this.textAt = words[field + 1]));
       }
       attrs.list = this.xmlnsEntries?.concat(list) ?? list;
-      attrs.types = this.declarations.typesOf(qname);
+      attrs.types = this.declarations.typesOf(index, qname);
       this.xmlnsEntries = null;
     }
     return this.handlers.content.startElementNS?.(name, qname, attrs);

@@ -201,7 +201,8 @@ export class DocumentParser {
       try {
         if (this.isOver && !resolved) return;
         const options = { isAsync: this.isAsync, timeout: settings.timeout };
-        const { openEntity } = require('./external-entities') as typeof import('./external-entities');
+        const { openEntity } =
+          require('./external-entities') as typeof import('./external-entities');
         source = openEntity({ publicId, systemId, base: bases[value] }, resolved, options);
         const pending = this.isOver ? null : source.chunks.read();
         first = (isThenable(pending) ? yield pending : pending) as Chunk | null;

@@ -23,3 +23,6 @@ export const EXPAT_TEXTS = {
   EXTERNAL_ENTITY_HANDLING: 'error in processing external entity reference',
   XML_DECL: 'XML declaration not well-formed',
 } as const;
+
+/** Expat has no code for it: depending on what follows, it is a syntax error or an invalid token. */
+export const STRAY_TEXT = 'there is text outside the root element; `fragment` allows that';

@@ -2,6 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { codePointName, quote, shorten } from '../sax/printable';
 import { isWhitespace, NOT_A_CHARACTER } from '../sax/syntax';
+import { STRAY_TEXT } from './error-codes';
 import type { ExpatCode } from './error-codes';
 
 export interface Scene {
@@ -41,6 +42,11 @@ function explainCharacter({ afterBytes, after }: Scene): string | undefined {
   return `the character ${codePointName(character.charCodeAt(0))} is not allowed in XML`;
 }
 
+/** Expat may refuse a character by its first byte, before the rest has arrived. */
+function isCutCharacter({ afterBytes }: Scene): boolean {
+  return afterBytes.length > 0 && new TextDecoder().decode(afterBytes, { stream: true }) === '';
+}
+
 /** Patterns for the text before the error, each with one for the character at the error. */
 const TOKEN_MISTAKES: [RegExp, RegExp, string][] = [
   [/&#[^\s;<>&"']*$/, /^/, 'a character reference must read like "&#233;" or "&#xE9;"'],
@@ -59,12 +65,12 @@ function explainToken(scene: Scene): string | undefined {
   const { before, after, openElement } = scene;
   const mistake = TOKEN_MISTAKES.find(([left, right]) => left.test(before) && right.test(after));
   if (mistake) return mistake[2];
-  if (openElement === null && !before.includes('<')) return TEXT_BEFORE_ROOT;
+  if (openElement === null && /(^|<[^!<>][^<>]*>)[^<]*$/.test(before)) return STRAY_TEXT;
   const [character] = after;
-  return character && `${quote(character)} is not allowed here`;
+  return character && !isCutCharacter(scene)
+    ? `${quote(character)} is not allowed here`
+    : undefined;
 }
-
-const TEXT_BEFORE_ROOT = 'there is text before the root element; `fragment` allows that';
 
 function explainEnd({ openElement, opening }: Scene): string {
   if (openElement !== null) return `the input ends while <${shorten(openElement)}> is still open`;
@@ -85,11 +91,10 @@ export function explain(code: ExpatCode, scene: Scene): string | undefined {
   const { before, after, openElement, opening } = scene;
   switch (code) {
     case 'INVALID_TOKEN':
+      if (isCutCharacter(scene)) return explainToken(scene);
       return explainFormat(scene) ?? explainCharacter(scene) ?? explainToken(scene);
     case 'SYNTAX':
-      return (
-        explainFormat(scene) ?? (/<|^$/.test(before + after[0]) ? undefined : TEXT_BEFORE_ROOT)
-      );
+      return explainFormat(scene) ?? (/<|^$/.test(before + after[0]) ? undefined : STRAY_TEXT);
     case 'PARTIAL_CHAR':
       return explainCharacter(scene) ?? 'the input ends inside a UTF-8 sequence';
     case 'NO_ELEMENTS':

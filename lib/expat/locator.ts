@@ -34,8 +34,11 @@ export class DocumentLocator extends Locator implements EventDetails {
 
   override getLineNumber(): number {
     const { engine, dispatcher } = this;
-    const isAtStartTag = this.isInEvent && (engine.words[dispatcher.record] & Head.KindMask) === Event.StartElement;
-    return isAtStartTag ? engine.lineOfStartTag(dispatcher.record) : this.locate(Word.From, Slot.Line);
+    const isAtStartTag =
+      this.isInEvent && (engine.words[dispatcher.record] & Head.KindMask) === Event.StartElement;
+    return isAtStartTag
+      ? engine.lineOfStartTag(dispatcher.record)
+      : this.locate(Word.From, Slot.Line);
   }
 
   override getColumnNumber(): number {
@@ -82,11 +85,9 @@ export class DocumentLocator extends Locator implements EventDetails {
     const { words, slots } = this.engine;
     const { record } = this.dispatcher;
     const next = record + Word.FirstField + 2 * (words[record] >> Head.CountShift);
-    return (
-      next < slots[Slot.WordCount] &&
-      (words[next] as Event) === Event.EndElement &&
-      words[next + Word.From] === words[next + Word.To]
-    );
+    if (next >= slots[Slot.WordCount] || (words[next] as Event) !== Event.EndElement) return false;
+    // Inside an internal entity all events share one span, and <a></a> passes for <a/>.
+    return words[next + Word.To] === words[record + Word.To];
   }
 
   get sourceLength(): number {

@@ -105,7 +105,9 @@ export function readFileAsync(file: string | number): ChunkReader {
   // A stream closes its descriptor when it is destroyed, but one that was passed in is not ours.
   const keepOpen = { read, close: (_descriptor: number, done: () => void) => done() };
   const stream =
-    typeof file === 'string' ? createReadStream(file) : createReadStream('', { fd: file, fs: keepOpen });
+    typeof file === 'string'
+      ? createReadStream(file)
+      : createReadStream('', { fd: file, fs: keepOpen });
   stream.on('error', (error) => nameFile(error, file));
   const closed = new Promise<void>((resolve) => stream.once('close', resolve));
   return new NodeStreamReader(stream, () => {

@@ -26,7 +26,10 @@ export class Decoder {
   private encoding = 'UTF-8';
   private highSurrogate = '';
 
-  constructor(private readonly override: string | null, private readonly ownCodec: OwnCodec | null = null) {}
+  constructor(
+    private readonly override: string | null,
+    private readonly ownCodec: OwnCodec | null = null,
+  ) {}
 
   decode(chunk: Chunk, isLast: boolean): Chunk {
     if (chunk.length === 0) chunk = this.highSurrogate && !this.codec ? '' : NO_BYTES;
@@ -39,7 +42,6 @@ export class Decoder {
 
   private decodeString(text: string, isLast: boolean): Chunk {
     const { head } = this;
-    if (this.codec) throw new TypeError(`a string cannot follow bytes in ${this.encoding}`);
     this.head = null;
     if (head?.length) return Buffer.concat([head, asBuffer(this.check(text, isLast))]);
     if (head && text.charCodeAt(0) === 0xfeff) {
@@ -62,7 +64,9 @@ export class Decoder {
     this.skippedBytes = markLength > 0 ? 3 : 0;
     this.failure = failure ?? null;
     if (!failure && encodingKey(encoding) !== 'utf8') {
-      this.codec = this.ownCodec?.(encoding) ?? (require('./codecs') as typeof import('./codecs')).createCodec(encoding);
+      this.codec =
+        this.ownCodec?.(encoding) ??
+        (require('./codecs') as typeof import('./codecs')).createCodec(encoding);
       const explanation = `${quote(encoding)} is not supported`;
       if (!this.codec) this.failure = { code: 'UNKNOWN_ENCODING', explanation };
     }

@@ -45,7 +45,7 @@ export class AttributesImpl<Name = string> implements Iterable<[Name, string]> {
   /** @internal */
   list: Entries = NO_ENTRIES;
   /** @internal */
-  types: AttributeTypes | undefined = undefined;
+  types: AttributeTypes | null = null;
 
   constructor(attrs?: Table) {
     if (attrs === undefined) return;
