@@ -204,9 +204,10 @@ Status Parser::conclude(XML_Status status) {
     const bool endsFragment =
         code == XML_ERROR_NO_ELEMENTS && fragment_ == Fragment::Open && recorder_.depth() == 0;
     if (!endsFragment) {
-      const int32_t offset = current_->currentSpan().from;
-      if (code == XML_ERROR_INVALID_TOKEN) recoverTextBefore(offset);
-      return fail({code, offset});
+      const Failure failure = {code, current_->currentSpan().from};
+      if (code == XML_ERROR_INVALID_TOKEN) recoverTextBefore(failure.offset);
+      return fail(isInsideJunk(failure) ? Failure{XML_ERROR_JUNK_AFTER_DOC_ELEMENT, lastEventEnd_}
+                                        : failure);
     }
   } else if (isOverSize_) {
     return fail({-static_cast<int32_t>(Limit::DocumentBytes), current_->consumed()});
@@ -222,6 +223,13 @@ Status Parser::fail(Failure failure) {
   failure_ = failure;
   recorder_.error({failure.offset, failure.offset}, failure.code);
   return Status::Failed;
+}
+
+// Expat refuses a word after the root as junk if the input is cut there, and otherwise may find
+// fault with what follows the word.
+bool Parser::isInsideJunk(Failure failure) {
+  const bool isAfterRoot = inContent_ && recorder_.depth() == 0 && fragment_ == Fragment::No;
+  return isAfterRoot && failure.offset > lastEventEnd_ && window().bytes()[lastEventEnd_] != '<';
 }
 
 // On "]]>" expat drops the text token that leads up to it, so how much arrived before the error

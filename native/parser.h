@@ -79,6 +79,7 @@ class Parser {
   Status attempt(Step step);
   Status conclude(XML_Status status);
   Status fail(Failure failure);
+  bool isInsideJunk(Failure failure);
   void recoverTextBefore(int32_t errorOffset);
 
   KeySource keys_;

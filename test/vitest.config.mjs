@@ -1,13 +1,22 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
+const project = (name, test) => ({ extends: true, test: { name, ...test } });
+
 export default defineConfig({
+  root: fileURLToPath(new URL('..', import.meta.url)),
   test: {
-    root: fileURLToPath(new URL('..', import.meta.url)),
-    include: ['test/*.test.mjs'],
     testTimeout: 120_000,
     hookTimeout: 300_000,
     // The tests run the built package, as Node loads it.
     server: { deps: { external: [/\/dist\//] } },
+    projects: [
+      project('main', { include: ['test/*.test.mjs'] }),
+      project('package', { include: ['test/package/*.test.mjs'], testTimeout: 400_000 }),
+      project('drop-in', {
+        include: ['test/drop-in/*.test.mjs'],
+        globalSetup: 'test/drop-in/install.mjs',
+      }),
+    ],
   },
 });

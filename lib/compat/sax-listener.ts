@@ -74,8 +74,9 @@ export class SaxListener implements TagListener {
     parser.tagName = tag.name;
     parser.onclosetag?.(tag.name);
     if (parser.opt.xmlns && tag.ns !== this.bindings()) {
-      for (const [prefix, uri] of Object.entries(tag.ns))
+      for (const [prefix, uri] of Object.entries(tag.ns)) {
         parser.onclosenamespace?.({ prefix, uri });
+      }
     }
     if (parser.tags.length === 0) parser.closedRoot = true;
   }

@@ -25,8 +25,9 @@ function normalizeLines(text: string): string {
 export function checkBinding(owner: Owner, prefix: string, uri: string): void {
   if (mayBind(prefix, uri) || (prefix === 'xmlns' && uri === XMLNS_NAMESPACE)) return;
   if (uri === '') owner.fail('invalid attempt to undefine prefix in XML 1.0');
-  else
+  else {
     owner.fail(`the prefix ${JSON.stringify(prefix)} may not be bound to ${JSON.stringify(uri)}.`);
+  }
 }
 
 export class SaxesListener implements TagListener {
@@ -44,8 +45,9 @@ export class SaxesListener implements TagListener {
   resolve(prefix: string): string | undefined {
     const scope = this.scopes.findLast((bindings) => prefix in bindings);
     if (scope) return scope[prefix];
-    if (prefix === 'xml' || prefix === 'xmlns')
+    if (prefix === 'xml' || prefix === 'xmlns') {
       return prefix === 'xml' ? XML_NAMESPACE : XMLNS_NAMESPACE;
+    }
     const { additionalNamespaces: given, resolvePrefix } = this.owner.opt;
     return given && Object.hasOwn(given, prefix)
       ? given[prefix]
@@ -116,8 +118,9 @@ export class SaxesListener implements TagListener {
     const { owner } = this;
     if (owner.opt.fragment) owner.fail('an XML declaration must be at the start of the document.');
     if (!/^1\.\d+$/.test(version ?? '')) owner.fail('version number must match /^1\\.[0-9]+$/.');
-    else if (version !== '1.0' && !owner.opt.forceXMLVersion)
+    else if (version !== '1.0' && !owner.opt.forceXMLVersion) {
       owner.fail('expat-sax does not support XML 1.1.');
+    }
     owner.xmlDecl = {
       version: version ?? undefined,
       encoding: encoding ?? undefined,

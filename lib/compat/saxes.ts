@@ -42,14 +42,16 @@ export class SaxesParser<O extends SaxesOptions = object> {
   constructor(opt?: O) {
     this.opt = opt ?? {};
     const { defaultXMLVersion, forceXMLVersion, xmlns, additionalNamespaces } = this.opt;
-    if (defaultXMLVersion === '1.1')
+    if (defaultXMLVersion === '1.1') {
       throw unsupported('XML 1.1, which "defaultXMLVersion" asks for');
+    }
     if (forceXMLVersion && !defaultXMLVersion) {
       throw new Error('forceXMLVersion set but defaultXMLVersion is not set');
     }
     if (xmlns && additionalNamespaces) {
-      for (const [prefix, uri] of Object.entries(additionalNamespaces))
+      for (const [prefix, uri] of Object.entries(additionalNamespaces)) {
         checkBinding(this, prefix, uri);
+      }
     }
     this._init();
   }

@@ -9,6 +9,7 @@ import { Declarations } from './declarations';
 import type { Engine } from './engine';
 import { declarationName } from './namespaces';
 import type { Namespaces } from './namespaces';
+import type { Settings } from './settings';
 
 /** The events that are the DocumentParser's business, and no handler's. */
 export interface Notice {
@@ -37,7 +38,7 @@ export class Dispatcher {
   constructor(
     private readonly engine: Engine,
     private readonly handlers: Handlers,
-    private readonly reportsPrefixes: boolean,
+    private readonly settings: Settings,
   ) {
     this.declarations = new Declarations(handlers);
   }
@@ -66,8 +67,10 @@ export class Dispatcher {
   /** Dispatches up to the end of the batch, a notice, or a promise, which it returns. */
   run(): PromiseLike<unknown> | null {
     const { handlers } = this;
+    const { signal } = this.settings;
     const { words, text, names, namespaces } = this.engine;
     for (let record = this.next; record < this.end; record = this.next) {
+      if (signal !== null) signal.throwIfAborted();
       const kind: Event = words[record] & Head.KindMask;
       const fieldCount = words[record] >> Head.CountShift;
       const value = words[record + Word.Value];
@@ -149,8 +152,9 @@ export class Dispatcher {
       case Event.StartPrefixMapping: {
         const prefix = names[value] || null;
         const uri = (namespaces as Namespaces).bind(names[value], fields[0]);
-        if (this.reportsPrefixes)
+        if (this.settings.namespacePrefixes) {
           (this.xmlnsEntries ??= []).push(declarationName(prefix), uri ?? '');
+        }
         return content.startPrefixMapping?.(prefix, uri);
       }
       case Event.EndPrefixMapping:

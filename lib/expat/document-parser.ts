@@ -47,7 +47,7 @@ export class DocumentParser {
   ) {
     this.handlers = settings.validation ? this.validating(handlers) : handlers;
     this.engine = Engine.acquire(settings);
-    this.dispatcher = new Dispatcher(this.engine, this.handlers, settings.namespacePrefixes);
+    this.dispatcher = new Dispatcher(this.engine, this.handlers, settings);
     const decoder = new Decoder(origin.encoding ?? settings.encoding, settings.ownCodec);
     const entity = { origin, decoder, depth: 0, id: 0 };
     this.locator = new DocumentLocator(this.engine, this.dispatcher, entity);
@@ -105,15 +105,17 @@ export class DocumentParser {
     const { decoder } = this.locator.entity;
     const { length } = chunk;
     for (let at = 0; !this.isOver; at += SLICE) {
-      if (chunk.length !== length)
+      if (chunk.length !== length) {
         throw new TypeError('the buffer was detached or resized mid-parse');
+      }
       const isLastSlice = at + SLICE >= length;
       const slice = length <= SLICE ? chunk : sliceOf(chunk, at, at + SLICE);
       let input = decoder.decode(slice, isLastSlice && mode === Feed.Final);
       const sliceMode = decoder.failure ? Feed.Flush : isLastSlice ? mode : Feed.More;
 
-      if (this.fragmentStart)
+      if (this.fragmentStart) {
         input = yield* this.openFragment(this.fragmentStart, input, sliceMode);
+      }
       if (!this.isOver) yield* this.deliver((this.engine as Engine).feed(input, sliceMode));
       if (decoder.failure && !this.isOver) {
         const { code, explanation } = decoder.failure;

@@ -35,7 +35,8 @@ export class DocumentLocator extends Locator implements EventDetails {
   override getLineNumber(): number {
     const { engine, dispatcher } = this;
     const isAtStartTag =
-      this.isInEvent && (engine.words[dispatcher.record] & Head.KindMask) === Event.StartElement;
+      this.isInEvent &&
+      ((engine.words[dispatcher.record] & Head.KindMask) as Event) === Event.StartElement;
     return isAtStartTag
       ? engine.lineOfStartTag(dispatcher.record)
       : this.locate(Word.From, Slot.Line);

@@ -46,8 +46,9 @@ export function nativeError(
 ): SAXParseException {
   if (text === null) return limitError(NATIVE_LIMITS[-value - 1], limits, locator);
   const code = EXPAT_CODES[value] ?? 'UNEXPECTED_STATE';
-  if (code === 'AMPLIFICATION_LIMIT_BREACH')
+  if (code === 'AMPLIFICATION_LIMIT_BREACH') {
     return limitError('amplification', limits, locator, text);
+  }
   // Expat reports its guard on allocations as it would a failed malloc().
   if (code === 'NO_MEMORY') return limitError('allocationAmplification', limits, locator, text);
 

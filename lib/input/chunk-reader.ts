@@ -16,8 +16,9 @@ export interface ChunkReader {
 
 export function toChunk(data: unknown): Chunk {
   if (typeof data === 'string' || data instanceof Uint8Array) return data;
-  if (ArrayBuffer.isView(data))
+  if (ArrayBuffer.isView(data)) {
     return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+  }
   if (isArrayBuffer(data)) return new Uint8Array(data);
   throw new TypeError(`XML must come as a string or as bytes, not as ${describeType(data)}`);
 }

@@ -33,8 +33,9 @@ function sniff(head: Buffer): [encoding: string, markLength: number] | null {
   if (first === 0xfe && second === 0xff) return ['UTF-16BE', 2];
   const endsInZeros = head[2] === 0 && head[3] === 0;
   if (first === 0xff && second === 0xfe) return endsInZeros ? ['UTF-32LE', 4] : ['UTF-16LE', 2];
-  if (first === 0 && second === 0)
+  if (first === 0 && second === 0) {
     return ['UTF-32BE', head[2] === 0xfe && head[3] === 0xff ? 4 : 0];
+  }
   if (first === 0 && second !== undefined) return ['UTF-16BE', 0];
   return second === 0 ? [endsInZeros ? 'UTF-32LE' : 'UTF-16LE', 0] : null;
 }

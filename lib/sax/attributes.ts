@@ -22,13 +22,14 @@ const NO_ENTRIES: Entries = [];
 /** Assigns even `__proto__` as an ordinary key. */
 export function setOwn<Value>(target: Record<string, Value>, key: string, value: Value): void {
   if (key !== '__proto__') target[key] = value;
-  else
+  else {
     Object.defineProperty(target, key, {
       value,
       enumerable: true,
       writable: true,
       configurable: true,
     });
+  }
 }
 
 /**

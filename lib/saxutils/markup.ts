@@ -48,8 +48,9 @@ export class Markup {
   }
 
   quotedValue(value: string): string {
-    if (typeof value !== 'string')
+    if (typeof value !== 'string') {
       refuse(`an attribute's value is a ${typeof value}, not a string`);
+    }
     const quoted = NEEDS_CARE_IN_VALUE.test(value) ? quoteattr(checked(value)) : `"${value}"`;
     return this.output.replaceMissing(quoted, reference);
   }
@@ -77,8 +78,9 @@ export class Markup {
   /** Without its closing ">". */
   doctype(name: string, publicId: string | null, systemId: string | null): string {
     const start = `<!DOCTYPE ${this.spell(name).name}`;
-    if (systemId === null)
+    if (systemId === null) {
       return publicId === null ? start : refuse('a public id needs a system id');
+    }
     if (publicId !== null && /[^-'()+,./:=?;!*#@$%\w \r\n]/.test(publicId)) {
       refuse(`${quote(publicId)} is not a public id`);
     }

@@ -86,8 +86,7 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
 
   override startElement(name: string, attrs: AttributesImpl | Table = {}): Wait {
     const element = this.#markup.spell(name);
-    const list =
-      attrs instanceof AttributesImpl ? (attrs as AttributesImpl) : new AttributesImpl(attrs);
+    const list = attrs instanceof AttributesImpl ? attrs : new AttributesImpl(attrs);
     let tag = element.startTag;
     for (let at = 0; at < list.list.length; at += 2) {
       tag += this.#attribute(list.qnameAt(at), list.valueAt(at));
@@ -107,9 +106,9 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
     const plain: number[] = [];
     for (let at = 0; at < list.list.length; at += 2) {
       const [uri, localName] = list.nameAt(at);
-      if (localName === 'xmlns' && (!uri || uri === XMLNS_NAMESPACE))
+      if (localName === 'xmlns' && (!uri || uri === XMLNS_NAMESPACE)) {
         scope.declare('', list.valueAt(at));
-      else if (uri === XMLNS_NAMESPACE) scope.declare(localName, list.valueAt(at));
+      } else if (uri === XMLNS_NAMESPACE) scope.declare(localName, list.valueAt(at));
       else plain.push(at);
     }
 
@@ -196,8 +195,9 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
 
   startDTD(name: string, publicId: string | null = null, systemId: string | null = null): Wait {
     const isFirst = this.#place === Place.Fragment && !this.#hasWritten;
-    if (this.#place !== Place.Prolog && !isFirst)
+    if (this.#place !== Place.Prolog && !isFirst) {
       refuse('a DOCTYPE must come once, before the root');
+    }
     const wait = this.#write(this.#markup.doctype(name, publicId, systemId));
     this.#place = Place.Doctype;
     this.#hasExternalDtd = systemId !== null;

@@ -28,8 +28,9 @@ export class AttributeChecker {
     }
     if (xmlns.size > 0) {
       // With namespace-prefixes, they have been among the attributes already.
-      for (const [name, uri] of xmlns)
+      for (const [name, uri] of xmlns) {
         if (attrs.findQName(name) < 0) this.checkOne(element, name, uri, false);
+      }
     }
     for (const name of element.required) {
       if (attrs.findQName(name) < 0 && !xmlns.has(name)) {

@@ -62,8 +62,9 @@ export class Dtd {
     element.content = model === 'EMPTY' || model === 'ANY' ? model : isMixed ? 'mixed' : 'children';
     element.model = model;
     element.isExternal = this.context.locator.isInExternalEntity;
-    if (isMixed)
+    if (isMixed) {
       element.mixedNames = this.distinct(namesIn(model).slice(1), `the content of ${tag(name)}`);
+    }
   }
 
   attributeDecl(
@@ -90,11 +91,13 @@ export class Dtd {
     if (isUnique && [...element.attributes.values()].some((other) => other.type === type)) {
       context.violate(`${tag(elementName)} may have only one attribute of type ${type}`);
     }
-    if (type === 'ID' && value !== null)
+    if (type === 'ID' && value !== null) {
       context.violate(`${subject} is an ID, and may have no default`);
+    }
     const expected = value !== null && this.expectation(rule, value);
-    if (expected)
+    if (expected) {
       context.violate(`the default of ${subject} is ${quote(value)}; expected ${expected}`);
+    }
     if (type === 'NOTATION') {
       this.defer(
         () => element.content === 'EMPTY' && `${subject} is a NOTATION on an EMPTY element`,
@@ -106,8 +109,9 @@ export class Dtd {
   }
 
   notationDecl(name: string): void {
-    if (this.notations.has(name))
+    if (this.notations.has(name)) {
       this.context.violate(`the notation ${quote(name)} is declared twice`);
+    }
     this.notations.add(name);
   }
 
@@ -148,8 +152,9 @@ export class Dtd {
   private distinct(names: string[], place: string): Set<string> {
     const set = new Set<string>();
     const repeated = names.filter((name) => set.size === set.add(name).size);
-    if (repeated.length > 0)
+    if (repeated.length > 0) {
       this.context.violate(`${quote(repeated[0])} is listed twice in ${place}`);
+    }
     return set;
   }
 

@@ -53,8 +53,9 @@ export class Validator {
     const parent = this.open.at(-1);
     if (parent) this.checkChild(parent, name);
     else if (dtd.rootName === null) context.violate('the document has no DOCTYPE');
-    else if (name !== dtd.rootName)
+    else if (name !== dtd.rootName) {
       context.violate(`the root is ${tag(name)}; expected ${tag(dtd.rootName)}`);
+    }
 
     const type = dtd.elements.get(name);
     if (type) this.attributes.check(type, attrs, this.xmlns);
@@ -172,8 +173,9 @@ export class Validator {
 
   private checkWorkload(): void {
     const { host, locator, violations } = this.context;
-    if (this.dtdBytes === 0)
+    if (this.dtdBytes === 0) {
       for (const { model } of this.dtd.elements.values()) this.dtdBytes += model.length;
+    }
     this.workAllowed = Math.max(
       this.workAllowed,
       host.workAllowed(this.dtdBytes + locator.getByteIndex()),

@@ -9,7 +9,10 @@ export function recorder({ positions = false, after } = {}) {
   const handler = { events: [], setDocumentLocator: (locator) => (handler.locator = locator) };
   for (const name of EVENTS) {
     handler[name] = (...args) => {
-      const event = [name, ...args.map((arg) => (arg instanceof sax.AttributesImpl ? arg.items() : arg))];
+      const event = [
+        name,
+        ...args.map((arg) => (arg instanceof sax.AttributesImpl ? arg.items() : arg)),
+      ];
       if (positions) event.push(placeOf(handler.locator));
       handler.events.push(event);
       return after?.(event);
@@ -23,7 +26,12 @@ export function placeOf(locator) {
 }
 
 export function asAllHandlers(handler) {
-  return { contentHandler: handler, dtdHandler: handler, lexicalHandler: handler, declarationHandler: handler };
+  return {
+    contentHandler: handler,
+    dtdHandler: handler,
+    lexicalHandler: handler,
+    declarationHandler: handler,
+  };
 }
 
 const toChunks = (input) => (Array.isArray(input) ? input : [input]);
@@ -38,8 +46,13 @@ export function eventsOf(input, options) {
 /** Everything that can be observed: events, their positions, warnings and errors. */
 export function traceOf(input, options) {
   const handler = recorder({ positions: true });
-  const note = (level) => (error) => handler.events.push([level, error.code, error.message, placeOf(error)]);
-  const errorHandler = { fatalError: note('fatalError'), error: note('error'), warning: note('warning') };
+  const note = (level) => (error) =>
+    handler.events.push([level, error.code, error.message, placeOf(error)]);
+  const errorHandler = {
+    fatalError: note('fatalError'),
+    error: note('error'),
+    warning: note('warning'),
+  };
   sax.createParser({ ...asAllHandlers(handler), errorHandler, ...options }).parse(toChunks(input));
   return handler.events;
 }
@@ -64,7 +77,9 @@ export function errorOf(input, options) {
 
 export function cutEvery(input, size = 1) {
   const bytes = Buffer.from(input);
-  return Array.from({ length: Math.ceil(bytes.length / size) }, (_, i) => bytes.subarray(i * size, (i + 1) * size));
+  return Array.from({ length: Math.ceil(bytes.length / size) }, (_, i) =>
+    bytes.subarray(i * size, (i + 1) * size),
+  );
 }
 
 /** Strings are taken as UTF-8, and numbers as bytes. */
