@@ -1,6 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { gypEnvironment, run } from './toolchain.mjs';
+import { npm } from './toolchain.mjs';
 
 /**
  * Installs a directory that has a package.json of its own, unless that has been done.
@@ -10,7 +10,5 @@ export function installManifest(directory) {
   const installed = new URL('node_modules/.package-lock.json', directory);
   const wanted = new URL('package-lock.json', directory);
   if (existsSync(installed) && statSync(installed).mtimeMs >= statSync(wanted).mtimeMs) return;
-  const cwd = fileURLToPath(directory);
-  const options = { cwd, env: gypEnvironment({}), shell: process.platform === 'win32' };
-  run('npm', ['ci', '--loglevel=error'], options);
+  npm(['ci', '--loglevel=error'], fileURLToPath(directory));
 }

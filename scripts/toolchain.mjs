@@ -30,6 +30,23 @@ export function run(command, args, options) {
 }
 
 /**
+ * @param {string[]} args
+ * @param {string} cwd
+ */
+export function npm(args, cwd) {
+  const shell = process.platform === 'win32'; // where it is a batch file
+  run('npm', shell ? args.map((arg) => `"${arg}"`) : args, { cwd, env: gypEnvironment({}), shell });
+}
+
+/**
+ * npm runs scripts in the package's root, and remembers where the user was.
+ * @param {string} file
+ */
+export function fromUser(file) {
+  return path.resolve(process.env.INIT_CWD ?? '', file);
+}
+
+/**
  * The environment for node-gyp.
  * @param {Record<string, string | number>} variables values for the variables of binding.gyp
  * @returns {NodeJS.ProcessEnv}

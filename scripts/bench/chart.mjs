@@ -21,7 +21,11 @@ export function toSvg(report) {
   const rows = bars.map(({ parser, ratio }, index) => {
     const y = TOP + index * ROW_HEIGHT;
     const length = Math.round(ratio * scale);
-    const fill = PEERS.includes(parser) ? '#8c959f' : parser.startsWith('ceiling') ? '#d8dee4' : '#0969da';
+    const fill = PEERS.includes(parser)
+      ? '#8c959f'
+      : parser.startsWith('ceiling')
+        ? '#d8dee4'
+        : '#0969da';
     return (
       `<text x="${LABEL_WIDTH - 8}" y="${y + 14}" text-anchor="end">${parser}</text>` +
       `<rect x="${LABEL_WIDTH}" y="${y}" width="${length}" height="19" fill="${fill}"/>` +

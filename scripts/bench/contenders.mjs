@@ -5,14 +5,14 @@ import { createRequire } from 'node:module';
 import { StringDecoder } from 'node:string_decoder';
 import { replayer } from './replay.mjs';
 
-const require = createRequire(import.meta.url);
+const load = createRequire(import.meta.url);
 
 /** @typedef {{ chunks: Buffer[], file: string, entities: Record<string, string> | null }} Input */
 /** @typedef {{ elements: number, length: number }} Tally */
 /** @typedef {(input: Input, tally: Tally) => () => unknown} Contender returns one whole parse */
 
 /** @returns {typeof import('../../dist/index.js')} */
-const ours = () => require('../..');
+const ours = () => load('../..');
 
 class Reading {
   /** @param {Tally} tally */
@@ -105,7 +105,7 @@ function listeners(tally) {
 const saxes =
   (module, xmlns = false) =>
   ({ chunks, entities }, tally) => {
-    const { SaxesParser } = require(module);
+    const { SaxesParser } = load(module);
     const { start, startNS, text, end } = listeners(tally);
     /** @type {(tag: { attributes: never }) => void} */
     const open = xmlns ? (tag) => startNS(tag.attributes) : (tag) => start(tag.attributes);
@@ -125,7 +125,7 @@ const saxes =
 const sax =
   (module) =>
   ({ chunks, entities }, tally) => {
-    const api = require(module);
+    const api = load(module);
     const { start, text, end } = listeners(tally);
     /** @type {(tag: { attributes: never }) => void} */
     const open = (tag) => start(tag.attributes);
@@ -140,13 +140,13 @@ const sax =
     };
   };
 
-/** @type {(load: () => new () => import('node:stream').Writable, takesBytes: boolean) => Contender} */
+/** @type {(loadParser: () => new () => import('node:stream').Writable, takesBytes: boolean) => Contender} */
 const emitter =
-  (load, takesBytes) =>
+  (loadParser, takesBytes) =>
   ({ chunks }, tally) => {
-    const Parser = load();
+    const Parser = loadParser();
     const { start, text, end } = listeners(tally);
-    /** @type {(name: string, attributes: never) => void} */
+    /** @type {(name: string, attributes: Record<string, string>) => void} */
     const open = (name, attributes) => start(attributes);
     return () => {
       const parser = new Parser();
@@ -159,7 +159,7 @@ const emitter =
 
 /** @type {Contender} */
 function easysax({ chunks }, tally) {
-  const EasySax = require('easysax');
+  const EasySax = load('easysax');
   const { start, text, end } = listeners(tally);
   /** @type {(name: string, getAttributes: () => never) => void} */
   const open = (name, getAttributes) => start(getAttributes());
@@ -176,7 +176,7 @@ function easysax({ chunks }, tally) {
 
 /** @type {Contender} */
 function saxen({ chunks }, tally) {
-  const { Parser } = require('saxen');
+  const { Parser } = load('saxen');
   const { text, end } = listeners(tally);
   /** @typedef {(text: string) => string} Decode */
   /** @type {(name: string, getAttributes: () => Record<string, string>, decode: Decode) => void} */
@@ -209,7 +209,10 @@ function copy({ chunks }, tally) {
     }
   }
   // It looks like a stream, so the generator encodes its output.
-  const out = { writableLength: 0, write: (/** @type {Buffer} */ bytes) => (tally.length += bytes.length) };
+  const out = {
+    writableLength: 0,
+    write: (/** @type {Buffer} */ bytes) => (tally.length += bytes.length),
+  };
   return () => parse(chunks, new Counting(out, 'utf-8'));
 }
 
@@ -218,19 +221,25 @@ export const CONTENDERS = {
   'expat-sax': expatSax(),
   easysax,
   saxen,
-  ltx: emitter(() => require('ltx/lib/parsers/ltx.js'), false),
+  ltx: emitter(() => load('ltx/lib/parsers/ltx.js'), false),
   saxes: saxes('saxes'),
   sax: sax('sax'),
-  'node-expat': emitter(() => require('node-expat').Parser, true),
+  'node-expat': emitter(() => load('node-expat').Parser, true),
   'expat-sax, namespaces': expatSax({ namespaces: true }),
   'saxes, xmlns': saxes('saxes', true),
   'expat-sax, line numbers': expatSax(undefined, ReadingLines),
   'expat-sax, validating': expatSax({ validation: true }),
   'expat-sax, copying': copy,
-  'expat-sax, parse(file)': ({ file }, tally) => () => ours().parse(file, new Reading(tally)),
-  'expat-sax, parseAsync(stream)': ({ file }, tally) => () => ours().parseAsync(createReadStream(file), new Reading(tally)),
+  'expat-sax, parse(file)':
+    ({ file }, tally) =>
+    () =>
+      ours().parse(file, new Reading(tally)),
+  'expat-sax, parseAsync(stream)':
+    ({ file }, tally) =>
+    () =>
+      ours().parseAsync(createReadStream(file), new Reading(tally)),
   'expat-sax/saxes': saxes('../../dist/saxes.js'),
   'expat-sax/sax': sax('../../dist/sax.js'),
-  'expat-sax/node-expat': emitter(() => require('../../dist/node-expat.js').Parser, true),
+  'expat-sax/node-expat': emitter(() => load('../../dist/node-expat.js').Parser, true),
   'ceiling: JS, no parsing': ({ chunks }, tally) => replayer(ours(), chunks, new Reading(tally)),
 };

@@ -1,5 +1,13 @@
 // The benchmark's documents. They are real, so they are fetched into the cache and not committed.
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { listFiles } from '../digest.mjs';
@@ -53,7 +61,7 @@ const fromExpat = (ending) => async (target, scratch) => {
   copyOut(tree, ending, target);
 };
 
-/** @type {Maker} */
+/** @type {(target: string, scratch: string) => Promise<void>} */
 async function withCrLf(target, scratch) {
   const text = readFileSync(await obtain('gl.xml', scratch), 'utf8');
   writeFileSync(target, text.replace(/\r?\n/g, '\r\n'));
@@ -82,12 +90,19 @@ function message(target) {
 const CATALOGUE = {
   'gl.xml': { group: 'real', make: fromDebian('khronos-api', 'gl.xml') },
   'Gio-2.0.gir': { group: 'real', make: fromDebian('libgirepository1.0-dev', 'Gio-2.0.gir') },
-  'freedesktop.org.xml': { group: 'real', hasDtd: true, make: fromDebian('shared-mime-info', 'freedesktop.org.xml') },
+  'freedesktop.org.xml': {
+    group: 'real',
+    hasDtd: true,
+    make: fromDebian('shared-mime-info', 'freedesktop.org.xml'),
+  },
   'iso_639-3.xml': { group: 'real', hasDtd: true, make: fromDebian('iso-codes', 'iso_639-3.xml') },
   'nes96.xml': { group: 'real', make: fromExpat('nes96.xml') },
   'recset.xml': { group: 'real', make: fromExpat('recset.xml') },
   'wordnet.rdf': { group: 'real', make: fromExpat('wordnet_glossary-20010201.rdf') },
-  'cldr-hindi.xml': { group: 'variant', make: fromDebian('unicode-cldr-core', 'annotationsDerived/hi.xml') },
+  'cldr-hindi.xml': {
+    group: 'variant',
+    make: fromDebian('unicode-cldr-core', 'annotationsDerived/hi.xml'),
+  },
   'gl-crlf.xml': { group: 'variant', make: withCrLf },
   'message.xml': { group: 'message', make: message },
 };

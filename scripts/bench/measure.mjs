@@ -9,11 +9,13 @@ const SAMPLE_BYTES = 1024 * 1024;
 const [name, file, duration] = process.argv.slice(2);
 const bytes = readFileSync(file);
 const chunks = [];
-for (let at = 0; at < bytes.length; at += CHUNK_BYTES) chunks.push(bytes.subarray(at, at + CHUNK_BYTES));
+for (let at = 0; at < bytes.length; at += CHUNK_BYTES)
+  chunks.push(bytes.subarray(at, at + CHUNK_BYTES));
 
 // sax and saxes do not read a DTD, so they are told its entities, as their users would tell them.
 const declared = [...(chunks[0] ?? '').toString().matchAll(/<!ENTITY\s+(\S+)\s+(["'])(.*?)\2/g)];
-const entities = declared.length > 0 ? Object.fromEntries(declared.map(([, key, , text]) => [key, text])) : null;
+const entities =
+  declared.length > 0 ? Object.fromEntries(declared.map(([, key, , text]) => [key, text])) : null;
 
 const tally = { elements: 0, length: 0 };
 const parse = CONTENDERS[name]({ chunks, file, entities }, tally);
@@ -26,7 +28,10 @@ const repeats = Math.ceil(SAMPLE_BYTES / Math.max(bytes.length, 256));
  */
 async function sample(milliseconds, fewest) {
   const times = [];
-  for (const end = performance.now() + milliseconds; times.length < fewest || performance.now() < end; ) {
+  for (
+    const end = performance.now() + milliseconds;
+    times.length < fewest || performance.now() < end;
+  ) {
     tally.elements = tally.length = 0;
     const start = performance.now();
     for (let i = 0; i < repeats; i++) {

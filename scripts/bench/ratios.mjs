@@ -72,7 +72,11 @@ export function ratioOf({ documents, results }, parser, against) {
     );
   const references = against === 'fastest peer' ? PEERS : [against];
   const known = documents
-    .map(({ name, group }) => ({ name, group, ratio: speed([parser], name) / speed(references, name) }))
+    .map(({ name, group }) => ({
+      name,
+      group,
+      ratio: speed([parser], name) / speed(references, name),
+    }))
     .filter(({ ratio }) => ratio > 0 && Number.isFinite(ratio));
   const real = known.filter(({ group }) => group === 'real').map(({ ratio }) => ratio);
   const byDocument = Object.fromEntries(known.map(({ name, ratio }) => [name, ratio]));
@@ -99,6 +103,8 @@ export function compareWithBaseline(current, baseline) {
       .filter(([name]) => Object.hasOwn(byDocument, name))
       .map(([name, ratio]) => byDocument[name] / ratio);
     if (changes.length === 0) return [];
-    return [{ label: `${parser} against ${against}`, lossPercent: 100 * (1 - geometricMean(changes)) }];
+    return [
+      { label: `${parser} against ${against}`, lossPercent: 100 * (1 - geometricMean(changes)) },
+    ];
   });
 }

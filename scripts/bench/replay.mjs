@@ -44,7 +44,7 @@ export function replayer(sax, chunks, handler) {
 
   return () => {
     for (const { text, words } of segments) {
-      for (let at = 0, from = 0; at < words.length; ) {
+      for (let at = 0, from = 0; at < words.length;) {
         const head = words[at++];
         if (head === TEXT) {
           handler.characters(text.slice(from, (from = words[at++])));

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { installManifest } from '../manifest.mjs';
+import { fromUser } from '../toolchain.mjs';
 import { toSvg } from './chart.mjs';
 import { DOCUMENT_NAMES, obtainDocuments } from './documents.mjs';
 import { toMarkdown } from './markdown.mjs';
@@ -24,9 +24,6 @@ of the standard documents, unless --document asks for some of those too.
 
 Parsers: ${PARSER_NAMES.map((name) => `"${name}"`).join(' ')}
 Documents: ${DOCUMENT_NAMES.join(' ')}`;
-
-/** npm runs scripts in the package's root, and remembers where the user was. */
-const fromUser = (/** @type {string} */ file) => path.resolve(process.env.INIT_CWD ?? '', file);
 
 /** @type {(condition: unknown, complaint: string) => asserts condition} */
 function demand(condition, complaint) {
@@ -67,7 +64,8 @@ async function main() {
 
   installManifest(new URL('.', import.meta.url));
   const documents = await obtainDocuments(names);
-  for (const file of positionals) documents.push({ name: file, file: fromUser(file), group: 'real' });
+  for (const file of positionals)
+    documents.push({ name: file, file: fromUser(file), group: 'real' });
   demand(documents.length > 0, 'there is no document to measure');
 
   const report = runBenchmark(parsers, documents, { milliseconds: quick ? 400 : 600, rounds });

@@ -1,10 +1,11 @@
 // Starts the measuring processes, one at a time, and gathers their results.
 import { spawnSync } from 'node:child_process';
-import { existsSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { cpus } from 'node:os';
 import path from 'node:path';
-import { cacheDirectory, root, run, vendorDirectory } from '../toolchain.mjs';
+import { compile, expatLibrary } from '../sources.mjs';
+import { cacheDirectory, root } from '../toolchain.mjs';
 import { CONTENDERS } from './contenders.mjs';
 import { computeRatios, quantile } from './ratios.mjs';
 
@@ -16,16 +17,17 @@ const here = path.join(root, 'scripts', 'bench');
 /** @typedef {import('./documents.mjs').Document} Document */
 /** @typedef {{ times: number[], elements: number, peakBytes: number | null }} Measurement */
 
+/** @type {string | undefined} */
+let ceiling;
+
 function buildCeiling() {
-  const program = path.join(cacheDirectory, 'ceiling');
-  const lib = path.join(vendorDirectory, 'expat', 'lib');
-  const source = path.join(here, 'ceiling.c');
-  const isFresh = existsSync(program) && [source, lib].every((input) => statSync(input).mtimeMs < statSync(program).mtimeMs);
-  if (!isFresh) {
-    const expat = ['xmlparse', 'xmlrole', 'xmltok', 'random_dev_urandom'].map((name) => `${lib}/${name}.c`);
-    run(process.env.CC ?? 'cc', ['-O3', `-I${lib}`, `-I${root}/native`, source, ...expat, '-o', program]);
-  }
-  return program;
+  const { flags, sources } = expatLibrary('stock');
+  const program = path.join(cacheDirectory, 'ceiling', 'ceiling');
+  return (ceiling ??= compile(
+    program,
+    [path.join(here, 'ceiling.c'), ...sources],
+    ['-O3', ...flags],
+  ));
 }
 
 /**
@@ -36,21 +38,34 @@ function buildCeiling() {
  */
 function measure(parser, file, milliseconds) {
   const [command, ...args] =
-    parser === C_CEILING ? [buildCeiling()] : [process.execPath, path.join(here, 'measure.mjs'), parser];
-  const { status, stdout, stderr } = spawnSync(command, [...args, file, `${milliseconds}`], { encoding: 'utf8' });
+    parser === C_CEILING
+      ? [buildCeiling()]
+      : [process.execPath, path.join(here, 'measure.mjs'), parser];
+  const { status, stdout, stderr } = spawnSync(command, [...args, file, `${milliseconds}`], {
+    encoding: 'utf8',
+  });
   if (status === 0) return JSON.parse(stdout);
   throw new Error(/^\w*(?:Error|Exception).*/m.exec(stderr)?.[0] ?? `exit status ${status}`);
 }
 
 /** The median time of `require()` in a new process, which for us includes the addon. */
 function measureLoading() {
-  const load = 'const t = performance.now(); require(process.argv[1]); const d = performance.now() - t; console.log(d)';
+  const load =
+    'const t = performance.now(); require(process.argv[1]); const d = performance.now() - t; console.log(d)';
   const { resolve } = createRequire(import.meta.url);
   const modules = Object.entries({ 'expat-sax': resolve(root), saxes: resolve('saxes') });
   const rounds = Array.from({ length: 15 }, () =>
     modules.map(([, file]) => Number(spawnSync(process.execPath, ['-e', load, file]).stdout)),
   );
-  return Object.fromEntries(modules.map(([name], i) => [name, quantile(rounds.map((round) => round[i]), 0.5)]));
+  return Object.fromEntries(
+    modules.map(([name], i) => [
+      name,
+      quantile(
+        rounds.map((round) => round[i]),
+        0.5,
+      ),
+    ]),
+  );
 }
 
 /** @type {(parser: string, document: Document) => boolean} */
@@ -76,7 +91,9 @@ export function runBenchmark(parsers, given, { milliseconds, rounds }) {
     console.error(`Measuring ${JSON.stringify(name)}`);
 
     /** @type {Map<string, Measurement[]>} */
-    const measured = new Map(parsers.filter((parser) => applies(parser, document)).map((parser) => [parser, []]));
+    const measured = new Map(
+      parsers.filter((parser) => applies(parser, document)).map((parser) => [parser, []]),
+    );
     // Rounds take the parsers in turn, so that a noisy minute does not fall on one of them.
     for (let round = 0; round < rounds; round++) {
       for (const [parser, measurements] of measured) {
@@ -87,7 +104,11 @@ export function runBenchmark(parsers, given, { milliseconds, rounds }) {
           }
           measurements.push(measurement);
         } catch (error) {
-          report.failures.push({ parser, document: name, reason: /** @type {Error} */ (error).message });
+          report.failures.push({
+            parser,
+            document: name,
+            reason: /** @type {Error} */ (error).message,
+          });
           measured.delete(parser);
         }
       }
@@ -101,7 +122,8 @@ export function runBenchmark(parsers, given, { milliseconds, rounds }) {
         document: name,
         megabytesPerSecond: bytes / 1e3 / median,
         spread: (quantile(times, 0.75) - quantile(times, 0.25)) / median,
-        peakMegabytes: Math.max(...measurements.map(({ peakBytes }) => peakBytes ?? 0)) / 1e6 || null,
+        peakMegabytes:
+          Math.max(...measurements.map(({ peakBytes }) => peakBytes ?? 0)) / 1e6 || null,
       });
     }
   }

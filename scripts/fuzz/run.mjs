@@ -1,0 +1,58 @@
+// Fuzzes the shim on patched expat against the shim on stock expat. Needs clang with libFuzzer.
+// Usage: npm run fuzz -- [SECONDS | FILE]. A file, such as a find, is run once.
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { digestFiles } from '../digest.mjs';
+import { compile, expatLibrary, shimSources } from '../sources.mjs';
+import { cacheDirectory, fromUser, root, run } from '../toolchain.mjs';
+import { DICTIONARY, seeds } from './seeds.mjs';
+
+const here = path.join(root, 'scripts', 'fuzz');
+const directory = path.join(cacheDirectory, 'fuzz');
+const FLAGS = ['-O1', '-g', '-fsanitize=address,undefined', '-fno-sanitize-recover=all'];
+
+/** Each build is a shared library with hidden symbols, so that both fit into one process. */
+function buildFuzzer() {
+  const version =
+    digestFiles(path.join(root, 'native')).slice(0, 8) + digestFiles(here).slice(0, 8);
+  const program = path.join(directory, version, 'fuzzer');
+  if (existsSync(program)) return program;
+
+  const libraries = /** @type {const} */ (['tuned', 'stock']).map((flavour) => {
+    const { flags, sources } = expatLibrary(flavour);
+    const library = path.join(directory, version, flavour, `lib${flavour}.so`);
+    const shared = ['-fsanitize=fuzzer-no-link', '-fPIC', '-fvisibility=hidden'];
+    const all = [...sources, ...shimSources(), path.join(here, 'trace.cc')];
+    return compile(library, all, [...FLAGS, ...shared, ...flags], {
+      compiler: 'clang',
+      link: ['-shared'],
+    });
+  });
+  const sources = [
+    path.join(here, 'harness.cc'),
+    path.join(root, 'native/tuning/name_characters.cc'),
+  ];
+  const flags = [...FLAGS, '-fsanitize=fuzzer', ...expatLibrary('tuned').flags];
+  return compile(program, sources, flags, { compiler: 'clang', link: libraries });
+}
+
+const [argument = '1200'] = process.argv.slice(2);
+const fuzzer = buildFuzzer();
+if (/^\d+$/.test(argument)) {
+  const corpus = path.join(directory, 'corpus');
+  mkdirSync(corpus, { recursive: true });
+  seeds().forEach((seed, i) => writeFileSync(path.join(corpus, `seed-${i}`), seed));
+  const words = DICTIONARY.map(
+    (word) => `"${Buffer.from(word).toString('hex').replace(/../g, '\\x$&')}"\n`,
+  );
+  writeFileSync(path.join(directory, 'dictionary'), words.join(''));
+  const options = [
+    `-max_total_time=${argument}`,
+    '-max_len=3000',
+    '-timeout=20',
+    '-dict=dictionary',
+  ];
+  run(fuzzer, [...options, corpus], { cwd: directory });
+} else {
+  run(fuzzer, [fromUser(argument)]);
+}

@@ -1,0 +1,23 @@
+// What the harness asks of each build. trace.cc is compiled once with each expat.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+struct Case {
+  bool namespaces, isFragment, readsEntities, hasLowLimits, hasEntityTable;
+  uint32_t cuts;  // seeds the sizes of the chunks; 0 feeds everything at once
+  std::string_view document;
+  std::string_view entity;  // the content of every external entity
+};
+
+struct Trace {
+  std::vector<std::string> events;  // with their texts and positions
+  int32_t error = 0;                // as in Event::Error
+  std::string sourceAtError;
+};
+
+__attribute__((visibility("default"))) Trace traceTuned(const Case& test);
+__attribute__((visibility("default"))) Trace traceStock(const Case& test);

@@ -1,0 +1,62 @@
+// The C and C++ sources, for the programs that are compiled without node-gyp.
+import { mkdirSync, readdirSync } from 'node:fs';
+import path from 'node:path';
+import { root, run, vendorDirectory } from './toolchain.mjs';
+
+const native = path.join(root, 'native');
+
+/**
+ * @param {string} directory
+ * @param {RegExp} wanted
+ */
+export function filesIn(directory, wanted) {
+  const names = readdirSync(directory).filter((name) => wanted.test(name));
+  return names.map((name) => path.join(directory, name));
+}
+
+/**
+ * Expat's library as binding.gyp has it, and the flags for whatever includes its headers.
+ * @param {'tuned' | 'stock'} flavour
+ */
+export function expatLibrary(flavour) {
+  const isTuned = flavour === 'tuned';
+  const lib = path.join(vendorDirectory, isTuned ? 'tuned' : 'expat', 'lib');
+  return {
+    flags: [
+      `-I${lib}`,
+      `-I${native}`,
+      '-DXML_LARGE_SIZE',
+      ...(isTuned ? ['-DEXPAT_SAX_TUNED'] : []),
+    ],
+    sources: [
+      ...filesIn(lib, /^(xmlparse|xmlrole|xmltok|random_dev_urandom)\.c$/),
+      ...(isTuned ? filesIn(path.join(native, 'tuning'), /\.cc$/) : []),
+    ],
+  };
+}
+
+/** The shim without its Node-API face. */
+export function shimSources() {
+  return filesIn(native, /^(?!addon\.).*\.cc$/);
+}
+
+/**
+ * Compiles and links, with the object files beside the output.
+ * @param {string} output
+ * @param {string[]} sources
+ * @param {string[]} flags
+ * @param {{ compiler?: string, link?: string[] }} [options]
+ */
+export function compile(output, sources, flags, { compiler = 'cc', link = [] } = {}) {
+  const cwd = path.dirname(output);
+  mkdirSync(cwd, { recursive: true });
+  const objects = sources.map((source) => {
+    const object = `${path.basename(source)}.o`;
+    const standard = source.endsWith('.cc') ? ['-std=c++17'] : [];
+    run(compiler, [...standard, ...flags, '-c', source, '-o', object], { cwd });
+    return object;
+  });
+  const linker = compiler === 'clang' ? 'clang++' : 'c++';
+  run(linker, [...flags, ...objects, ...link, '-o', output], { cwd });
+  return output;
+}
