@@ -53,7 +53,8 @@ function coreChunk() {
   const core = new Set([path.join(modules, 'index.js')]);
   return (id, { getModuleInfo }) => {
     if (core.size === 1) {
-      for (const member of core) getModuleInfo(member)?.importedIds.forEach((next) => core.add(next));
+      for (const member of core)
+        getModuleInfo(member)?.importedIds.forEach((next) => core.add(next));
     }
     return core.has(id) && !getModuleInfo(id)?.isEntry ? 'core' : undefined;
   };
@@ -61,8 +62,10 @@ function coreChunk() {
 
 export async function buildDist() {
   const stampFile = path.join(cacheDirectory, 'dist-stamp');
-  const stamp = digestFiles(path.join(root, 'lib')) + digestFiles(root, ['tsconfig.json', 'scripts/dist.mjs']);
-  if (existsSync(dist) && existsSync(stampFile) && readFileSync(stampFile, 'utf8') === stamp) return;
+  const stamp =
+    digestFiles(path.join(root, 'lib')) + digestFiles(root, ['tsconfig.json', 'scripts/dist.mjs']);
+  if (existsSync(dist) && existsSync(stampFile) && readFileSync(stampFile, 'utf8') === stamp)
+    return;
 
   for (const stale of [stampFile, dist, modules]) rmSync(stale, { recursive: true, force: true });
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');

@@ -1,0 +1,45 @@
+import js from '@eslint/js';
+import { defineConfig, globalIgnores } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+import { root } from './toolchain.mjs';
+
+export default defineConfig(
+  globalIgnores(['.cache', 'build', 'dist']),
+  { linterOptions: { reportUnusedDisableDirectives: 'error' } },
+  js.configs.recommended,
+  { files: ['**/*.mjs', '**/*.cjs'], languageOptions: { globals: globals.node } },
+  {
+    files: ['lib/**/*.ts'],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: root } },
+    rules: {
+      curly: ['error', 'multi-line'],
+      // require() is how a module is loaded only when needed.
+      '@typescript-eslint/no-require-imports': 'off',
+      // A base class names the parameters that its subclasses get.
+      '@typescript-eslint/no-unused-vars': ['error', { args: 'none' }],
+      // It reports assertions that the compiler does need.
+      '@typescript-eslint/no-unnecessary-type-assertion': 'off',
+      '@typescript-eslint/explicit-module-boundary-types': 'error',
+    },
+  },
+  // Imports flow one way.
+  ...Object.entries({
+    sax: [],
+    input: ['sax'],
+    validation: ['sax'],
+    saxutils: ['sax', 'input'],
+    expat: ['sax', 'input'],
+    streams: ['sax', 'input', 'expat', 'parse'],
+    compat: ['sax', 'input', 'expat'],
+  }).map(([folder, allowed]) => ({
+    files: [`lib/${folder}/*.ts`],
+    rules: {
+      'no-restricted-imports': /** @type {import('eslint').Linter.RuleEntry} */ ([
+        'error',
+        { patterns: [{ regex: `^\\.\\./(?!(${allowed.join('|')})(/|$))` }] },
+      ]),
+    },
+  })),
+);
