@@ -14,9 +14,7 @@ constexpr size_t kShortToken = 1024;
 }  // namespace
 
 Entity::Entity(XML_Parser expat, Kind kind) : expat_(expat), kind_(kind) {
-#if EXPAT_AT_LEAST(2, 6, 0)
-  XML_SetReparseDeferralEnabled(expat_, XML_FALSE);  // it can stall a socket; see shouldDefer()
-#endif
+  disableReparseDeferral(expat_);  // it can stall a socket; see shouldDefer()
   // Input is always UTF-8 by now. Without a mark, expat would take some of it for UTF-16.
   inject("\xEF\xBB\xBF");
 }

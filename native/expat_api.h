@@ -18,7 +18,19 @@
 #error "expat-sax needs expat 2.4.0 or later, for its guard against entity amplification"
 #endif
 
+#if !EXPAT_AT_LEAST(2, 6, 0)
+// Distributions have added it to older releases.
+extern "C" __attribute__((weak)) XML_Bool XML_SetReparseDeferralEnabled(XML_Parser, XML_Bool);
+#endif
+
 namespace expat_sax {
+
+inline void disableReparseDeferral(XML_Parser parser) {
+#if !EXPAT_AT_LEAST(2, 6, 0)
+  if (!XML_SetReparseDeferralEnabled) return;
+#endif
+  XML_SetReparseDeferralEnabled(parser, XML_FALSE);
+}
 
 struct FreeExpat {
   void operator()(XML_Parser parser) const { XML_ParserFree(parser); }
