@@ -4,7 +4,7 @@ import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { cacheDirectory, fromUser, npm, root } from './toolchain.mjs';
 
-const { version, license, engines } = JSON.parse(
+const { version, license, engines, repository } = JSON.parse(
   readFileSync(path.join(root, 'package.json'), 'utf8'),
 );
 const destination = fromUser(process.argv[2] ?? '');
@@ -14,7 +14,16 @@ for (const peer of ['sax', 'saxes', 'node-expat']) {
   const name = `expat-sax-${peer}`;
   const description = `expat-sax/${peer} as a package, to override ${peer} with`;
   const dependencies = { 'expat-sax': `^${version}` };
-  const manifest = { name, version, description, license, engines, main: 'index.js', dependencies };
+  const manifest = {
+    name,
+    version,
+    description,
+    license,
+    engines,
+    repository,
+    main: 'index.js',
+    dependencies,
+  };
   const files = {
     'package.json': JSON.stringify(manifest, null, 2),
     'index.js': `module.exports = require('expat-sax/${peer}');`,
