@@ -1,13 +1,15 @@
 // Chunk readers for streams and async iterables.
-import { createReadStream, read } from 'node:fs';
+import { createReadStream, read, ReadStream } from 'node:fs';
 import { finished } from 'node:stream';
 import type { Readable } from 'node:stream';
 import { setTimeout } from 'node:timers/promises';
 import type { AsyncContent, Chunk } from '../sax/input-source';
-import { nameFile, toChunk } from './chunk-reader';
+import { CHUNK_BYTES, nameFile, toChunk } from './chunk-reader';
 import type { ChunkReader } from './chunk-reader';
 
 const CLOSE_WAIT_MS = 100;
+/** Each read wakes a thread. In Node's usual 64 KiB, that costs up to a tenth of the speed. */
+const FILE_READ_BYTES = 256 * 1024;
 
 type Next = () => PromiseLike<{ done?: boolean; value?: unknown }>;
 
@@ -82,6 +84,15 @@ function destroy(stream: Readable): void {
   stream.destroy();
 }
 
+function isUnreadDefaultFileStream(stream: Readable): boolean {
+  return (
+    stream instanceof ReadStream &&
+    stream.bytesRead === 0 &&
+    stream.readableLength === 0 &&
+    stream.readableHighWaterMark === CHUNK_BYTES
+  );
+}
+
 export function readAsyncContent(content: AsyncContent): ChunkReader {
   if ('getReader' in content) {
     const reader = (content as ReadableStream<unknown>).getReader();
@@ -92,6 +103,7 @@ export function readAsyncContent(content: AsyncContent): ChunkReader {
   }
   if ('pipe' in content && 'destroy' in content) {
     const stream = content as Readable;
+    if (isUnreadDefaultFileStream(stream)) stream.read(FILE_READ_BYTES); // raises its high-water mark
     return new NodeStreamReader(stream, () => destroy(stream));
   }
   const iterator = content[Symbol.asyncIterator]();
@@ -104,10 +116,11 @@ export function readAsyncContent(content: AsyncContent): ChunkReader {
 export function readFileAsync(file: string | number): ChunkReader {
   // A stream closes its descriptor when it is destroyed, but one that was passed in is not ours.
   const keepOpen = { read, close: (_descriptor: number, done: () => void) => done() };
+  const highWaterMark = FILE_READ_BYTES;
   const stream =
     typeof file === 'string'
-      ? createReadStream(file)
-      : createReadStream('', { fd: file, fs: keepOpen });
+      ? createReadStream(file, { highWaterMark })
+      : createReadStream('', { fd: file, fs: keepOpen, highWaterMark });
   stream.on('error', (error) => nameFile(error, file));
   const closed = new Promise<void>((resolve) => stream.once('close', resolve));
   return new NodeStreamReader(stream, () => {
