@@ -1,6 +1,7 @@
 #include "parser.h"
 
 #include <algorithm>
+#include <cfloat>
 #include <new>
 #include <stdexcept>
 
@@ -29,15 +30,19 @@ size_t countAttributes(std::string_view startTag) {
   return count;
 }
 
-void setGuards(XML_Parser expat, const Settings& settings) {
-  XML_SetBillionLaughsAttackProtectionMaximumAmplification(
-      expat, static_cast<float>(settings[Limit::Amplification]));
-  XML_SetBillionLaughsAttackProtectionActivationThreshold(
-      expat, settings.count(Limit::AmplificationThreshold));
+bool setGuards(XML_Parser expat, const Settings& settings) {
+  const auto factor = [&](Limit limit) {
+    return static_cast<float>(std::min<double>(settings[limit], FLT_MAX));
+  };
+  return
 #if EXPAT_AT_LEAST(2, 7, 2)
-  XML_SetAllocTrackerMaximumAmplification(expat, static_cast<float>(settings[Limit::Allocation]));
-  XML_SetAllocTrackerActivationThreshold(expat, settings.count(Limit::AllocationThreshold));
+      XML_SetAllocTrackerMaximumAmplification(expat, factor(Limit::Allocation)) &&
+      XML_SetAllocTrackerActivationThreshold(expat, settings.count(Limit::AllocationThreshold)) &&
 #endif
+      XML_SetBillionLaughsAttackProtectionMaximumAmplification(expat,
+                                                               factor(Limit::Amplification)) &&
+      XML_SetBillionLaughsAttackProtectionActivationThreshold(
+          expat, settings.count(Limit::AmplificationThreshold));
 }
 
 }  // namespace
@@ -59,9 +64,10 @@ void Parser::begin(const Settings& settings) {
   // Naming the encoding makes expat ignore the declaration, which JavaScript has acted on.
   if (!XML_ParserReset(expat_.get(), "UTF-8")) throw std::bad_alloc();
   installCallbacks(expat_.get(), *this);
-  setGuards(expat_.get(), settings);
+  if (!setGuards(expat_.get(), settings)) throw std::invalid_argument("expat refuses the limits");
 #if EXPAT_AT_LEAST(2, 8, 0)
-  XML_SetHashSalt16Bytes(expat_.get(), reinterpret_cast<const uint8_t*>(keys_.next().data()));
+  const SipKey salt = keys_.next();
+  require(XML_SetHashSalt16Bytes(expat_.get(), reinterpret_cast<const uint8_t*>(salt.data())));
 #endif
 
   recorder_.beginDocument(settings);

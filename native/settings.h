@@ -1,4 +1,4 @@
-// What is fixed for the length of one document. lib/expat/binding.ts packs the same numbers.
+// What is fixed for the length of one document. lib/expat/settings.ts packs the same numbers.
 #pragma once
 
 #include <array>
