@@ -265,3 +265,28 @@ describe('fragments', () => {
     expect(textOf('<a>some text</a>'.repeat(600_000), fragment)).toHaveLength(600_000 * 10 - 1);
   });
 });
+
+test('in a long string, U+FFFD is a character, and an unpaired surrogate an error', () => {
+  const long = 'é😀'.repeat(30_000);
+  expect(textOf(`<p>${long}\uFFFD</p>`)).toBe(`${long}\uFFFD`);
+  expect(errorOf(`<p>${long}\uDC00${long}</p>`).message).toMatch(/1:60003: .*unpaired surrogate/);
+});
+
+test("a name takes the specification's characters, to the edge of each range", () => {
+  const rangesOf = (list) =>
+    list.split(' ').map((range) => range.split('-').map((hex) => parseInt(hex, 16)));
+  const start = rangesOf(
+    'C0-D6 D8-F6 F8-2FF 370-37D 37F-1FFF 200C-200D 2070-218F 2C00-2FEF 3001-D7FF F900-FDCF FDF0-FFFD 10000-EFFFF',
+  );
+  const rest = [...start, ...rangesOf('B7-B7 300-36F 203F-2040')];
+  const isName = (name) => !traceOf(`<${name}/>`).some(([event]) => event === 'fatalError');
+  for (const code of rest.flatMap(([first, last]) => [first - 1, first, last, last + 1])) {
+    const isIn = (ranges) => ranges.some(([first, last]) => code >= first && code <= last);
+    const character = String.fromCodePoint(code);
+    expect([code, isName(character), isName(`a${character}`)]).toEqual([
+      code,
+      isIn(start),
+      isIn(rest),
+    ]);
+  }
+});

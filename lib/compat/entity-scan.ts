@@ -27,12 +27,12 @@ export class EntityScan {
 
   constructor(private readonly replacementOf: (name: string) => string | undefined) {}
 
-  add(chunk: string | Uint8Array, bytes: Buffer): void {
+  add(bytes: Buffer, text: string | null): void {
     const tail = this.text.slice(-258);
     const cut = tail.lastIndexOf('&');
     const carried = cut > tail.lastIndexOf(';') ? tail.slice(cut) : '';
     const isRelevant = carried !== '' || bytes.includes(0x26);
-    this.text = !isRelevant ? '' : carried + (typeof chunk === 'string' ? chunk : bytes.toString());
+    this.text = !isRelevant ? '' : carried + (text ?? bytes.toString());
     this.rescan();
   }
 

@@ -57,7 +57,12 @@ export class SaxesListener implements TagListener {
   open(name: string, list: readonly string[], length: number, isSelfClosing: boolean): void {
     const { handlers, owner } = this;
     const attributes = dictionary<string>();
-    const tag = { name, attributes } as types.SaxesTag;
+    // saxes adds the last property after these events, which is slow, and shows only in the first.
+    const tag = (
+      handlers.opentagstart || owner.opt.xmlns
+        ? { name, attributes }
+        : { name, attributes, isSelfClosing }
+    ) as types.SaxesTag;
     if (owner.opt.xmlns) {
       this.qualify(tag as types.SaxesTagNS, list, length);
     } else {

@@ -6,16 +6,6 @@ interface Entry {
   unitStart: number;
 }
 
-const SCRATCH_BYTES = 256 * 1024;
-let scratch: Buffer | undefined;
-
-/** Buffer.from() would pass over the string twice: first to measure it. */
-function encode(text: string): Buffer | string {
-  if (3 * text.length > SCRATCH_BYTES) return text;
-  scratch ??= Buffer.allocUnsafeSlow(SCRATCH_BYTES);
-  return scratch.subarray(0, scratch.write(text));
-}
-
 function countUnits(bytes: Buffer, from: number, to: number): number {
   if (isAscii(bytes.subarray(from, to))) return to - from;
   let units = 0;
@@ -33,14 +23,13 @@ export class SourceLog {
   /** The last answer of `unitsBefore`, so that questions in document order take linear time. */
   private cursor: { entry: Entry; byte: number; unit: number } | null = null;
 
-  /** Returns the chunk as UTF-8, in a buffer that is ours. */
-  append(chunk: string | Uint8Array): Buffer {
-    const bytes = Buffer.from(typeof chunk === 'string' ? encode(chunk) : chunk);
+  /** Returns the chunk as UTF-8, in a buffer that is ours. `text` is the same, if at hand. */
+  append(chunk: string | Uint8Array, text: string | null): Buffer {
+    const bytes = Buffer.from(chunk);
     if (bytes.length === 0) return bytes;
     this.entries.push({ bytes, byteStart: this.byteLength, unitStart: this.unitLength });
     this.byteLength += bytes.length;
-    this.unitLength +=
-      typeof chunk === 'string' ? chunk.length : countUnits(bytes, 0, bytes.length);
+    this.unitLength += text?.length ?? countUnits(bytes, 0, bytes.length);
     return bytes;
   }
 

@@ -91,8 +91,8 @@ export class TagReader {
     const decoder = (this.decoder ??= new Decoder(isUtf16 ? 'utf-16' : 'utf-8'));
     const decoded = decoder.decode(chunk, isLast);
     const chunkStart = this.log.byteLength;
-    const bytes = this.log.append(decoded);
-    this.entities.add(decoded, bytes);
+    const bytes = this.log.append(decoded, decoder.text);
+    this.entities.add(bytes, decoder.text);
     this.reader.setEntities(this.entities.packed);
 
     this.hasEvents = false;

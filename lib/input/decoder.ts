@@ -4,6 +4,7 @@ import { asBuffer } from './chunk-reader';
 import type { Codec } from './codecs';
 import { detectEncoding, encodingKey } from './detect-encoding';
 import type { DecodingFailure } from './detect-encoding';
+import { encodeIfWellFormed } from './encode-utf8';
 
 /** Gets the first say on an encoding other than UTF-8. */
 export type OwnCodec = (encoding: string) => Codec | null;
@@ -19,6 +20,8 @@ export class Decoder {
   failure: DecodingFailure | null = null;
   /** The bytes that were dropped before the first output, counted as UTF-8. */
   skippedBytes = 0;
+  /** The last output as a string, if it was made from one. */
+  text: string | null = null;
 
   /** The first bytes, until they tell the encoding. */
   private head: Buffer | null = NO_BYTES;
@@ -31,7 +34,9 @@ export class Decoder {
     private readonly ownCodec: OwnCodec | null = null,
   ) {}
 
+  /** The output lasts until any Decoder is called again. */
   decode(chunk: Chunk, isLast: boolean): Chunk {
+    this.text = null;
     if (chunk.length === 0) chunk = this.highSurrogate && !this.codec ? '' : NO_BYTES;
     if (typeof chunk === 'string') return this.decodeString(chunk, isLast);
     if (this.highSurrogate && !this.codec) return this.check('', true);
@@ -43,7 +48,11 @@ export class Decoder {
   private decodeString(text: string, isLast: boolean): Chunk {
     const { head } = this;
     this.head = null;
-    if (head?.length) return Buffer.concat([head, asBuffer(this.check(text, isLast))]);
+    if (head?.length) {
+      const joined = Buffer.concat([head, asBuffer(this.check(text, isLast))]);
+      this.text = null;
+      return joined;
+    }
     if (head && text.charCodeAt(0) === 0xfeff) {
       this.skippedBytes = 3;
       text = text.slice(1);
@@ -75,12 +84,16 @@ export class Decoder {
   }
 
   /** Keeps a cut surrogate pair for the next call, and fails at an unpaired surrogate. */
-  private check(chunk: string, isLast: boolean): string {
+  private check(chunk: string, isLast: boolean): Chunk {
     let text = this.highSurrogate + chunk;
     const endsInHigh = !isLast && (text.charCodeAt(text.length - 1) & 0xfc00) === 0xd800;
     this.highSurrogate = endsInHigh ? text.slice(-1) : '';
     if (endsInHigh) text = text.slice(0, -1);
-    if (text.isWellFormed()) return text;
+    const output = encodeIfWellFormed(text) ?? (text.isWellFormed() ? text : null);
+    if (output !== null) {
+      this.text = text;
+      return output;
+    }
 
     const at = text.search(/[\uD800-\uDFFF]/u);
     const explanation = this.codec
