@@ -8,8 +8,8 @@ import { CHUNK_BYTES, nameFile, toChunk } from './chunk-reader';
 import type { ChunkReader } from './chunk-reader';
 
 const CLOSE_WAIT_MS = 100;
-/** Each read wakes a thread. In Node's usual 64 KiB, that costs up to a tenth of the speed. */
-const FILE_READ_BYTES = 256 * 1024;
+/** Each read wakes a thread. With fewer, a file is parsed a few percent faster. */
+const FILE_READ_BYTES = 128 * 1024;
 
 type Next = () => PromiseLike<{ done?: boolean; value?: unknown }>;
 
@@ -57,6 +57,7 @@ class NodeStreamReader implements ChunkReader {
   ) {
     finished(stream, { writable: false }, (error) => this.end({ error }));
     stream.on('readable', () => this.wake());
+    stream.on('end', () => this.end({})); // finished() would wait for the stream to close
   }
 
   read(): Chunk | null | Promise<Chunk | null> {
