@@ -134,8 +134,13 @@ test('with no matching prebuild, the error says what to do, and that compiles of
   expectWorking(at);
 });
 
-test('an install from git builds the last commit', () => {
-  const at = projectWith(`git+${pathToFileURL(root)}`);
+test('an install from git builds it', () => {
+  const repository = withFiles()();
+  const identity = ['-c', 'user.name=test', '-c', 'user.email=test@example.org'];
+  run(repository, ['git', 'init']);
+  run(repository, ['git', `--work-tree=${root}`, 'add', '--all']);
+  run(repository, ['git', ...identity, 'commit', '--no-gpg-sign', '--message=The checkout']);
+  const at = projectWith(`git+${pathToFileURL(repository)}`);
   run(at(), ['npm', 'install'], { EXPAT_TARBALL: cachedArchive(pin.version) });
   expectWorking(at);
 });
