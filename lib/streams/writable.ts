@@ -26,8 +26,7 @@ export function createWritable(handler: Partial<ContentHandler>, options?: Optio
     );
   };
 
-  return new stream.Writable({
-    signal: signal ?? undefined,
+  const writable = new stream.Writable({
     decodeStrings: false,
     write(chunk: Chunk, encoding, done) {
       const isEncodedBytes = typeof chunk === 'string' && !/^utf-?8$/i.test(encoding);
@@ -39,4 +38,7 @@ export function createWritable(handler: Partial<ContentHandler>, options?: Optio
       done(error);
     },
   });
+  // Not at once: from Node 24, a stream that is born aborted fails before pipeline() listens.
+  if (signal) process.nextTick(stream.addAbortSignal, signal, writable);
+  return writable;
 }
