@@ -24,10 +24,17 @@ bool hasMetGuard(const Trace& trace) {
 }
 
 // Whether stock expat may have stumbled over a name that only the fifth edition allows.
-bool mayBeNewerName(const Case& test, const Trace& stock) {
+bool mayBeNewerName(const Case& test, const Trace& tuned, const Trace& stock) {
   if (stock.error <= 0) return false;
   const std::string& source = stock.sourceAtError;
   if (expat_sax::decodeSequence(source.c_str()).length > 0) return isNameSequence(source.c_str());
+  // After the root, the error stands at the start of the word.
+  if (stock.error == XML_ERROR_JUNK_AFTER_DOC_ELEMENT) {
+    const bool endsInWord =
+        tuned.error == XML_ERROR_UNCLOSED_TOKEN || tuned.error == XML_ERROR_PARTIAL_CHAR;
+    return endsInWord &&
+           !std::all_of(test.document.begin(), test.document.end(), expat_sax::isAscii);
+  }
   // Inside an internal entity, the error stands at the reference or at its tag.
   return (stock.error == XML_ERROR_INVALID_TOKEN || stock.error == XML_ERROR_SYNTAX) &&
          (contains(test.document, "<!ENTITY") || contains(test.entity, "<!ENTITY")) &&
@@ -50,13 +57,19 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const std::string_view input(reinterpret_cast<const char*>(data) + 2, size - 2);
   const size_t split = std::min(input.find('\x01'), input.size());
   const auto isOn = [&](int bit) { return (data[0] >> bit & 1) != 0; };
-  Case test = {isOn(0), isOn(1), isOn(2), isOn(3), isOn(4), data[1], input.substr(0, split),
+  Case test = {isOn(0),
+               isOn(1),
+               isOn(2),
+               isOn(3),
+               isOn(4),
+               data[1],
+               input.substr(0, split),
                input.substr(std::min(split + 1, input.size()))};
 
   const Trace tuned = traceTuned(test);
   if (!test.hasEntityTable) {
     const Trace stock = traceStock(test);
-    if (!mayBeNewerName(test, stock)) requireSame("stock", tuned, stock);
+    if (!mayBeNewerName(test, tuned, stock)) requireSame("stock", tuned, stock);
   }
   if (test.cuts != 0) {
     test.cuts = 0;
