@@ -1,5 +1,6 @@
 // Turns the TagReader's events into those of a saxes parser.
 import { asReplacementText } from '../expat/entity-table';
+import { PrefixBindings } from '../sax/prefix-bindings';
 import { mayBind, splitQName, XML_NAMESPACE, XMLNS_NAMESPACE } from '../sax/syntax';
 import type * as types from './saxes-types';
 import type { TagListener, TagReader } from './tag-reader';
@@ -33,8 +34,8 @@ export function checkBinding(owner: Owner, prefix: string, uri: string): void {
 export class SaxesListener implements TagListener {
   reader!: TagReader;
   readonly tags: types.SaxesTag[] = [];
-  /** Those of the open elements that declare something, innermost last. */
-  private readonly scopes: Record<string, string>[] = [];
+  /** Only with `xmlns`. */
+  private bindings: PrefixBindings | null = null;
   private cdata: string | null = null;
 
   constructor(
@@ -43,8 +44,8 @@ export class SaxesListener implements TagListener {
   ) {}
 
   resolve(prefix: string): string | undefined {
-    const scope = this.scopes.findLast((bindings) => prefix in bindings);
-    if (scope) return scope[prefix];
+    const declared = this.bindings?.uriOf(prefix);
+    if (declared !== undefined) return declared;
     if (prefix === 'xml' || prefix === 'xmlns') {
       return prefix === 'xml' ? XML_NAMESPACE : XMLNS_NAMESPACE;
     }
@@ -80,7 +81,7 @@ export class SaxesListener implements TagListener {
   close(): void {
     const tag = this.tags.pop() as types.SaxesTag;
     this.handlers.closetag?.call(this.owner, tag);
-    if (tag.ns && tag.ns === this.scopes.at(-1)) this.scopes.pop();
+    this.bindings?.leaveElement();
   }
 
   text(text: string): void {
@@ -157,6 +158,8 @@ export class SaxesListener implements TagListener {
 
   private qualify(tag: types.SaxesTagNS, list: readonly string[], length: number): void {
     const { handlers, owner } = this;
+    const bindings = (this.bindings ??= new PrefixBindings());
+    bindings.enterElement();
     tag.ns = dictionary();
     this.announce(tag);
 
@@ -174,7 +177,7 @@ export class SaxesListener implements TagListener {
       if (prefix !== 'xmlns' && attribute.name !== 'xmlns') continue;
       const declared = prefix && local;
       checkBinding(owner, declared, (tag.ns[declared] = attribute.value.trim()));
-      if (this.scopes.at(-1) !== tag.ns) this.scopes.push(tag.ns);
+      bindings.bind(declared, tag.ns[declared]);
     }
 
     [tag.prefix, tag.local] = this.split(tag.name);

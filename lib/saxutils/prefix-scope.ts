@@ -1,4 +1,5 @@
 import type { NSName } from '../sax/attributes';
+import type { PrefixBindings } from '../sax/prefix-bindings';
 import { quote } from '../sax/printable';
 import { mayBind, splitQName, XML_NAMESPACE } from '../sax/syntax';
 import { refuse } from './markup';
@@ -8,8 +9,7 @@ export class PrefixScope {
   /** What this element has to declare. */
   readonly declared = new Map<string, string>();
 
-  /** `parent` is the nearest scope above that declares something. */
-  constructor(private readonly parent: PrefixScope | null) {}
+  constructor(private readonly inherited: PrefixBindings) {}
 
   declare(prefix: string, uri: string): void {
     if (prefix.includes(':') || !mayBind(prefix, uri)) {
@@ -37,10 +37,8 @@ export class PrefixScope {
     const fits = (prefix: string): boolean =>
       (prefix !== '' || !isAttribute) && this.uriOf(prefix) === uri;
     if (wish !== null && fits(wish)) return wish;
-    for (const scope of this.chain()) {
-      const prefix = [...scope.declared.keys()].findLast(fits);
-      if (prefix !== undefined) return prefix;
-    }
+    const known = [...this.declared.keys()].findLast(fits) ?? this.inherited.findPrefix(fits);
+    if (known !== undefined) return known;
 
     let prefix = wish || 'ns1';
     for (let number = 1; this.uriOf(prefix) !== ''; number++) prefix = `ns${number}`;
@@ -49,16 +47,6 @@ export class PrefixScope {
   }
 
   private uriOf(prefix: string): string {
-    let uri = this.declared.get(prefix);
-    for (let scope = this.parent; uri === undefined && scope; scope = scope.parent) {
-      uri = scope.declared.get(prefix);
-    }
-    return uri ?? '';
-  }
-
-  private chain(): PrefixScope[] {
-    const chain: PrefixScope[] = [this];
-    for (let scope = this.parent; scope; scope = scope.parent) chain.push(scope);
-    return chain;
+    return this.declared.get(prefix) ?? this.inherited.uriOf(prefix) ?? '';
   }
 }

@@ -2,6 +2,7 @@ import { AttributesImpl, AttributesNSImpl } from '../sax/attributes';
 import type { NSName } from '../sax/attributes';
 import { ContentHandler } from '../sax/handlers';
 import type { LexicalHandler } from '../sax/handlers';
+import { PrefixBindings } from '../sax/prefix-bindings';
 import { quote } from '../sax/printable';
 import { isWhitespace, XMLNS_NAMESPACE, xmlnsAttribute } from '../sax/syntax';
 import type { Table } from '../sax/table';
@@ -45,7 +46,7 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
   /** Null outside a CDATA section; inside, its last two characters. */
   #cdataTail: string | null = null;
   readonly #open: Spelling[] = [];
-  readonly #scopes: (PrefixScope | null)[] = [];
+  readonly #bindings = new PrefixBindings();
   #mappings: [prefix: string, uri: string][] = [];
 
   constructor(out: Sink | null = null, encoding = 'iso-8859-1', shortEmptyElements = false) {
@@ -78,7 +79,7 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
   }
 
   override startPrefixMapping(prefix: string | null, uri: string | null): void {
-    new PrefixScope(null).declare(prefix ?? '', uri ?? '');
+    new PrefixScope(this.#bindings).declare(prefix ?? '', uri ?? '');
     this.#markup.spell(xmlnsAttribute(prefix));
     if (prefix) this.#markup.spell(prefix);
     this.#mappings.push([prefix ?? '', uri ?? '']);
@@ -91,7 +92,7 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
     for (let at = 0; at < list.list.length; at += 2) {
       tag += this.#attribute(list.qnameAt(at), list.valueAt(at));
     }
-    return this.#startTag(element, tag, this.#scopes.at(-1) ?? null);
+    return this.#startTag(element, tag);
   }
 
   override startElementNS(
@@ -100,8 +101,7 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
     attrs: AttributesNSImpl | Iterable<readonly [NSName, string]> = [],
   ): Wait {
     const list = attrs instanceof AttributesNSImpl ? attrs : new AttributesNSImpl(attrs);
-    const outer = this.#scopes.at(-1) ?? null;
-    const scope = new PrefixScope(outer);
+    const scope = new PrefixScope(this.#bindings);
     for (const [prefix, uri] of this.#mappings) scope.declare(prefix, uri);
     const plain: number[] = [];
     for (let at = 0; at < list.list.length; at += 2) {
@@ -122,7 +122,8 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
     }
     plain.forEach((at, i) => (tag += this.#attribute(names[i], list.valueAt(at))));
 
-    const wait = this.#startTag(element, tag, scope.declared.size > 0 ? scope : outer);
+    const wait = this.#startTag(element, tag);
+    for (const [prefix, uri] of scope.declared) this.#bindings.bind(prefix, uri);
     this.#mappings = [];
     return wait;
   }
@@ -134,7 +135,7 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
       refuse(`${quote(name)} is not the open element${element ? `, <${element.name}> is` : ''}`);
     }
     this.#open.pop();
-    this.#scopes.pop();
+    this.#bindings.leaveElement();
     if (this.#unfinished === '') return this.#write(element.endTag);
     this.#unfinished = '';
     return this.#write('/>');
@@ -222,7 +223,7 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
     return this.#markup.spell(name).attribute + this.#markup.quotedValue(value);
   }
 
-  #startTag(element: Spelling, tag: string, scope: PrefixScope | null): Wait {
+  #startTag(element: Spelling, tag: string): Wait {
     this.#checkOutsideCdata();
     if (!this.#isInContent()) {
       if (this.#place === Place.Doctype) refuse('an element cannot start inside the DOCTYPE');
@@ -230,7 +231,7 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
       this.#place = Place.AfterRootStart;
     }
     this.#open.push(element);
-    this.#scopes.push(scope);
+    this.#bindings.enterElement();
     const wait = this.#write(this.#shortEmptyElements ? tag : `${tag}>`);
     if (this.#shortEmptyElements) this.#unfinished = '>';
     return wait;
