@@ -7,6 +7,7 @@ import path from 'node:path';
 import { buildAddon } from './addon.mjs';
 import './build-arm64.mjs';
 import { cacheDirectory, npm, root, run } from './toolchain.mjs';
+import { compareVersions } from './vendor/archive.mjs';
 
 /** Those of Red Hat Enterprise Linux 9 and Amazon Linux 2023. */
 const NEWEST_SYMBOLS = { GLIBC: '2.34', GLIBCXX: '3.4.29', CXXABI: '1.3.13' };
@@ -15,14 +16,12 @@ const NEWEST_SYMBOLS = { GLIBC: '2.34', GLIBCXX: '3.4.29', CXXABI: '1.3.13' };
 function checkSymbols(arch) {
   const addon = path.join(root, 'prebuilds', `linux-${arch}`, 'expat-sax.glibc.node');
   const listing = execFileSync('readelf', ['--version-info', addon], { encoding: 'utf8' });
-  /** @type {(a: string, b: string) => number} */
-  const compare = (a, b) => a.localeCompare(b, 'en', { numeric: true });
   for (const [library, allowed] of Object.entries(NEWEST_SYMBOLS)) {
     const versions = listing.matchAll(new RegExp(`\\b${library}_([\\d.]+)`, 'g'));
     const newest = Array.from(versions, ([, version]) => version)
-      .sort(compare)
+      .sort(compareVersions)
       .at(-1);
-    ok(newest && compare(newest, allowed) <= 0, `linux-${arch} needs ${library} ${newest}`);
+    ok(newest && compareVersions(newest, allowed) <= 0, `linux-${arch} needs ${library} ${newest}`);
     console.log(`linux-${arch} needs ${library} ${newest}`);
   }
 }

@@ -3,6 +3,7 @@ import { Stream } from 'node:stream';
 import { Feed } from '../expat/binding';
 import { ExpatParser } from '../expat/reader';
 import type { Steps } from '../expat/steps';
+import { INVALID } from '../input/codecs';
 import type { Codec } from '../input/codecs';
 import type { Chunk } from '../sax/input-source';
 import { NodeExpatHandler, PAUSE } from './node-expat-handler';
@@ -276,8 +277,7 @@ export class Parser extends Stream implements NodeJS.WritableStream {
     } finally {
       this.#byteMap = undefined;
     }
-    // An unpaired surrogate stands for an invalid byte.
-    const characters = map?.map((code) => (code < 0 ? '\uD800?' : String.fromCodePoint(code)));
+    const characters = map?.map((code) => (code < 0 ? INVALID : String.fromCodePoint(code)));
     return characters ? (bytes) => Array.from(bytes, (byte) => characters[byte]).join('') : null;
   }
 }

@@ -1,8 +1,6 @@
 import { asBuffer } from '../input/chunk-reader';
-import { mayStartDeclaration } from '../input/detect-encoding';
+import { LONGEST_DECLARATION, mayStartDeclaration } from '../input/detect-encoding';
 import type { Chunk } from '../sax/input-source';
-
-const LONGEST_WAIT = 64 * 1024;
 
 /** Splits off a fragment's XML declaration, which expat must read before the content opens. */
 export class FragmentStart {
@@ -14,7 +12,7 @@ export class FragmentStart {
     let length = 0;
     if (mayStartDeclaration(bytes.toString('latin1', 0, 6))) {
       const close = bytes.indexOf('?>');
-      if (close < 0 && !isLast && bytes.length < LONGEST_WAIT) return null;
+      if (close < 0 && !isLast && bytes.length < LONGEST_DECLARATION) return null;
       if (close >= 0) length = close + 2;
     }
     return [bytes.subarray(0, length), bytes.subarray(length)];

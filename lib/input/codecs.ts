@@ -2,7 +2,7 @@
 import { encodingKey } from './detect-encoding';
 
 /** Stands for invalid bytes: an unpaired surrogate, whatever precedes it, which ends the parse. */
-const INVALID = '\uD800?';
+export const INVALID = '\uD800?';
 
 /** Decodes the next bytes of a stream. */
 export type Codec = (bytes: Buffer, isLast: boolean) => string;

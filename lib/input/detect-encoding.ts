@@ -14,7 +14,7 @@ export interface Detection {
   failure?: DecodingFailure;
 }
 
-const LONGEST_DECLARATION = 64 * 1024;
+export const LONGEST_DECLARATION = 64 * 1024;
 const DECLARED_ENCODING = /^(<\?xml\s[^>]*?\bencoding\s*=\s*["'])([A-Za-z][\w.-]*)["']/;
 
 /** Lower case and without punctuation, with Unicode's older names folded in. */

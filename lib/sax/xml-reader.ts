@@ -83,7 +83,6 @@ export function notImplemented(reader: XMLReader, method: string): SAXNotSupport
   return new SAXNotSupportedException(`${reader.constructor.name} does not implement ${method}()`);
 }
 
-/** @internal */
-export function notRecognized(kind: string, name: unknown): SAXNotRecognizedException {
+function notRecognized(kind: string, name: unknown): SAXNotRecognizedException {
   return new SAXNotRecognizedException(`the ${kind} ${quote(String(name))} is not recognized`);
 }

@@ -43,7 +43,7 @@ const COMPARISONS = [
 ];
 
 /** @param {number[]} values */
-export function geometricMean(values) {
+function geometricMean(values) {
   return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 }
 
