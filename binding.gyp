@@ -6,6 +6,7 @@
   },
   'target_defaults': {
     'cflags': ['-fvisibility=hidden'],
+    'include_dirs': ['native'],
     'xcode_settings': {
       'GCC_SYMBOLS_PRIVATE_EXTERN': 'YES',
       'MACOSX_DEPLOYMENT_TARGET': '11.0',
@@ -14,27 +15,27 @@
       ['expat != "system"', {'defines': ['XML_STATIC', 'XML_LARGE_SIZE']}],
       ['expat == "tuned"', {
         'defines': ['EXPAT_SAX_TUNED'],
-        'include_dirs': ['native', 'native/vendor/tuned/lib'],
+        'include_dirs': ['native/expat', 'native/vendor/tuned/lib'],
       }],
-      ['expat == "stock"', {'include_dirs': ['native', 'native/vendor/expat/lib']}],
+      ['expat == "stock"', {'include_dirs': ['native/expat', 'native/vendor/expat/lib']}],
     ],
   },
   'targets': [
     {
       'target_name': 'expat_sax',
       'sources': [
-        'native/addon.cc',
-        'native/batch.cc',
-        'native/callbacks.cc',
-        'native/coroutine.cc',
-        'native/declarations.cc',
-        'native/entity.cc',
-        'native/fast_lane.cc',
-        'native/input_window.cc',
-        'native/name_table.cc',
-        'native/parser.cc',
-        'native/position.cc',
-        'native/recorder.cc',
+        'native/node/addon.cc',
+        'native/batch/batch.cc',
+        'native/expat/callbacks.cc',
+        'native/expat/coroutine.cc',
+        'native/document/declarations.cc',
+        'native/parser/entity.cc',
+        'native/lane/fast_lane.cc',
+        'native/batch/input_window.cc',
+        'native/batch/name_table.cc',
+        'native/parser/parser.cc',
+        'native/batch/position.cc',
+        'native/document/recorder.cc',
       ],
       'include_dirs': ['<!(node -p "path.dirname(require.resolve(\'node-addon-api\')).replaceAll(path.sep, \'/\')")'],
       'defines': [
@@ -52,7 +53,7 @@
       'conditions': [
         ['werror == 1', {'cflags_cc': ['-Werror']}],
         ['expat == "tuned"', {
-          'sources': ['native/tuning/name_characters.cc', 'native/tuning/plain_text.cc'],
+          'sources': ['native/expat/name_characters.cc', 'native/expat/plain_text.cc'],
         }],
         ['expat == "system"', {'libraries': ['-lexpat']}, {'dependencies': ['expat']}],
       ],

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { ExpatParser } from './expat/reader';
+import { ExpatParser } from './reader/reader';
 import { SAXReaderNotAvailable } from './sax/exceptions';
 import type { XMLReader } from './sax/xml-reader';
 

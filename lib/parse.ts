@@ -1,7 +1,7 @@
 // The functions that make a reader, run it once, and let it go.
 import { toChunk } from './input/chunk-reader';
-import type { Options } from './expat/options';
-import { ExpatParser } from './expat/reader';
+import type { Options } from './reader/options';
+import { ExpatParser } from './reader/reader';
 import type { ContentHandler, ErrorHandler } from './sax/handlers';
 import { InputSource } from './sax/input-source';
 import type { AsyncSource, Chunk, Source } from './sax/input-source';

@@ -30,9 +30,10 @@ export default defineConfig(
     input: ['sax'],
     validation: ['sax'],
     saxutils: ['sax', 'input'],
-    expat: ['sax', 'input'],
-    streams: ['sax', 'input', 'expat', 'parse'],
-    compat: ['sax', 'input', 'expat'],
+    engine: ['sax', 'reader/settings'],
+    reader: ['sax', 'input', 'engine'],
+    streams: ['sax', 'input', 'engine', 'reader', 'parse'],
+    compat: ['sax', 'input', 'engine', 'reader'],
   }).map(([folder, allowed]) => ({
     files: [`lib/${folder}/*.ts`],
     rules: {

@@ -25,19 +25,22 @@ export function expatLibrary(flavour) {
     flags: [
       `-I${lib}`,
       `-I${native}`,
+      `-I${path.join(native, 'expat')}`,
       '-DXML_LARGE_SIZE',
       ...(isTuned ? ['-DEXPAT_SAX_TUNED'] : []),
     ],
     sources: [
       ...filesIn(lib, /^(xmlparse|xmlrole|xmltok|random_dev_urandom)\.c$/),
-      ...(isTuned ? filesIn(path.join(native, 'tuning'), /\.cc$/) : []),
+      ...(isTuned ? filesIn(path.join(native, 'expat'), /^(name_characters|plain_text)\.cc$/) : []),
     ],
   };
 }
 
 /** The shim without its Node-API face. */
 export function shimSources() {
-  return filesIn(native, /^(?!addon\.).*\.cc$/);
+  return ['batch', 'document', 'expat', 'lane', 'parser'].flatMap((folder) =>
+    filesIn(path.join(native, folder), /^(?!name_characters|plain_text).*\.cc$/),
+  );
 }
 
 /**

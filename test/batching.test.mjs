@@ -119,8 +119,8 @@ test('both sides of the boundary list the same events', () => {
       .split('}')[0]
       .match(/^ {2}[A-Z]\w+(?=,)/gm);
   };
-  expect(eventsIn('native/batch.h', 'enum class Event')).toEqual(
-    eventsIn('lib/expat/batch.ts', 'enum Event'),
+  expect(eventsIn('native/batch/batch.h', 'enum class Event')).toEqual(
+    eventsIn('lib/engine/batch.ts', 'enum Event'),
   );
-  expect(eventsIn('native/batch.h', 'enum class Event')).toContain('  Error');
+  expect(eventsIn('native/batch/batch.h', 'enum class Event')).toContain('  Error');
 });

@@ -1,4 +1,4 @@
-import type { Options } from '../expat/options';
+import type { Options } from '../reader/options';
 import { parseAsync } from '../parse';
 import type { InputSource } from '../sax/input-source';
 import { RecordPath } from '../streams/record-path';

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { parseArgs } from 'node:util';
-import type { Options } from '../expat/options';
+import type { Options } from '../reader/options';
 import { messageOf, printable, quote } from '../sax/printable';
 import { COMMANDS } from './commands';
 import { Printer } from './printer';

@@ -1,4 +1,4 @@
-import { packEntity } from '../expat/entity-table';
+import { packEntity } from '../engine/entity-table';
 import { NOT_A_CHARACTER } from '../sax/syntax';
 
 const CUSTOM_REFERENCE = /&(?!(?:amp|lt|gt|quot|apos);)([^\s#&;<\0][^\s&;<\0]{0,255});/y;

@@ -1,8 +1,8 @@
 // expat-sax/node-expat: stands in for the package node-expat.
 import { Stream } from 'node:stream';
-import { Feed } from '../expat/binding';
-import { ExpatParser } from '../expat/reader';
-import type { Steps } from '../expat/steps';
+import { Feed } from '../engine/binding';
+import { ExpatParser } from '../reader/reader';
+import type { Steps } from '../reader/steps';
 import { INVALID } from '../input/codecs';
 import type { Codec } from '../input/codecs';
 import type { Chunk } from '../sax/input-source';

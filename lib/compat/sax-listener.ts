@@ -1,5 +1,5 @@
 // Turns the TagReader's events into those of a sax parser.
-import { asReplacementText } from '../expat/entity-table';
+import { asReplacementText } from '../engine/entity-table';
 import { setOwn } from '../sax/attributes';
 import { XML_NAMESPACE, XMLNS_NAMESPACE } from '../sax/syntax';
 import type { SAXParser } from './sax-parser';

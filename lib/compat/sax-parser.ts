@@ -1,4 +1,4 @@
-import type { Limits } from '../expat/limits';
+import type { Limits } from '../reader/limits';
 import { asBuffer, isChunk, toChunk } from '../input/chunk-reader';
 import type { SAXParseException } from '../sax/exceptions';
 import type { Chunk } from '../sax/input-source';

@@ -1,5 +1,5 @@
 // Turns the TagReader's events into those of a saxes parser.
-import { asReplacementText } from '../expat/entity-table';
+import { asReplacementText } from '../engine/entity-table';
 import { PrefixBindings } from '../sax/prefix-bindings';
 import { mayBind, splitQName, XML_NAMESPACE, XMLNS_NAMESPACE } from '../sax/syntax';
 import type * as types from './saxes-types';

@@ -1,8 +1,8 @@
 // What sax and saxes have in common: they see a document as its text has it. They report the raw
 // DOCTYPE and the whitespace outside the root, and know nothing of default attributes.
-import { STRAY_TEXT } from '../expat/error-codes';
-import type { Limits } from '../expat/limits';
-import { ExpatParser } from '../expat/reader';
+import { STRAY_TEXT } from '../reader/error-codes';
+import type { Limits } from '../reader/limits';
+import { ExpatParser } from '../reader/reader';
 import { Decoder } from '../input/decoder';
 import type { AttributesImpl } from '../sax/attributes';
 import type { EventDetails } from '../sax/event-details';

@@ -1,5 +1,5 @@
-import type { Options } from '../expat/options';
-import { ExpatParser } from '../expat/reader';
+import type { Options } from '../reader/options';
+import { ExpatParser } from '../reader/reader';
 import { report } from '../sax/handlers';
 import type { AsyncSource } from '../sax/input-source';
 import { RecordBuilder } from './record-builder';
@@ -41,7 +41,7 @@ async function* iterate(
     grow(bytes) {
       if (bytes <= limits.recordBytes) return;
       const { limitError } =
-        require('../expat/parse-errors') as typeof import('../expat/parse-errors');
+        require('../reader/parse-errors') as typeof import('../reader/parse-errors');
       const exception = limitError('recordBytes', limits, reader);
       reader.stop();
       return report(reader.getErrorHandler(), 'fatalError', exception);

@@ -1,4 +1,4 @@
-import type { Options } from '../expat/options';
+import type { Options } from '../reader/options';
 import type { AsyncSource } from '../sax/input-source';
 import type { XMLRecord } from './record-builder';
 

@@ -1,7 +1,7 @@
 import type { Writable } from 'node:stream';
-import { Feed } from '../expat/binding';
-import type { Options } from '../expat/options';
-import { runAsync } from '../expat/steps';
+import { Feed } from '../engine/binding';
+import type { Options } from '../reader/options';
+import { runAsync } from '../reader/steps';
 import { toChunk } from '../input/chunk-reader';
 import { readerFor } from '../parse';
 import type { ContentHandler } from '../sax/handlers';

@@ -4,11 +4,11 @@
 #include <cstdio>
 #include <cstdlib>
 
-#include "characters.h"
-#include "expat_api.h"
-#include "settings.h"
+#include "util/characters.h"
+#include "expat/expat_api.h"
+#include "document/settings.h"
 #include "trace.h"
-#include "tuning/hooks.h"
+#include "expat/hooks.h"
 
 namespace {
 

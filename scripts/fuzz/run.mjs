@@ -30,7 +30,7 @@ function buildFuzzer() {
   });
   const sources = [
     path.join(here, 'harness.cc'),
-    path.join(root, 'native/tuning/name_characters.cc'),
+    path.join(root, 'native/expat/name_characters.cc'),
   ];
   const flags = [...FLAGS, '-fsanitize=fuzzer', ...expatLibrary('tuned').flags];
   return compile(program, sources, flags, { compiler: 'clang', link: libraries });

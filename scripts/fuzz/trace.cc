@@ -4,7 +4,7 @@
 #include <limits>
 #include <random>
 
-#include "parser.h"
+#include "parser/parser.h"
 
 namespace {
 

@@ -1,0 +1,69 @@
+// Maps the rare events of a batch, those of the prolog, onto the handlers.
+import type { AttributeTypes } from '../sax/attributes';
+import type { Handlers } from '../sax/handlers';
+import { Event } from '../engine/batch';
+import type { Field } from '../engine/batch';
+
+export class Declarations {
+  /** By element name. Null while nothing is declared, which spares most documents the lookup. */
+  private types: Map<string, Map<string, string>> | null = null;
+  /** The same by the index of the name, which is quicker. */
+  private readonly typesByIndex: (AttributeTypes | null | undefined)[] = [];
+
+  constructor(private readonly handlers: Handlers) {}
+
+  typesOf(index: number, element: string): AttributeTypes | null {
+    if (!this.types) return null;
+    const known = this.typesByIndex[index];
+    return known === undefined
+      ? (this.typesByIndex[index] = this.types.get(element) ?? null)
+      : known;
+  }
+
+  dispatch(kind: Event, value: number, fields: Field[]): unknown {
+    const { prolog, lexical, declaration, dtd } = this.handlers;
+    const name = fields[0] as string;
+    switch (kind) {
+      case Event.XmlDeclaration:
+        return prolog?.xmlDeclaration(fields[0], fields[1], value);
+      case Event.StartDoctype:
+        return lexical?.startDTD?.(name, fields[1], fields[2]);
+      case Event.EndDoctype:
+        return lexical?.endDTD?.();
+      case Event.ElementDecl:
+        return declaration?.elementDecl?.(name, fields[1] as string);
+      case Event.AttributeDecl:
+        return this.attributeDecl(value !== 0, fields as [string, string, string, Field]);
+      case Event.EntityDecl:
+        return this.entityDecl(value ? `%${name}` : name, fields);
+      case Event.NotationDecl:
+        return dtd.notationDecl?.(name, fields[1], fields[2]);
+      default:
+        throw new Error(`unknown event ${kind}: the addon and its JavaScript do not match`);
+    }
+  }
+
+  private attributeDecl(
+    isRequired: boolean,
+    [element, name, type, value]: [string, string, string, Field],
+  ): unknown {
+    this.types ??= new Map();
+    let types = this.types.get(element);
+    if (!types) this.types.set(element, (types = new Map<string, string>()));
+    if (types.has(name)) return; // the first declaration binds
+
+    // As SAX2 has it, an enumeration counts as NMTOKEN.
+    types.set(name, type.startsWith('(') ? 'NMTOKEN' : type.replace(/\(.*/, ''));
+    const modes = value === null ? ['#IMPLIED', '#REQUIRED'] : [null, '#FIXED'];
+    const spelled = type.replace(/^NOTATION\(/, 'NOTATION (');
+    const mode = modes[Number(isRequired)];
+    return this.handlers.declaration?.attributeDecl?.(element, name, spelled, mode, value);
+  }
+
+  private entityDecl(name: string, [, value, publicId, systemId, notation]: Field[]): unknown {
+    const { declaration, dtd } = this.handlers;
+    if (systemId === null) return declaration?.internalEntityDecl?.(name, value as string);
+    if (notation === null) return declaration?.externalEntityDecl?.(name, publicId, systemId);
+    return dtd.unparsedEntityDecl?.(name, publicId, systemId, notation);
+  }
+}

@@ -1,0 +1,116 @@
+import { checkHandler } from '../sax/handlers';
+import type * as sax from '../sax/handlers';
+import { quote } from '../sax/printable';
+import type { Table } from '../sax/table';
+import type { XMLReader } from '../sax/xml-reader';
+import { packEntities } from '../engine/entity-table';
+import { resolveLimits } from './limits';
+import type { Limits } from './limits';
+import type { Settings } from './settings';
+
+/** Shorthand for a reader's setters. An unknown key is an error. */
+export interface Options {
+  /** `featureNamespaces`. */
+  namespaces?: boolean;
+  /** `featureNamespacePrefixes`. */
+  namespacePrefixes?: boolean;
+  /** `featureStringInterning`. */
+  stringInterning?: boolean;
+  /** `featureValidation`. It reads external entities, unless `externalEntities` is false. */
+  validation?: boolean;
+  /** `featureExternalGes` and `featureExternalPes`. Never turn this on for untrusted input. */
+  externalEntities?: boolean;
+  /** `featureExternalPes` alone: the external DTD and external parameter entities. */
+  externalParameterEntities?: boolean;
+  /** Overrides the encoding that the document declares. */
+  encoding?: string | null;
+  /** Text for entities that the document does not declare: HTML's, or a table of your own. */
+  entities?: 'html' | Table;
+  /** Allows text and any number of elements at the top, and no DOCTYPE. */
+  fragment?: boolean;
+  limits?: Partial<Limits>;
+  /** Names input that has no name of its own, in errors and as the base for system ids. */
+  systemId?: string | null;
+  /** How many milliseconds to wait for an HTTP server. The default is 30,000. */
+  timeout?: number;
+  /** Ends the parse with the signal's reason. */
+  signal?: AbortSignal | null;
+  contentHandler?: Partial<sax.ContentHandler> | null;
+  dtdHandler?: Partial<sax.DTDHandler> | null;
+  errorHandler?: Partial<sax.ErrorHandler> | null;
+  entityResolver?: Partial<sax.EntityResolver> | null;
+  lexicalHandler?: Partial<sax.LexicalHandler> | null;
+  declarationHandler?: Partial<sax.DeclHandler> | null;
+}
+
+type Key = keyof Options;
+type Setter<K extends Key> = (
+  value: NonNullable<Options[K]>,
+  to: Settings,
+  reader: XMLReader,
+) => void;
+
+const SETTERS: { [K in Key]-?: [type: string | null, set: Setter<K>] } = {
+  namespaces: ['boolean', (on, to) => (to.namespaces = on)],
+  namespacePrefixes: ['boolean', (on, to) => (to.namespacePrefixes = on)],
+  stringInterning: ['boolean', (on, to) => (to.stringInterning = on)],
+  validation: ['boolean', (on, to) => (to.validation = on)],
+  externalEntities: [
+    'boolean',
+    (on, to) => {
+      to.generalEntities = on;
+      if (!on) to.parameterEntities ??= false;
+    },
+  ],
+  externalParameterEntities: ['boolean', (on, to) => (to.parameterEntities = on)],
+  encoding: ['string', (encoding, to) => (to.encoding = encoding)],
+  entities: [null, (entities, to) => (to.entities = packEntities(entities))],
+  fragment: ['boolean', (on, to) => (to.fragment = on)],
+  limits: ['object', (limits, to) => (to.limits = resolveLimits(limits))],
+  systemId: ['string', (systemId, to) => (to.systemId = systemId)],
+  timeout: [
+    'number',
+    (timeout, to) => {
+      if (!(timeout > 0)) throw new RangeError('the option "timeout" must be above 0');
+      to.timeout = timeout;
+    },
+  ],
+  signal: [
+    'object',
+    (signal, to) => {
+      if (!('aborted' in signal)) throw new TypeError('the option "signal" must be an AbortSignal');
+      to.signal = signal;
+    },
+  ],
+  contentHandler: [null, (handler, _, reader) => reader.setContentHandler(handler)],
+  dtdHandler: [null, (handler, _, reader) => reader.setDTDHandler(handler)],
+  errorHandler: [null, (handler, _, reader) => reader.setErrorHandler(handler)],
+  entityResolver: [null, (resolver, _, reader) => reader.setEntityResolver(resolver)],
+  lexicalHandler: [
+    null,
+    (handler, _, { handlers }) => (handlers.lexical = checkHandler(handler, 'lexical handler')),
+  ],
+  declarationHandler: [
+    null,
+    (handler, _, { handlers }) =>
+      (handlers.declaration = checkHandler(handler, 'declaration handler')),
+  ],
+};
+
+/** @internal */
+export function applyOptions(options: Options, settings: Settings, reader: XMLReader): void {
+  if (typeof options !== 'object') throw new TypeError('the options must be an object');
+  for (const key of Object.keys(options) as Key[]) {
+    if (!Object.hasOwn(SETTERS, key)) {
+      const known = Object.keys(SETTERS).join(', ');
+      throw new TypeError(`unknown option ${quote(key)}; the options are ${known}`);
+    }
+    const value = options[key];
+    if (value === undefined || value === null) continue;
+    const [type, set] = SETTERS[key];
+    if (type !== null && typeof value !== type) {
+      throw new TypeError(`the option "${key}" must be of type ${type}, not ${typeof value}`);
+    }
+    set(value as never, settings, reader);
+  }
+}

@@ -1,0 +1,240 @@
+import { toChunk } from '../input/chunk-reader';
+import { IncrementalParser } from '../input/incremental-parser';
+import { openSource } from '../input/open';
+import type { Origin } from '../input/open';
+import { SAXException, SAXNotSupportedException } from '../sax/exceptions';
+import * as names from '../sax/features';
+import type { AsyncSource, Chunk, InputSource, Source } from '../sax/input-source';
+import type { Locator } from '../sax/locator';
+import { Feed } from '../engine/binding';
+import { DocumentParser } from './document-parser';
+import type { DocumentLocator } from './locator';
+import { applyOptions } from './options';
+import type { Options } from './options';
+import { featureNamed, Settings } from './settings';
+import { runAsync, runSync } from './steps';
+import type { Steps } from './steps';
+
+/**
+ * The reader on expat. It is also the Locator of its current document.
+ *
+ * @example
+ * const reader = createParser({ namespaces: true });
+ * reader.setContentHandler(handler);
+ * socket.on('data', (chunk) => reader.feed(chunk)).on('end', () => reader.close());
+ */
+export class ExpatParser extends IncrementalParser implements Locator {
+  /** @internal */
+  readonly settings = new Settings();
+  /** From the first input until the document is closed or reset. */
+  private document: DocumentParser | null = null;
+  private locator: DocumentLocator | null = null;
+  private origin: Origin | null = null;
+  /** What ended the current document by being thrown. */
+  private failure: { error: unknown } | null = null;
+  private isBusy = false;
+  private isClosed = false;
+
+  constructor(options?: Options | null) {
+    super();
+    if (options !== undefined && options !== null) applyOptions(options, this.settings, this);
+  }
+
+  /** Parses a whole document. One that was being fed is dropped. */
+  override parse(source: Source): void {
+    runSync(this.parseSteps(source, false), this.settings.signal);
+  }
+
+  /** Like `parse`, but also reads streams, and waits for the promises that handlers return. */
+  override parseAsync(source: AsyncSource): Promise<void> {
+    return runAsync(this.parseSteps(source, true), this.settings.signal);
+  }
+
+  override prepareParser(source: InputSource): void {
+    const [systemId, publicId] = [source.getSystemId(), source.getPublicId()];
+    this.origin = { systemId, publicId, encoding: source.getEncoding() };
+  }
+
+  override feed(data: Chunk): void {
+    runSync(this.feedSteps(toChunk(data), Feed.More, false), this.settings.signal);
+  }
+
+  override flush(): void {
+    this.checkNotBusy('flush');
+    if (this.document) runSync(this.feedSteps('', Feed.Flush, false), this.settings.signal);
+  }
+
+  override close(): void {
+    this.checkNotBusy('close');
+    if (this.failure) this.endDocument();
+    if (!this.isClosed) runSync(this.feedSteps('', Feed.Final, false), this.settings.signal);
+  }
+
+  override reset(): void {
+    this.checkNotBusy('reset');
+    this.endDocument();
+    this.isClosed = false;
+    this.locator = null;
+  }
+
+  override stop(): void {
+    this.document?.stop();
+    if (!this.isBusy) this.document?.release();
+  }
+
+  /** @internal */
+  *feedSteps(chunk: Chunk, mode: Feed, isAsync: boolean): Steps {
+    this.checkNotBusy('feed');
+    if (this.failure) throw this.failure.error;
+    this.isBusy = true;
+    try {
+      this.settings.signal?.throwIfAborted();
+      let { document } = this;
+      if (!document) yield* (document = this.beginDocument(this.origin, isAsync)).start();
+      yield* document.feed(chunk, mode);
+      if (mode === Feed.Final) yield* document.finish();
+    } catch (error) {
+      this.failure = { error };
+      throw error;
+    } finally {
+      this.isBusy = false;
+      if (mode === Feed.Final) this.endDocument();
+      else if (this.failure || this.document?.isOver) this.document?.release();
+    }
+  }
+
+  /** @internal Replaces the packed entity table, even in the middle of a document. */
+  setEntities(packed: string): void {
+    this.settings.entities = packed;
+    this.document?.setEntities(packed);
+  }
+
+  private *parseSteps(source: AsyncSource, isAsync: boolean): Steps {
+    this.checkNotBusy(isAsync ? 'parseAsync' : 'parse');
+    this.endDocument();
+    const opened = openSource(source, null, { isAsync, timeout: this.settings.timeout });
+    this.isBusy = true;
+    try {
+      this.settings.signal?.throwIfAborted();
+      const document = this.beginDocument(opened, isAsync);
+      yield* document.start();
+      yield* document.read(opened.chunks);
+      yield* document.finish();
+    } finally {
+      this.isBusy = false;
+      this.endDocument();
+      const closing = opened.chunks.close();
+      if (closing) yield closing;
+    }
+  }
+
+  private beginDocument(given: Origin | null, isAsync: boolean): DocumentParser {
+    const origin = given ?? { systemId: null, publicId: null, encoding: null };
+    origin.systemId ??= this.settings.systemId;
+    this.document = new DocumentParser(this.handlers, this.settings, origin, isAsync);
+    this.locator = this.document.locator;
+    this.isClosed = false;
+    return this.document;
+  }
+
+  private endDocument(): void {
+    this.document?.release();
+    this.document = this.origin = this.failure = null;
+    this.isClosed = true;
+  }
+
+  private checkNotBusy(method: string): void {
+    if (!this.isBusy) return;
+    throw new SAXException(
+      `cannot call ${method}() while this reader is already parsing, as inside one of its handlers`,
+    );
+  }
+
+  private checkNotParsing(what: string): void {
+    if (this.document && (this.isBusy || !this.document.isOver)) {
+      throw new SAXNotSupportedException(`cannot change ${what} while parsing`);
+    }
+  }
+
+  override getFeature(name: string): boolean {
+    const feature = featureNamed(name);
+    return feature ? this.settings.isOn(feature) : super.getFeature(name);
+  }
+
+  override setFeature(name: string, state: boolean | number): void {
+    const feature = featureNamed(name);
+    if (!feature) return super.setFeature(name, state);
+    this.checkNotParsing('a feature');
+    if (typeof state !== 'boolean' && typeof state !== 'number') {
+      throw new SAXNotSupportedException(`a feature is true or false, not a ${typeof state}`);
+    }
+    this.settings[feature] = Boolean(state);
+  }
+
+  override getProperty(name: string): unknown {
+    switch (name) {
+      case names.propertyLexicalHandler:
+        return this.handlers.lexical;
+      case names.propertyDeclarationHandler:
+        return this.handlers.declaration;
+      case names.propertyEncoding:
+        return this.settings.encoding;
+      case names.propertyInterningDict:
+        return null;
+      case names.propertyXmlString:
+        if (this.locator?.isInEvent) return this.locator.getSourceText();
+        if (this.isBusy) return '';
+        throw new SAXNotSupportedException('there is no XML string outside an event');
+      case names.propertyDomNode:
+        throw new SAXNotSupportedException('this reader does not walk a DOM');
+      default:
+        return super.getProperty(name);
+    }
+  }
+
+  override setProperty(name: string, value: unknown): void {
+    const accepts = (type: string): boolean => value === null || typeof value === type;
+    if (name === names.propertyLexicalHandler && accepts('object')) {
+      this.handlers.lexical = value as object | null;
+    } else if (name === names.propertyDeclarationHandler && accepts('object')) {
+      this.handlers.declaration = value as object | null;
+    } else if (name === names.propertyEncoding && accepts('string')) {
+      this.checkNotParsing('the encoding');
+      this.settings.encoding = value as string | null;
+    } else if (!names.allProperties.includes(name)) {
+      super.setProperty(name, value);
+    } else if (name !== names.propertyInterningDict || value !== null) {
+      throw new SAXNotSupportedException(`the property "${name}" cannot be set to this value`);
+    }
+  }
+
+  /** Messages exist in English only. */
+  override setLocale(locale: string): void {
+    if (!/^(en([-_.].*)?|C|POSIX)$/i.test(locale)) super.setLocale(locale);
+  }
+
+  getLineNumber(): number {
+    return this.locator?.getLineNumber() ?? 1;
+  }
+
+  getColumnNumber(): number {
+    return this.locator?.getColumnNumber() ?? 0;
+  }
+
+  getByteIndex(): number {
+    return this.locator?.getByteIndex() ?? 0;
+  }
+
+  getPublicId(): string | null {
+    return this.locator?.getPublicId() ?? null;
+  }
+
+  getSystemId(): string | null {
+    return this.locator?.getSystemId() ?? null;
+  }
+}
+
+/** Makes a reader on expat. */
+export function createParser(options?: Options | null): ExpatParser {
+  return new ExpatParser(options);
+}

@@ -1,0 +1,36 @@
+#include "batch/position.h"
+
+namespace expat_sax {
+namespace {
+
+uint64_t countCharacters(const char* from, const char* to) {
+  const auto continuations = [](const char* at) { return Block(at).below('\xC0'); };
+  uint64_t count = to - from;
+  for (; to - from > Block::kSize; from += Block::kSize) count -= continuations(from).count();
+  return count - (continuations(from) & Block::leading(to - from)).count();
+}
+
+// Where the last line in [from, to) begins, or `from`.
+const char* findLineStart(const char* from, const char* to) {
+  for (; to - from >= Block::kSize; to -= Block::kSize) {
+    const Block bytes(to - Block::kSize);
+    if ((bytes.equals('\n') | bytes.equals('\r')).first() < Block::kSize) break;
+  }
+  while (to > from && to[-1] != '\n' && to[-1] != '\r') --to;
+  return to;
+}
+
+}  // namespace
+
+void Position::advance(const char* from, const char* to) {
+  if (from == to) return;
+  const char* const lineStart = findLineStart(from, to);
+  if (lineStart > from) {
+    line += LineCounter(from, previous).lineEndsBefore(static_cast<int32_t>(lineStart - from));
+    column = 0;
+  }
+  column += countCharacters(lineStart, to);
+  previous = to[-1];
+}
+
+}  // namespace expat_sax
