@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { MessageChannel, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import type { MessagePort } from 'node:worker_threads';
 import type { Chunk } from '../sax/input-source';
+import { withoutPassword } from '../sax/printable';
 import type { ChunkReader } from './chunk-reader';
 
 export interface HttpJob {
@@ -50,7 +51,10 @@ export class SyncHttpReader implements ChunkReader {
       Atomics.wait(this.answered, 0, 0, deadline - performance.now());
     }
     const answer = receiveMessageOnPort(this.port)?.message as HttpAnswer | undefined;
-    if (!answer) throw new Error(`cannot read ${this.finalUrl}: the fetching thread is silent`);
+    if (!answer)
+      throw new Error(
+        `cannot read ${withoutPassword(this.finalUrl)}: the fetching thread is silent`,
+      );
     if ('error' in answer) throw answer.error;
     this.finalUrl = answer.finalUrl;
     return answer.chunk;

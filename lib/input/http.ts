@@ -1,5 +1,5 @@
 import type { Chunk } from '../sax/input-source';
-import { messageOf } from '../sax/printable';
+import { messageOf, withoutPassword } from '../sax/printable';
 import type { ChunkReader } from './chunk-reader';
 
 const MOST_REDIRECTS = 10;
@@ -30,7 +30,10 @@ export class HttpReader implements ChunkReader {
       if (this.isClosed) return null;
       // fetch() itself says no more than "fetch failed".
       const cause = (error instanceof TypeError && error.cause) || error;
-      throw new Error(`cannot read ${this.finalUrl}: ${messageOf(cause)}`, { cause: error });
+      const message = `cannot read ${this.finalUrl}: ${messageOf(cause)}`;
+      const safe = withoutPassword(message);
+      // eslint-disable-next-line preserve-caught-error -- it would show the password
+      throw new Error(safe, safe === message ? { cause: error } : {});
     } finally {
       clearTimeout(timer);
     }
@@ -52,7 +55,8 @@ export class HttpReader implements ChunkReader {
       if (!REDIRECTS.includes(response.status) || location === null) {
         throw new Error(`the server answered with status ${response.status}`);
       }
-      const target = new URL(location, this.finalUrl);
+      // A header has a character for each byte, and fetch() takes this one for UTF-8.
+      const target = new URL(Buffer.from(location, 'latin1').toString(), this.finalUrl);
       if (!/^https?:$/.test(target.protocol)) {
         throw new Error(`it redirects to a ${target.protocol} URL`);
       }

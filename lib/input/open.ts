@@ -1,4 +1,6 @@
 // Turns whatever a user passes as a source into a ChunkReader.
+import type { FileHandle } from 'node:fs/promises';
+import type { Readable } from 'node:stream';
 import { InputSource } from '../sax/input-source';
 import type { AsyncContent, AsyncSource, Content, FileLike } from '../sax/input-source';
 import {
@@ -19,6 +21,8 @@ export interface Origin {
   systemId: string | null;
   publicId: string | null;
   encoding: string | null;
+  /** What an HTTP header says, which the option `encoding` overrides. */
+  charset?: string;
 }
 
 export interface OpenSource extends Origin {
@@ -51,16 +55,23 @@ export function openSource(
   } else {
     throw new TypeError('the InputSource has no character stream, byte stream or system id');
   }
-  return { systemId, publicId: input.getPublicId(), encoding: input.getEncoding(), chunks };
+  const charset = hasBody(content) ? charsetOf(content) : undefined;
+  return {
+    systemId,
+    publicId: input.getPublicId(),
+    encoding: input.getEncoding(),
+    charset,
+    chunks,
+  };
 }
 
 export function toInputSource(source: Exclude<AsyncSource, number>): InputSource {
   if (source instanceof InputSource) return source;
   if (typeof source === 'string' || source instanceof URL) return new InputSource(source);
   if (typeof source !== 'object' || source === null) throw unreadable(source);
-  // A file-like object has a name, and a file stream has a path.
+  // A file-like object has a name, a file stream has a path, and a Response has a URL.
   const { name, path } = source as { name?: unknown; path?: unknown };
-  const fileName = name ?? path;
+  const fileName = hasBody(source) ? source.url || null : (name ?? path);
   const input = new InputSource(typeof fileName === 'string' ? fileName : null);
   input.setByteStream(source);
   return input;
@@ -69,13 +80,58 @@ export function toInputSource(source: Exclude<AsyncSource, number>): InputSource
 function openContent(content: Content | AsyncContent, { isAsync }: OpenOptions): ChunkReader {
   if (isChunk(content)) return new SingleChunkReader(toChunk(content));
   if (typeof content !== 'object') throw unreadable(content);
-  if (Symbol.asyncIterator in content || 'getReader' in content) {
-    if (!isAsync) throw new TypeError('a stream cannot be read synchronously: use parseAsync()');
-    return asyncReaders().readAsyncContent(content);
+  if (isFileHandle(content)) {
+    if (content.fd < 0) throw new TypeError('the FileHandle has been closed');
+    return isAsync ? asyncReaders().readFileHandle(content) : new FileReader(content.fd);
   }
+  const openStream = streamOpenerFor(content);
+  if (openStream && !isAsync)
+    throw new TypeError('a stream cannot be read synchronously: use parseAsync()');
+  if (openStream) return openStream();
   if (isFileLike(content)) return new FileLikeReader(content);
   if (Symbol.iterator in content) return new IteratorReader(content[Symbol.iterator]());
   throw unreadable(content);
+}
+
+/** All by their shape, because they may come from another realm, or from a library. */
+function streamOpenerFor(content: object): (() => ChunkReader) | null {
+  if (hasMethods(content, 'getReader'))
+    return () => asyncReaders().readWebStream(content as ReadableStream);
+  if (hasMethods(content, 'pipe', 'on')) {
+    return () =>
+      (require('./node-stream') as typeof import('./node-stream')).readNodeStream(
+        content as Readable,
+      );
+  }
+  if (Symbol.asyncIterator in content)
+    return () => asyncReaders().readAsyncIterable(content as AsyncIterable<unknown>);
+  if (hasBody(content)) return () => openBody(content);
+  if (!hasMethods(content, 'stream', 'arrayBuffer')) return null;
+  return streamOpenerFor({
+    [Symbol.asyncIterator]: () => (content as Blob).stream()[Symbol.asyncIterator](),
+  });
+}
+
+function hasMethods(value: object, ...names: string[]): boolean {
+  return names.every((name) => typeof (value as Record<string, unknown>)[name] === 'function');
+}
+
+function isFileHandle(content: object): content is FileHandle {
+  return 'fd' in content && hasMethods(content, 'read', 'readFile', 'stat');
+}
+
+/** A Response or a Request. */
+function hasBody(content: unknown): content is Response {
+  return typeof content === 'object' && content !== null && 'bodyUsed' in content;
+}
+
+function openBody({ body, bodyUsed }: Response): ChunkReader {
+  if (bodyUsed) throw new TypeError('the body has been read already');
+  return openContent(body ?? '', { isAsync: true, timeout: DEFAULT_TIMEOUT });
+}
+
+function charsetOf({ headers }: Response): string | undefined {
+  return /;\s*charset\s*=\s*["']?([^\s"';]+)/i.exec(headers.get('content-type') ?? '')?.[1];
 }
 
 export function isFileLike(content: unknown): content is FileLike {
@@ -83,7 +139,10 @@ export function isFileLike(content: unknown): content is FileLike {
 }
 
 function openFile(file: string | number, { isAsync }: OpenOptions): ChunkReader {
-  return isAsync ? asyncReaders().readFileAsync(file) : new FileReader(file);
+  if (!isAsync) return new FileReader(file);
+  return typeof file === 'string'
+    ? asyncReaders().readPath(file)
+    : asyncReaders().readDescriptor(file);
 }
 
 function openUrl(url: string, { isAsync, timeout }: OpenOptions): ChunkReader {

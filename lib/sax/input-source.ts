@@ -1,3 +1,5 @@
+import type { FileHandle } from 'node:fs/promises';
+
 /** A piece of a document. */
 export type Chunk = string | Uint8Array;
 
@@ -9,10 +11,15 @@ export interface FileLike {
 }
 
 /** A document's content. A string is the text itself. */
-export type Content = Chunk | ArrayBuffer | FileLike | Iterable<Chunk>;
+export type Content = Chunk | ArrayBuffer | FileLike | FileHandle | Iterable<Chunk>;
 
-/** Content that only `parseAsync` can read: Node and web streams, and async iterables. */
-export type AsyncContent = AsyncIterable<Chunk> | { getReader(): unknown };
+/** Content that only `parseAsync` can read: streams, async iterables, a `Response` and a `Blob`. */
+export type AsyncContent =
+  | AsyncIterable<Chunk>
+  | NodeJS.ReadableStream
+  | { getReader(): unknown }
+  | { readonly bodyUsed: boolean }
+  | { stream(): unknown; arrayBuffer(): unknown };
 
 /** What `parse` reads. A string is a system id, and a number is a file descriptor. */
 export type Source = InputSource | URL | number | Content;

@@ -12,8 +12,13 @@ export function shorten(text: string, length = 80): string {
   return text.length > length ? `${text.slice(0, length).toWellFormed()}\u2026` : text;
 }
 
+/** Hides the password of each URL in a message. */
+export function withoutPassword(text: string): string {
+  return text.includes('@') ? text.replace(/(:\/\/[^\s/:]*:)[^\s/]*@/g, '$1***@') : text;
+}
+
 export function quote(text: string): string {
-  return `"${printable(shorten(text))}"`;
+  return `"${printable(shorten(withoutPassword(text)))}"`;
 }
 
 /** Such as U+000B. */

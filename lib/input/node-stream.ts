@@ -1,0 +1,82 @@
+import { ReadStream } from 'node:fs';
+import { finished, Readable } from 'node:stream';
+import type { Chunk } from '../sax/input-source';
+import { FILE_READ_BYTES } from './async-reader';
+import { CHUNK_BYTES, toChunk } from './chunk-reader';
+import type { ChunkReader } from './chunk-reader';
+
+/** Of HTTP/1 or HTTP/2, or a raw stream of an HTTP/2 server. Destroying one would lose its answer. */
+function isRequest(stream: Readable): boolean {
+  const { method, headers, respond } = stream as Readable & Record<string, unknown>;
+  return (typeof method === 'string' && headers !== undefined) || typeof respond === 'function';
+}
+
+function isUnreadDefaultFileStream(stream: Readable): boolean {
+  return (
+    stream instanceof ReadStream &&
+    stream.bytesRead === 0 &&
+    stream.readableLength === 0 &&
+    stream.readableHighWaterMark === CHUNK_BYTES
+  );
+}
+
+/** Not through the stream's iterator, which destroys a request, and costs a tenth of the speed. */
+class NodeStreamReader implements ChunkReader {
+  private ending: { error?: Error | null } | null = null;
+  private isClosed = false;
+  private wake = (): void => {};
+  private readonly onReadable = (): void => this.wake();
+
+  constructor(
+    private readonly stream: Readable,
+    private readonly original: Readable,
+  ) {
+    // It stays in place, so that an error after the parse is not an unhandled one.
+    finished(stream, { writable: false }, (error) => this.end(error));
+    stream.on('readable', this.onReadable);
+    stream.once('end', () => this.end(null)); // finished() would wait for the stream to close
+  }
+
+  read(): Chunk | null | Promise<Chunk | null> {
+    if (this.isClosed) return null;
+    const data: unknown = this.stream.read();
+    if (data !== null) return toChunk(data);
+    if (this.ending?.error) throw this.ending.error;
+    if (this.ending) return null;
+    return new Promise<void>((resolve) => (this.wake = resolve)).then(() => this.read());
+  }
+
+  close(): void {
+    if (this.isClosed) return;
+    this.isClosed = true;
+    this.wake();
+    this.stream.removeListener('readable', this.onReadable);
+    // The rest of a request is discarded, as Node does with one that nobody reads.
+    if (isRequest(this.original)) this.stream.resume();
+    else this.original.destroy?.();
+  }
+
+  private end(error: Error | null | undefined): void {
+    // An HTTP/2 request whose peer has gone ends as if it were complete.
+    const isCutOff =
+      !error && (this.stream as { aborted?: unknown }).aborted === true && !this.isWhole();
+    this.ending ??= {
+      error: isCutOff ? Object.assign(new Error('aborted'), { code: 'ECONNRESET' }) : error,
+    };
+    this.wake();
+  }
+
+  /** Only HTTP/1 knows that all of an aborted request had arrived. */
+  private isWhole(): boolean {
+    const { httpVersionMajor, complete } = this.stream as Readable & Record<string, unknown>;
+    return httpVersionMajor === 1 && complete === true;
+  }
+}
+
+export function readNodeStream(stream: Readable): ChunkReader {
+  if (isUnreadDefaultFileStream(stream)) stream.read(FILE_READ_BYTES); // raises its high-water mark
+  // The oldest streams only emit their data.
+  const readable =
+    typeof stream.read === 'function' ? stream : new Readable({ objectMode: true }).wrap(stream);
+  return new NodeStreamReader(readable, stream);
+}
