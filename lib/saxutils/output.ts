@@ -3,6 +3,7 @@ import type { Writable } from 'node:stream';
 import { encodingKey } from '../input/detect-encoding';
 import { quote } from '../sax/printable';
 import { isThenable, OptionalWait } from '../sax/waiting';
+import type { Backpressure } from './backpressure';
 
 /** A Node stream gets bytes in the generator's encoding. Any other object gets strings. */
 export interface Sink {
@@ -45,14 +46,37 @@ function encoderFor(encoding: string): Encoder {
   return { has, encode: (text) => iconv.encode(text, name) };
 }
 
+/** A few encodings lack some of ASCII too: cp864 has no "%", and ISO646-JP no backslash. */
+function doubtfulIn(encoder: Encoder, encoding: string): RegExp | null {
+  if (!encoder.has) return null;
+  const ascii = Array.from({ length: 0x5f }, (_, i) => String.fromCharCode(0x21 + i));
+  const missing = ascii.filter((character) => !encoder.has?.(character));
+  if (/[\w<>&#;="'/?![\]-]/.test(missing.join(''))) {
+    throw new RangeError(
+      `cannot write the encoding ${quote(encoding)}, which lacks some of XML's markup`,
+    );
+  }
+  return new RegExp(
+    `[\\x80-\\u{10FFFF}${missing.map((character) => `\\x${character.charCodeAt(0).toString(16)}`).join('')}]`,
+    'gu',
+  );
+}
+
 function isStream(sink: Sink): sink is Writable {
-  return 'writableLength' in sink;
+  // The streams of readable-stream 2 have only the state.
+  return (
+    'writableLength' in sink ||
+    (sink as { _writableState?: { objectMode: boolean } })._writableState?.objectMode === false
+  );
 }
 
 /** @internal */
 export class Output {
   private buffer = '';
   private readonly encoder: Encoder;
+  /** Finds the characters that the encoding may lack. */
+  private readonly doubtful: RegExp | null;
+  private backpressure: Backpressure | null = null;
 
   constructor(
     private readonly sink: Sink,
@@ -63,13 +87,14 @@ export class Output {
       throw new RangeError(`${quote(encoding)} is not the name of an encoding`);
     }
     this.encoder = encoderFor(encoding);
+    this.doubtful = doubtfulIn(this.encoder, encoding);
   }
 
   /** Replaces each character that the encoding lacks. */
   replaceMissing(text: string, replace: (codePoint: number) => string): string {
-    const { encoder } = this;
-    if (!encoder.has) return text;
-    return text.replace(/[^\0-\x7F]/gu, (character) =>
+    const { encoder, doubtful } = this;
+    if (doubtful === null) return text;
+    return text.replace(doubtful, (character) =>
       encoder.has?.(character) ? character : replace(character.codePointAt(0) as number),
     );
   }
@@ -89,18 +114,9 @@ export class Output {
       return isThenable(result) ? new OptionalWait(() => Promise.resolve(result)) : undefined;
     }
     if (sink.write(this.encoder.encode(buffer))) return undefined;
-    return new OptionalWait(() => drained(sink));
+    this.backpressure ??= new (
+      require('./backpressure') as typeof import('./backpressure')
+    ).Backpressure(sink);
+    return this.backpressure.noteFull();
   }
-}
-
-function drained(stream: Writable): Promise<void> {
-  return new Promise((resolve, reject) => {
-    const settle = (): void => {
-      stream.off('drain', settle).off('close', settle);
-      if (!stream.destroyed) resolve();
-      else reject(stream.errored ?? new Error('the output was closed before the document ended'));
-    };
-    if (stream.writableNeedDrain) stream.on('drain', settle).on('close', settle);
-    else settle();
-  });
 }
