@@ -4,6 +4,10 @@ import path from 'node:path';
 import { root, run, vendorDirectory } from './toolchain.mjs';
 
 const native = path.join(root, 'native');
+/** What our patches call. */
+export const HOOKS = ['expat/hooks.cc', 'util/name_characters.cc'].map((file) =>
+  path.join(native, file),
+);
 
 /**
  * @param {string} directory
@@ -31,16 +35,15 @@ export function expatLibrary(flavour) {
     ],
     sources: [
       ...filesIn(lib, /^(xmlparse|xmlrole|xmltok|random_dev_urandom)\.c$/),
-      ...(isTuned ? filesIn(path.join(native, 'expat'), /^(name_characters|plain_text)\.cc$/) : []),
+      ...(isTuned ? HOOKS : []),
     ],
   };
 }
 
-/** The shim without its Node-API face. */
+/** The shim without its faces. */
 export function shimSources() {
-  return ['batch', 'document', 'expat', 'lane', 'parser'].flatMap((folder) =>
-    filesIn(path.join(native, folder), /^(?!name_characters|plain_text).*\.cc$/),
-  );
+  const folders = ['batch', 'document', 'expat', 'lane', 'parser', 'recovery', 'util'];
+  return folders.flatMap((folder) => filesIn(path.join(native, folder), /\.cc$/));
 }
 
 /**
@@ -53,7 +56,7 @@ export function shimSources() {
 export function compile(output, sources, flags, { compiler = 'cc', link = [] } = {}) {
   const cwd = path.dirname(output);
   mkdirSync(cwd, { recursive: true });
-  const objects = sources.map((source) => {
+  const objects = [...new Set(sources)].map((source) => {
     const object = `${path.basename(source)}.o`;
     const standard = source.endsWith('.cc') ? ['-std=c++17'] : [];
     run(compiler, [...standard, ...flags, '-c', source, '-o', object], { cwd });

@@ -11,7 +11,7 @@ export default defineConfig({
     // The tests run the built package, as Node loads it.
     server: { deps: { external: [/\/dist\//] } },
     projects: [
-      project('main', { include: ['test/*.test.mjs'] }),
+      project('main', { include: ['test/*/*.test.mjs'], exclude: ['test/{package,drop-in}/**'] }),
       project('package', { include: ['test/package/*.test.mjs'], testTimeout: 400_000 }),
       project('drop-in', {
         include: ['test/drop-in/*.test.mjs'],

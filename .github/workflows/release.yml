@@ -10,7 +10,7 @@ permissions:
 
 env:
   # Those that need nothing but the addon.
-  TESTS: w3c batching events reader reading limits integrity
+  TESTS: w3c batching test/reader decoding test/recovery
 
 jobs:
   native:

@@ -1,5 +1,6 @@
 import type { Options } from '../reader/options';
-import { parseAsync } from '../parse';
+import { readerFor } from '../parse';
+import type { ContentHandler } from '../sax/handlers';
 import type { InputSource } from '../sax/input-source';
 import { RecordPath } from '../streams/record-path';
 import { records } from '../streams/records';
@@ -14,6 +15,17 @@ interface Command {
   checkOperands?(operands: string[]): unknown;
   /** Returns whether all went well. */
   run(operands: string[], options: Options, printer: Printer): Promise<boolean>;
+}
+
+/** An unknown entity in an attribute value stays as it was written, as in a record. */
+function parseAsync(
+  source: InputSource,
+  handler: Partial<ContentHandler>,
+  options: Options,
+): Promise<void> {
+  const reader = readerFor(handler, options);
+  reader.settings.keepsReferences = true;
+  return reader.parseAsync(source);
 }
 
 /** Does a job on one file, and prints whatever goes wrong. */

@@ -8,12 +8,20 @@ const SHOWN_AFTER = 30;
 /** A parse error with the line that it is in, or any other error with the file's name. */
 export function describeError(error: unknown, fileName: string): string {
   if (!(error instanceof SAXParseException)) return printable(`${fileName}: ${messageOf(error)}`);
-  // The library's advice names its options, which are flags here.
-  const message = error.message
-    .replace(/the `entities` option, such as `entities: 'html'`$/, '--entities html')
-    .replace(/the `(encoding)` option$|`(fragment)`(?= allows \w+$)/, '--$1$2');
+  const message = withFlags(error.message);
   const excerpt = error.getExcerpt();
   return excerpt ? message + pointAt(excerpt) : message;
+}
+
+/** The library's advice names its options, which are flags here. */
+function withFlags(message: string): string {
+  const flagOf = (option: string): string => `--${option.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
+  return message
+    .replace(/the `entities` option, such as `entities: 'html'`/, '--entities html')
+    .replace(
+      /(?:the )?`(encoding|fragment|recover|multipleDocuments|xml11|dtd|externalEntities)`(?: option)?/g,
+      (_, option: string) => flagOf(option),
+    );
 }
 
 function pointAt({ before, after }: Excerpt): string {

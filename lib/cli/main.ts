@@ -20,6 +20,9 @@ Options:
   --encoding NAME      Override the encoding that the file declares
   --entities html      Know HTML's entities, such as &nbsp;
   --fragment           Allow text and several elements at the top
+  --recover            Mend a malformed file, with a warning for each repair
+  --multiple-documents Read one document after another
+  --xml11              Read a file that declares XML 1.1 by its rules
   --external-entities  Read the external DTD and external entities (trusted files only)
   --valid              Validate against the DTD; reads external entities too
   -h, --help           Show this help
@@ -33,6 +36,9 @@ const FLAGS = {
   encoding: { type: 'string' },
   entities: { type: 'string' },
   fragment: { type: 'boolean' },
+  recover: { type: 'boolean' },
+  'multiple-documents': { type: 'boolean' },
+  xml11: { type: 'boolean' },
   'external-entities': { type: 'boolean' },
   valid: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
@@ -53,6 +59,9 @@ function readCommandLine(args: string[], printer: Printer): () => Promise<boolea
   if (values.entities !== undefined && values.entities !== 'html') {
     throw new Error('--entities takes only "html"');
   }
+  if (values.fragment && values['multiple-documents']) {
+    throw new Error('--fragment and --multiple-documents rule each other out');
+  }
   const command = COMMANDS[name];
   const fits = command.operands.endsWith('...')
     ? operands.length > 0
@@ -65,6 +74,9 @@ function readCommandLine(args: string[], printer: Printer): () => Promise<boolea
     encoding: values.encoding,
     entities: values.entities,
     fragment: values.fragment,
+    recover: values.recover,
+    multipleDocuments: values['multiple-documents'],
+    xml11: values.xml11,
     externalEntities: values['external-entities'],
     validation: values.valid,
   };

@@ -302,7 +302,7 @@ export function reasonOf(error: SAXParseException): string {
 }
 
 export function isStrayText(error: SAXParseException): boolean {
-  if (error.code !== 'JUNK_AFTER_DOC_ELEMENT') return error.message.endsWith(STRAY_TEXT);
+  if (error.code !== 'JUNK_AFTER_DOC_ELEMENT') return error.message.includes(STRAY_TEXT);
   return !error.getExcerpt()?.after.startsWith('<');
 }
 

@@ -4,6 +4,8 @@ export const enum Event {
   StartElement,
   EndElement,
   Characters,
+  TextPart,
+  TextEnd,
   StartPrefixMapping,
   EndPrefixMapping,
   ProcessingInstruction,
@@ -21,6 +23,8 @@ export const enum Event {
   EntityDecl,
   NotationDecl,
   ExternalEntity,
+  Repair,
+  NextDocument,
   Error,
 }
 
@@ -38,4 +42,26 @@ export const enum Head {
   CountShift = 8,
 }
 
+/** The words of a field. */
+export const enum FieldWord {
+  Tag,
+  From,
+  To,
+  Count,
+}
+
+export const enum Tag {
+  Null,
+  Text,
+  FirstName,
+}
+
 export type Field = string | null;
+
+const WIDEST_INDENT = 32;
+
+/** By the value of a Characters record. */
+export const INDENTS = [''];
+for (const fill of ' \t') {
+  for (let width = 0; width < WIDEST_INDENT; width++) INDENTS.push('\n'.padEnd(1 + width, fill));
+}

@@ -1,9 +1,7 @@
-// Loads the addon, and describes native/node/addon.cc from this side.
-import { join } from 'node:path';
+// Describes native/parser/boundary.h from this side.
 import type { Chunk } from '../sax/input-source';
-import { messageOf } from '../sax/printable';
 
-/** As in native/parser/parser.h, like Status. */
+/** As in native/parser/entity.h. */
 export const enum Feed {
   More,
   Eager,
@@ -11,70 +9,90 @@ export const enum Feed {
   Final,
 }
 
+export const enum FeedFlag {
+  Begin = 4,
+  NewSettings = 8,
+  /** The original of this input is one byte longer. */
+  SkipsByte = 16,
+}
+
+/** As in native/parser/parser.h. */
 export const enum Status {
   NeedsInput,
   Suspended,
   Finished,
   Failed,
+  Misused,
 }
 
-/** The doubles at the start of `shared`. */
 export const enum Slot {
   Status,
   WordCount,
+  IsSpilled,
+  SourceSize,
+  TextSize,
   NameCount,
-  WindowSize,
+  SharedNames,
+  Generation,
+  State,
+  IsHeavy,
   Line,
   Column,
   ByteIndex,
-  Count,
+  Settings,
 }
 
-export interface NativeParser {
-  /** The slots, then the batch's words. Replaced when it has to grow. */
-  readonly shared: ArrayBuffer;
-  /** Without `settings`, those of the last document hold. */
-  begin(settings: Float64Array | undefined): void;
-  /** Both return the text of the batch that they leave. */
-  feed(input: Chunk, mode: Feed): string;
-  resume(): string;
-  openFragment(): void;
-  enterEntity(id: number): void;
-  setEntities(table: string): void;
-  name(index: number): string;
-  /** Writes the position of an offset in the window into the slots. */
-  locate(offset: number): void;
-  /** Writes the lines of all start tags after the batch: see native/node/addon.cc. */
-  countLines(): void;
-  source(from: number, to: number): Buffer;
-  /** Returns whether the parser has kept its names and entities; if not, expat is freed. */
-  end(mayKeep: boolean): boolean;
+/** Where the document stands at the end of a batch: a Phase, and these bits. */
+export const enum State {
+  PhaseMask = 3,
+  HasDoctype = 4,
+  DeclaresXml11 = 8,
+  ReadsXml11 = 16,
 }
 
-interface Addon {
-  expatVersion: string;
+export const enum Phase {
+  Prolog,
+  Doctype,
+  Content,
+  Epilog,
+}
+
+export const enum Entities {
+  None,
+  Latest,
+  New,
+  Html,
+}
+
+/** A parser is a number. The slots and the words are the whole thread's, and last until the next call. */
+export interface Binding {
+  readonly expatVersion: string;
   /** Whether expat has our patches. */
-  isTuned: boolean;
-  NativeParser: new (namespaces: boolean) => NativeParser;
+  readonly isTuned: boolean;
+  readonly slots: Float64Array;
+  readonly words: Int32Array;
+
+  create(owner: object): number;
+  destroy(parser: number): void;
+  /** Destroys it if its owner has been collected. */
+  collect(parser: number): void;
+
+  /**
+   * Both return the source of the batch that they leave, if that has events. A string of `length`
+   * may be returned as its own source.
+   */
+  feed(parser: number, input: Chunk, modeAndFlags: number, length: number): string | undefined;
+  resume(parser: number): string | undefined;
+  /** The rest of that batch. */
+  text(): string;
+  spilledWords(): Int32Array;
+  name(parser: number, index: number): string;
+
+  enterEntity(parser: number, id: number, isRepeat: number): boolean;
+  setEntities(parser: number, which: Entities, packed: string): void;
+  locate(parser: number, offset: number): void;
+  countLines(parser: number, words: Int32Array, count: number, lines: Int32Array): void;
+  bytes(parser: number, from: number, to: number): Buffer;
+  rest(parser: number): void;
+  end(parser: number): void;
 }
-
-function load(): Addon {
-  try {
-    // Its index only chooses between this file and a loader that Node lacks.
-    const loadFrom = require('node-gyp-build/node-gyp-build.js') as (directory: string) => Addon;
-    return loadFrom(join(__dirname, '..'));
-  } catch (cause) {
-    throw new Error(
-      `expat-sax cannot load its native addon on ${process.platform}-${process.arch}. ` +
-        'Compile it with `npm rebuild expat-sax`, which needs Python, make and a C++ compiler, ' +
-        'with install scripts allowed. If you bundle your code, keep expat-sax external. ' +
-        `The cause: ${messageOf(cause).trim()}`,
-      { cause },
-    );
-  }
-}
-
-export const addon = load();
-
-/** The version of expat in use, such as `"2.8.3"`. */
-export const expatVersion: string = addon.expatVersion;

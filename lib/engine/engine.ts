@@ -1,106 +1,222 @@
 import type { Chunk } from '../sax/input-source';
-import { addon, Slot } from './binding';
-import type { Feed, NativeParser, Status } from './binding';
-import { intern, Namespaces } from './namespaces';
-import type { Settings } from '../reader/settings';
+import { FieldWord, Tag } from './batch';
+import type { Field } from './batch';
+import { Entities, FeedFlag, Slot, Status } from './binding';
+import { htmlEntities } from './entity-table';
+import { binding } from './load';
+import { intern, Vocabulary } from './vocabulary';
 
-/** For each value of `namespaces`. Making a parser costs more than parsing a small message. */
-const idleEngines: [Engine[], Engine[]] = [[], []];
-const MOST_IDLE = 4;
+/** Making a parser costs more than parsing a small message. */
+const idle: Engine[] = [];
+const MOST_IDLE = 8;
+const END_OF_INPUT = 2 ** 31 - 1;
 
-/** A native parser, with the batch that it last left and the names that it has seen. */
+const abandoned = new FinalizationRegistry<number>((id) => binding.collect(id));
+let sharedVocabulary = new Vocabulary(0);
+/** The engine whose batch is in the thread's words, until it has been delivered. */
+let occupant: Engine | null = null;
+let latestEntities = '';
+let knowsHtml = false;
+
+export interface Position {
+  line: number;
+  column: number;
+  byteIndex: number;
+}
+
+const START: Readonly<Position> = { line: 1, column: 0, byteIndex: 0 };
+
+/** A native parser, with the batch that it last left. */
 export class Engine {
-  slots!: Float64Array;
-  words!: Int32Array;
+  status = Status.NeedsInput;
+  /** A State. */
+  state = 0;
+  words = binding.words;
+  wordCount = 0;
+  source = '';
   text = '';
-  names: string[] = [];
-  namespaces: Namespaces | null;
+  vocabulary = sharedVocabulary;
+  /** Set when the input is finished. */
+  readonly end: Position = { ...START };
 
-  readonly native: NativeParser;
-  private shared!: ArrayBuffer;
+  private readonly position: Position = { ...START };
+  private readonly id = binding.create(this);
   private settings: Float64Array | null = null;
+  private flags = 0;
   private entities = '';
-  /** 0 until the lines of this batch have been counted. */
+  private isHeavy = false;
+  private lines: Int32Array | null = null;
   private firstLine = 0;
-  private linesAt = 0;
 
-  private constructor(namespaces: boolean) {
-    this.native = new addon.NativeParser(namespaces);
-    this.namespaces = namespaces ? new Namespaces() : null;
-    this.view();
+  private constructor() {
+    abandoned.register(this, this.id, this);
   }
 
-  static acquire(settings: Settings): Engine {
-    const { namespaces } = settings;
-    const engine = idleEngines[Number(namespaces)].pop() ?? new Engine(namespaces);
-    const packed = settings.pack();
-    engine.native.begin(packed === engine.settings ? undefined : packed);
-    engine.settings = packed;
-    engine.slots[Slot.WindowSize] = 0;
-    engine.setEntities(settings.entities);
+  /** `settings` are the numbers of native/document/settings.h. */
+  static acquire(settings: Float64Array, entities: string): Engine {
+    const engine = idle.pop() ?? new Engine();
+    // The parser begins with its first input, which spares a small message a call.
+    const isNew = settings !== engine.settings || (engine.flags & FeedFlag.NewSettings) !== 0;
+    engine.flags = FeedFlag.Begin | (isNew ? FeedFlag.NewSettings : 0);
+    engine.settings = settings;
+    engine.status = Status.NeedsInput;
+    engine.state = 0;
+    engine.setEntities(entities);
     return engine;
   }
 
-  /** Frees expat, unless the document was small and the next one can reuse it. */
   release(): void {
-    const idle = idleEngines[Number(this.namespaces !== null)];
-    const hasRoom = idle.length < MOST_IDLE;
-    this.text = '';
-    if (this.native.end(hasRoom)) {
-      while (this.namespaces?.unbind());
-    } else {
-      this.names = [];
-      this.namespaces &&= new Namespaces();
-      this.entities = '';
-      this.view();
+    this.dropBatch();
+    this.vocabulary = sharedVocabulary;
+    if (idle.length === MOST_IDLE) {
+      abandoned.unregister(this);
+      return binding.destroy(this.id);
     }
-    if (hasRoom) idle.push(this);
+    if (this.isHeavy || this.status !== Status.Finished) binding.end(this.id);
+    idle.push(this);
   }
 
   setEntities(packed: string): void {
-    if (packed !== this.entities) this.native.setEntities(packed);
+    if (packed === this.entities) return;
+    if (packed === '') binding.setEntities(this.id, Entities.None, '');
+    else if (packed === latestEntities) binding.setEntities(this.id, Entities.Latest, '');
+    else binding.setEntities(this.id, Entities.New, (latestEntities = packed));
     this.entities = packed;
   }
 
-  enterEntity(id: number): void {
-    this.native.enterEntity(id);
-    this.slots[Slot.WindowSize] = 0;
+  /** For `recover`. */
+  learnHtmlEntities(): void {
+    if (!knowsHtml) binding.setEntities(this.id, Entities.Html, htmlEntities());
+    knowsHtml = true;
   }
 
-  feed(input: Chunk, mode: Feed): Status {
-    return this.accept(this.native.feed(input, mode));
+  enterEntity(id: number, isRepeat: boolean): void {
+    binding.enterEntity(this.id, id, Number(isRepeat));
   }
 
-  resume(): Status {
-    return this.accept(this.native.resume());
+  /** The entity around the one that has finished was suspended at its reference. */
+  leaveEntity(): void {
+    this.status = Status.Suspended;
   }
 
-  /** One call to the addon serves the whole batch; one for each tag would halve the speed. */
+  /** `isWhole`: the input is no slice of something that a batch must not keep alive. */
+  feed(input: Chunk, modeAndFlags: number, isWhole: boolean): void {
+    const { flags } = this;
+    this.occupy();
+    if (flags & FeedFlag.NewSettings)
+      binding.slots.set(this.settings as Float64Array, Slot.Settings);
+    const length = isWhole && typeof input === 'string' ? input.length : -1;
+    const source = binding.feed(this.id, input, modeAndFlags | flags, length);
+    if (flags !== 0) this.begin();
+    this.accept(source);
+  }
+
+  resume(): void {
+    this.occupy();
+    this.accept(binding.resume(this.id));
+  }
+
+  /** Once the batch has been delivered, and the parser waits for input. */
+  rest(): void {
+    this.dropBatch();
+    if (this.isHeavy) binding.rest(this.id);
+    this.isHeavy = false;
+  }
+
+  /** The text of the field at a word. */
+  textAt(field: number): string {
+    const { words } = this;
+    const from = words[field + FieldWord.From];
+    const to = words[field + FieldWord.To];
+    return from >= 0 ? this.source.slice(from, to) : this.text.slice(~from, to);
+  }
+
+  /** For a field that is no attribute. */
+  fieldAt(field: number): Field {
+    const tag: Tag = this.words[field];
+    if (tag >= Tag.FirstName) return this.vocabulary.names[tag - Tag.FirstName];
+    return tag === Tag.Null ? null : this.textAt(field);
+  }
+
+  /** The answer lasts until the next call. */
+  locate(offset = END_OF_INPUT): Position {
+    if (this.flags !== 0) return START;
+    binding.locate(this.id, offset);
+    return readPosition(this.position);
+  }
+
+  /** One call serves the whole batch; one for each tag would halve the speed. */
   lineOfStartTag(record: number): number {
-    if (this.firstLine === 0) {
-      this.native.countLines();
-      this.firstLine = this.slots[Slot.Line];
-      this.linesAt = this.slots[Slot.WordCount];
+    if (!this.lines) {
+      this.lines = new Int32Array((this.wordCount >> 2) + 1);
+      binding.countLines(this.id, this.words, this.wordCount, this.lines);
+      this.firstLine = binding.slots[Slot.Line];
     }
-    return this.firstLine + this.words[this.linesAt + (record >> 2)];
+    return this.firstLine + this.lines[record >> 2];
   }
 
-  private accept(text: string): Status {
-    this.firstLine = 0;
-    this.text = text;
-    this.view();
-    for (let index = this.names.length; index < this.slots[Slot.NameCount]; index++) {
-      const name = intern(this.native.name(index));
-      this.names.push(name);
-      this.namespaces?.addName(name);
-    }
-    return this.slots[Slot.Status];
+  /** The input on either side of an offset, as far as it is at hand. */
+  bytesAround(reach: number, offset?: number): [before: Buffer, after: Buffer] {
+    if (this.flags !== 0) return [Buffer.alloc(0), Buffer.alloc(0)];
+    if (offset === undefined)
+      return [binding.bytes(this.id, -reach, END_OF_INPUT).subarray(-reach), Buffer.alloc(0)];
+    const { id } = this;
+    return [binding.bytes(id, offset - reach, offset), binding.bytes(id, offset, offset + reach)];
   }
 
-  private view(): void {
-    if (this.shared === this.native.shared) return;
-    this.shared = this.native.shared;
-    this.slots = new Float64Array(this.shared, 0, Slot.Count);
-    this.words = new Int32Array(this.shared, this.slots.byteLength);
+  /** A handler may wait, or run another parser. Only then does its batch have to be copied. */
+  private occupy(): void {
+    if (occupant !== null && occupant !== this) {
+      occupant.words = occupant.words.slice(0, occupant.wordCount);
+    }
+    // eslint-disable-next-line @typescript-eslint/no-this-alias
+    occupant = this;
   }
+
+  private dropBatch(): void {
+    if (occupant === this) occupant = null;
+    this.words = binding.words;
+    this.wordCount = 0;
+    this.source = this.text = '';
+    this.lines = null;
+  }
+
+  private begin(): void {
+    const generation = binding.slots[Slot.Generation];
+    if (generation !== sharedVocabulary.generation) sharedVocabulary = new Vocabulary(generation);
+    this.vocabulary = sharedVocabulary;
+    this.flags = 0;
+  }
+
+  private accept(source = ''): void {
+    const { slots } = binding;
+    this.status = slots[Slot.Status] | 0;
+    if (this.status === Status.Misused) throw new Error('the native parser was called out of turn');
+    this.state = slots[Slot.State] | 0;
+    this.isHeavy = slots[Slot.IsHeavy] !== 0;
+    this.wordCount = slots[Slot.WordCount] | 0;
+    this.source = source;
+    this.text = slots[Slot.TextSize] === 0 ? '' : binding.text();
+    this.words = slots[Slot.IsSpilled] === 0 ? binding.words : binding.spilledWords();
+    this.lines = null;
+    if (this.status === Status.Finished) readPosition(this.end);
+    if (this.vocabulary.names.length < slots[Slot.NameCount]) {
+      this.learnNames(slots[Slot.SharedNames], slots[Slot.NameCount]);
+    }
+  }
+
+  private learnNames(shared: number, count: number): void {
+    for (let index = this.vocabulary.names.length; index < count; index++) {
+      if (index === shared) this.vocabulary = this.vocabulary.fork();
+      this.vocabulary.names.push(intern(binding.name(this.id, index)));
+    }
+  }
+}
+
+function readPosition(position: Position): Position {
+  const { slots } = binding;
+  position.line = slots[Slot.Line];
+  position.column = slots[Slot.Column];
+  position.byteIndex = slots[Slot.ByteIndex];
+  return position;
 }

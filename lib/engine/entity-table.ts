@@ -1,10 +1,9 @@
 // Packs entities as the addon takes them: names and replacement texts, each ended by a NUL.
-import { SAXNotSupportedException } from '../sax/exceptions';
 import { quote } from '../sax/printable';
 import { isName, NOT_A_CHARACTER } from '../sax/syntax';
 import { pairsOf } from '../sax/table';
 import type { Table } from '../sax/table';
-import { addon } from './binding';
+import { requirePatches } from './load';
 
 let packedHtml: string | undefined;
 
@@ -17,16 +16,20 @@ export function packEntity(name: string, replacementText: string): string {
   return `${name}\0${replacementText}\0`;
 }
 
+export function htmlEntities(): string {
+  return (packedHtml ??= pack(require('character-entities') as Table));
+}
+
 export function packEntities(entities: 'html' | Table): string {
-  if (!addon.isTuned) {
-    throw new SAXNotSupportedException('the option "entities" needs the build with patched expat');
-  }
-  if (entities === 'html') {
-    return (packedHtml ??= packEntities(require('character-entities') as Table));
-  }
+  requirePatches('entities');
+  if (entities === 'html') return htmlEntities();
   if (typeof entities !== 'object') {
     throw new TypeError('the option "entities" must be \'html\', or a table of names and texts');
   }
+  return pack(entities);
+}
+
+function pack(entities: Table): string {
   let packed = '';
   for (const [name, text] of pairsOf(entities)) {
     if (!isName(name) || typeof text !== 'string' || NOT_A_CHARACTER.test(text)) {

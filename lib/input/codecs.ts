@@ -1,19 +1,21 @@
 // Decoders for all encodings but UTF-8. The tables are iconv-lite's, or those of Node's ICU.
 import { encodingKey } from './detect-encoding';
 
-/** Stands for invalid bytes: an unpaired surrogate, whatever precedes it, which ends the parse. */
-export const INVALID = '\uD800?';
+/** Stands for invalid bytes: the second half of a surrogate pair, which nothing decoded can complete. */
+export const INVALID = '\uDC00';
+/** For the end of UTF-16, which may be the first half of a pair already. */
+const INVALID_AT_END = '\uD800';
 
 /** Decodes the next bytes of a stream. */
 export type Codec = (bytes: Buffer, isLast: boolean) => string;
 
-/** Returns null for an encoding that we lack. */
-export function createCodec(encoding: string): Codec | null {
+/** Returns null for an encoding that we lack. Only a tolerant codec need go on after invalid bytes. */
+export function createCodec(encoding: string, isTolerant: boolean): Codec | null {
   const key = encodingKey(encoding);
   if (/^utf16(le|be)?$/.test(key)) return utf16(key === 'utf16le');
   if (/^utf32(le|be)?$/.test(key)) return utf32(key === 'utf32le');
   if (key === 'iso88591' || key === 'latin1') return (bytes) => bytes.toString('latin1');
-  if (key === 'gb18030') return gb18030();
+  if (key === 'gb18030') return isTolerant ? tolerantGb18030() : gb18030();
 
   // iconv-lite first: TextDecoder follows the web, where ISO-8859-9 means windows-1254, and so on.
   const name = iconvName(encoding);
@@ -50,7 +52,7 @@ function webName(encoding: string): string | null {
 
 /** Both libraries put U+FFFD for invalid bytes, and none of these encodings can mean it. */
 function markInvalid(codec: Codec): Codec {
-  return (bytes, isLast) => codec(bytes, isLast).replace('\uFFFD', INVALID);
+  return (bytes, isLast) => codec(bytes, isLast).replaceAll('\uFFFD', INVALID);
 }
 
 /** Hands `decode` whole units, and keeps a cut one for the next call. */
@@ -60,7 +62,7 @@ function inUnits(unitBytes: number, decode: (units: Buffer) => string): Codec {
     const all = Buffer.concat([rest, bytes]);
     const whole = all.length - (all.length % unitBytes);
     rest = all.subarray(whole);
-    return decode(all.subarray(0, whole)) + (isLast && rest.length > 0 ? INVALID : '');
+    return decode(all.subarray(0, whole)) + (isLast && rest.length > 0 ? INVALID_AT_END : '');
   };
 }
 
@@ -73,11 +75,17 @@ function utf32(isLittleEndian: boolean): Codec {
     let text = '';
     for (let at = 0; at < units.length; at += 4) {
       const code = isLittleEndian ? units.readUInt32LE(at) : units.readUInt32BE(at);
-      if (code > 0x10ffff || (code >= 0xd800 && code <= 0xdfff)) return text + INVALID;
-      text += String.fromCodePoint(code);
+      const isInvalid = code > 0x10ffff || (code >= 0xd800 && code <= 0xdfff);
+      text += isInvalid ? INVALID : String.fromCodePoint(code);
     }
     return text;
   });
+}
+
+/** It takes a U+FFFD that the document means for invalid bytes too, which come out as the same. */
+function tolerantGb18030(): Codec {
+  const decoder = new TextDecoder('gb18030');
+  return markInvalid((bytes, isLast) => decoder.decode(bytes, { stream: !isLast }));
 }
 
 /** GB18030 can mean U+FFFD, so a strict decoder goes ahead, and its twin finds where it failed. */

@@ -9,6 +9,15 @@ import { encodeIfWellFormed } from './encode-utf8';
 /** Gets the first say on an encoding other than UTF-8. */
 export type OwnCodec = (encoding: string) => Codec | null;
 
+export interface DecodingOptions {
+  ownCodec?: OwnCodec | null;
+  /** Go on after a failure. What cannot be decoded is passed on as the bytes of a surrogate. */
+  recover?: boolean;
+  fragment?: boolean;
+}
+
+const UNDECODABLE = Buffer.of(0xed, 0xa0, 0x80);
+const UNPAIRED_SURROGATE = /[\uD800-\uDFFF]/u;
 const NO_BYTES = Buffer.alloc(0);
 
 /**
@@ -16,7 +25,7 @@ const NO_BYTES = Buffer.alloc(0);
  * checks, or well-formed strings. The byte-order mark is dropped.
  */
 export class Decoder {
-  /** Set when the last output stops short of input that cannot be decoded. */
+  /** Set when the last output stops short of input that cannot be decoded; with `recover`, when the declared encoding is not used. */
   failure: DecodingFailure | null = null;
   /** The bytes that were dropped before the first output, counted as UTF-8. */
   skippedBytes = 0;
@@ -31,7 +40,7 @@ export class Decoder {
 
   constructor(
     private readonly override: string | null,
-    private readonly ownCodec: OwnCodec | null = null,
+    private readonly options: DecodingOptions = {},
   ) {}
 
   /** The output lasts until any Decoder is called again. */
@@ -39,7 +48,10 @@ export class Decoder {
     this.text = null;
     if (chunk.length === 0) chunk = this.highSurrogate && !this.codec ? '' : NO_BYTES;
     if (typeof chunk === 'string') return this.decodeString(chunk, isLast);
-    if (this.highSurrogate && !this.codec) return this.check('', true);
+    if (this.highSurrogate && !this.codec) {
+      const unpaired = this.check('', true);
+      return this.failure ? unpaired : Buffer.concat([asBuffer(unpaired), chunk]);
+    }
     const bytes = this.head ? this.detect(this.head, asBuffer(chunk), isLast) : chunk;
     if (!this.codec || typeof bytes === 'string') return bytes;
     return this.check(this.codec(asBuffer(bytes), isLast), isLast);
@@ -62,7 +74,8 @@ export class Decoder {
 
   private detect(earlier: Buffer, chunk: Buffer, isLast: boolean): Chunk {
     const head = earlier.length > 0 ? Buffer.concat([earlier, chunk]) : chunk;
-    const detection = detectEncoding(head, this.override, isLast);
+    const { recover = false, fragment, ownCodec } = this.options;
+    const detection = detectEncoding(head, this.override, isLast, recover && !fragment);
     if (!detection) {
       this.head = head === chunk ? Buffer.from(chunk) : head; // the chunk is the caller's to reuse
       return '';
@@ -71,15 +84,15 @@ export class Decoder {
     this.head = null;
     this.encoding = encoding;
     this.skippedBytes = markLength > 0 ? 3 : 0;
-    this.failure = failure ?? null;
-    if (!failure && encodingKey(encoding) !== 'utf8') {
-      this.codec =
-        this.ownCodec?.(encoding) ??
-        (require('./codecs') as typeof import('./codecs')).createCodec(encoding);
+    let problem = failure;
+    if ((!failure || recover) && encodingKey(encoding) !== 'utf8') {
+      const { createCodec } = require('./codecs') as typeof import('./codecs');
+      this.codec = ownCodec?.(encoding) ?? createCodec(encoding, recover);
       const explanation = `${quote(encoding)} is not supported`;
-      if (!this.codec) this.failure = { code: 'UNKNOWN_ENCODING', explanation };
+      if (!this.codec) problem = { code: 'UNKNOWN_ENCODING', explanation };
     }
-    if (this.failure) return lead;
+    if (problem) this.failure = { ...problem, lead, readAs: this.codec ? encoding : 'UTF-8' };
+    if (problem && !recover) return lead;
     return markLength > 0 ? head.subarray(markLength) : head;
   }
 
@@ -95,12 +108,22 @@ export class Decoder {
       return output;
     }
 
-    const at = text.search(/[\uD800-\uDFFF]/u);
-    const explanation = this.codec
-      ? `the bytes here are not valid ${this.encoding}; if the document has another encoding, ` +
-        'name it with the `encoding` option'
-      : `the string has an unpaired surrogate, ${codePointName(text.charCodeAt(at))}`;
-    this.failure = { code: 'INVALID_TOKEN', explanation };
+    if (this.options.recover) {
+      const parts = text.split(UNPAIRED_SURROGATE);
+      return Buffer.concat(parts.flatMap((part) => [UNDECODABLE, Buffer.from(part)]).slice(1));
+    }
+
+    const at = text.search(UNPAIRED_SURROGATE);
+    this.failure = this.codec
+      ? {
+          code: 'INVALID_TOKEN',
+          explanation: `the bytes here are not valid ${this.encoding}`,
+          advice: 'if the document has another encoding, name it with the `encoding` option',
+        }
+      : {
+          code: 'INVALID_TOKEN',
+          explanation: `the string has an unpaired surrogate, ${codePointName(text.charCodeAt(at))}`,
+        };
     return text.slice(0, at);
   }
 }

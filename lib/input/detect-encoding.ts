@@ -4,6 +4,10 @@ import { quote } from '../sax/printable';
 export interface DecodingFailure {
   code: 'UNKNOWN_ENCODING' | 'INCORRECT_ENCODING' | 'INVALID_TOKEN' | 'XML_DECL';
   explanation: string;
+  advice?: string;
+  /** For a fault in the declaration: as in a Detection, and what `recover` goes by instead. */
+  lead?: string;
+  readAs?: string;
 }
 
 export interface Detection {
@@ -14,7 +18,9 @@ export interface Detection {
   failure?: DecodingFailure;
 }
 
-export const LONGEST_DECLARATION = 64 * 1024;
+const LONGEST_DECLARATION = 64 * 1024;
+/** How far `recover` looks for a declaration that comes late. */
+const LONGEST_PREAMBLE = 16 * 1024;
 const DECLARED_ENCODING = /^(<\?xml\s[^>]*?\bencoding\s*=\s*["'])([A-Za-z][\w.-]*)["']/;
 
 /** Lower case and without punctuation, with Unicode's older names folded in. */
@@ -41,8 +47,19 @@ function sniff(head: Buffer): [encoding: string, markLength: number] | null {
 }
 
 /** Whether the text so far is, or may yet become, the start of an XML declaration. */
-export function mayStartDeclaration(text: string): boolean {
+function mayStartDeclaration(text: string): boolean {
   return text.length < 6 ? '<?xml'.startsWith(text) : /^<\?xml\s/.test(text);
+}
+
+/** Returns where the first markup other than a comment is, and -1 if that may be still to come. */
+function skipPreamble(head: Buffer, from: number): number {
+  const bytes = head.subarray(0, LONGEST_PREAMBLE);
+  let at = bytes.indexOf('<', from);
+  while (at >= 0 && '<!--'.startsWith(bytes.toString('latin1', at, at + 4))) {
+    const close = bytes.indexOf('-->', at + 4);
+    at = close < 0 ? -1 : bytes.indexOf('<', close);
+  }
+  return at < 0 && bytes.length === LONGEST_PREAMBLE ? from : at;
 }
 
 /** Returns '' if there is none, and null if it has not ended yet. */
@@ -61,6 +78,7 @@ export function detectEncoding(
   head: Buffer,
   override: string | null,
   isLast: boolean,
+  mayComeLate: boolean,
 ): Detection | null {
   const mayBeUnicodeSignature = head[0] === 0 || head[1] === 0 || head[0] >= 0xef;
   if (!isLast && head.length < (mayBeUnicodeSignature ? 4 : 2)) return null;
@@ -74,7 +92,10 @@ export function detectEncoding(
   }
 
   const plain: Detection = { encoding: sniffed ?? 'UTF-8', markLength, lead: '' };
-  const declaration = readDeclaration(head, markLength, sniffed !== null && sniffed !== 'UTF-8');
+  const isWide = sniffed !== null && sniffed !== 'UTF-8';
+  const start = mayComeLate && !isWide ? skipPreamble(head, markLength) : markLength;
+  if (start < 0) return isLast ? plain : null;
+  const declaration = readDeclaration(head, start, isWide);
   if (declaration === null && head.length >= LONGEST_DECLARATION) {
     const explanation = `it does not end within ${LONGEST_DECLARATION} bytes`;
     return { ...plain, failure: { code: 'XML_DECL', explanation } };
@@ -83,14 +104,14 @@ export function detectEncoding(
 
   const match = DECLARED_ENCODING.exec(declaration);
   if (!match) return plain;
-  const [, lead, declared] = match;
+  const declared = match[2];
+  const lead = head.toString('utf8', markLength, start) + match[1];
   if (!sniffed && !/^utf(16|32)/.test(encodingKey(declared))) {
     return { encoding: declared, markLength, lead };
   }
   if (sniffed && agrees(declared)) return plain;
   const actual = sniffed ?? 'UTF-8 or another encoding with single bytes for ASCII';
-  const explanation =
-    `the declaration says ${quote(declared)}, but the bytes are ${actual}; ` +
-    'correct it, or override it with the `encoding` option';
-  return { ...plain, lead, failure: { code: 'INCORRECT_ENCODING', explanation } };
+  const explanation = `the declaration says ${quote(declared)}, but the bytes are ${actual}`;
+  const advice = 'correct it, or override it with the `encoding` option';
+  return { ...plain, lead, failure: { code: 'INCORRECT_ENCODING', explanation, advice } };
 }

@@ -9,6 +9,8 @@ export class Declarations {
   private types: Map<string, Map<string, string>> | null = null;
   /** The same by the index of the name, which is quicker. */
   private readonly typesByIndex: (AttributeTypes | null | undefined)[] = [];
+  /** The general ones that are parsed. */
+  readonly externalEntities = new Set<string>();
 
   constructor(private readonly handlers: Handlers) {}
 
@@ -25,7 +27,7 @@ export class Declarations {
     const name = fields[0] as string;
     switch (kind) {
       case Event.XmlDeclaration:
-        return prolog?.xmlDeclaration(fields[0], fields[1], value);
+        return prolog?.xmlDeclaration?.(fields[0], fields[1], value);
       case Event.StartDoctype:
         return lexical?.startDTD?.(name, fields[1], fields[2]);
       case Event.EndDoctype:
@@ -63,7 +65,8 @@ export class Declarations {
   private entityDecl(name: string, [, value, publicId, systemId, notation]: Field[]): unknown {
     const { declaration, dtd } = this.handlers;
     if (systemId === null) return declaration?.internalEntityDecl?.(name, value as string);
-    if (notation === null) return declaration?.externalEntityDecl?.(name, publicId, systemId);
-    return dtd.unparsedEntityDecl?.(name, publicId, systemId, notation);
+    if (notation !== null) return dtd.unparsedEntityDecl?.(name, publicId, systemId, notation);
+    this.externalEntities.add(name);
+    return declaration?.externalEntityDecl?.(name, publicId, systemId);
   }
 }

@@ -1,22 +1,27 @@
+import { Event, FieldWord, Head, INDENTS, Word } from '../engine/batch';
+import type { Field } from '../engine/batch';
+import type { Engine } from '../engine/engine';
+import { Namespaces } from '../engine/namespaces';
+import { qualify } from '../engine/vocabulary';
 import { AttributesImpl, AttributesNSImpl } from '../sax/attributes';
 import type { QualifiedName } from '../sax/attributes';
 import type { Handlers } from '../sax/handlers';
+import { XMLNS_NAMESPACE, xmlnsAttribute } from '../sax/syntax';
 import { isThenable } from '../sax/waiting';
-import { Event, Head, Word } from '../engine/batch';
-import type { Field } from '../engine/batch';
-import { Slot } from '../engine/binding';
 import { Declarations } from './declarations';
-import type { Engine } from '../engine/engine';
-import { declarationName } from '../engine/namespaces';
-import type { Namespaces } from '../engine/namespaces';
+import { LongText } from './long-text';
 import type { Settings } from './settings';
 
 /** The events that are the DocumentParser's business, and no handler's. */
-export interface Notice {
-  kind: Event.DroppedEntity | Event.ExternalEntity | Event.Error;
-  value: number;
-  fields: Field[];
+export class Notice {
+  constructor(
+    readonly kind: Event,
+    readonly value: number,
+    readonly fields: Field[],
+  ) {}
 }
+
+export type Interruption = Notice | PromiseLike<unknown>;
 
 export const NO_RECORD = -1;
 
@@ -24,39 +29,43 @@ export const NO_RECORD = -1;
 export class Dispatcher {
   /** Where the current event's record begins. */
   record = NO_RECORD;
-  /** Left by `run` for its caller to take. */
-  notice: Notice | null = null;
+  /** The latest run of text that came in parts. */
+  longText: LongText | null = null;
+  /** Null until the document has a prolog. */
+  declarations: Declarations | null = null;
+  /** Takes the Repair records, which are too frequent to be Notices. */
+  onRepair: ((value: number, field: number) => unknown) | null = null;
 
   private next = 0;
   private end = 0;
-  private textAt = 0;
-  private defaults = { count: 0, record: NO_RECORD };
+  private defaults = 0;
+  private defaultsAt = NO_RECORD;
+  private readonly namespaces: Namespaces | null;
   /** With namespace-prefixes, the declarations that the next element gets as attributes. */
   private xmlnsEntries: (string | QualifiedName)[] | null = null;
-  private readonly declarations: Declarations;
 
   constructor(
     private readonly engine: Engine,
-    private readonly handlers: Handlers,
+    public handlers: Handlers,
     private readonly settings: Settings,
   ) {
-    this.declarations = new Declarations(handlers);
-  }
-
-  get hasEvents(): boolean {
-    return this.next < this.end;
+    this.namespaces = settings.namespaces ? new Namespaces() : null;
   }
 
   /** How many of the current element's attributes, the last ones, come from the DTD. */
   get defaultedAttributes(): number {
-    return this.defaults.record === this.record ? this.defaults.count : 0;
+    return this.defaultsAt === this.record ? this.defaults : 0;
   }
 
   /** Turns to the batch that the engine has just left. */
   load(): void {
-    this.record = this.defaults.record = NO_RECORD;
-    this.next = this.textAt = 0;
-    this.end = this.engine.slots[Slot.WordCount];
+    const { engine, namespaces } = this;
+    this.record = this.defaultsAt = NO_RECORD;
+    this.next = 0;
+    this.end = engine.wordCount;
+    if (namespaces === null) return;
+    engine.vocabulary.scopeNewNames();
+    namespaces.makeRoom(engine.vocabulary.prefixCount);
   }
 
   /** Drops the rest of the batch, even from inside a handler. */
@@ -64,122 +73,156 @@ export class Dispatcher {
     this.end = 0;
   }
 
-  /** Dispatches up to the end of the batch, a notice, or a promise, which it returns. */
-  run(): PromiseLike<unknown> | null {
-    const { handlers } = this;
+  /** Dispatches up to the end of the batch, or an interruption, which it returns. */
+  run(): Interruption | null {
+    const { engine, handlers, namespaces } = this;
     const { signal } = this.settings;
-    const { words, text, names, namespaces } = this.engine;
-    for (let record = this.next; record < this.end; record = this.next) {
+    const { source } = engine;
+    const { names, elements } = engine.vocabulary;
+    for (let next = this.next; next < this.end;) {
       if (signal !== null) signal.throwIfAborted();
-      const kind: Event = words[record] & Head.KindMask;
-      const fieldCount = words[record] >> Head.CountShift;
+      const { words } = engine; // they move when a handler runs another parser
+      const record = (this.record = next);
+      const head = words[record];
       const value = words[record + Word.Value];
-      this.record = record;
-      this.next = record + Word.FirstField + 2 * fieldCount;
+      const fieldCount = head >> Head.CountShift;
+      const kind: Event = head & Head.KindMask;
+      next = record + Word.FirstField + FieldWord.Count * fieldCount;
 
       let result: unknown;
       if (kind === Event.Characters) {
-        result = handlers.content.characters?.(text.slice(this.textAt, value));
-        this.textAt = value;
+        let text: string;
+        if (value !== 0) text = INDENTS[value];
+        else if (fieldCount !== 0) text = engine.textAt(record + Word.FirstField);
+        else text = source.slice(words[record + Word.From], words[record + Word.To]);
+        result = handlers.content.characters?.(text);
       } else if (kind === Event.StartElement) {
-        result = namespaces
-          ? this.startElementNS(namespaces, value, fieldCount)
-          : this.startElement(value, fieldCount);
-      } else if (kind === Event.EndElement) {
-        result = namespaces
-          ? this.endElementNS(namespaces.elements[value].resolve())
-          : handlers.content.endElement?.(names[value]);
+        result =
+          namespaces === null
+            ? this.startElement(value, fieldCount)
+            : this.startElementNS(namespaces, value, fieldCount);
+      } else if (kind !== Event.EndElement) {
+        result = this.dispatchOther(kind, value, fieldCount);
+      } else if (namespaces === null) {
+        result = handlers.content.endElement?.(names[value]);
       } else {
-        result = this.dispatchOther(kind, value, this.readFields());
-        if (this.notice) return null;
+        const { name, qname } = elements[value].resolve(namespaces.uris);
+        result = handlers.content.endElementNS?.(name, qname);
       }
-      if (result !== undefined && isThenable(result)) return result;
+      if (result !== undefined && (result instanceof Notice || isThenable(result))) {
+        this.next = next;
+        return result;
+      }
     }
+    this.end = 0;
     return null;
   }
 
   private startElement(index: number, count: number): unknown {
-    const { words, text, names } = this.engine;
-    const name = names[index];
-    const attrs = new AttributesImpl();
-    if (count > 0) {
-      const list = new Array<string>(2 * count);
-      for (let i = 0, field = this.record + Word.FirstField; i < list.length; i += 2, field += 2) {
-        list[i] = names[words[field]];
-        list[i + 1] = text.slice(this.textAt, (this.textAt = words[field + 1]));
-      }
-      attrs.list = list;
-      attrs.types = this.declarations.typesOf(index, name);
+    const { engine } = this;
+    const { words } = engine;
+    const { names } = engine.vocabulary;
+    const list = new Array<string>(2 * count);
+    for (let i = 0, field = this.record + Word.FirstField; i < list.length; i += 2) {
+      list[i] = names[words[field]];
+      list[i + 1] = engine.textAt(field);
+      field += FieldWord.Count;
     }
-    return this.handlers.content.startElement?.(name, attrs);
+    const name = names[index];
+    const types = count > 0 ? this.declarations?.typesOf(index, name) : null;
+    return this.handlers.content.startElement?.(name, AttributesImpl.of(list, types ?? null));
   }
 
-  private startElementNS(namespaces: Namespaces, index: number, count: number): unknown {
-    const { name, qname } = namespaces.elements[index].resolve();
-    const attrs = new AttributesNSImpl();
-    if (count > 0 || this.xmlnsEntries) {
-      const { words, text } = this.engine;
-      const list = new Array<string | QualifiedName>(2 * count);
-      for (let i = 0, field = this.record + Word.FirstField; i < list.length; i += 2, field += 2) {
-        list[i] = namespaces.attributes[words[field]].resolve();
-        list[i + 1] = text.slice(this.textAt, (this.textAt = words[field + 1]));
-      }
-      attrs.list = this.xmlnsEntries?.concat(list) ?? list;
-      attrs.types = this.declarations.typesOf(index, qname);
+  private startElementNS({ uris }: Namespaces, index: number, count: number): unknown {
+    const { engine } = this;
+    const { words } = engine;
+    const { elements, attributes } = engine.vocabulary;
+    let list = new Array<string | QualifiedName>(2 * count);
+    for (let i = 0, field = this.record + Word.FirstField; i < list.length; i += 2) {
+      list[i] = attributes[words[field]].resolve(uris);
+      list[i + 1] = engine.textAt(field);
+      field += FieldWord.Count;
+    }
+    if (this.xmlnsEntries !== null) {
+      list = this.xmlnsEntries.concat(list);
       this.xmlnsEntries = null;
     }
-    return this.handlers.content.startElementNS?.(name, qname, attrs);
+    const { name, qname } = elements[index].resolve(uris);
+    const types = this.declarations?.typesOf(index, qname) ?? null;
+    return this.handlers.content.startElementNS?.(name, qname, AttributesNSImpl.ofNS(list, types));
   }
 
-  private endElementNS({ name, qname }: QualifiedName): unknown {
-    return this.handlers.content.endElementNS?.(name, qname);
-  }
-
-  private readFields(): Field[] {
-    const { words, text } = this.engine;
-    const fields: Field[] = [];
-    for (let field = this.record + Word.FirstField; field < this.next; field += 2) {
-      fields.push(words[field] ? text.slice(this.textAt, words[field + 1]) : null);
-      this.textAt = words[field + 1];
-    }
-    return fields;
-  }
-
-  private dispatchOther(kind: Event, value: number, fields: Field[]): unknown {
+  private dispatchOther(kind: Event, value: number, fieldCount: number): unknown {
+    const { engine } = this;
     const { content, lexical } = this.handlers;
-    const { names, namespaces } = this.engine;
+    const field = this.record + Word.FirstField;
     switch (kind) {
-      case Event.StartPrefixMapping: {
-        const prefix = names[value] || null;
-        const uri = (namespaces as Namespaces).bind(names[value], fields[0]);
-        if (this.settings.namespacePrefixes) {
-          (this.xmlnsEntries ??= []).push(declarationName(prefix), uri ?? '');
-        }
-        return content.startPrefixMapping?.(prefix, uri);
-      }
+      case Event.StartPrefixMapping:
+        return this.startPrefixMapping(value, engine.fieldAt(field));
       case Event.EndPrefixMapping:
-        namespaces?.unbind();
-        return content.endPrefixMapping?.(names[value] || null);
-      case Event.ProcessingInstruction:
-        return content.processingInstruction?.(fields[0] as string, fields[1] as string);
-      case Event.SkippedEntity:
-        return content.skippedEntity?.(fields[0] as string);
+        this.namespaces?.unbind();
+        return content.endPrefixMapping?.(engine.vocabulary.names[value] || null);
+      case Event.DefaultedAttributes:
+        this.defaults = value;
+        this.defaultsAt = field;
+        return;
       case Event.Comment:
-        return lexical?.comment?.(fields[0] as string);
+        return lexical?.comment?.(engine.textAt(field));
       case Event.StartCdata:
         return lexical?.startCDATA?.();
       case Event.EndCdata:
         return lexical?.endCDATA?.();
-      case Event.DefaultedAttributes:
-        this.defaults = { count: value, record: this.next };
-        return;
-      case Event.DroppedEntity:
-      case Event.ExternalEntity:
-      case Event.Error:
-        this.notice = { kind, value, fields };
-        return;
-      default:
-        return this.declarations.dispatch(kind, value, fields);
+      case Event.ProcessingInstruction:
+        return content.processingInstruction?.(
+          engine.textAt(field),
+          engine.textAt(field + FieldWord.Count),
+        );
+      case Event.TextPart:
+        if (value !== 0)
+          this.longText = new LongText(engine.locate(engine.words[this.record + Word.From]));
+        return void this.addPart();
+      case Event.TextEnd: {
+        const text = this.addPart();
+        return content.characters?.(text);
+      }
+      case Event.Repair:
+        return this.onRepair?.(value, field);
+      case Event.XmlDeclaration:
+        if (this.handlers.prolog === null) return;
     }
+    return this.dispatchRare(kind, value, fieldCount);
+  }
+
+  private dispatchRare(kind: Event, value: number, fieldCount: number): unknown {
+    const fields: Field[] = [];
+    for (let i = 0; i < fieldCount; i++) {
+      fields.push(this.engine.fieldAt(this.record + Word.FirstField + FieldWord.Count * i));
+    }
+    if (kind < Event.XmlDeclaration || kind > Event.NotationDecl)
+      return new Notice(kind, value, fields);
+    return (this.declarations ??= new Declarations(this.handlers)).dispatch(kind, value, fields);
+  }
+
+  private startPrefixMapping(index: number, uri: Field): unknown {
+    const { vocabulary } = this.engine;
+    const prefix = vocabulary.names[index] || null;
+    this.namespaces?.bind(vocabulary.prefixAt(index), uri);
+    if (this.settings.namespacePrefixes) {
+      const name = qualify(XMLNS_NAMESPACE, prefix ?? 'xmlns', xmlnsAttribute(prefix));
+      (this.xmlnsEntries ??= []).push(name, uri ?? '');
+    }
+    return this.handlers.content.startPrefixMapping?.(prefix, uri);
+  }
+
+  /** Returns the whole run so far. */
+  private addPart(): string {
+    const { engine, record } = this;
+    const run = this.longText as LongText;
+    const source = engine.source.slice(
+      engine.words[record + Word.From],
+      engine.words[record + Word.To],
+    );
+    run.add(engine.textAt(record + Word.FirstField), source);
+    return run.text;
   }
 }

@@ -1,22 +1,25 @@
-// The way of one document: source → decoder → expat → batch → dispatcher → handler.
-import type { ChunkReader } from '../input/chunk-reader';
-import { Decoder } from '../input/decoder';
-import type { OpenSource, Origin } from '../input/open';
-import type { SAXParseException } from '../sax/exceptions';
-import { askResolver, report } from '../sax/handlers';
-import type { Handlers } from '../sax/handlers';
-import type { AsyncSource, Chunk } from '../sax/input-source';
-import { messageOf, quote } from '../sax/printable';
-import { isThenable } from '../sax/waiting';
+// The way of one input: source → decoder → engine → batch → dispatcher → handler.
 import { Event } from '../engine/batch';
 import { Feed, Status } from '../engine/binding';
-import { Dispatcher, NO_RECORD } from './dispatcher';
-import type { Notice } from './dispatcher';
 import { Engine } from '../engine/engine';
-import { FragmentStart } from './fragment-start';
+import type { ChunkReader } from '../input/chunk-reader';
+import { Decoder } from '../input/decoder';
+import type { Origin } from '../input/open';
+import type { SAXParseException } from '../sax/exceptions';
+import { report } from '../sax/handlers';
+import type { Handlers } from '../sax/handlers';
+import type { Chunk } from '../sax/input-source';
+import { isThenable } from '../sax/waiting';
+import type { Validation } from '../validation/filter';
+import { Dispatcher, NO_RECORD, Notice } from './dispatcher';
+import type { Interruption } from './dispatcher';
+import type { ExternalEntities } from './external-entities';
 import { DocumentLocator } from './locator';
+import type { OpenEntity } from './locator';
 import type { Settings } from './settings';
-import type { Steps } from './steps';
+import { waitFor } from './steps';
+import type { Rest, Steps } from './steps';
+import type { Warnings } from './warnings';
 
 /** Small enough that input, batch and strings stay in the processor's cache. */
 const SLICE = 32 * 1024;
@@ -26,211 +29,240 @@ const errors = (): typeof import('./parse-errors') =>
 
 export class DocumentParser {
   readonly locator: DocumentLocator;
+  readonly engine: Engine;
+  readonly dispatcher: Dispatcher;
   /** No more events will come from the input: it is complete or broken, or we were stopped. */
   isOver = false;
 
   private isStopped = false;
-  private isFinished = false;
-  private engine: Engine | null;
-  private readonly handlers: Handlers;
-  private readonly dispatcher: Dispatcher;
-  private fragmentStart: FragmentStart | null;
-  /** The system ids of the entities that can declare others, by OpenEntity.id. */
-  private readonly bases: (string | null)[];
-  private readonly sources: ChunkReader[] = [];
+  private isReleased = false;
+  private sources: ChunkReader[] | null = null;
+  // Each of these is loaded when it is first needed.
+  private validation: Validation | null = null;
+  private externalEntities: ExternalEntities | null = null;
+  private warningsSoFar: Warnings | null = null;
 
   constructor(
-    handlers: Handlers,
-    private readonly settings: Settings,
+    private readonly given: Handlers,
+    readonly settings: Settings,
     origin: Origin,
-    private readonly isAsync: boolean,
+    readonly isAsync: boolean,
   ) {
-    this.handlers = settings.validation ? this.validating(handlers) : handlers;
-    this.engine = Engine.acquire(settings);
-    this.dispatcher = new Dispatcher(this.engine, this.handlers, settings);
-    const decoder = new Decoder(origin.encoding ?? settings.encoding, settings.ownCodec);
-    const entity = { origin, decoder, depth: 0, id: 0 };
-    this.locator = new DocumentLocator(this.engine, this.dispatcher, entity);
-    this.fragmentStart = settings.fragment ? new FragmentStart() : null;
-    this.bases = [origin.systemId];
+    const engine = (this.engine = Engine.acquire(settings.pack(), settings.entities));
+    this.dispatcher = new Dispatcher(engine, this.filtered(), settings);
+    const encoding = origin.encoding ?? settings.encoding ?? origin.charset ?? null;
+    const entity = this.openEntity(origin, encoding, 0, 0);
+    this.locator = new DocumentLocator(engine, this.dispatcher, entity);
+    if (settings.recover) {
+      engine.learnHtmlEntities();
+      this.dispatcher.onRepair = (value, field) => this.warnings.repair(value, field);
+    }
   }
 
-  *start(): Steps {
-    let result: unknown = this.handlers.content.setDocumentLocator?.(this.locator);
-    if (isThenable(result)) yield result;
-    result = this.isStopped || this.handlers.content.startDocument?.();
-    if (isThenable(result)) yield result;
+  get handlers(): Handlers {
+    return this.dispatcher.handlers;
   }
 
-  *finish(): Steps {
-    const result: unknown = this.isStopped || this.handlers.content.endDocument?.();
-    if (isThenable(result)) yield result;
+  get warnings(): Warnings {
+    return (this.warningsSoFar ??= new (
+      require('./warnings') as typeof import('./warnings')
+    ).Warnings(this));
+  }
+
+  start(): Rest {
+    const result: unknown = this.handlers.content.setDocumentLocator?.(this.locator);
+    return isThenable(result) ? this.startAfter(result) : this.startDocument();
+  }
+
+  finish(): Rest {
+    return this.isStopped ? null : waitFor(this.handlers.content.endDocument?.());
   }
 
   /** Safe at any time, also inside a handler and while a source is being waited for. */
   stop(): void {
     this.isOver = this.isStopped = true;
     this.dispatcher.stop();
-    for (const source of this.sources) void source.close();
+    for (const source of this.sources ?? []) void source.close();
   }
 
   /** Not while a handler runs. */
   release(): void {
-    if (!this.engine) return;
-    this.isOver = true;
-    this.locator.detach(this.isFinished);
+    if (this.isReleased) return;
+    this.isOver = this.isReleased = true;
+    this.locator.detach();
+    this.dispatcher.longText = null;
     this.engine.release();
-    this.engine = null;
   }
 
   setEntities(packed: string): void {
-    this.engine?.setEntities(packed);
+    if (!this.isReleased) this.engine.setEntities(packed);
+  }
+
+  openEntity(origin: Origin, encoding: string | null, depth: number, id: number): OpenEntity {
+    const { settings } = this;
+    const xml11 = settings.xml11
+      ? new (require('./xml11') as typeof import('./xml11')).Xml11Input(this)
+      : null;
+    return { origin, decoder: new Decoder(encoding, settings), xml11, depth, id };
   }
 
   /** Parses the current entity to its end. The caller closes the source. */
   *read(source: ChunkReader, first?: Chunk | null): Steps {
-    const { entity } = this.locator;
-    this.sources.push(source);
+    const { origin } = this.locator.entity;
+    (this.sources ??= []).push(source);
     for (let next = first; !this.isOver; next = undefined) {
       const pending = next === undefined ? source.read() : next;
       const chunk = (isThenable(pending) ? yield pending : pending) as Chunk | null;
-      if (source.finalUrl) this.bases[entity.id] = entity.origin.systemId = source.finalUrl;
-      yield* this.feed(chunk ?? '', chunk === null ? Feed.Final : Feed.More);
+      if (source.finalUrl) origin.systemId = source.finalUrl;
+      const rest = this.feed(chunk ?? '', chunk === null ? Feed.Final : Feed.More);
+      if (rest) yield* rest;
       if (chunk === null) break;
+      yield null;
     }
     this.sources.pop();
   }
 
-  *feed(chunk: Chunk, mode: Feed): Steps {
-    const { decoder } = this.locator.entity;
+  feed(chunk: Chunk, mode: Feed): Rest {
+    if (this.isOver) return null;
+    return chunk.length > SLICE
+      ? this.feedInSlices(chunk, mode)
+      : this.feedSlice(chunk, mode, true);
+  }
+
+  /** Hands decoded input to the engine, and dispatches batches until that needs more. */
+  parse(input: Chunk, modeAndFlags: number, isWhole = false): Rest {
+    if (this.isOver) return null;
+    this.engine.feed(input, modeAndFlags, isWhole);
+    this.dispatcher.load();
+    const interruption = this.dispatcher.run();
+    return interruption === null && this.endBatch() ? null : this.deliver(interruption);
+  }
+
+  fail(exception: SAXParseException): Rest {
+    return waitFor(this.failAtOnce(exception));
+  }
+
+  /** Returns what the error handler does. */
+  failAtOnce(exception: SAXParseException): unknown {
+    this.isOver = true;
+    this.dispatcher.stop();
+    return report(this.handlers.error, 'fatalError', exception);
+  }
+
+  private *startAfter(promise: PromiseLike<unknown>): Steps {
+    yield promise;
+    yield* this.startDocument() ?? [];
+  }
+
+  private startDocument(): Rest {
+    return this.isStopped ? null : waitFor(this.handlers.content.startDocument?.());
+  }
+
+  private *feedInSlices(chunk: Chunk, mode: Feed): Steps {
     const { length } = chunk;
-    for (let at = 0; !this.isOver; at += SLICE) {
+    for (let at = 0; at < length && !this.isOver; at += SLICE) {
       if (chunk.length !== length) {
         throw new TypeError('the buffer was detached or resized mid-parse');
       }
-      const isLastSlice = at + SLICE >= length;
-      const slice = length <= SLICE ? chunk : sliceOf(chunk, at, at + SLICE);
-      let input = decoder.decode(slice, isLastSlice && mode === Feed.Final);
-      const sliceMode = decoder.failure ? Feed.Flush : isLastSlice ? mode : Feed.More;
-
-      if (this.fragmentStart) {
-        input = yield* this.openFragment(this.fragmentStart, input, sliceMode);
-      }
-      if (!this.isOver) yield* this.deliver((this.engine as Engine).feed(input, sliceMode));
-      if (decoder.failure && !this.isOver) {
-        const { code, explanation } = decoder.failure;
-        yield* this.fail(errors().ownError(code, explanation, this.locator));
-      }
-      if (isLastSlice) return;
+      const end = at + SLICE;
+      const slice = typeof chunk === 'string' ? chunk.slice(at, end) : chunk.subarray(at, end);
+      const rest = this.feedSlice(slice, end >= length ? mode : Feed.More, false);
+      if (rest) yield* rest;
+      yield null;
     }
   }
 
-  private validating(handlers: Handlers): Handlers {
-    const { validate } = require('../validation/filter') as typeof import('../validation/filter');
+  private feedSlice(slice: Chunk, mode: Feed, isWhole: boolean): Rest {
+    const { decoder, xml11 } = this.locator.entity;
+    const input = decoder.decode(slice, mode === Feed.Final);
+    const isPlain = decoder.failure === null && xml11 === null;
+    return isPlain ? this.parse(input, mode, isWhole) : this.feedWithCare(input, mode);
+  }
+
+  private *feedWithCare(decoded: Chunk, mode: Feed): Steps {
+    const { decoder, xml11 } = this.locator.entity;
+    const { failure } = decoder;
+    // A handler may run another decoder, which would overwrite the output.
+    const input = typeof decoded === 'string' ? decoded : Buffer.from(decoded);
+    if (failure && this.settings.recover) {
+      decoder.failure = null;
+      yield* waitFor(this.warnings.wrongEncoding(failure)) ?? [];
+    }
+    if (decoder.failure) mode = Feed.Flush;
+    yield* (xml11 ? xml11.parse(input, mode) : this.parse(input, mode)) ?? [];
+    if (decoder.failure && !this.isOver) {
+      yield* this.fail(errors().decodingError(decoder.failure, this)) ?? [];
+    }
+  }
+
+  /** Goes on with a batch that was interrupted, or after one that was not the last. */
+  private *deliver(first: Interruption | null): Steps {
+    const { dispatcher, engine } = this;
+    for (let interruption = first; ; interruption = dispatcher.run()) {
+      if (interruption instanceof Notice) {
+        yield* this.handle(interruption) ?? [];
+      } else if (interruption) {
+        yield interruption;
+      } else if (this.endBatch()) {
+        return;
+      } else {
+        yield null;
+        if (this.isOver) return;
+        engine.resume();
+        dispatcher.load();
+      }
+    }
+  }
+
+  /** Returns false if the engine has another batch to make. */
+  private endBatch(): boolean {
+    if (this.isOver) return true;
+    const { engine, dispatcher } = this;
+    dispatcher.record = NO_RECORD;
+    if (engine.status === Status.NeedsInput) engine.rest();
+    if (engine.status === Status.Finished && this.locator.entity.depth === 0) this.isOver = true;
+    return engine.status !== Status.Suspended;
+  }
+
+  private handle(notice: Notice): Rest {
+    switch (notice.kind) {
+      case Event.ExternalEntity:
+        this.externalEntities ??= new (
+          require('./external-entities') as typeof import('./external-entities')
+        ).ExternalEntities(this);
+        return this.externalEntities.read(notice);
+      case Event.SkippedEntity:
+        return this.warnings.skippedEntity(notice.fields[0] as string);
+      case Event.DroppedEntity:
+        return waitFor(this.warnings.droppedEntity(notice.fields[0] as string, notice.value !== 0));
+      case Event.NextDocument:
+        return this.nextDocument();
+      case Event.Error:
+        return this.fail(errors().nativeError(notice, this));
+      default:
+        throw new Error(`unknown event ${notice.kind}: the engine and its JavaScript do not match`);
+    }
+  }
+
+  private *nextDocument(): Steps {
+    yield* this.finish() ?? [];
+    this.dispatcher.handlers = this.filtered();
+    this.dispatcher.declarations = this.warningsSoFar = null;
+    if (!this.isStopped) yield* this.start() ?? [];
+  }
+
+  /** The handlers for one document. */
+  private filtered(): Handlers {
+    if (!this.settings.validation) return this.given;
     const { namespaces, limits } = this.settings;
-    return validate(handlers, {
+    this.validation ??= new (
+      require('../validation/filter') as typeof import('../validation/filter')
+    ).Validation({
       namespaces,
-      isStopped: () => this.isStopped || !this.engine,
+      isStopped: () => this.isStopped || this.isReleased,
       workAllowed: (bytes) => limits.amplificationThreshold + limits.amplification * bytes,
       tooMuchWork: () => errors().limitError('amplification', limits, this.locator),
     });
+    return this.validation.filter(this.given);
   }
-
-  /** Dispatches the engine's batch, and those that follow, until it needs input. */
-  private *deliver(status: Status): Steps {
-    const { dispatcher } = this;
-    for (;;) {
-      for (dispatcher.load(); dispatcher.hasEvents;) {
-        const promise = dispatcher.run();
-        const { notice } = dispatcher;
-        dispatcher.notice = null;
-        if (promise) yield promise;
-        else if (notice) yield* this.handle(notice);
-      }
-      if (this.isOver) return;
-      dispatcher.record = NO_RECORD;
-      if (status === Status.Finished && this.locator.entity.depth === 0) {
-        this.isOver = this.isFinished = true;
-        return;
-      }
-      yield null;
-      if (status !== Status.Suspended || this.isOver) return;
-      status = (this.engine as Engine).resume();
-    }
-  }
-
-  private *handle(notice: Notice): Steps {
-    const { locator, settings } = this;
-    if (notice.kind === Event.ExternalEntity) return yield* this.readExternalEntity(notice);
-    if (notice.kind === Event.Error) {
-      return yield* this.fail(errors().nativeError(notice, settings.limits, locator));
-    }
-    const warning = errors().droppedEntityWarning(notice.fields[0] as string, locator);
-    const result = report(this.handlers.error, settings.validation ? 'error' : 'warning', warning);
-    if (isThenable(result)) yield result;
-  }
-
-  private *fail(exception: SAXParseException): Steps {
-    this.isOver = true;
-    const result = report(this.handlers.error, 'fatalError', exception);
-    if (isThenable(result)) yield result;
-  }
-
-  private *openFragment(start: FragmentStart, input: Chunk, mode: Feed): Steps<Chunk> {
-    const parts = start.split(input, mode === Feed.Final || !!this.locator.entity.decoder.failure);
-    if (!parts) return '';
-    const [declaration, content] = parts;
-    const engine = this.engine as Engine;
-    this.fragmentStart = null;
-    if (declaration.length > 0) yield* this.deliver(engine.feed(declaration, Feed.Flush));
-    if (!this.isOver) engine.native.openFragment();
-    return content;
-  }
-
-  private *readExternalEntity({ value, fields }: Notice): Steps {
-    const { locator, settings, bases } = this;
-    const parent = locator.entity;
-    if (parent.depth >= settings.limits.externalEntityDepth) {
-      return yield* this.fail(errors().limitError('externalEntityDepth', settings.limits, locator));
-    }
-    const [publicId, systemId] = fields as [string | null, string];
-    const answer = askResolver(this.handlers.resolver, publicId, systemId);
-    const resolved = (isThenable(answer) ? yield answer : answer) as AsyncSource | null;
-
-    let source: OpenSource | undefined;
-    try {
-      let first: Chunk | null;
-      try {
-        if (this.isOver && !resolved) return;
-        const options = { isAsync: this.isAsync, timeout: settings.timeout };
-        const { openEntity } =
-          require('./external-entities') as typeof import('./external-entities');
-        source = openEntity({ publicId, systemId, base: bases[value] }, resolved, options);
-        const pending = this.isOver ? null : source.chunks.read();
-        first = (isThenable(pending) ? yield pending : pending) as Chunk | null;
-      } catch (cause) {
-        if (settings.signal?.aborted) throw cause;
-        const explanation = `cannot read ${quote(systemId)}: ${messageOf(cause)}`;
-        return yield* this.fail(
-          errors().ownError('EXTERNAL_ENTITY_HANDLING', explanation, locator, cause),
-        );
-      }
-      if (this.isOver) return;
-
-      const id = bases.push(source.systemId) - 1;
-      const decoder = new Decoder(source.encoding);
-      (this.engine as Engine).enterEntity(id);
-      this.dispatcher.record = NO_RECORD;
-      locator.entity = { origin: source, decoder, depth: parent.depth + 1, id };
-      yield* this.read(source.chunks, first);
-      if (!this.isOver) locator.entity = parent;
-    } finally {
-      const closing = source?.chunks.close();
-      if (closing) yield closing;
-    }
-  }
-}
-
-function sliceOf(chunk: Chunk, from: number, to: number): Chunk {
-  return typeof chunk === 'string' ? chunk.slice(from, to) : chunk.subarray(from, to);
 }

@@ -14,15 +14,25 @@ export const EXPAT_CODES = [
 
 export type ExpatCode = (typeof EXPAT_CODES)[number];
 
-/** Expat's texts, for those of its errors that we also find ourselves. */
+/** Expat's texts, for those of its errors that we also find or mend ourselves. */
 export const EXPAT_TEXTS = {
+  SYNTAX: 'syntax error',
+  NO_ELEMENTS: 'no element found',
   INVALID_TOKEN: 'not well-formed (invalid token)',
+  UNCLOSED_TOKEN: 'unclosed token',
+  PARTIAL_CHAR: 'partial character',
+  TAG_MISMATCH: 'mismatched tag',
+  DUPLICATE_ATTRIBUTE: 'duplicate attribute',
+  JUNK_AFTER_DOC_ELEMENT: 'junk after document element',
   UNDEFINED_ENTITY: 'undefined entity',
+  BAD_CHAR_REF: 'reference to invalid character number',
+  MISPLACED_XML_PI: 'XML or text declaration not at start of entity',
   UNKNOWN_ENCODING: 'unknown encoding',
   INCORRECT_ENCODING: 'encoding specified in XML declaration is incorrect',
+  UNCLOSED_CDATA_SECTION: 'unclosed CDATA section',
   EXTERNAL_ENTITY_HANDLING: 'error in processing external entity reference',
+  UNBOUND_PREFIX: 'unbound prefix',
   XML_DECL: 'XML declaration not well-formed',
 } as const;
 
-/** Expat has no code for it: depending on what follows, it is a syntax error or an invalid token. */
-export const STRAY_TEXT = 'there is text outside the root element; `fragment` allows that';
+export const STRAY_TEXT = 'there is text outside the root element';

@@ -2,48 +2,69 @@
 import { isUtf8 } from 'node:buffer';
 import { codePointName, quote, shorten } from '../sax/printable';
 import { isWhitespace, NOT_A_CHARACTER } from '../sax/syntax';
+import { Phase } from '../engine/binding';
 import { STRAY_TEXT } from './error-codes';
 import type { ExpatCode } from './error-codes';
+import type { Settings } from './settings';
 
 export interface Scene {
   before: string;
   after: string;
+  beforeBytes: Buffer;
   afterBytes: Buffer;
   /** The bytes from the start of the entity to just past the error, if that is not far. */
   opening: Buffer | null;
   openElement: string | null;
   undeclaredEntity: string;
+  phase: Phase;
+  hasDoctype: boolean;
+  declaresXml11: boolean;
+  isInExternalDtd: boolean;
+  settings: Settings;
 }
 
-const SIGNATURES: [RegExp, string][] = [
-  [/^1f8b/, 'gzip-compressed data; decompress it first'],
-  [/^504b(03|05|07)/, 'a zip archive; extract the XML first'],
-  [/^255044462d/, 'a PDF file'],
-  [/^4c6f(a7|$)/, 'in EBCDIC, which is not supported'],
-  [/^(20|09|0a|0d)*(7b|5b)/, 'JSON, not XML'],
-];
-
-function explainFormat({ opening }: Scene): string | undefined {
-  const hex = opening?.toString('hex') ?? '';
-  const format = SIGNATURES.find(([signature]) => signature.test(hex));
-  return format && `the input looks like ${format[1]}`;
+export function isBadByte(scene: Scene): boolean {
+  const { afterBytes } = scene;
+  return (
+    afterBytes.length > 0 && ![1, 2, 3, 4].some((length) => isUtf8(afterBytes.subarray(0, length)))
+  );
 }
 
-function explainCharacter({ afterBytes, after }: Scene): string | undefined {
-  if (afterBytes.length === 0) return undefined;
-  if (![1, 2, 3, 4].some((length) => isUtf8(afterBytes.subarray(0, length)))) {
-    return (
-      `the byte 0x${afterBytes[0].toString(16).toUpperCase()} is not UTF-8; if the document has ` +
-      'another encoding, declare it, or name it with the `encoding` option'
-    );
+export function startsDocument(text: string): boolean {
+  return /^(<\?xml\s|<!DOCTYPE|\uFEFF)/.test(text);
+}
+
+/** Expat has no code for it: depending on what follows, it is junk, a syntax error or a bad token. */
+export function isStrayText(code: ExpatCode, { phase, before, after }: Scene): boolean {
+  if (code === 'JUNK_AFTER_DOC_ELEMENT') return !/^[<\uFEFF]/.test(after);
+  if (phase !== Phase.Prolog || (code !== 'SYNTAX' && code !== 'INVALID_TOKEN')) return false;
+  const sinceMarkup = before.slice(before.lastIndexOf('>') + 1);
+  return !sinceMarkup.includes('<') && (code === 'INVALID_TOKEN' || !after.startsWith('<'));
+}
+
+function explainDeclaration({ phase, before, after }: Scene): string | undefined {
+  if (/^<!doctype/i.test(after) && !after.startsWith('<!DOCTYPE')) {
+    return 'the input looks like an HTML page; in XML, DOCTYPE is written in capitals';
   }
+  const open = /(<![A-Z]+\s+(?:%\s+)?[^\s<>[]*)[^<>[]*$/.exec(before)?.[1];
+  if (!open || phase === Phase.Content) return undefined;
+  const declaration = `the declaration ${quote(open.replace(/\s+/g, ' '))}`;
+  if (/^[<\]]/.test(after)) return `${declaration} lacks its closing ">"`;
+  return `${declaration} ${after.startsWith('>') ? 'ends before it is complete' : 'is malformed here'}`;
+}
+
+function explainCharacter(scene: Scene): string | undefined {
+  const { afterBytes, after } = scene;
+  if (afterBytes.length === 0) return undefined;
+  if (isBadByte(scene))
+    return `the byte 0x${afterBytes[0].toString(16).toUpperCase()} is not UTF-8`;
   const [character] = after;
   if (!NOT_A_CHARACTER.test(character)) return undefined;
   return `the character ${codePointName(character.charCodeAt(0))} is not allowed in XML`;
 }
 
 /** Expat may refuse a character by its first byte, before the rest has arrived. */
-function isCutCharacter({ afterBytes }: Scene): boolean {
+export function isCutCharacter({ afterBytes }: Scene): boolean {
   return afterBytes.length > 0 && new TextDecoder().decode(afterBytes, { stream: true }) === '';
 }
 
@@ -62,10 +83,10 @@ const TOKEN_MISTAKES: [RegExp, RegExp, string][] = [
 ];
 
 function explainToken(scene: Scene): string | undefined {
-  const { before, after, openElement } = scene;
+  const { before, after } = scene;
   const mistake = TOKEN_MISTAKES.find(([left, right]) => left.test(before) && right.test(after));
   if (mistake) return mistake[2];
-  if (openElement === null && /(^|<[^!<>][^<>]*>)[^<]*$/.test(before)) return STRAY_TEXT;
+  if (isStrayText('INVALID_TOKEN', scene)) return STRAY_TEXT;
   const [character] = after;
   return character && !isCutCharacter(scene)
     ? `${quote(character)} is not allowed here`
@@ -83,18 +104,18 @@ function nameAt(text: string): string {
   return shorten(/^[^\s=/>]*/.exec(text)?.[0] ?? '');
 }
 
-export function explainUndeclared(entity: string): string {
-  return `&${shorten(entity)}; is not declared; define it with the \`entities\` option, such as \`entities: 'html'\``;
-}
-
 export function explain(code: ExpatCode, scene: Scene): string | undefined {
   const { before, after, openElement, opening } = scene;
   switch (code) {
     case 'INVALID_TOKEN':
       if (isCutCharacter(scene)) return explainToken(scene);
-      return explainFormat(scene) ?? explainCharacter(scene) ?? explainToken(scene);
+      return (
+        explainCharacter(scene) ??
+        (scene.phase === Phase.Content ? undefined : explainDeclaration(scene)) ??
+        explainToken(scene)
+      );
     case 'SYNTAX':
-      return explainFormat(scene) ?? (/<|^$/.test(before + after[0]) ? undefined : STRAY_TEXT);
+      return explainDeclaration(scene) ?? (isStrayText(code, scene) ? STRAY_TEXT : undefined);
     case 'PARTIAL_CHAR':
       return explainCharacter(scene) ?? 'the input ends inside a UTF-8 sequence';
     case 'NO_ELEMENTS':
@@ -111,9 +132,13 @@ export function explain(code: ExpatCode, scene: Scene): string | undefined {
     case 'DUPLICATE_ATTRIBUTE':
       return /^[<&]/.test(after) ? undefined : `${quote(nameAt(after))} is given twice`;
     case 'JUNK_AFTER_DOC_ELEMENT':
-      return 'a document has one root element, and no text after it; `fragment` allows more';
+      return startsDocument(after)
+        ? 'another document begins here'
+        : 'a document has one root element, and no text after it';
     case 'UNDEFINED_ENTITY':
-      return scene.undeclaredEntity ? explainUndeclared(scene.undeclaredEntity) : undefined;
+      return scene.undeclaredEntity
+        ? `&${shorten(scene.undeclaredEntity)}; is not declared`
+        : undefined;
     case 'BAD_CHAR_REF':
       return `${shorten(after.slice(0, after.indexOf(';') + 1))} is not a character that XML allows`;
     case 'MISPLACED_XML_PI':

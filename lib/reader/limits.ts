@@ -12,6 +12,8 @@ export interface Limits {
   tokenBytes: number;
   /** Distinct names in a document. */
   names: number;
+  /** Those of them that are over 16,000 bytes long, which V8 cannot look up quickly. */
+  longNames: number;
   /** Bytes in the document and its external entities together, counted as UTF-8. */
   documentBytes: number;
   /** How many times entities and default attributes may multiply the input… */
@@ -30,13 +32,14 @@ export interface Limits {
 
 const MIB = 1024 * 1024;
 
-/** The first ten are the addon's, in the order of native/document/settings.h. */
-export const DEFAULT_LIMITS: Readonly<Limits> = {
+/** The first eleven are the engine's, in the order of native/document/settings.h. */
+export const DEFAULT_LIMITS: Readonly<Limits> = Object.freeze({
   depth: 10_000,
   attributes: 10_000,
   declaredAttributes: 1_000,
   tokenBytes: 64 * MIB,
   names: 1_000_000,
+  longNames: 64,
   documentBytes: Infinity,
   amplification: 100,
   amplificationThreshold: 8 * MIB,
@@ -44,9 +47,9 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   allocationThreshold: 64 * MIB,
   externalEntityDepth: 32,
   recordBytes: 256 * MIB,
-};
+});
 
-export const NATIVE_LIMITS = Object.keys(DEFAULT_LIMITS).slice(0, 10) as (keyof Limits)[];
+export const NATIVE_LIMITS = Object.keys(DEFAULT_LIMITS).slice(0, 11) as (keyof Limits)[];
 
 /** What a batch can express, and the longest string that V8 can hold. */
 const CEILINGS: Partial<Limits> = { attributes: 4_000_000, tokenBytes: 480 * MIB };
@@ -57,6 +60,7 @@ const EXCESSES: Partial<Record<keyof Limits, string>> = {
   declaredAttributes: 'too many attributes are declared for one element type',
   tokenBytes: 'a tag, comment, instruction or declaration is too long',
   names: 'there are too many distinct names',
+  longNames: 'there are too many distinct names of over 16,000 bytes',
   documentBytes: 'the document is too large',
   amplification: 'the DTD multiplies the input too much',
   allocationAmplification: 'the document needs too much memory for its size',

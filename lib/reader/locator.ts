@@ -1,28 +1,31 @@
+import { Event, FieldWord, Head, Word } from '../engine/batch';
+import { Status } from '../engine/binding';
+import type { Engine, Position } from '../engine/engine';
 import type { Decoder } from '../input/decoder';
 import type { Origin } from '../input/open';
 import type { EventDetails } from '../sax/event-details';
 import { SAXNotSupportedException } from '../sax/exceptions';
 import { Locator } from '../sax/locator';
-import { Event, Head, Word } from '../engine/batch';
-import { Slot } from '../engine/binding';
 import { NO_RECORD } from './dispatcher';
 import type { Dispatcher } from './dispatcher';
-import type { Engine } from '../engine/engine';
+import type { LongText } from './long-text';
+import type { Xml11Input } from './xml11';
 
 /** The document, or an external entity that is being read. */
 export interface OpenEntity {
   origin: Origin;
   decoder: Decoder;
+  xml11: Xml11Input | null;
   /** 0 for the document. */
   depth: number;
-  /** What the addon reports for the entities that this one declares. */
+  /** What the engine reports for the entities that this one declares. */
   id: number;
 }
 
 /** Asks the engine where the dispatcher's event lies. Nothing is computed until then. */
 export class DocumentLocator extends Locator implements EventDetails {
-  /** The answers, by Slot, once the engine has been released. */
-  private last: number[] | null = null;
+  /** The answer once the engine has been released. */
+  private last: Position | null = null;
 
   constructor(
     private readonly engine: Engine,
@@ -33,21 +36,17 @@ export class DocumentLocator extends Locator implements EventDetails {
   }
 
   override getLineNumber(): number {
-    const { engine, dispatcher } = this;
-    const isAtStartTag =
-      this.isInEvent &&
-      ((engine.words[dispatcher.record] & Head.KindMask) as Event) === Event.StartElement;
-    return isAtStartTag
-      ? engine.lineOfStartTag(dispatcher.record)
-      : this.locate(Word.From, Slot.Line);
+    return this.kind === Event.StartElement
+      ? this.engine.lineOfStartTag(this.dispatcher.record)
+      : this.start().line;
   }
 
   override getColumnNumber(): number {
-    return this.locate(Word.From, Slot.Column);
+    return this.start().column;
   }
 
   override getByteIndex(): number {
-    return this.locate(Word.From, Slot.ByteIndex) + this.entity.decoder.skippedBytes;
+    return this.start().byteIndex + this.entity.decoder.skippedBytes;
   }
 
   override getPublicId(): string | null {
@@ -59,15 +58,15 @@ export class DocumentLocator extends Locator implements EventDetails {
   }
 
   getEndByteIndex(): number {
-    return this.locate(Word.To, Slot.ByteIndex) + this.entity.decoder.skippedBytes;
+    return this.locate(Word.To).byteIndex + this.entity.decoder.skippedBytes;
   }
 
   getEndLineNumber(): number {
-    return this.locate(Word.To, Slot.Line);
+    return this.locate(Word.To).line;
   }
 
   getEndColumnNumber(): number {
-    return this.locate(Word.To, Slot.Column);
+    return this.locate(Word.To).column;
   }
 
   get isInEvent(): boolean {
@@ -83,49 +82,61 @@ export class DocumentLocator extends Locator implements EventDetails {
   }
 
   get isEmptyElementTag(): boolean {
-    const { words, slots } = this.engine;
+    const { words, wordCount } = this.engine;
     const { record } = this.dispatcher;
-    const next = record + Word.FirstField + 2 * (words[record] >> Head.CountShift);
-    if (next >= slots[Slot.WordCount] || (words[next] as Event) !== Event.EndElement) return false;
+    const next = record + Word.FirstField + FieldWord.Count * (words[record] >> Head.CountShift);
+    if (next >= wordCount || (words[next] as Event) !== Event.EndElement) return false;
     // Inside an internal entity all events share one span, and <a></a> passes for <a/>.
     return words[next + Word.To] === words[record + Word.To];
   }
 
   get sourceLength(): number {
-    return this.offset(Word.To) - this.offset(Word.From);
+    const { words } = this.engine;
+    const { record } = this.dispatcher;
+    return this.longText?.sourceLength ?? words[record + Word.To] - words[record + Word.From];
   }
 
   getSourceText(): string {
-    const [from, to] = [this.offset(Word.From), this.offset(Word.To)];
-    const bytes = this.engine.native.source(from, to);
-    if (bytes.length === to - from) return bytes.toString();
+    const { longText, engine } = this;
+    const source = longText
+      ? longText.source
+      : engine.source.slice(this.offset(Word.From), this.offset(Word.To));
+    if (source !== null) return Buffer.from(source, 'latin1').toString();
     throw new SAXNotSupportedException('the source of this text is too long to have been kept');
   }
 
   /** The bytes on either side of the start of the current event, as far as they are at hand. */
   getContext(reach: number): [before: Buffer, after: Buffer] {
-    const at = this.offset(Word.From);
-    const { native } = this.engine;
-    return [native.source(at - reach, at), native.source(at, at + reach)];
+    return this.engine.bytesAround(reach, this.offset(Word.From));
   }
 
-  /** Fixes the position, so that the engine can go. One that has finished has left it already. */
-  detach(isFinished: boolean): void {
-    const { slots, native } = this.engine;
-    if (!isFinished) native.locate(this.offset(Word.From));
-    this.last = [slots[Slot.Line], slots[Slot.Column], slots[Slot.ByteIndex]];
+  /** Fixes the position, so that the engine can go. */
+  detach(): void {
+    const isAtEnd = this.engine.status === Status.Finished && !this.isInEvent;
+    const { line, column, byteIndex } = isAtEnd ? this.engine.end : this.start();
+    this.last = { line, column, byteIndex };
   }
 
-  /** Between events, that is the end of the input so far. */
-  private offset(edge: Word.From | Word.To): number {
+  /** The answer lasts until the next question. */
+  start(): Position {
+    return this.longText?.start ?? this.locate(Word.From);
+  }
+
+  private get kind(): Event | null {
+    return this.isInEvent ? this.engine.words[this.dispatcher.record] & Head.KindMask : null;
+  }
+
+  private get longText(): LongText | null {
+    return this.kind === Event.TextEnd ? this.dispatcher.longText : null;
+  }
+
+  /** Between events there is none, which stands for the end of the input so far. */
+  private offset(edge: Word.From | Word.To): number | undefined {
     const { record } = this.dispatcher;
-    const { words, slots } = this.engine;
-    return record === NO_RECORD ? slots[Slot.WindowSize] : words[record + edge];
+    return record === NO_RECORD ? undefined : this.engine.words[record + edge];
   }
 
-  private locate(edge: Word.From | Word.To, slot: Slot): number {
-    if (this.last) return this.last[slot - Slot.Line];
-    this.engine.native.locate(this.offset(edge));
-    return this.engine.slots[slot];
+  private locate(edge: Word.From | Word.To): Position {
+    return this.last ?? this.engine.locate(this.offset(edge));
   }
 }

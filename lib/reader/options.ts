@@ -4,6 +4,7 @@ import { quote } from '../sax/printable';
 import type { Table } from '../sax/table';
 import type { XMLReader } from '../sax/xml-reader';
 import { packEntities } from '../engine/entity-table';
+import { requirePatches } from '../engine/load';
 import { resolveLimits } from './limits';
 import type { Limits } from './limits';
 import type { Settings } from './settings';
@@ -28,6 +29,13 @@ export interface Options {
   entities?: 'html' | Table;
   /** Allows text and any number of elements at the top, and no DOCTYPE. */
   fragment?: boolean;
+  /** Mends a malformed document, with a `warning` for each repair. */
+  recover?: boolean;
+  /** The input is documents one after another, each with its `startDocument` and `endDocument`. */
+  multipleDocuments?: boolean;
+  /** Reads a document that declares version 1.1 by the rules of XML 1.1 and Namespaces 1.1. */
+  xml11?: boolean;
+  /** Changes some of the bounds on what a document may ask of the parser. */
   limits?: Partial<Limits>;
   /** Names input that has no name of its own, in errors and as the base for system ids. */
   systemId?: string | null;
@@ -66,6 +74,15 @@ const SETTERS: { [K in Key]-?: [type: string | null, set: Setter<K>] } = {
   encoding: ['string', (encoding, to) => (to.encoding = encoding)],
   entities: [null, (entities, to) => (to.entities = packEntities(entities))],
   fragment: ['boolean', (on, to) => (to.fragment = on)],
+  recover: ['boolean', (on, to) => (to.recover = on)],
+  multipleDocuments: ['boolean', (on, to) => (to.multipleDocuments = on)],
+  xml11: [
+    'boolean',
+    (on, to) => {
+      if (on) requirePatches('xml11');
+      to.xml11 = on;
+    },
+  ],
   limits: ['object', (limits, to) => (to.limits = resolveLimits(limits))],
   systemId: ['string', (systemId, to) => (to.systemId = systemId)],
   timeout: [
@@ -112,5 +129,8 @@ export function applyOptions(options: Options, settings: Settings, reader: XMLRe
       throw new TypeError(`the option "${key}" must be of type ${type}, not ${typeof value}`);
     }
     set(value as never, settings, reader);
+  }
+  if (settings.fragment && settings.multipleDocuments) {
+    throw new TypeError('the options "fragment" and "multipleDocuments" rule each other out');
   }
 }

@@ -1,14 +1,24 @@
 // Builds the SAXParseExceptions of a document. Loaded with the first error.
+import { Phase, State } from '../engine/binding';
+import type { DecodingFailure } from '../input/detect-encoding';
 import { SAXParseException } from '../sax/exceptions';
+import type { Tally } from '../sax/exceptions';
 import type { Locator } from '../sax/locator';
 import type { Notice } from './dispatcher';
+import type { DocumentParser } from './document-parser';
 import { EXPAT_CODES, EXPAT_TEXTS } from './error-codes';
-import { explain, explainUndeclared } from './explanations';
+import { explain } from './explanations';
+import type { Scene } from './explanations';
+import { explainFormat } from './formats';
+import { hintsFor, RECOVER_HINT } from './hints';
 import { describeExcess, NATIVE_LIMITS } from './limits';
 import type { Limits } from './limits';
 import type { DocumentLocator } from './locator';
 
-/** The addon always keeps this much, so a message does not depend on where chunks were cut. */
+export { RECOVER_HINT };
+export type OwnCode = keyof typeof EXPAT_TEXTS;
+
+/** The engine always keeps this much, so a message does not depend on where chunks were cut. */
 const REACH = 256;
 
 export function limitError(
@@ -23,27 +33,31 @@ export function limitError(
 
 /** An error that we have found, in expat's words. */
 export function ownError(
-  code: keyof typeof EXPAT_TEXTS,
+  code: OwnCode,
   explanation: string,
   locator: DocumentLocator,
-  cause: unknown = null,
+  { cause = null, tally }: { cause?: unknown; tally?: Tally } = {},
 ): SAXParseException {
   const [before, after] = locator.getContext(REACH).map(String);
-  const details = { code, explanation, excerpt: { before, after } };
+  const details = { code, explanation, excerpt: { before, after }, tally };
   return new SAXParseException(EXPAT_TEXTS[code], cause, locator, details);
 }
 
-export function droppedEntityWarning(name: string, locator: DocumentLocator): SAXParseException {
-  const explanation = `left out of an attribute value, because ${explainUndeclared(name)}`;
-  return ownError('UNDEFINED_ENTITY', explanation, locator);
+export function decodingError(
+  { code, explanation, advice }: DecodingFailure,
+  { locator }: DocumentParser,
+): SAXParseException {
+  // For an unknown encoding `recover` could only guess.
+  const hint = code !== 'UNKNOWN_ENCODING' && RECOVER_HINT;
+  return ownError(code, [explanation, advice, hint].filter(Boolean).join('; '), locator);
 }
 
 /** For the Error event of a batch. */
 export function nativeError(
   { value, fields: [text, openElement, undeclared] }: Notice,
-  limits: Limits,
-  locator: DocumentLocator,
+  { settings, locator, engine: { state } }: DocumentParser,
 ): SAXParseException {
+  const { limits } = settings;
   if (text === null) return limitError(NATIVE_LIMITS[-value - 1], limits, locator);
   const code = EXPAT_CODES[value] ?? 'UNEXPECTED_STATE';
   if (code === 'AMPLIFICATION_LIMIT_BREACH') {
@@ -54,9 +68,23 @@ export function nativeError(
 
   const [beforeBytes, afterBytes] = locator.getContext(REACH);
   const excerpt = { before: beforeBytes.toString(), after: afterBytes.toString() };
-  const opening = beforeBytes.length < REACH ? Buffer.concat([beforeBytes, afterBytes]) : null;
-  const undeclaredEntity = undeclared || (/^&([^;]+);/.exec(excerpt.after)?.[1] ?? '');
-  const scene = { ...excerpt, afterBytes, opening, openElement, undeclaredEntity };
-  const details = { code, explanation: explain(code, scene), excerpt };
-  return new SAXParseException(text, null, locator, details);
+  const phase: Phase = state & State.PhaseMask;
+  const scene: Scene = {
+    ...excerpt,
+    beforeBytes,
+    afterBytes,
+    opening: beforeBytes.length < REACH ? Buffer.concat([beforeBytes, afterBytes]) : null,
+    openElement,
+    undeclaredEntity: undeclared || (/^&([^;]+);/.exec(excerpt.after)?.[1] ?? ''),
+    phase,
+    hasDoctype: (state & State.HasDoctype) !== 0,
+    declaresXml11: (state & State.DeclaresXml11) !== 0,
+    isInExternalDtd: locator.isInExternalEntity && phase !== Phase.Content,
+    settings,
+  };
+  const mayBeOtherFormat = code === 'INVALID_TOKEN' || code === 'SYNTAX' || code === 'NO_ELEMENTS';
+  const format = mayBeOtherFormat && explainFormat(scene.opening, 'any');
+  const explanation =
+    format || [explain(code, scene), ...hintsFor(code, scene)].filter(Boolean).join('; ');
+  return new SAXParseException(text, null, locator, { code, explanation, excerpt });
 }

@@ -90,9 +90,11 @@ export class ExpatParser extends IncrementalParser implements Locator {
     try {
       this.settings.signal?.throwIfAborted();
       let { document } = this;
-      if (!document) yield* (document = this.beginDocument(this.origin, isAsync)).start();
-      yield* document.feed(chunk, mode);
-      if (mode === Feed.Final) yield* document.finish();
+      let rest = document ? null : (document = this.beginDocument(this.origin, isAsync)).start();
+      if (rest) yield* rest;
+      if ((rest = (document as DocumentParser).feed(chunk, mode))) yield* rest;
+      yield null;
+      if (mode === Feed.Final && (rest = (document as DocumentParser).finish())) yield* rest;
     } catch (error) {
       this.failure = { error };
       throw error;
@@ -117,9 +119,9 @@ export class ExpatParser extends IncrementalParser implements Locator {
     try {
       this.settings.signal?.throwIfAborted();
       const document = this.beginDocument(opened, isAsync);
-      yield* document.start();
+      yield* document.start() ?? [];
       yield* document.read(opened.chunks);
-      yield* document.finish();
+      yield* document.finish() ?? [];
     } finally {
       this.isBusy = false;
       this.endDocument();

@@ -21,11 +21,21 @@ export function featureNamed(name: string): Feature | undefined {
 }
 
 /** As in native/document/settings.h. */
-const enum ParameterEntities {
-  Skip,
-  ReadUnlessStandalone,
-  Read,
+const enum Switch {
+  Namespaces = 1 << 0,
+  GeneralEntities = 1 << 1,
+  ParameterEntities = 1 << 2,
+  AlwaysParameterEntities = 1 << 3,
+  ForeignDtd = 1 << 4,
+  Fragment = 1 << 5,
+  Recover = 1 << 6,
+  MultipleDocuments = 1 << 7,
+  Xml11 = 1 << 8,
+  KeepReferences = 1 << 9,
 }
+
+/** By their switches, so that an engine can tell at a glance that nothing has changed. */
+const PACKED_DEFAULTS = new Map<number, Float64Array>();
 
 export class Settings {
   namespaces = false;
@@ -39,7 +49,12 @@ export class Settings {
   encoding: string | null = null;
   systemId: string | null = null;
   fragment = false;
-  /** Packed for the addon. */
+  recover = false;
+  multipleDocuments = false;
+  xml11 = false;
+  /** For the front ends that have no event for an unknown entity, and keep it as it was written. */
+  keepsReferences = false;
+  /** Packed for the engine. */
   entities = '';
   limits: Limits = DEFAULT_LIMITS;
   timeout = DEFAULT_TIMEOUT;
@@ -52,21 +67,35 @@ export class Settings {
     return this.parameterEntities ?? (this.generalEntities === true || this.validation);
   }
 
-  /** The numbers of native/document/settings.h. Default settings always give the same array. */
+  /** The numbers of native/document/settings.h. */
   pack(): Float64Array {
-    const general = this.isOn('generalEntities');
-    const parameter = this.isOn('parameterEntities');
-    if (!general && !parameter && this.limits === DEFAULT_LIMITS) return PACKED_DEFAULTS;
-    if (!parameter) return pack(general, ParameterEntities.Skip, this.limits);
+    const switches = this.switches();
+    if (this.limits !== DEFAULT_LIMITS) return pack(switches, this.limits);
+    let packed = PACKED_DEFAULTS.get(switches);
+    if (!packed) PACKED_DEFAULTS.set(switches, (packed = pack(switches, DEFAULT_LIMITS)));
+    return packed;
+  }
+
+  private switches(): number {
     // Like Python, we trust standalone="yes", unless the DTD itself was asked for.
-    const isAskedFor = this.validation || this.parameterEntities;
-    const when = isAskedFor ? ParameterEntities.Read : ParameterEntities.ReadUnlessStandalone;
-    return pack(general, when, this.limits);
+    const asksForDtd = this.validation || this.parameterEntities;
+    return (
+      (this.namespaces ? Switch.Namespaces : 0) |
+      (this.isOn('generalEntities') ? Switch.GeneralEntities : 0) |
+      (this.isOn('parameterEntities') ? Switch.ParameterEntities : 0) |
+      (asksForDtd ? Switch.AlwaysParameterEntities : 0) |
+      (this.fragment ? Switch.Fragment : 0) |
+      (this.recover ? Switch.Recover : 0) |
+      (this.multipleDocuments ? Switch.MultipleDocuments : 0) |
+      (this.xml11 ? Switch.Xml11 : 0) |
+      (this.keepsReferences ? Switch.KeepReferences : 0)
+    );
   }
 }
 
-function pack(general: boolean, parameter: ParameterEntities, limits: Limits): Float64Array {
-  return Float64Array.of(Number(general), parameter, ...NATIVE_LIMITS.map((name) => limits[name]));
+function pack(switches: number, limits: Limits): Float64Array {
+  const packed = new Float64Array(1 + NATIVE_LIMITS.length);
+  packed[0] = switches;
+  NATIVE_LIMITS.forEach((name, i) => (packed[i + 1] = limits[name]));
+  return packed;
 }
-
-const PACKED_DEFAULTS = pack(false, ParameterEntities.Skip, DEFAULT_LIMITS);

@@ -1,11 +1,23 @@
 // A parse is written once, as a generator, and run either synchronously or asynchronously.
-import { OptionalWait } from '../sax/waiting';
+import { isThenable, OptionalWait } from '../sax/waiting';
 
 /**
  * Yields a promise to wait for, and gets its value back; or yields null where the parse could be
  * interrupted, which is after each batch.
  */
 export type Steps<Result = void> = Generator<PromiseLike<unknown> | null, Result, unknown>;
+
+/** What is left of a step that was taken at once. Mostly nothing is, which spares a generator. */
+export type Rest = Steps | null;
+
+/** For what a handler has returned. */
+export function waitFor(result: unknown): Rest {
+  return isThenable(result) ? yieldOnce(result) : null;
+}
+
+function* yieldOnce(promise: PromiseLike<unknown>): Steps {
+  yield promise;
+}
 
 /** How long an asynchronous parse keeps the event loop, give or take one batch. */
 const TURN_MS = 2;

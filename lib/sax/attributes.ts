@@ -17,7 +17,27 @@ export type Entries = readonly (string | QualifiedName)[];
 /** @internal The declared types of an element's attributes, by qualified name. */
 export type AttributeTypes = ReadonlyMap<string, string>;
 
-const NO_ENTRIES: Entries = [];
+/** Up to so many entries are searched one by one. */
+const MOST_UNINDEXED = 64;
+const indexes = new WeakMap<Entries, Map<string, number[]>>();
+
+/** Where a long list has each name, so that reading all attributes by name stays linear. */
+function placesOf(list: Entries, name: string): number[] {
+  let index = indexes.get(list);
+  if (!index) {
+    indexes.set(list, (index = new Map<string, number[]>()));
+    for (let at = 0; at < list.length; at += 2) {
+      const entry = list[at];
+      const keys = typeof entry === 'string' ? [entry] : [entry.qname, expandedKey(entry.name)];
+      for (const key of keys) if (!index.get(key)?.push(at)) index.set(key, [at]);
+    }
+  }
+  return index.get(name) ?? [];
+}
+
+function expandedKey([uri, localName]: NSName): string {
+  return `${localName} ${uri?.slice(0, 1024)}`;
+}
 
 /** Assigns even `__proto__` as an ordinary key. */
 export function setOwn<Value>(target: Record<string, Value>, key: string, value: Value): void {
@@ -44,13 +64,20 @@ export function setOwn<Value>(target: Record<string, Value>, key: string, value:
  */
 export class AttributesImpl<Name = string> implements Iterable<[Name, string]> {
   /** @internal */
-  list: Entries = NO_ENTRIES;
+  list: Entries;
   /** @internal */
   types: AttributeTypes | null = null;
 
   constructor(attrs?: Table) {
-    if (attrs === undefined) return;
-    this.list = [...new Map(pairsOf(attrs))].flat();
+    this.list = attrs === undefined ? [] : [...new Map(pairsOf(attrs))].flat();
+  }
+
+  /** @internal */
+  static of(list: Entries, types: AttributeTypes | null): AttributesImpl {
+    const attrs = new AttributesImpl();
+    attrs.list = list;
+    attrs.types = types;
+    return attrs;
   }
 
   getLength(): number {
@@ -152,6 +179,9 @@ export class AttributesImpl<Name = string> implements Iterable<[Name, string]> {
 
   /** @internal */
   findQName(qname: string): number {
+    if (this.list.length > MOST_UNINDEXED) {
+      return placesOf(this.list, qname).find((at) => this.qnameAt(at) === qname) ?? -1;
+    }
     for (let at = 0; at < this.list.length; at += 2) if (this.qnameAt(at) === qname) return at;
     return -1;
   }
@@ -181,6 +211,14 @@ export class AttributesNSImpl extends AttributesImpl<NSName> {
   }
 
   /** @internal */
+  static ofNS(list: Entries, types: AttributeTypes | null): AttributesNSImpl {
+    const attrs = new AttributesNSImpl();
+    attrs.list = list;
+    attrs.types = types;
+    return attrs;
+  }
+
+  /** @internal */
   override qnameAt(at: number): string {
     return (this.list[at] as QualifiedName).qname;
   }
@@ -192,11 +230,16 @@ export class AttributesNSImpl extends AttributesImpl<NSName> {
 
   /** @internal */
   protected override find(name: NSName): number {
-    for (let at = 0; at < this.list.length; at += 2) {
-      const candidate = this.nameAt(at);
-      if (candidate[1] === name[1] && candidate[0] === name[0]) return at;
+    if (this.list.length > MOST_UNINDEXED) {
+      return placesOf(this.list, expandedKey(name)).find((at) => this.isAt(at, name)) ?? -1;
     }
+    for (let at = 0; at < this.list.length; at += 2) if (this.isAt(at, name)) return at;
     return -1;
+  }
+
+  private isAt(at: number, name: NSName): boolean {
+    const candidate = this.nameAt(at);
+    return candidate[1] === name[1] && candidate[0] === name[0];
   }
 }
 

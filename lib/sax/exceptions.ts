@@ -1,5 +1,5 @@
 import type { Locator } from './locator';
-import { printable } from './printable';
+import { printable, withoutPassword } from './printable';
 
 /** The base of SAX's errors. `exception` is the error behind this one, and becomes `cause`. */
 export class SAXException extends Error {
@@ -31,65 +31,95 @@ interface ParseDetails {
   explanation?: string;
   /** @internal */
   excerpt?: Excerpt;
+  /** @internal */
+  tally?: Tally;
+}
+
+/** @internal How many of a document's warnings have reached the default handler. */
+export interface Tally {
+  printed: number;
+}
+
+/** @internal */
+export function composeMessage(
+  { systemId, line, column }: Pick<SAXParseException, 'systemId' | 'line' | 'column'>,
+  text: string,
+  explanation: string | undefined,
+): string {
+  const place = `${systemId ?? '<unknown>'}:${line ?? '?'}:${column ?? '?'}`;
+  return printable(withoutPassword(`${place}: ${text}${explanation ? `: ${explanation}` : ''}`));
 }
 
 /** An error in a document. `message` reads `file:line:column: text: explanation`. */
 export class SAXParseException extends SAXException {
   /** Stays the same from release to release, unlike the message. */
   readonly code: string;
+  /** From 1. */
+  readonly line: number;
+  /** From 0, in characters. */
+  readonly column: number;
+  /** That of the document or external entity in which the error is, or null. */
+  readonly systemId: string | null;
   readonly #text: string;
-  readonly #line: number;
-  readonly #column: number;
   readonly #byteIndex: number;
   readonly #publicId: string | null;
-  readonly #systemId: string | null;
-  readonly #excerpt: Excerpt | undefined;
+  readonly #details: ParseDetails;
 
   constructor(message: string, exception: unknown, locator: Place, details: ParseDetails = {}) {
     const line = locator.getLineNumber();
     const column = locator.getColumnNumber();
-    const systemId = locator.getSystemId();
-    const place = `${systemId ?? '<unknown>'}:${line ?? '?'}:${column ?? '?'}`;
-    const explanation = details.explanation ? `: ${details.explanation}` : '';
-    super(printable(`${place}: ${message}${explanation}`), exception);
+    const given = locator.getSystemId();
+    const systemId = given && withoutPassword(String(given));
+    super(composeMessage({ systemId, line, column }, message, details.explanation), exception);
 
     this.code = details.code ?? 'APPLICATION';
+    this.line = line;
+    this.column = column;
+    this.systemId = systemId;
     this.#text = message;
-    this.#line = line;
-    this.#column = column;
     this.#byteIndex = locator.getByteIndex?.() ?? -1;
     this.#publicId = locator.getPublicId();
-    this.#systemId = systemId;
-    this.#excerpt = details.excerpt;
+    this.#details = details;
   }
 
+  /** Expat's text for the error, without the position and the explanation. */
   override getMessage(): string {
     return this.#text;
   }
 
+  /** The same as `line`. */
   getLineNumber(): number {
-    return this.#line;
+    return this.line;
   }
 
+  /** The same as `column`. */
   getColumnNumber(): number {
-    return this.#column;
+    return this.column;
   }
 
+  /** From 0, or -1 if unknown. Input in another encoding is counted as UTF-8. */
   getByteIndex(): number {
     return this.#byteIndex;
   }
 
+  /** That of the document or external entity in which the error is, or null. */
   getPublicId(): string | null {
     return this.#publicId;
   }
 
+  /** The same as `systemId`. */
   getSystemId(): string | null {
-    return this.#systemId;
+    return this.systemId;
   }
 
   /** @internal */
   getExcerpt(): Excerpt | undefined {
-    return this.#excerpt;
+    return this.#details.excerpt;
+  }
+
+  /** @internal Returns how many of its document's warnings have been, with this one. */
+  countAsPrinted(): number {
+    return this.#details.tally ? ++this.#details.tally.printed : 1;
   }
 }
 

@@ -45,8 +45,13 @@ export class ContentHandler {
 
   processingInstruction(target: string, data: string): void {}
 
-  /** An entity that was not read. The name of a parameter entity begins with `%`. */
-  skippedEntity(name: string): void {}
+  /**
+   * An entity that was not read. The name of a parameter entity begins with `%`. Unless a handler
+   * overrides this, the reader warns that text is missing.
+   */
+  skippedEntity(name: string): void {
+    ignoreEntity();
+  }
 }
 
 /** Receives the declarations that an application needs for unparsed entities. */
@@ -70,6 +75,9 @@ export class EntityResolver {
   }
 }
 
+/** @internal */
+export const MOST_PRINTED_WARNINGS = 10;
+
 /** Throws errors and prints warnings, unless told otherwise. */
 export class ErrorHandler {
   /** The document is not valid. Parsing goes on if this returns. */
@@ -82,8 +90,13 @@ export class ErrorHandler {
     throw exception;
   }
 
+  /** Something was repaired or left out. By default, a document's first ten are printed. */
   warning(exception: SAXParseException): void {
-    console.warn(exception.message);
+    const count = exception.countAsPrinted?.() ?? 1;
+    if (count <= MOST_PRINTED_WARNINGS) console.warn(exception.message);
+    if (count === MOST_PRINTED_WARNINGS + 1) {
+      console.warn('expat-sax: more warnings were left out; an errorHandler gets all of them');
+    }
   }
 }
 
@@ -115,9 +128,11 @@ export class DeclHandler {
   externalEntityDecl(name: string, publicId: string | null, systemId: string): void {}
 }
 
-/** @internal What the compatibility layers and the validator need, and SAX2 has no event for. */
+/** @internal What our own handlers need, and SAX2 has no event for. */
 export interface PrologHandler {
-  xmlDeclaration(version: string | null, encoding: string | null, standalone: number): void;
+  xmlDeclaration?(version: string | null, encoding: string | null, standalone: number): void;
+  /** The input has ended, and `recover` is about to end the elements that are open. */
+  cutShort?(): void;
 }
 
 /** @internal A reader's handlers. Looked up for each event, so a swap takes effect at once. */
@@ -138,6 +153,28 @@ export function report(
   exception: SAXParseException,
 ): unknown {
   return (handler[level] ?? ErrorHandler.prototype[level]).call(handler, exception);
+}
+
+let ignoredEntities = 0;
+
+/** @internal Notes that a skipped entity has reached nobody, through however many filters. */
+export function ignoreEntity(): void {
+  ignoredEntities++;
+}
+
+/** @internal */
+export function passSkippedEntity(handler: Partial<ContentHandler>, name: string): unknown {
+  return handler.skippedEntity ? handler.skippedEntity(name) : ignoreEntity();
+}
+
+/** @internal */
+export function offerSkippedEntity(
+  handler: Partial<ContentHandler>,
+  name: string,
+): { result: unknown; isIgnored: boolean } {
+  const before = ignoredEntities;
+  const result = passSkippedEntity(handler, name);
+  return { result, isIgnored: ignoredEntities > before };
 }
 
 /** @internal Returns null unless the application itself has decided. */

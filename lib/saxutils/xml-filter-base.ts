@@ -3,7 +3,7 @@ import type { AttributesImpl, AttributesNSImpl, NSName } from '../sax/attributes
 import { SAXException, SAXNotSupportedException } from '../sax/exceptions';
 import type { SAXParseException } from '../sax/exceptions';
 import { propertyDeclarationHandler, propertyLexicalHandler } from '../sax/features';
-import { askResolver, checkHandler, report } from '../sax/handlers';
+import { askResolver, checkHandler, passSkippedEntity, report } from '../sax/handlers';
 import type * as sax from '../sax/handlers';
 import type { AsyncSource, Chunk, Source } from '../sax/input-source';
 import type { Locator } from '../sax/locator';
@@ -172,7 +172,7 @@ export class XMLFilterBase
   }
 
   skippedEntity(name: string): void {
-    return this.handlers.content.skippedEntity?.(name);
+    return passSkippedEntity(this.handlers.content, name) as void;
   }
 
   notationDecl(name: string, publicId: Id, systemId: Id): void {

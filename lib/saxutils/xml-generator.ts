@@ -169,9 +169,9 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
     return this.#write(this.#markup.instruction(target, data));
   }
 
-  /** The reference is kept where an external DTD may declare it, and elsewhere left out. */
+  /** The reference is kept where an external DTD may declare it, and elsewhere left out with a warning. */
   override skippedEntity(name: string): Wait {
-    if (!this.#hasExternalDtd || this.#open.length === 0) return;
+    if (!this.#hasExternalDtd || this.#open.length === 0) return super.skippedEntity(name);
     this.#checkOutsideCdata();
     return this.#write(`&${this.#markup.spell(name).name};`);
   }

@@ -1,4 +1,5 @@
 import type { AttributesImpl, AttributesNSImpl, NSName } from '../sax/attributes';
+import { ignoreEntity } from '../sax/handlers';
 import type { ContentHandler } from '../sax/handlers';
 import type { ElementName, RecordPath } from './record-path';
 
@@ -32,6 +33,7 @@ export class RecordBuilder implements Partial<ContentHandler> {
   private readonly ancestry: ElementName[] = [];
   private readonly open: XMLRecord[] = [];
   private bytes = 0;
+  private isCut = false;
 
   constructor(
     private readonly path: RecordPath,
@@ -54,11 +56,23 @@ export class RecordBuilder implements Partial<ContentHandler> {
     return wait;
   }
 
+  /** There is no better text for it than the reference. The reader still warns. */
+  skippedEntity(name: string): unknown {
+    if (this.open.length === 0) return;
+    ignoreEntity();
+    return this.characters(`&${name};`);
+  }
+
+  cutShort(): void {
+    this.isCut = this.open.length > 0;
+  }
+
   endElement(): unknown {
     const record = this.open.pop();
     if (this.open.length > 0) return;
     this.ancestry.pop();
-    return record && this.listener.take(record, this.bytes);
+    if (record && !this.isCut) return this.listener.take(record, this.bytes);
+    this.isCut = false;
   }
 
   endElementNS(): unknown {

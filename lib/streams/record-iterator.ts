@@ -21,6 +21,7 @@ export function iterateRecords(
     throw new TypeError('a path with {uri} in it needs namespaces');
   }
   const reader = new ExpatParser(options);
+  reader.settings.keepsReferences = true;
   reader.settings.namespaces ||= pattern.needsNamespaces;
   return iterate(reader, source, pattern);
 }
@@ -54,6 +55,7 @@ async function* iterate(
     },
   });
   reader.setContentHandler(builder);
+  reader.handlers.prolog = builder;
 
   const parsing = reader.parseAsync(source);
   const onEnd = (): void => {

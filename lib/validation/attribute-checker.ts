@@ -5,6 +5,15 @@ import type { Context, Place } from './context';
 import { describeAttribute } from './dtd';
 import type { AttributeRule, Dtd, ElementType } from './dtd';
 
+/** V8 hashes a longer string by its length alone. */
+const LONGEST_KEY = 16_000;
+
+function keyOf(id: string): string {
+  if (id.length <= LONGEST_KEY) return id;
+  const { createHash } = require('node:crypto') as typeof import('node:crypto');
+  return `${id.slice(0, 100)} ${createHash('sha256').update(id).digest('base64')}`;
+}
+
 /** A slice would keep its whole batch alive for as long as the document lasts. */
 function detached(text: string): string {
   return ` ${text}`.slice(1);
@@ -14,6 +23,8 @@ function detached(text: string): string {
 export class AttributeChecker {
   private readonly ids = new Set<string>();
   private readonly unresolved = new Map<string, Place>();
+  /** The attributes of the current tag that have spaces to spare, once one has been asked about. */
+  private looselyWritten: Set<string> | null = null;
 
   constructor(
     private readonly context: Context,
@@ -22,6 +33,7 @@ export class AttributeChecker {
 
   check(element: ElementType, attrs: AttributesImpl<unknown>, xmlns: Map<string, string>): void {
     const { list } = attrs;
+    this.looselyWritten = null;
     const firstDefault = list.length - 2 * this.context.locator.defaultedAttributes;
     for (let at = 0; at < list.length; at += 2) {
       this.checkOne(element, attrs.qnameAt(at), attrs.valueAt(at), at >= firstDefault);
@@ -61,11 +73,12 @@ export class AttributeChecker {
       return 'depends on an external declaration, which standalone="yes" rules out';
     }
     if (rule.type === 'ID') {
-      if (this.ids.has(value)) return `repeats the ID ${quote(value)}`;
-      this.ids.add(detached(value));
-      this.unresolved.delete(value);
+      const id = keyOf(value);
+      if (this.ids.has(id)) return `repeats the ID ${quote(value)}`;
+      this.ids.add(detached(id));
+      this.unresolved.delete(id);
     } else if (rule.type === 'IDREF' || rule.type === 'IDREFS') {
-      for (const id of value.split(' ')) {
+      for (const id of value.split(' ').map(keyOf)) {
         if (this.ids.has(id) || this.unresolved.has(id)) continue;
         this.unresolved.set(detached(id), this.context.here());
       }
@@ -79,10 +92,15 @@ export class AttributeChecker {
   /** Whether the declared type has taken spaces out of the value as it was written. */
   private wasNormalized({ name, type }: AttributeRule): boolean {
     if (type === 'CDATA') return false;
+    return (this.looselyWritten ??= this.findLooselyWritten()).has(name);
+  }
+
+  private findLooselyWritten(): Set<string> {
+    const names = new Set<string>();
     const source = this.context.locator.getSourceText().replaceAll('\r\n', '\n');
-    for (const [, written, , value] of source.matchAll(/\s([^\s=]+)\s*=\s*(["'])(.*?)\2/gs)) {
-      if (written === name) return /^[ \t\r\n]|[ \t\r\n]([ \t\r\n]|$)/.test(value);
+    for (const [, name, , value] of source.matchAll(/\s([^\s=]+)\s*=\s*(["'])(.*?)\2/gs)) {
+      if (/^[ \t\r\n]|[ \t\r\n]([ \t\r\n]|$)/.test(value)) names.add(name);
     }
-    return false;
+    return names;
   }
 }

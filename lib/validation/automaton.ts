@@ -35,6 +35,12 @@ export class Workload {
     }
     this.kept = 0;
   }
+
+  /** For the next document, which has automata of its own. */
+  forget(): void {
+    this.caches.clear();
+    this.kept = 0;
+  }
 }
 
 export class Automaton {

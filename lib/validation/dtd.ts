@@ -131,7 +131,7 @@ export class Dtd {
   /** What the value should have looked like, or null if its form is right. */
   expectation({ type, allowed }: AttributeRule, value: string): string | null {
     if (type === 'CDATA') return null;
-    if (allowed) return allowed.has(value) ? null : listOf(Array.from(allowed, quote));
+    if (allowed) return allowed.has(value) ? null : listOf(allowed, quote);
     const isPlural = type.endsWith('S');
     const tokens = isPlural ? value.split(' ') : [value];
     const plural = isPlural ? 's' : '';

@@ -2,6 +2,7 @@
 import * as sax from '../sax/handlers';
 import type { Handlers } from '../sax/handlers';
 import { isThenable } from '../sax/waiting';
+import { Workload } from './automaton';
 import { Context } from './context';
 import type { Host } from './context';
 import { Dtd } from './dtd';
@@ -11,11 +12,23 @@ type Method = (...args: unknown[]) => unknown;
 type Methods = Partial<Record<string, Method>>;
 type Role = 'content' | 'dtd' | 'lexical' | 'declaration' | 'prolog';
 
-/** Returns handlers that check each event, report its violations, and then pass it on. */
-export function validate(handlers: Handlers, host: Host): Handlers {
+/** For one input, whose documents share a budget of work. */
+export class Validation {
+  private readonly workload = new Workload();
+
+  constructor(private readonly host: Host) {}
+
+  /** Returns handlers that check each event of a document, report its violations, and pass it on. */
+  filter(handlers: Handlers): Handlers {
+    this.workload.forget();
+    return validate(handlers, this.host, this.workload);
+  }
+}
+
+function validate(handlers: Handlers, host: Host, workload: Workload): Handlers {
   const context = new Context(host);
   const dtd = new Dtd(context);
-  const checkers = [dtd, new Validator(context, dtd)] as unknown as Methods[];
+  const checkers = [dtd, new Validator(context, dtd, workload)] as unknown as Methods[];
 
   function reportThen(passOn: () => unknown, reported = 0): unknown {
     const { violations } = context;
@@ -32,7 +45,10 @@ export function validate(handlers: Handlers, host: Host): Handlers {
     const check = checker?.[event];
     return (...args) => {
       const name = check?.apply(checker, args) === true ? 'ignorableWhitespace' : event;
-      const passOn = (): unknown => (handlers[role] as Methods | null)?.[name]?.(...args);
+      const passOn = (): unknown =>
+        name === 'skippedEntity'
+          ? sax.passSkippedEntity(handlers.content, args[0] as string)
+          : (handlers[role] as Methods | null)?.[name]?.(...args);
       return context.violations.length > 0 ? reportThen(passOn) : passOn();
     };
   }
@@ -47,7 +63,10 @@ export function validate(handlers: Handlers, host: Host): Handlers {
     dtd: interceptAll('dtd', sax.DTDHandler),
     lexical: interceptAll('lexical', sax.LexicalHandler),
     declaration: interceptAll('declaration', sax.DeclHandler),
-    prolog: { xmlDeclaration: intercept('prolog', 'xmlDeclaration') },
+    prolog: {
+      xmlDeclaration: intercept('prolog', 'xmlDeclaration'),
+      cutShort: intercept('prolog', 'cutShort'),
+    },
     get error() {
       return handlers.error;
     },

@@ -4,8 +4,8 @@ import type { EventDetails } from '../sax/event-details';
 import { quote } from '../sax/printable';
 import { isWhitespace, xmlnsAttribute } from '../sax/syntax';
 import { AttributeChecker } from './attribute-checker';
-import { Automaton, Workload } from './automaton';
-import type { State } from './automaton';
+import { Automaton } from './automaton';
+import type { State, Workload } from './automaton';
 import { listOf, tag } from './context';
 import type { Context } from './context';
 import type { Dtd, ElementType } from './dtd';
@@ -22,7 +22,6 @@ export class Validator {
   private readonly open: OpenElement[] = [];
   private readonly xmlns = new Map<string, string>();
   private readonly attributes: AttributeChecker;
-  private readonly workload = new Workload();
   private dtdBytes = 0;
   private workAllowed = 0;
   private isOverworked = false;
@@ -31,6 +30,7 @@ export class Validator {
   constructor(
     private readonly context: Context,
     private readonly dtd: Dtd,
+    private readonly workload: Workload,
   ) {
     this.attributes = new AttributeChecker(context, dtd);
   }

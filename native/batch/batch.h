@@ -1,17 +1,19 @@
 // THE BATCH FORMAT. lib/engine/batch.ts holds the same constants for the reading side.
 //
-// A batch is an array of 32-bit words and one UTF-16 string. The words are records, one an event:
+// A batch is an array of 32-bit words and two strings. The words are records, one an event:
 //
-//   kind | fieldCount << 8,  value,  from,  to,  and for each field:  tag,  textEnd
+//   kind | fieldCount << 8,  value,  from,  to,  and for each field:  tag,  textFrom,  textTo
 //
-// The fields' texts follow each other in the string: each begins where the one before it ended.
-// A field's tag is an attribute's name, or else 1 for a string and 0 for null. Names are indexes
-// into the NameTable. `from` and `to` are the event's bytes, as offsets into the InputWindow; a run
-// of text that began in an earlier window has a negative `from`.
+// `from` and `to` are the event's bytes, as offsets into the InputWindow. The first string, the
+// source, is that window with a character for each byte. Text that is plain ASCII is a slice of it.
+// All other text is in the second string, as UTF-16, and has the complement (~) of its start there.
+//
+// A field's tag is an attribute's name, or else a Field. Names are indexes into the NameTable.
 #pragma once
 
 #include <cstdint>
 #include <initializer_list>
+#include <string>
 #include <string_view>
 
 #include "util/growing_array.h"
@@ -23,7 +25,9 @@ enum class Event : int32_t {
   // kind                 value                      fields
   StartElement,           // name                    the attributes
   EndElement,             // name
-  Characters,             // textEnd, as for a field
+  Characters,             // an Indent, or 0         the text, unless it is the event's source
+  TextPart,               // is the first            the start of a run that goes on in a later batch
+  TextEnd,                //                         the rest of that run
   StartPrefixMapping,     // prefix, as a name       uri
   EndPrefixMapping,       // prefix, as a name
   ProcessingInstruction,  //                         target, data
@@ -31,7 +35,7 @@ enum class Event : int32_t {
   StartCdata,
   EndCdata,
   SkippedEntity,          //                         name
-  DroppedEntity,          //                         name, of an entity left out of an attribute
+  DroppedEntity,          // was kept as written     name, of an unknown entity in an attribute
   DefaultedAttributes,    // how many of the next element's attributes, the last ones, are defaults
   XmlDeclaration,         // standalone: -1, 0 or 1  version, encoding
   StartDoctype,           //                         name, publicId, systemId
@@ -41,18 +45,46 @@ enum class Event : int32_t {
   EntityDecl,             // is a parameter entity   name, value, publicId, systemId, notation
   NotationDecl,           //                         name, publicId, systemId
   ExternalEntity,         // the declaring entity    publicId, systemId
+  Repair,                 // Repair | XML_Error << 8 the bytes that are at fault
+  NextDocument,
   Error,                  // XML_Error, or -Limit    expat's text, open element, undeclared entity
 };
 // clang-format on
+
+// kFirstName + n stands for the text of name n.
+enum Field : int32_t { kNull, kText, kFirstName };
+
+// A line feed and n spaces is kSpaces + n, for n below kWidest; likewise with tabs.
+enum Indent : int32_t { kWidest = 32, kSpaces = 1, kTabs = kSpaces + kWidest };
 
 struct Span {
   int32_t from, to;
 };
 
+struct Text {
+  int32_t from, to;
+
+  static Text decoded(int32_t from, int32_t to) { return {~from, to}; }
+  bool isDecoded() const { return from < 0; }
+  size_t size() const { return to - (isDecoded() ? ~from : from); }
+};
+
+// Where batches are written. A thread's parsers share it, so a batch lasts until the next is made.
+struct BatchMemory {
+  static constexpr size_t kFullWords = 64 << 10;
+  static constexpr size_t kSpareWords = 1024;
+  static constexpr size_t kHomeWords = kFullWords + kSpareWords;
+
+  // Has kHomeWords. JavaScript reads the words in place, unless a huge tag has moved them out.
+  int32_t* home = nullptr;
+  GrowingArray<int32_t> words;
+  GrowingArray<char16_t> text;
+};
+
 class Batch {
  public:
   static constexpr size_t kRecordWords = 4;
-  static constexpr size_t kFieldWords = 2;
+  static constexpr size_t kFieldWords = 3;
   static constexpr size_t kLongestRun = 16 << 20;
 
   // Where the next words and text go. Nothing written through it counts before commit().
@@ -62,6 +94,7 @@ class Batch {
     const char16_t* textStart;
 
     int32_t textEnd() const { return static_cast<int32_t>(text - textStart); }
+    Text textSince(int32_t start) const { return Text::decoded(start, textEnd()); }
 
     void record(Event kind, size_t fieldCount, int32_t value, Span span) {
       *words++ = static_cast<int32_t>(kind) | static_cast<int32_t>(fieldCount << 8);
@@ -70,63 +103,91 @@ class Batch {
       *words++ = span.to;
     }
 
-    void endField(int32_t tag) {
+    void field(int32_t tag, Text content) {
       *words++ = tag;
-      *words++ = textEnd();
+      *words++ = content.from;
+      *words++ = content.to;
     }
   };
 
-  // The text since the last event. It becomes a Characters record when something else follows,
-  // and until then stays behind from batch to batch.
-  struct Run {
-    size_t textStart = 0;
-    Span span = {0, 0};
-  };
+  explicit Batch(BatchMemory& memory) : memory_(memory) {}
 
-  Cursor reserve(size_t words, size_t units) {
-    int32_t* const word = words_.reserve(words);
-    char16_t* const text = text_.reserve(units);
-    return {word, text, text_.data()};
+  void open(const char* window);
+
+  // Between batches: the window's first `count` bytes have gone.
+  void slide(int32_t count) {
+    if (run_.isOpen) run_.span = {run_.span.from - count, run_.span.to - count};
   }
 
-  // Text after the last record's own belongs to `run`.
-  void commit(const Cursor& cursor, const Run& run) {
-    words_.setEnd(cursor.words);
-    text_.setEnd(cursor.text);
-    run_ = run;
+  // Returns the offset from which the window must be kept, at most `consumed`.
+  int32_t close(int32_t consumed);
+
+  // The run must have been ended, unless only a Repair is written.
+  Cursor reserve(size_t words, size_t units) {
+    int32_t* const word = memory_.words.reserve(words);
+    char16_t* const text = memory_.text.reserve(units);
+    return {word, text, memory_.text.data()};
+  }
+
+  void commit(const Cursor& cursor) {
+    memory_.words.setEnd(cursor.words);
+    memory_.text.setEnd(cursor.text);
   }
 
   // A field without data() is null.
   void add(Event kind, int32_t value, Span span,
            std::initializer_list<std::string_view> fields = {});
-  void addText(std::string_view text, Span span);
+  void add(Event kind, int32_t value, Span span, int32_t tag, Text field);
+
+  // Text for a field of a record that is about to be written.
+  Text store(std::u16string_view text);
+  Text store(std::string_view utf8);
+  char16_t* decodedAt(Text text) const { return memory_.text.data() + ~text.from; }
+  std::string_view sourceOf(Text plain) const { return {window_ + plain.from, plain.size()}; }
+  std::string_view utf8Of(Text text, std::string& room) const;
+
+  // The run is the text since the last event. It is reported once something else follows.
+  bool hasRun() const { return run_.isOpen; }
+  size_t runLength() const { return run_.earlierUnits + run_.text.size(); }
+  void addText(std::string_view utf8, Span span);
+  void addPlainText(Span span);
   void endRun();
+  void dropRun() { run_ = {}; }
 
-  // Forgets what has been delivered.
-  void clear();
+  // For text that is decoded straight into the run, which must then stay within kLongestRun.
+  char16_t* reserveInRun(size_t units);
+  void commitInRun(const char16_t* end, Span span);
 
-  // Calls `visit` with the index of each StartElement record, and its `from`.
-  template <typename Visit>
-  void forEachStartTag(Visit visit) const {
-    const int32_t* const words = words_.data();
-    for (size_t at = 0; at < words_.size(); at += kRecordWords + kFieldWords * (words[at] >> 8)) {
-      if (static_cast<Event>(words[at] & 0xFF) == Event::StartElement) visit(at, words[at + 2]);
-    }
+  // A repair may quote input that has not been consumed.
+  void quoteUpTo(int32_t offset) { quoted_ = std::max(quoted_, offset); }
+  int32_t quoted() const { return quoted_; }
+
+  // Makes this batch count as full.
+  void cut() { isCut_ = true; }
+  bool isFull() const {
+    return isCut_ || memory_.words.size() >= BatchMemory::kFullWords ||
+           memory_.text.size() > 256 << 10;
   }
-
-  Run& run() { return run_; }
-  size_t runLength() const { return text_.size() - run_.textStart; }
-  bool isFull() const { return words_.size() > 64 << 10 || run_.textStart > 128 << 10; }
-
-  const GrowingArray<int32_t>& words() const { return words_; }
-  std::u16string_view text() const { return {text_.data(), run_.textStart}; }
+  const int32_t* fullAt() const { return memory_.words.data() + BatchMemory::kFullWords; }
 
  private:
-  void extendRun(std::string_view text, Span span);
+  struct Run {
+    bool isOpen = false;
+    // What TextParts have not reported yet.
+    Span span = {0, 0};
+    Text text = {0, 0};
+    size_t earlierUnits = 0;
+  };
 
-  GrowingArray<int32_t> words_;
-  GrowingArray<char16_t> text_;
+  void extendRun(Span span);
+  void recordRun(Event kind, int32_t value);
+
+  BatchMemory& memory_;
+  const char* window_ = nullptr;
   Run run_;
+  int32_t quoted_ = 0;
+  bool isCut_ = false;
+  std::u16string carried_;  // the run's decoded text, between batches
 };
 
 }  // namespace expat_sax

@@ -3,55 +3,68 @@
 #include <algorithm>
 
 namespace expat_sax {
-namespace {
 
-// Enough to show the line of an error that comes early in a window.
-constexpr int32_t kContextBytes = 256;
-// References can make a run's source endlessly longer than its text.
-constexpr int32_t kLongestRunSource = 64 << 20;
+void InputWindow::reset() {
+  bytes_.truncate(0);
+  context_ = consumed_ = 0;
+  byteIndex_ = startIndex_ = 0;
+  start_ = {};
+  ahead_ = behind_ = {};
+  gaps_.clear();
+  hasStrayBytes_ = false;
+  append({});
+}
 
-}  // namespace
+void InputWindow::append(std::string_view input) {
+  if (context_ - kContextBytes >= size()) dropOldContext();
+  char* const end = std::copy(input.begin(), input.end(), bytes_.reserve(input.size() + kPadding));
+  std::fill_n(end, kPadding, '\0');
+  bytes_.setEnd(end);
+}
 
-void InputWindow::slide(int32_t count, Span* openRun) {
+void InputWindow::slide(int32_t count) {
   if (count == 0) return;
-  int32_t keep = kContextBytes;
-  if (openRun) {
-    runStart_ = positionAt(openRun->from);
-    runIndex_ = byteIndexAt(openRun->from);
-    openRun->from = std::max(openRun->from - count, -kLongestRunSource - 1);
-    openRun->to = std::max(openRun->to - count, openRun->from);
-    if (-openRun->from <= kLongestRunSource) keep = std::max(keep, -openRun->from);
-  }
-  const int32_t fromWindow = std::min(keep, count);
-  before_.erase(0, before_.size() - std::min<size_t>(before_.size(), keep - fromWindow));
-  before_ += bytes_.substr(count - fromWindow, fromWindow);
-
   start_ = positionAt(count);
-  cursorOffset_ = 0;
-  byteIndex_ += count;
-  bytes_.remove_prefix(count);
+  ahead_ = behind_ = {0, start_};
+  byteIndex_ = byteIndexAt(count);
+  gaps_.erase(gaps_.begin(), std::upper_bound(gaps_.begin(), gaps_.end(), count));
+  for (int32_t& gap : gaps_) gap -= count;
+  context_ += count;
+  consumed_ -= count;
+}
+
+void InputWindow::shrink() {
+  const size_t needed = size() + kContextBytes + kPadding;
+  if (capacity() <= 4 * needed) return;  // else a long token would be copied for each chunk
+  dropOldContext();
+  bytes_.reallocate(needed);
+  append({});
+}
+
+void InputWindow::dropOldContext() {
+  const int32_t old = std::max(context_ - kContextBytes, 0);
+  bytes_.dropFront(old);
+  context_ -= old;
 }
 
 Position InputWindow::positionAt(int32_t offset) {
-  if (offset < 0) return runStart_;
-  offset = std::min(offset, size());
-  if (offset < cursorOffset_) {
-    cursor_ = start_;
-    cursorOffset_ = 0;
-  }
-  cursor_.advance(begin() + cursorOffset_, begin() + offset);
-  cursorOffset_ = offset;
-  return cursor_;
+  offset = std::clamp(offset, 0, size());
+  if (offset < behind_.offset) behind_ = {0, start_};
+  Cursor& cursor = offset < ahead_.offset ? behind_ : ahead_;
+  cursor.position.advance(begin() + cursor.offset, begin() + offset, hasStrayBytes_);
+  cursor.offset = offset;
+  return cursor.position;
 }
 
-std::string InputWindow::source(Span span) const {
-  const auto known = static_cast<int32_t>(before_.size());
-  const int32_t from = std::clamp(span.from, -known, size());
-  const int32_t to = std::clamp(span.to, from, size());
-  std::string text;
-  if (from < 0) text.assign(before_, known + from, std::min(to, 0) - from);
-  if (to > 0) text += bytes_.substr(std::max(from, 0), to - std::max(from, 0));
-  return text;
+uint64_t InputWindow::byteIndexAt(int32_t offset) const {
+  offset = std::clamp(offset, 0, size());
+  const auto skipped = std::upper_bound(gaps_.begin(), gaps_.end(), offset) - gaps_.begin();
+  return byteIndex_ + offset + skipped;
+}
+
+std::string_view InputWindow::source(Span span) const {
+  const int32_t from = std::clamp(span.from, -std::min(context_, kContextBytes), size());
+  return {begin() + from, static_cast<size_t>(std::clamp(span.to, from, size()) - from)};
 }
 
 }  // namespace expat_sax

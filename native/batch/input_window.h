@@ -1,59 +1,83 @@
-// The bytes of an entity that expat is working on, and where they lie in that entity. Events hold
+// The bytes of an entity that are being worked on, and where they lie in that entity. Events hold
 // offsets into the window; lines and columns are counted only when someone asks.
 #pragma once
 
 #include <cstdint>
-#include <string>
 #include <string_view>
+#include <vector>
 
 #include "batch/batch.h"
 #include "batch/position.h"
+#include "util/growing_array.h"
 
 namespace expat_sax {
 
 class InputWindow {
  public:
   // Zero bytes after the window, which let vector code read whole Blocks and stop every scan.
-  static constexpr size_t kPadding = 32;
+  static constexpr size_t kPadding = 48;
+  // Kept before the window: enough to show the line of an error.
+  static constexpr int32_t kContextBytes = 256;
 
-  const char* begin() const { return bytes_.data(); }
-  const char* end() const { return begin() + bytes_.size(); }
-  int32_t size() const { return static_cast<int32_t>(bytes_.size()); }
-  std::string_view bytes() const { return bytes_; }
+  InputWindow() { reset(); }
 
-  // Of the window's first byte, in the entity.
-  uint64_t byteIndex() const { return byteIndex_; }
+  const char* begin() const { return bytes_.data() + context_; }
+  const char* end() const { return bytes_.end(); }
+  int32_t size() const { return static_cast<int32_t>(end() - begin()); }
+  int32_t offsetOf(const char* at) const { return static_cast<int32_t>(at - begin()); }
+  Span spanOf(const char* from, const char* to) const { return {offsetOf(from), offsetOf(to)}; }
 
-  // Expat has moved the bytes, and more have been put after them.
-  void moveTo(std::string_view bytes) { bytes_ = bytes; }
+  // All before this has been turned into events.
+  int32_t consumed() const { return consumed_; }
+  const char* next() const { return begin() + consumed_; }
+  std::string_view pending() const { return {next(), static_cast<size_t>(size() - consumed_)}; }
+  void consumeTo(int32_t offset) { consumed_ = offset; }
+  void consumeTo(const char* at) { consumed_ = offsetOf(at); }
 
-  // Drops the first `count` bytes. A run of text that is still open keeps its source and position,
-  // and has its span shifted.
-  void slide(int32_t count, Span* openRun);
+  // Whether nothing has been consumed since the entity, or the latest document in it, began.
+  bool isAtStart() const { return byteIndexAt(consumed_) == startIndex_; }
+  void markStart() { startIndex_ = byteIndexAt(consumed_); }
 
-  // The only place before the window that can be asked for is the start of the open run.
+  void reset();
+  void append(std::string_view input);
+
+  // The original has one byte more at the end of the window than was appended.
+  void skipByte() { gaps_.push_back(size()); }
+
+  // From here on, a continuation byte without a lead takes a column.
+  void expectStrayBytes() { hasStrayBytes_ = true; }
+
+  // Drops the first `count` bytes.
+  void slide(int32_t count);
+
+  size_t capacity() const { return bytes_.capacity(); }
+  void shrink();
+
   Position positionAt(int32_t offset);
-  uint64_t byteIndexAt(int32_t offset) const {
-    return offset < 0 ? runIndex_ : byteIndex_ + offset;
-  }
-
+  uint64_t byteIndexAt(int32_t offset) const;
+  uint64_t firstLine() const { return start_.line; }
   LineCounter lineCounter() const { return {begin(), start_.previous}; }
 
-  // As much of the span as is still known.
-  std::string source(Span span) const;
+  // As much of the span as is still known. It may begin before the window.
+  std::string_view source(Span span) const;
 
  private:
-  std::string_view bytes_;
-  uint64_t byteIndex_ = 0;
+  struct Cursor {
+    int32_t offset = 0;
+    Position position;
+  };
+
+  void dropOldContext();
+
+  GrowingArray<char> bytes_;
+  int32_t context_, consumed_;
+  uint64_t byteIndex_, startIndex_;
   Position start_;
-
-  // The last answer of positionAt(), so that questions in document order take linear time.
-  Position cursor_;
-  int32_t cursorOffset_ = 0;
-
-  std::string before_;  // ends where the window begins
-  Position runStart_;
-  uint64_t runIndex_ = 0;
+  // The last answers of positionAt(), so that questions in document order take linear time. A
+  // repair lies after the start of the event that follows it, so each kind needs a cursor.
+  Cursor ahead_, behind_;
+  std::vector<int32_t> gaps_;
+  bool hasStrayBytes_;
 };
 
 }  // namespace expat_sax

@@ -1,32 +1,38 @@
 #include "batch/name_table.h"
 
-#include <algorithm>
-
 namespace expat_sax {
+namespace {
 
-Name& NameTable::intern(std::string_view text) {
-  char padded[4 * Block::kSize] = {};
-  const bool isShort = text.size() <= sizeof padded;
-  Name* const known =
-      isShort ? findPadded({padded, text.copy(padded, sizeof padded)}) : findPadded(text);
-  if (known) return *known;
+constexpr size_t kMostSharedBytes = 128 << 10;
 
+}  // namespace
+
+NameTable::NameTable(const SipKey& key, NameTable* parent)
+    : key_(key), parent_(parent), firstIndex_(parent ? parent->size() : 0), slots_(64) {
+  if (!parent) add("", Name::kNotAName);  // index 0: the prefix of the default namespace
+  recent_.fill(&(*this)[0]);
+}
+
+Name* NameTable::find(std::string_view text) {
+  Name* const name = slotFor(text);
+  return name || !parent_ ? name : parent_->find(text);
+}
+
+Name* NameTable::add(std::string_view text, uint8_t oddities) {
+  bytes_ += text.size();
+  isFull_ = !parent_ && (size() == kMostShared || bytes_ > kMostSharedBytes);
+  if (isFull_) return nullptr;
   if (2 * names_.size() >= slots_.size()) {
     slots_ = std::vector<Name*>(2 * slots_.size());
     for (Name& name : names_) slotFor(name.text) = &name;
   }
   Name name;
+  text.copy(name.head, sizeof name.head);
   name.text = text;
-  name.index = static_cast<int32_t>(names_.size());
+  name.index = static_cast<int32_t>(size());
+  name.oddities = oddities;
   names_.push_back(std::move(name));
-  bytes_ += text.size();
-  return *(slotFor(text) = &names_.back());
-}
-
-Name* NameTable::findAndRemember(const Head& head, std::string_view text) {
-  Name* const name = slotFor(text);
-  if (name) recent_[recentSlot(head, text)] = {head, name};
-  return name;
+  return slotFor(text) = &names_.back();
 }
 
 Name*& NameTable::slotFor(std::string_view text) {

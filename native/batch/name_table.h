@@ -1,5 +1,6 @@
-// Every name gets an index once, and crosses to JavaScript as that index from then on. The table
-// outlives the document, so a reused parser knows its vocabulary already.
+// Every name gets an index once, and crosses to JavaScript as that index from then on. A thread's
+// parsers share one table, so a new parser knows its vocabulary already. A name says nothing about
+// any document: a verdict cannot depend on what came before.
 #pragma once
 
 #include <array>
@@ -15,71 +16,89 @@
 namespace expat_sax {
 
 struct Name {
-  // Expat has accepted it as the name of an element or attribute in a tag.
-  bool isChecked = false;
-  // The DTD gives this element type default values, or attributes that are not CDATA.
-  bool hasAttributeRules = false;
+  enum Oddity : uint8_t {
+    kNotAName = 1,
+    // These three matter only with namespaces.
+    kNotQualified = 2,
+    kNeedsBinding = 4,  // it has a prefix other than "xml"
+    kDeclares = 8,      // "xmlns", or with that prefix
+  };
+
+  // The first bytes of the text, filled up with zeros.
+  char head[2 * Block::kSize] = {};
   int32_t index = 0;
-  // The last document in which it counted as a distinct name.
-  uint64_t countedIn = 0;
+  uint8_t oddities = 0;
   // The last tag in which it was an attribute's name, and a prefixed attribute's local name.
   uint64_t attributeIn = 0, localNameIn = 0;
-  // Its parts, if namespaces are on and it has a prefix.
+  // Its place among the attributes of that tag.
+  uint32_t position = 0;
+  // Its parts, if it has a prefix.
   Name *prefix = nullptr, *localName = nullptr;
-  // How many declarations of it as a prefix are in scope.
-  size_t bindings = 0;
-  size_t declaredAttributes = 0;
   std::string text;
-  // The text of the general entity of this name, if that is short and needs no parsing.
-  std::u16string plainEntity;
-  size_t plainEntityBytes = 0;
+
+  // Two whole Blocks must be readable at `at`.
+  bool isAt(const char* at) const {
+    const auto size = static_cast<unsigned>(text.size());
+    if (size <= Block::kSize) return Block(at).startsLike(Block(head), size);
+    if (!Block(at).startsLike(Block(head), Block::kSize)) return false;
+    if (size > sizeof head) return std::strncmp(at, text.c_str(), size) == 0;
+    return Block(at + Block::kSize).startsLike(Block(head + Block::kSize), size - Block::kSize);
+  }
 };
 
 class NameTable {
  public:
-  explicit NameTable(const SipKey& key) : key_(key), slots_(64) {}
+  static constexpr size_t kMostShared = 4096;
 
-  Name& intern(std::string_view text);
+  // A table with a `parent` goes on where that has become full, for one document alone.
+  NameTable(const SipKey& key, NameTable* parent);
 
-  // Returns null for a name that is not in the table. A whole Block must be readable at `text`.
-  Name* findPadded(std::string_view text) {
-    Head head;
-    (Block(text.data()) & Block::leading(std::min<size_t>(text.size(), Block::kSize))).store(&head);
-    const Recent& recent = recent_[recentSlot(head, text)];
-    // No name holds a zero byte, so a head with one is the whole name.
-    const bool isHit = recent.head[0] == head[0] && recent.head[1] == head[1] &&
-                       (text.size() < Block::kSize || recent.name->text == text);
-    return isHit ? recent.name : findAndRemember(head, text);
+  // Returns null for a name that is not in the table. Two Blocks must be readable at `text`.
+  EXPAT_SAX_INLINE Name* findPadded(std::string_view text) {
+    Name*& recent = recent_[recentSlot(text)];
+    if (recent->text.size() == text.size() && recent->isAt(text.data())) return recent;
+    Name* const name = find(text);
+    if (name) recent = name;
+    return name;
   }
 
-  const Name& operator[](size_t index) const { return names_[index]; }
-  size_t size() const { return names_.size(); }
-  size_t bytes() const { return bytes_; }
+  Name* find(std::string_view text);
+
+  // The name must be new. Returns null if the table is full, which it then stays.
+  Name* add(std::string_view text, uint8_t oddities);
+
+  bool isFull() const { return isFull_; }
+  size_t size() const { return firstIndex_ + names_.size(); }
+  Name& operator[](size_t index) {
+    return index < firstIndex_ ? (*parent_)[index] : names_[index - firstIndex_];
+  }
 
  private:
-  using Head = std::array<uint64_t, 2>;  // the first 16 bytes, filled up with zeros
+  static constexpr int kRecentBits = 11;
 
-  // A direct-mapped cache with an unsalted hash. Names chosen to collide in it only fall through to
-  // the salted table.
-  struct Recent {
-    Head head = {0, 1};  // no name has this head
-    Name* name = nullptr;
-  };
-  static constexpr int kRecentBits = 9;
-
-  static size_t recentSlot(const Head& head, std::string_view text) {
-    const uint64_t mixed = head[0] + 31 * head[1] + text.size() + (text.empty() ? 0 : text.back());
-    return (mixed * 0x9E3779B97F4A7C15) >> (64 - kRecentBits);
+  // For a direct-mapped cache. The hash has no salt: names chosen to collide in it only fall
+  // through to the salted table.
+  static size_t recentSlot(std::string_view text) {
+    uint64_t head[2];
+    (Block(text.data()) & Block::leading(std::min<size_t>(text.size(), Block::kSize))).store(head);
+    uint64_t mixed = head[0] + 31 * head[1];
+    if (text.size() > Block::kSize) {
+      std::memcpy(head, text.data() + text.size() - sizeof *head, sizeof *head);
+      mixed += 127 * head[0];
+    }
+    return ((mixed ^ mixed >> 32) * 0x9E3779B97F4A7C15) >> (64 - kRecentBits);
   }
 
-  Name* findAndRemember(const Head& head, std::string_view text);
   Name*& slotFor(std::string_view text);
 
-  SipKey key_;
+  const SipKey key_;
+  NameTable* const parent_;
+  const size_t firstIndex_;
   std::deque<Name> names_;
   std::vector<Name*> slots_;  // open addressing, at most half full
-  std::array<Recent, 1 << kRecentBits> recent_;
+  std::array<Name*, 1 << kRecentBits> recent_;
   size_t bytes_ = 0;
+  bool isFull_ = false;
 };
 
 }  // namespace expat_sax

@@ -1,5 +1,7 @@
 #include "batch/position.h"
 
+#include "util/characters.h"
+
 namespace expat_sax {
 namespace {
 
@@ -8,6 +10,12 @@ uint64_t countCharacters(const char* from, const char* to) {
   uint64_t count = to - from;
   for (; to - from > Block::kSize; from += Block::kSize) count -= continuations(from).count();
   return count - (continuations(from) & Block::leading(to - from)).count();
+}
+
+uint64_t countWithStrayBytes(const char* from, const char* to) {
+  uint64_t count = 0;
+  for (; from < to; ++count) from += std::max(sequenceLength(from), 1u);
+  return count;
 }
 
 // Where the last line in [from, to) begins, or `from`.
@@ -22,14 +30,14 @@ const char* findLineStart(const char* from, const char* to) {
 
 }  // namespace
 
-void Position::advance(const char* from, const char* to) {
+void Position::advance(const char* from, const char* to, bool mayHaveStrayBytes) {
   if (from == to) return;
   const char* const lineStart = findLineStart(from, to);
   if (lineStart > from) {
     line += LineCounter(from, previous).lineEndsBefore(static_cast<int32_t>(lineStart - from));
     column = 0;
   }
-  column += countCharacters(lineStart, to);
+  column += (mayHaveStrayBytes ? countWithStrayBytes : countCharacters)(lineStart, to);
   previous = to[-1];
 }
 

@@ -15,7 +15,7 @@ struct Position {
   uint64_t column = 0;  // in characters
   char previous = 0;
 
-  void advance(const char* from, const char* to);
+  void advance(const char* from, const char* to, bool mayHaveStrayBytes);
 };
 
 // Counts line ends up to places that come in order.

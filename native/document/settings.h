@@ -1,4 +1,4 @@
-// What is fixed for the length of one document. lib/reader/settings.ts packs the same numbers.
+// What is fixed for the length of one input. lib/reader/settings.ts packs the same numbers.
 #pragma once
 
 #include <array>
@@ -7,43 +7,63 @@
 namespace expat_sax {
 
 enum class Limit {
-  Depth = 1,
+  None,
+  Depth,
   Attributes,
   DeclaredAttributes,
   TokenBytes,
   Names,
+  LongNames,
   DocumentBytes,
   Amplification,
   AmplificationThreshold,
   Allocation,
   AllocationThreshold,
 };
-constexpr size_t kLimitCount = 10;
+constexpr size_t kLimitCount = 11;
 
-// Thrown by our callbacks, and caught before it could unwind through expat.
-struct LimitExceeded {
-  Limit limit;
+enum class Switch {
+  Namespaces,
+  GeneralEntities,
+  ParameterEntities,
+  // Also where the document says that it is standalone.
+  AlwaysParameterEntities,
+  // Asks for an external subset even if the document names none.
+  ForeignDtd,
+  Fragment,
+  Recover,
+  MultipleDocuments,
+  Xml11,
+  // An unknown entity in an attribute value stays as it was written.
+  KeepReferences,
 };
 
-enum class ParameterEntities { Skip, ReadUnlessStandalone, Read };
+class Settings {
+ public:
+  static constexpr size_t kNumbers = 1 + kLimitCount;
 
-struct Settings {
-  bool readsGeneralEntities = false;
-  ParameterEntities parameterEntities = ParameterEntities::Skip;
-  std::array<double, kLimitCount> limits = {};
+  Settings() = default;
 
-  double operator[](Limit limit) const { return limits[static_cast<size_t>(limit) - 1]; }
+  // The switches as bits, then the limits.
+  explicit Settings(const double* numbers) : switches_(static_cast<unsigned>(numbers[0])) {
+    constexpr size_t kMost = static_cast<size_t>(-1) / 2;
+    for (size_t i = 1; i < kNumbers; ++i) {
+      limits_[i] = numbers[i];
+      counts_[i] =
+          numbers[i] < static_cast<double>(kMost) ? static_cast<size_t>(numbers[i]) : kMost;
+    }
+  }
+
+  bool has(Switch which) const { return switches_ >> static_cast<unsigned>(which) & 1; }
+  double operator[](Limit limit) const { return limits_[static_cast<size_t>(limit)]; }
 
   // For a comparison in a hot loop. Infinity becomes more than any count.
-  size_t count(Limit limit) const {
-    constexpr size_t kMost = static_cast<size_t>(-1) / 2;
-    return (*this)[limit] < static_cast<double>(kMost) ? static_cast<size_t>((*this)[limit])
-                                                       : kMost;
-  }
+  size_t count(Limit limit) const { return counts_[static_cast<size_t>(limit)]; }
 
-  void enforce(Limit limit, double amount) const {
-    if (amount > (*this)[limit]) throw LimitExceeded{limit};
-  }
+ private:
+  unsigned switches_ = 0;
+  std::array<double, kNumbers> limits_ = {};
+  std::array<size_t, kNumbers> counts_ = {};
 };
 
 }  // namespace expat_sax

@@ -10,6 +10,8 @@
 #include <memory>
 #include <string_view>
 
+#include "util/sip_hash.h"
+
 #define EXPAT_AT_LEAST(major, minor, micro)                                   \
   (XML_MAJOR_VERSION * 10000 + XML_MINOR_VERSION * 100 + XML_MICRO_VERSION >= \
    (major)*10000 + (minor)*100 + (micro))
@@ -32,13 +34,37 @@ inline void disableReparseDeferral(XML_Parser parser) {
   XML_SetReparseDeferralEnabled(parser, XML_FALSE);
 }
 
+// An older expat asks the system for its salt.
+inline bool setSalt([[maybe_unused]] XML_Parser parser, [[maybe_unused]] const SipKey& salt) {
+#if EXPAT_AT_LEAST(2, 8, 0)
+  return XML_SetHashSalt16Bytes(parser, reinterpret_cast<const uint8_t*>(salt.data()));
+#else
+  return true;
+#endif
+}
+
 struct FreeExpat {
   void operator()(XML_Parser parser) const { XML_ParserFree(parser); }
 };
 using ExpatPointer = std::unique_ptr<XML_ParserStruct, FreeExpat>;
 
-// XML cannot contain this character, not even as a reference.
-constexpr char kNamespaceSeparator = '\x01';
+// UTF-8 has no such byte.
+constexpr char kNamespaceSeparator = '\xFF';
+
+// Without a mark, expat would take some UTF-8 for UTF-16.
+constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+
+#ifdef EXPAT_SAX_TUNED
+constexpr bool kIsTuned = true;
+#else
+constexpr bool kIsTuned = false;
+#endif
+
+// Naming the encoding makes expat ignore the declaration, which JavaScript has acted on.
+inline ExpatPointer createExpat(bool namespaces) {
+  return ExpatPointer(namespaces ? XML_ParserCreateNS("UTF-8", kNamespaceSeparator)
+                                 : XML_ParserCreate("UTF-8"));
+}
 
 // Expat passes null for what is absent, which becomes a null field of the batch.
 inline std::string_view nullable(const char* text) { return text ? text : std::string_view(); }

@@ -1,46 +1,39 @@
 // What the patches in native/patches call, and add to expat's interface. Included from C.
 #pragma once
 
-#include <stddef.h>
-
 #ifdef __cplusplus
 extern "C" {
 #endif
 
 struct XML_ParserStruct;
 
-// What expat will never see, and has to account for all the same.
+// An entity for expat to declare, unless it has one of that name by now.
 typedef struct {
-  size_t input;
-  size_t replacementText;
-} TakenBytes;
+  const char* name;
+  const char* text;  // null if there is none
+} SuppliedEntity;
 
-// Each function gets the parser's user data. A parser with hooks leaves it to its owner to count
-// lines and columns.
+// A parser with hooks leaves it to its owner to count lines and columns.
 typedef struct {
-  // Offered the UTF-8 input before each token of content. Returns where expat is to go on.
-  const char* (*takeContent)(void* userData, const char* token, TakenBytes* taken);
-
-  // Asked for the replacement text of an undeclared general entity. Returns null if there is none.
-  const char* (*findEntity)(void* userData, const char* name, int inAttribute);
+  // Asked about an undeclared general entity. With `isFatal`, expat fails unless it gets one.
+  SuppliedEntity (*findEntity)(void* userData, const char* name, int inAttribute, int isFatal);
 } ExpatHooks;
 
-// Lasts until the parser is reset, and is not inherited by the parsers of external entities.
+// Not inherited by the parsers of external entities.
 void expatSetHooks(struct XML_ParserStruct* parser, const ExpatHooks* hooks);
 
-// Skip ASCII that means nothing to the tokenizer. They may stop early, but never past `end`.
-const char* skipPlainText(const char* from, const char* end);
-const char* skipPlainAttributeValue(const char* from, const char* end);
+// Tells the guards of what expat has not seen itself: all the `input` so far, and more replacement
+// text. Returns the total of that text.
+unsigned long long expatAccount(struct XML_ParserStruct* parser, unsigned long long input,
+                                unsigned long long moreReplacementText);
 
-enum { NAME_CACHE_SLOTS = 64 };
+// From here on, the document may refer to control characters, and undeclare prefixes.
+void expatAllowXml11(struct XML_ParserStruct* parser);
 
-static inline unsigned nameCacheSlot(const char* name) {
-  unsigned hash = 0;
-  while (*name) hash = hash * 33 + (unsigned char)*name++;
-  return hash % NAME_CACHE_SLOTS;
-}
+// The control character that a well-formed character reference names, or -1.
+int referencedControl(const char* reference);
 
-// Whether a valid UTF-8 sequence of 2 to 4 bytes may start, or continue, an XML name.
+// Whether a UTF-8 sequence of 2 to 4 bytes may start, or continue, an XML name.
 int isNameStartSequence(const char* sequence);
 int isNameSequence(const char* sequence);
 

@@ -1,203 +1,283 @@
+// The general way: any token that the lane takes, one at a time.
 #include "lane/fast_lane.h"
 
 #include <algorithm>
-#include <utility>
 
+#include "document/start_tag.h"
 #include "lane/text_scan.h"
+#include "lane/xml_declaration.h"
+#include "util/name_characters.h"
 
 namespace expat_sax {
 namespace {
 
-// Keeps batches bounded. Windows are longer only around a huge token.
-constexpr size_t kLongestStretch = 128 << 10;
-// The densest content, "x<a/>", makes three records from five bytes.
-constexpr size_t kWordsPerByte = 3;
 // The most that declared entities may add to one stretch.
 constexpr size_t kMostReplacedBytes = 64 << 10;
+constexpr size_t kLongestReference = 64;
+constexpr std::string_view kComment = "<!--", kCdata = "<![CDATA[", kDoctype = "<!DOCTYPE";
 
-const char* skipSpace(const char* at) {
-  while (isSpace(*at)) ++at;
-  return at;
+bool isCutReference(std::string_view rest) {
+  if (rest.empty() || rest[0] != '&' || rest.size() > kLongestReference) return false;
+  if (rest.size() == 1 || rest[1] != '#') return skipLocalName(rest.data() + 1) == &rest.back() + 1;
+  const bool isHex = rest.size() > 2 && rest[2] == 'x';
+  return rest.find_first_not_of(isHex ? "0123456789abcdefABCDEF" : "0123456789", 2 + isHex) ==
+         rest.npos;
 }
 
 }  // namespace
 
-void FastLane::reset() {
-  open_.clear();
-  replayed_ = 0;
-}
+FastLane::FastLane(Document& document, InputWindow& window, size_t floor)
+    : document_(document),
+      batch_(document.batch),
+      window_(window),
+      end_(window.end()),
+      floor_(floor),
+      longestToken_(document.settings.count(Limit::TokenBytes)) {}
 
-const char* FastLane::take(const InputWindow& window, const char* token, TakenBytes& taken) {
-  if (open_.empty()) {
-    begin_ = window.begin();
-    end_ = window.end();
-    replacedBytes_ = 0;
-    stop_ = takeAll(token);
-    taken = {static_cast<size_t>(stop_ - token), replacedBytes_};
-    for (const OpenElement& element : open_) {
-      taken.input -= element.startTag.size();
-      taken.replacementText -= element.replacedBytes;
-    }
-  }
-  if (replayed_ < open_.size()) return open_[replayed_++].startTag.data();
-  reset();
-  return stop_;
-}
-
-const char* FastLane::takeAll(const char* at) {
-  Batch& batch = recorder_.batch();
-  const Settings& settings = recorder_.settings();
-  const size_t bytes = end_ - at;
-  const size_t mostText = bytes + (recorder_.hasDeclarations() ? kMostReplacedBytes : 0);
-  // With these out of the way, nothing below has to watch the size of a token, run or batch.
-  if (bytes > kLongestStretch || mostText > settings[Limit::TokenBytes] || batch.isFull() ||
-      batch.runLength() + mostText > Batch::kLongestRun || recorder_.hasLongUri()) {
-    return at;
-  }
-  depthLeft_ = settings.count(Limit::Depth) - recorder_.depth();
-  mostAttributes_ = settings.count(Limit::Attributes);
-
-  Batch::Cursor cursor =
-      batch.reserve(kWordsPerByte * bytes + 2 * Batch::kRecordWords, mostText + Block::kSize);
-  Batch::Run run = batch.run();
+FastLane::Stop FastLane::take() {
+  // Expat's guard on its allocations is what bounds the uses of a long URI.
+  if (document_.hasLongUri) return Stop::Declined;
+  if (document_.phase == Phase::Doctype) return Stop::Declined;
+  const char* at = window_.next();
   for (;;) {
-    const auto textLength = [&] { return static_cast<size_t>(cursor.textEnd()); };
-    if (*at != '<') {
-      const bool continuesRun = textLength() > run.textStart;
-      const char* const textEnd = copyText(at, cursor.text, entityTaker());
-      if (textEnd == at) break;
-      const Span span = spanOf(at, textEnd);
-      run.span = {continuesRun ? run.span.from : span.from, span.to};
-      at = textEnd;
-      if (*at != '<') break;
+    if (document_.phase == Phase::Content && !document_.isInCdata && !batch_.hasRun()) {
+      at = takeCommonContent(at);
     }
-    if (textLength() > run.textStart) {
-      cursor.record(Event::Characters, 0, cursor.textEnd(), run.span);
-      run = {textLength()};
-    }
-
-    int32_t* const wordsBefore = cursor.words;
+    window_.consumeTo(at);
+    const bool endsDocument = document_.phase == Phase::Epilog && !document_.isInCdata &&
+                              document_.has(Switch::MultipleDocuments);
+    stop_ = Stop::Paused;
+    if (batch_.isFull() || endsDocument) break;
     const size_t replacedBefore = replacedBytes_;
-    const char* const next = at[1] == '/'   ? takeEndTag(at, cursor)
-                             : at[1] == '!' ? takeCommentOrCdata(at, cursor)
-                                            : takeStartTag(at, cursor);
-    if (!next) {
-      cursor.words = wordsBefore;
-      cursor.text -= textLength() - run.textStart;
+    if (!(at = takeToken(at))) {
       replacedBytes_ = replacedBefore;
       break;
     }
-    at = next;
-    run.textStart = textLength();
   }
-  batch.commit(cursor, run);
-  return at;
+  document_.volume.replaced += replacedBytes_;
+  return stop_;
 }
 
-EXPAT_SAX_INLINE const char* FastLane::takeStartTag(const char* tag, Batch::Cursor& cursor) {
+FastLane::Stop FastLane::takeMisc() {
+  const char* const next = takeToken(window_.next());
+  if (next) window_.consumeTo(next);
+  return next ? Stop::Paused : stop_;
+}
+
+const char* FastLane::takeToken(const char* at) {
+  if (document_.isInCdata) return takeCdataText(at);
+  const Phase phase = document_.phase;
+  if (*at != '<') {
+    if (phase == Phase::Content) return takeText(at);
+    // Whitespace after text outside the root is more of that text, which is not ours.
+    if (batch_.hasRun()) return stopFor(false);
+    return isSpace(*at) ? skipSpace(at) : stuck(at);
+  }
+
+  if (at[1] != '/' && at[1] != '!' && at[1] != '?' && !nameStartAt(at + 1)) {
+    return stopFor(at + 1 == end_ || isCutSequence(between(at + 1, end_)));
+  }
+  // To the mender this is more text, so the run must not end.
+  if (at[1] == '/' && !nameStartAt(at + 2)) {
+    return stopFor(at + 2 == end_ || isCutSequence(between(at + 2, end_)));
+  }
+  batch_.endRun();
+  if (at[1] == '/') return takeEndTag(at);
+  if (at[1] == '?') return takeInstruction(at);
+  if (at[1] != '!') return phase == Phase::Epilog ? stopFor(false) : takeStartTag(at);
+  if (startsWith(at, kComment)) return takeComment(at);
+
+  const std::string_view other = phase == Phase::Content ? kCdata : kDoctype;
+  if (!startsWith(at, other)) {
+    const std::string_view rest = between(at, end_);
+    return stopFor(isStartOf(kComment, rest) || isStartOf(other, rest));
+  }
+  if (phase != Phase::Content) return takeDoctype(at);
+  document_.cdata(Event::StartCdata, window_.spanOf(at, at + kCdata.size()));
+  return at + kCdata.size();
+}
+
+const char* FastLane::takeText(const char* from) {
+  if (mayOverfillRun(from)) return stuck(from);
+  const char* end = skipPlain(from, specialInText);
+  if (*end == '<' || end == end_) {
+    batch_.addPlainText(window_.spanOf(from, end));
+  } else {
+    char16_t* text = batch_.reserveInRun(mostText(from));
+    end = copyText(from, text, entityCopier());
+    batch_.commitInRun(text, window_.spanOf(from, end));
+  }
+  return end > from ? end : stuckInText(end);
+}
+
+const char* FastLane::takeCdataText(const char* from) {
+  if (startsWith(from, "]]>")) {
+    document_.cdata(Event::EndCdata, window_.spanOf(from, from + 3));
+    return from + 3;
+  }
+  if (mayOverfillRun(from)) return stuck(from);
+  const char* end =
+      skipPlain(from, [](Block bytes) { return needsDecoding(bytes) | bytes.equals(']'); });
+  if (end == end_ || startsWith(end, "]]>")) {
+    batch_.addPlainText(window_.spanOf(from, end));
+  } else {
+    char16_t* text = batch_.reserveInRun(mostText(from));
+    end = copyRawText(from, "]]>", text);
+    batch_.commitInRun(text, window_.spanOf(from, end));
+  }
+  return end > from ? end : stuckInText(end);
+}
+
+const char* FastLane::takeStartTag(const char* tag) {
   const char* at = tag + 1;
   Name* const name = takeName(at);
-  if (!name || name->hasAttributeRules || open_.size() >= depthLeft_) return nullptr;
+  if (!name) return nullptr;
 
-  Batch::Cursor header = {cursor.words, nullptr, nullptr};
-  cursor.words += Batch::kRecordWords;
-  ++tag_;
-  const size_t replacedBefore = replacedBytes_;
-  size_t attributes = 0;
+  Commons& commons = document_.commons;
+  ++commons.tag;
+  commons.attributes.clear();
+  Batch::Cursor cursor = batch_.reserve(0, mostText(at));
   while (isSpace(*at)) {
-    at = skipSpace(at + 1);
+    at = skipSpace(at);
     if (*at == '>' || *at == '/') break;
-    if (++attributes > mostAttributes_ || !(at = takeAttribute(at, cursor))) return nullptr;
-  }
+    Name* const attribute = takeName(at);
+    if (!attribute) return nullptr;
+    if (*(at = skipSpace(at)) != '=') return stuck(at);
+    const char quote = *(at = skipSpace(at + 1));
+    if (quote != '"' && quote != '\'') return stuck(at);
 
+    const char* const from = at + 1;
+    at = skipPlain(from, [quote](Block bytes) { return specialInValue(bytes, quote); });
+    Text value = {window_.offsetOf(from), window_.offsetOf(at)};
+    if (*at != quote && at < end_) {
+      const int32_t start = cursor.textEnd();
+      at = copyAttributeValue(from, quote, cursor.text, entityCopier());
+      value = cursor.textSince(start);
+    }
+    if (*at != quote) return stuckInText(at);
+    ++at;
+    if (commons.attributes.size() >= document_.settings.count(Limit::Attributes) ||
+        !StartTag::add(commons, *attribute, value)) {
+      return stopFor(false);
+    }
+  }
   const bool isEmpty = *at == '/';
   at += isEmpty;
-  if (*at++ != '>') return nullptr;
-  header.record(Event::StartElement, attributes, name->index, spanOf(tag, at));
-  if (isEmpty) {
-    cursor.record(Event::EndElement, 0, name->index, spanOf(at, at));
-  } else {
-    open_.push_back({name, {tag, static_cast<size_t>(at - tag)}, replacedBytes_ - replacedBefore});
-  }
+  if (*at != '>') return stuck(at);
+  ++at;
+
+  batch_.commit(cursor);
+  StartTag startTag(document_, *name, nullptr);
+  if (!isShortEnough(tag, at) || !startTag.resolve(end_ - at)) return stopFor(false);
+  startTag.report(window_.spanOf(tag, at), isEmpty);
   return at;
 }
 
-EXPAT_SAX_INLINE const char* FastLane::takeAttribute(const char* at, Batch::Cursor& cursor) {
-  Name* const name = takeName(at);
-  if (!name || std::exchange(name->attributeIn, tag_) == tag_) return nullptr;
-  // Two prefixes may stand for one URI, which would make this a duplicate as well.
-  if (name->prefix && std::exchange(name->localName->localNameIn, tag_) == tag_) return nullptr;
-
-  if (*at != '=' && *(at = skipSpace(at)) != '=') return nullptr;
-  at = skipSpace(at + 1);
-  const char quote = *at;
-  if (quote != '"' && quote != '\'') return nullptr;
-  at = copyAttributeValue(at + 1, quote, cursor.text, entityTaker());
-  if (*at != quote) return nullptr;
-  cursor.endField(name->index);
-  return at + 1;
-}
-
-EXPAT_SAX_INLINE const char* FastLane::takeEndTag(const char* tag, Batch::Cursor& cursor) {
-  if (open_.empty()) return nullptr;  // expat opened the element, so expat closes it
+const char* FastLane::takeEndTag(const char* tag) {
+  if (document_.scope.depth() <= floor_) return stopFor(false);
+  const Name& name = *document_.scope.elements.back().name;
   const char* at = tag + 2;
-  Name* const name = takeName(at);
-  if (name != open_.back().name) return nullptr;
-  if (*at != '>' && *(at = skipSpace(at)) != '>') return nullptr;
-  open_.pop_back();
-  cursor.record(Event::EndElement, 0, name->index, spanOf(tag, ++at));
+  if (name.oddities & Name::kNotAName) return stopFor(false);
+  if (!name.isAt(at)) return stuckBefore(name.text, at);
+  if (*(at = skipSpace(at + name.text.size())) != '>') return stuck(at);
+  if (!isShortEnough(tag, ++at)) return stopFor(false);
+  document_.endElement(window_.spanOf(tag, at));
   return at;
 }
 
-EXPAT_SAX_INLINE const char* FastLane::takeCommentOrCdata(const char* start,
-                                                          Batch::Cursor& cursor) {
-  constexpr std::string_view kComment = "<!--", kCdata = "<![CDATA[";
-  const bool isComment = startsWith(start, kComment);
-  if (!isComment && !startsWith(start, kCdata)) return nullptr;
-
-  const char* const text = start + (isComment ? kComment : kCdata).size();
-  const char* const textEnd = copyRawText(text, isComment ? "--" : "]]>", cursor.text);
-  if (!startsWith(textEnd, isComment ? "-->" : "]]>")) return nullptr;
-  const char* const end = textEnd + 3;
-  if (isComment) {
-    cursor.record(Event::Comment, 1, 0, spanOf(start, end));
-    cursor.endField(1);
-  } else {
-    cursor.record(Event::StartCdata, 0, 0, spanOf(start, text));
-    if (textEnd > text)
-      cursor.record(Event::Characters, 0, cursor.textEnd(), spanOf(text, textEnd));
-    cursor.record(Event::EndCdata, 0, 0, spanOf(textEnd, end));
-  }
-  return end;
+const char* FastLane::takeComment(const char* start) {
+  const char* const from = start + kComment.size();
+  Batch::Cursor cursor = batch_.reserve(0, mostText(from));
+  const int32_t textStart = cursor.textEnd();
+  const char* const to = copyRawText(from, "--", cursor.text);
+  if (!startsWith(to, "-->")) return *to == '-' ? stuckBefore("-->", to) : stuckInText(to);
+  if (!isShortEnough(start, to + 3)) return stopFor(false);
+  // As many units as bytes: it is plain, but for a lone carriage return.
+  const bool isPlain =
+      cursor.textEnd() - textStart == to - from && !std::memchr(from, '\r', to - from);
+  if (!isPlain) batch_.commit(cursor);
+  const Span plain = window_.spanOf(from, to);
+  batch_.add(Event::Comment, 0, window_.spanOf(start, to + 3), kText,
+             isPlain ? Text{plain.from, plain.to} : cursor.textSince(textStart));
+  return to + 3;
 }
 
-const char* FastLane::takeEntity(const char* reference, char16_t*& target) {
-  if (!recorder_.hasDeclarations()) return reference;
-  const std::string_view rest(reference + 1, std::min<size_t>(end_ - reference - 1, 64));
+const char* FastLane::takeInstruction(const char* start) {
+  const char* at = skipLocalName(start + 2);
+  const std::string_view target = between(start + 2, at);
+  if (target.empty() || at == end_ || isCutSequence(between(at, end_))) return stuck(at);
+  if (isReservedTarget(target)) return takeXmlDeclaration(start);
+  if (!isSpace(*at) && !startsWith(at, "?>")) return stuckBefore("?>", at);
+
+  Batch::Cursor cursor =
+      batch_.reserve(Batch::kRecordWords + 2 * Batch::kFieldWords, mostText(start));
+  const int32_t targetStart = cursor.textEnd();
+  cursor.text = writeUtf16(target, cursor.text);
+  const Text targetText = cursor.textSince(targetStart);
+  at = copyRawText(skipSpace(at), "?>", cursor.text);
+  if (!startsWith(at, "?>")) return *at == '?' ? stuckBefore("?>", at) : stuckInText(at);
+  if (!isShortEnough(start, at += 2)) return stopFor(false);
+  cursor.record(Event::ProcessingInstruction, 2, 0, window_.spanOf(start, at));
+  cursor.field(kText, targetText);
+  cursor.field(kText, cursor.textSince(targetText.to));
+  batch_.commit(cursor);
+  return at;
+}
+
+Name* FastLane::takeName(const char*& at) {
+  const char* const start = at;
+  at = skipPlain(at, endsName);
+  Name* name = at == end_ ? nullptr : document_.names.table().findPadded(between(start, at));
+  if (!name) {
+    const char* const nameEnd = skipName(start);
+    if (at == end_) return stopFor(nameEnd == end_ || isCutSequence(between(nameEnd, end_)));
+    if (nameEnd != at || !isShortEnough(start, at)) return stopFor(false);
+    name = &document_.names.intern(between(start, at));
+  }
+  const uint8_t wrong = document_.has(Switch::Namespaces) ? Name::kNotQualified : 0;
+  return name->oddities & (Name::kNotAName | wrong) ? stopFor(false) : name;
+}
+
+const char* FastLane::copyEntity(const char* reference, char16_t*& target) {
+  if (!document_.dtd) return reference;
+  const std::string_view rest = between(reference + 1, end_).substr(0, kLongestReference);
   const size_t length = rest.find(';');
-  if (length == std::string_view::npos || rest.find('\0') < length) return reference;
-  const Name* const name = recorder_.names().findPadded(rest.substr(0, length));
-  if (!name || name->plainEntity.empty() ||
-      replacedBytes_ + name->plainEntityBytes > kMostReplacedBytes) {
+  if (length == rest.npos) return reference;
+  const Name* const name = document_.names.table().findPadded(rest.substr(0, length));
+  const Declared* const entity = name ? document_.dtd->find(*name) : nullptr;
+  if (!entity || entity->plainText.empty() ||
+      replacedBytes_ + entity->plainBytes > kMostReplacedBytes) {
     return reference;
   }
-  replacedBytes_ += name->plainEntityBytes;
-  target = std::copy(name->plainEntity.begin(), name->plainEntity.end(), target);
+  replacedBytes_ += entity->plainBytes;
+  target = std::copy(entity->plainText.begin(), entity->plainText.end(), target);
   return reference + length + 2;
 }
 
-// Needs no test of the characters: whatever is not a name is not in the table as a checked one.
-EXPAT_SAX_INLINE Name* FastLane::takeName(const char*& at) {
-  const char* const start = at;
-  for (unsigned length = Block::kSize; length == Block::kSize; at += length) {
-    const Block bytes(at);
-    const Block spaceOrControl = bytes.below('!').except(bytes.below(0));
-    length = (spaceOrControl | bytes.equals('>') | bytes.equals('/') | bytes.equals('=')).first();
-  }
-  Name* const name = recorder_.names().findPadded({start, static_cast<size_t>(at - start)});
-  const bool isUsable = name && name->isChecked && (!name->prefix || name->prefix->bindings > 0);
-  // At the end of the window, this may be only the start of a longer name.
-  return isUsable && at < end_ && recorder_.tryCount(*name) ? name : nullptr;
+size_t FastLane::mostText(const char* at) const {
+  return end_ - at + Block::kSize + (document_.dtd ? kMostReplacedBytes : 0);
+}
+
+// Expat's text comes with the places at which such a run is to be cut.
+bool FastLane::mayOverfillRun(const char* at) const {
+  return batch_.runLength() + mostText(at) > Batch::kLongestRun;
+}
+
+std::nullptr_t FastLane::stopFor(bool isUnfinished) {
+  stop_ = isUnfinished ? Stop::Unfinished : Stop::Declined;
+  return nullptr;
+}
+
+std::nullptr_t FastLane::stuck(const char* at) { return stopFor(at >= end_); }
+
+std::nullptr_t FastLane::stuckBefore(std::string_view expected, const char* at) {
+  return stopFor(isStartOf(expected, between(at, end_)));
+}
+
+std::nullptr_t FastLane::stuckInText(const char* at) {
+  const std::string_view rest = between(at, end_);
+  return stopFor(rest == "\r" || isStartOf("]]>", rest) || isCutSequence(rest) ||
+                 isCutReference(rest));
 }
 
 }  // namespace expat_sax

@@ -1,68 +1,80 @@
-// Copies ordinary content from the input straight into the batch, in one pass.
+// Turns ordinary XML into events in one pass, 16 bytes at a time.
 //
-// Expat offers the lane its input before each token. The lane takes text, references to plain
-// text, comments, CDATA sections, and tags whose names expat has accepted before. It never
-// rejects anything: at whatever is new, unusual, unfinished, over a limit or wrong it stops, and
-// expat takes that token as if the lane did not exist.
-//
-// Expat must know which elements are open. So before it goes on, the lane sends it back through the
-// start tags that are still open, and the Parser keeps those out of the batch.
+// The lane is offered the input before expat is. It takes the XML declaration, a DOCTYPE without
+// declarations, tags, text, references to plain text, comments, instructions and CDATA sections. It
+// never rejects anything: at whatever is unusual, over a limit or wrong it stops, and expat judges
+// that token as if the lane did not exist.
 #pragma once
 
 #include <cstddef>
 #include <string_view>
-#include <vector>
 
-#include "batch/batch.h"
 #include "batch/input_window.h"
-#include "document/recorder.h"
-#include "expat/hooks.h"
+#include "document/document.h"
 
 namespace expat_sax {
 
 class FastLane {
  public:
-  explicit FastLane(Recorder& recorder) : recorder_(recorder) {}
-
-  void reset();
-
-  // Returns where expat is to go on.
-  const char* take(const InputWindow& window, const char* token, TakenBytes& taken);
-
-  // The element whose start tag expat is reading for the second time, if that is what it does.
-  Name* replayedElement() const { return replayed_ > 0 ? open_[replayed_ - 1].name : nullptr; }
-
- private:
-  struct OpenElement {
-    Name* name;
-    std::string_view startTag;
-    size_t replacedBytes;  // in its attributes
+  enum class Stop {
+    Unfinished,  // nothing is wrong so far, and it takes more input to go on
+    Declined,
+    Paused,  // the batch is full, or the root has ended
   };
 
-  // Each returns the end of what it took, or null to leave the token to expat.
-  const char* takeAll(const char* at);
-  const char* takeStartTag(const char* tag, Batch::Cursor& cursor);
-  const char* takeAttribute(const char* at, Batch::Cursor& cursor);
-  const char* takeEndTag(const char* tag, Batch::Cursor& cursor);
-  const char* takeCommentOrCdata(const char* start, Batch::Cursor& cursor);
+  // The entity cannot close the `floor` elements that were open when it began.
+  FastLane(Document& document, InputWindow& window, size_t floor);
+
+  Stop take();
+
+  // The comment, instruction or whitespace outside the root at the start of the pending input.
+  Stop takeMisc();
+
+ private:
+  // In hot_loop.cc: the tokens that make up nearly all of a document. Where one of these returns
+  // null, the general way takes the token.
+  struct Loop;
+  const char* takeCommonContent(const char* at);
+
+  // Each returns the end of what it took, or else stuck().
+  const char* takeToken(const char* at);
+  const char* takeText(const char* at);
+  const char* takeCdataText(const char* at);
+  const char* takeStartTag(const char* tag);
+  const char* takeEndTag(const char* tag);
+  const char* takeComment(const char* start);
+  const char* takeInstruction(const char* start);
   Name* takeName(const char*& at);
-  const char* takeEntity(const char* reference, char16_t*& target);
 
-  auto entityTaker() {
-    return [this](const char* at, char16_t*& target) { return takeEntity(at, target); };
+  // In prolog.cc.
+  const char* takeXmlDeclaration(const char* start);
+  const char* takeDoctype(const char* start);
+
+  // Returns `reference` if the entity is not one of plain text.
+  const char* copyEntity(const char* reference, char16_t*& target);
+  auto entityCopier() {
+    return [this](const char* at, char16_t*& target) { return copyEntity(at, target); };
   }
 
-  Span spanOf(const char* from, const char* to) const {
-    return {static_cast<int32_t>(from - begin_), static_cast<int32_t>(to - begin_)};
-  }
+  // Returns null, and notes whether only the end of the window stopped the scan at `at`.
+  std::nullptr_t stuck(const char* at);
+  std::nullptr_t stuckInText(const char* at);
+  std::nullptr_t stuckBefore(std::string_view expected, const char* at);
+  std::nullptr_t stopFor(bool isUnfinished);
 
-  Recorder& recorder_;
-  const char *begin_ = nullptr, *end_ = nullptr, *stop_ = nullptr;
-  std::vector<OpenElement> open_;
-  size_t replayed_ = 0;
-  size_t depthLeft_ = 0, mostAttributes_ = 0;
+  bool isShortEnough(const char* from, const char* to) const {
+    return static_cast<size_t>(to - from) <= longestToken_;
+  }
+  size_t mostText(const char* at) const;
+  bool mayOverfillRun(const char* at) const;
+
+  Document& document_;
+  Batch& batch_;
+  InputWindow& window_;
+  const char* const end_;
+  const size_t floor_, longestToken_;
+  Stop stop_ = Stop::Declined;
   size_t replacedBytes_ = 0;
-  uint64_t tag_ = 0;  // numbers the tags, to find an attribute that is given twice
 };
 
 }  // namespace expat_sax

@@ -1,24 +1,41 @@
-// The fast lane's scans of character data. Each copies the input to UTF-16 as XML prescribes, until
+// Scans of character data. Each copy…() copies the input to UTF-16 as XML prescribes, until
 // a byte that it cannot take, and returns that byte's place. The window's padding ends every scan.
 // They store whole Blocks, so the target needs room for one more than the input has bytes.
 #pragma once
 
-#include <cstring>
 #include <string_view>
 
 #include "util/characters.h"
 
-// Left to itself, the compiler keeps the lane's steps apart, and their cursors in memory.
-#ifdef _MSC_VER
-#define EXPAT_SAX_INLINE __forceinline
-#else
-#define EXPAT_SAX_INLINE inline __attribute__((always_inline))
-#endif
-
 namespace expat_sax {
 
-inline bool startsWith(const char* at, std::string_view text) {
-  return std::memcmp(at, text.data(), text.size()) == 0;
+// Returns the first byte that `special` flags.
+template <typename Special>
+EXPAT_SAX_INLINE const char* skipPlain(const char* at, Special special) {
+  for (;; at += Block::kSize) {
+    const unsigned plain = special(Block(at)).first();
+    if (plain < Block::kSize) return at + plain;
+  }
+}
+
+inline const char* skipSpaceInBlocks(const char* at) {
+  return skipPlain(at, [](Block bytes) {
+    return (bytes.equals(' ') | bytes.equals('\n') | bytes.equals('\t') | bytes.equals('\r'))
+        .equals(0);
+  });
+}
+
+// Flags what ends the name of an element or attribute. Whether it is a name is checked only once,
+// when it enters the NameTable.
+inline Block endsName(Block bytes) {
+  const Block spaceOrControl = bytes.below('!').except(bytes.below(0));
+  return spaceOrControl | bytes.equals('>') | bytes.equals('/') | bytes.equals('=');
+}
+
+// 16 for a byte that is no digit.
+inline char32_t valueOfDigit(char byte) {
+  const char32_t letter = (byte | 0x20) - 'a';
+  return isDigit(byte) ? byte - '0' : letter < 6 ? 10 + letter : 16;
 }
 
 inline const char* copyNumericReference(const char* reference, char16_t*& target) {
@@ -26,8 +43,7 @@ inline const char* copyNumericReference(const char* reference, char16_t*& target
   const char* at = reference + (radix == 16 ? 3 : 2);
   char32_t code = 0;  // stays 0, which is no character, if there are no digits
   for (; *at != ';'; ++at) {
-    const char32_t letter = (*at | 0x20) - 'a';
-    const char32_t digit = *at >= '0' && *at <= '9' ? *at - '0' : letter < 6 ? 10 + letter : radix;
+    const char32_t digit = valueOfDigit(*at);
     code = code * radix + digit;
     if (digit >= radix || code > 0x10FFFF) return reference;
   }
@@ -109,7 +125,7 @@ EXPAT_SAX_INLINE const char* copyAttributeValue(const char* from, char quote, ch
   });
 }
 
-// For comments and CDATA sections, in which only `terminator` has a meaning.
+// For comments, instructions and CDATA sections, in which only `terminator` has a meaning.
 inline const char* copyRawText(const char* from, std::string_view terminator, char16_t*& target) {
   const auto special = [&](Block bytes) {
     return needsDecoding(bytes) | bytes.equals(terminator[0]);
@@ -117,7 +133,8 @@ inline const char* copyRawText(const char* from, std::string_view terminator, ch
   return copyUntilStuck(from, target, special, [&](const char* at) {
     if (*at == '\r') return copyCarriageReturn(at, '\n', target);
     if (*at != terminator[0]) return copyNonAscii(at, target);
-    if (startsWith(at, terminator)) return at;
+    // The rest of the terminator may be still to come.
+    if (startsWith(at, terminator) || at[1] == '\0' || (at[1] == *at && at[2] == '\0')) return at;
     *target++ = *at;
     return at + 1;
   });

@@ -1,249 +1,235 @@
-// The Node-API face of Parser. lib/engine/binding.ts describes it from the other side, and checks
-// what users pass; here a wrong argument only has to be safe. There is no global state.
+// The Node-API face of the Boundary. A wrong argument only has to be safe. There is no global
+// state.
 #include <napi.h>
 
-#include <algorithm>
 #include <cstring>
-#include <memory>
+#include <random>
 #include <string>
-#include <unordered_set>
 
-#include "parser/parser.h"
+#include "node/parsers.h"
+#include "parser/boundary.h"
 
 namespace expat_sax {
 namespace {
 
-// The array that JavaScript reads begins with these doubles. The batch's words follow.
-enum Slot { kStatus, kWordCount, kNameCount, kWindowSize, kLine, kColumn, kByteIndex, kSlotCount };
-constexpr size_t kHeaderWords = 2 * kSlotCount;
-constexpr size_t kFirstSharedWords = 4096;
-// Tells the garbage collector that a parser abandoned halfway is worth collecting.
-constexpr int64_t kTypicalBytes = 128 << 10;
+SipKey randomKey() {
+  std::random_device device;
+  const auto word = [&] { return static_cast<uint64_t>(device()) << 32 | device(); };
+  return {word(), word()};
+}
 
-class NativeParser;
-
-// One for each thread that loads the addon. Shared, because its parsers may be finalized after it.
+// One for each thread that loads the addon.
 struct Environment {
-  KeySource keys = KeySource::random();
-  std::unordered_set<NativeParser*> parsers;
-  size_t nextSweep = 0;
+  explicit Environment(Napi::ArrayBuffer buffer)
+      : shared(Napi::Persistent(buffer)), boundary(randomKey(), buffer.Data()) {}
+
+  // Only lib/engine sees it, and never detaches it, so its address holds.
+  Napi::Reference<Napi::ArrayBuffer> shared;
+  Boundary boundary;
+  Parsers parsers;
+  GrowingArray<char> scratch;
 };
 
-class NativeParser : public Napi::ObjectWrap<NativeParser> {
+// The arguments of a call. The first is the number of a parser. Not Napi::CallbackInfo, whose
+// generality costs a tenth of a small message.
+class Call {
  public:
-  static Napi::Function define(Napi::Env env) {
-    return DefineClass(env, "NativeParser",
-                       {
-                           InstanceMethod<&NativeParser::begin>("begin"),
-                           InstanceMethod<&NativeParser::feed>("feed"),
-                           InstanceMethod<&NativeParser::resume>("resume"),
-                           InstanceMethod<&NativeParser::openFragment>("openFragment"),
-                           InstanceMethod<&NativeParser::enterEntity>("enterEntity"),
-                           InstanceMethod<&NativeParser::setEntities>("setEntities"),
-                           InstanceMethod<&NativeParser::name>("name"),
-                           InstanceMethod<&NativeParser::locate>("locate"),
-                           InstanceMethod<&NativeParser::countLines>("countLines"),
-                           InstanceMethod<&NativeParser::source>("source"),
-                           InstanceMethod<&NativeParser::end>("end"),
-                       });
+  Call(napi_env environment, napi_callback_info info) : env(environment) {
+    size_t count = std::size(arguments_);
+    void* data = nullptr;
+    check(napi_get_cb_info(env, info, &count, arguments_, nullptr, &data));
+    own_ = static_cast<Environment*>(data);
   }
 
-  explicit NativeParser(const Napi::CallbackInfo& info)
-      : ObjectWrap(info),
-        environment_(*info.Env().GetInstanceData<std::shared_ptr<Environment>>()),
-        namespaces_(info[0].ToBoolean()) {
-    allocateShared(info, kFirstSharedWords);
-    if (environment_->parsers.size() >= environment_->nextSweep) sweep(info.Env());
-    environment_->parsers.insert(this);
-    Napi::MemoryManagement::AdjustExternalMemory(info.Env(), kTypicalBytes);
+  const Napi::Env env;
+
+  Boundary& boundary() const { return own_->boundary; }
+  Parsers& parsers() const { return own_->parsers; }
+  Napi::Value operator[](size_t index) const { return {env, arguments_[index]}; }
+
+  Parser& parser() const {
+    Parser* const found = parsers().find(integer(0));
+    if (!found) throw Napi::Error::New(env, "the native parser has been freed");
+    return *found;
   }
 
-  ~NativeParser() override { environment_->parsers.erase(this); }
+  int32_t integer(size_t index) const {
+    int32_t value = 0;
+    check(napi_get_value_int32(env, arguments_[index], &value));
+    return value;
+  }
 
-  void Finalize(Napi::Env env) override {
-    int64_t total;  // not through node-addon-api, because a finalizer must not throw
-    if (environment_->parsers.count(this)) napi_adjust_external_memory(env, -kTypicalBytes, &total);
+  // Of a string or a Uint8Array. The view lasts until JavaScript runs again.
+  std::string_view utf8(size_t index) const {
+    size_t length = 0;
+    if (napi_get_value_string_utf16(env, arguments_[index], nullptr, 0, &length) != napi_ok) {
+      const auto* const bytes = array<char>(index, napi_uint8_array, length);
+      return {bytes, length};
+    }
+    char* const bytes = own_->scratch.reserve(3 * length + 1);
+    check(napi_get_value_string_utf8(env, arguments_[index], bytes, 3 * length + 1, &length));
+    return {bytes, length};
+  }
+
+  template <typename T>
+  T* array(size_t index, napi_typedarray_type wanted, size_t& length) const {
+    napi_typedarray_type type;
+    void* data = nullptr;
+    check(
+        napi_get_typedarray_info(env, arguments_[index], &type, &length, &data, nullptr, nullptr));
+    if (type != wanted) throw Napi::TypeError::New(env, "the array is of the wrong type");
+    return static_cast<T*>(data);
+  }
+
+  void check(napi_status status) const {
+    if (status != napi_ok) throw Napi::Error::New(env);
   }
 
  private:
-  // Node runs finalizers only between turns of the event loop. A synchronous loop that abandons
-  // parsers, as xml2json does, would pile them up until it ends.
-  void sweep(Napi::Env env) {
-    auto& parsers = environment_->parsers;
-    for (auto at = parsers.begin(); at != parsers.end();) {
-      NativeParser& other = **at++;
-      if (!other.Value().IsEmpty()) continue;
-      other.freeParser();
-      other.Finalize(env);
-      parsers.erase(&other);
-    }
-    environment_->nextSweep = parsers.size() + parsers.size() / 4 + 64;
-  }
-
-  void freeParser() {
-    parser_.reset();
-    scratch_ = {};
-  }
-
-  void begin(const Napi::CallbackInfo& info) {
-    // Left out when they are those of the last document.
-    if (!info[0].IsUndefined()) {
-      const auto numbers = info[0].As<Napi::Float64Array>();
-      if (numbers.TypedArrayType() != napi_float64_array ||
-          numbers.ElementLength() != 2 + kLimitCount) {
-        throw Napi::TypeError::New(info.Env(), "malformed settings");
-      }
-      settings_.readsGeneralEntities = numbers[0] != 0;
-      settings_.parameterEntities = static_cast<ParameterEntities>(static_cast<int>(numbers[1]));
-      std::copy_n(numbers.Data() + 2, kLimitCount, settings_.limits.begin());
-    }
-    if (!parser_) parser_ = std::make_unique<Parser>(namespaces_, environment_->keys.next());
-    parser_->begin(settings_);
-  }
-
-  Napi::Value feed(const Napi::CallbackInfo& info) {
-    const auto mode = static_cast<Feed>(integer(info[1]));
-    return deliver(info, parser().feed(utf8(info[0]), mode));
-  }
-
-  Napi::Value resume(const Napi::CallbackInfo& info) { return deliver(info, parser().resume()); }
-  void openFragment(const Napi::CallbackInfo&) { parser().openFragment(); }
-  void enterEntity(const Napi::CallbackInfo& info) { parser().enterEntity(integer(info[0])); }
-  void setEntities(const Napi::CallbackInfo& info) { parser().setEntities(utf8(info[0])); }
-
-  Napi::Value name(const Napi::CallbackInfo& info) {
-    const size_t index = integer(info[0]);
-    if (index >= parser().names().size()) throw Napi::RangeError::New(info.Env(), "no such name");
-    return Napi::String::New(info.Env(), parser().names()[index].text);
-  }
-
-  void locate(const Napi::CallbackInfo& info) {
-    writePosition(shared(info.Env()), integer(info[0]));
-  }
-
-  // For each start tag of the batch, writes its line less that of kLine. The number for the record
-  // at word N stands N / 4 words after the batch.
-  void countLines(const Napi::CallbackInfo& info) {
-    double* const header = shared(info.Env());
-    const Batch& batch = parser().batch();
-    if (wordsToShare(batch) > sharedWords_) throw std::logic_error("the batch was not delivered");
-    int32_t* const lines = reinterpret_cast<int32_t*>(header + kSlotCount) + batch.words().size();
-    writePosition(header, 0);
-    LineCounter counter = parser().window().lineCounter();
-    batch.forEachStartTag([&](size_t record, int32_t offset) {
-      lines[record / Batch::kRecordWords] = counter.lineEndsBefore(offset);
-    });
-  }
-
-  static size_t wordsToShare(const Batch& batch) {
-    return kHeaderWords + batch.words().size() + batch.words().size() / Batch::kRecordWords;
-  }
-
-  Napi::Value source(const Napi::CallbackInfo& info) {
-    const std::string bytes = parser().window().source({integer(info[0]), integer(info[1])});
-    return Napi::Buffer<char>::Copy(info.Env(), bytes.data(), bytes.size());
-  }
-
-  // Returns whether the names and the entity table still stand. If not, expat has been freed.
-  Napi::Value end(const Napi::CallbackInfo& info) {
-    if (parser_ && !(parser_->end() && info[0].ToBoolean())) {
-      freeParser();
-      if (sharedWords_ > kFirstSharedWords) allocateShared(info, kFirstSharedWords);
-    }
-    return Napi::Boolean::New(info.Env(), parser_ != nullptr);
-  }
-
-  Napi::Value deliver(const Napi::CallbackInfo& info, Status status) {
-    const Batch& batch = parser().batch();
-    const size_t wordCount = batch.words().size();
-    if (wordsToShare(batch) > sharedWords_) {
-      allocateShared(info, std::max(wordsToShare(batch), 2 * sharedWords_));
-    }
-    double* const header = shared(info.Env());
-    header[kStatus] = static_cast<double>(status);
-    header[kWordCount] = static_cast<double>(wordCount);
-    header[kNameCount] = static_cast<double>(parser().names().size());
-    header[kWindowSize] = parser().window().size();
-    if (status == Status::Finished) writePosition(header, parser().window().size());
-    if (wordCount > 0) std::memcpy(header + kSlotCount, batch.words().data(), 4 * wordCount);
-
-    const std::u16string_view text = batch.text();
-    return Napi::String::New(info.Env(), text.empty() ? u"" : text.data(), text.size());
-  }
-
-  void writePosition(double* header, int32_t offset) {
-    InputWindow& window = parser().window();
-    const Position position = window.positionAt(offset);
-    header[kLine] = static_cast<double>(position.line);
-    header[kColumn] = static_cast<double>(position.column);
-    header[kByteIndex] = static_cast<double>(window.byteIndexAt(offset));
-  }
-
-  // V8 owns the memory, and the reference is weak: the property `shared` keeps the buffer alive.
-  void allocateShared(const Napi::CallbackInfo& info, size_t words) {
-    const auto buffer = Napi::ArrayBuffer::New(info.Env(), 4 * words);
-    info.This().As<Napi::Object>().Set("shared", buffer);
-    shared_ = Napi::Weak(buffer);
-    sharedWords_ = words;
-  }
-
-  // Asked for on each use, because the address is void once the buffer is detached or collected.
-  double* shared(Napi::Env env) {
-    void* data = nullptr;
-    size_t bytes = 0;
-    if (napi_get_arraybuffer_info(env, shared_.Value(), &data, &bytes) != napi_ok ||
-        bytes < 4 * sharedWords_) {
-      throw Napi::Error::New(env, "the batch's buffer is gone");
-    }
-    return static_cast<double*>(data);
-  }
-
-  // The view lasts until JavaScript runs again.
-  std::string_view utf8(Napi::Value value) {
-    const Napi::Env env = value.Env();
-    size_t length = 0;
-    if (napi_get_value_string_utf16(env, value, nullptr, 0, &length) == napi_ok) {
-      const size_t room = 3 * length + 1;
-      char* const bytes = scratch_.reserve(room);
-      if (napi_get_value_string_utf8(env, value, bytes, room, &length) != napi_ok) {
-        throw Napi::Error::New(env);
-      }
-      return {bytes, length};
-    }
-    napi_typedarray_type type;
-    void* data = nullptr;
-    if (napi_get_typedarray_info(env, value, &type, &length, &data, nullptr, nullptr) != napi_ok ||
-        type != napi_uint8_array) {
-      throw Napi::TypeError::New(env, "expected a string or a Uint8Array");
-    }
-    return {static_cast<const char*>(data), length};
-  }
-
-  static int32_t integer(Napi::Value value) { return value.As<Napi::Number>().Int32Value(); }
-
-  Parser& parser() {
-    if (!parser_) throw std::logic_error("the native parser has been freed");
-    return *parser_;
-  }
-
-  const std::shared_ptr<Environment> environment_;
-  const bool namespaces_;
-  std::unique_ptr<Parser> parser_;
-  Settings settings_;
-  Napi::Reference<Napi::ArrayBuffer> shared_;
-  size_t sharedWords_ = 0;
-  GrowingArray<char> scratch_;
+  napi_value arguments_[4];
+  Environment* own_;
 };
 
+napi_value sourceOf(const Call& call, const Parser& parser) {
+  napi_value source = nullptr;
+  if (call.boundary().slot(kWordCount) == 0) return source;
+  const std::string_view bytes = parser.source();
+  call.check(napi_create_string_latin1(call.env, bytes.data(), bytes.size(), &source));
+  return source;
+}
+
+napi_value create(const Call& call) {
+  const uint32_t id = call.parsers().create(call[0].As<Napi::Object>(), call.boundary().commons());
+  return Napi::Number::New(call.env, id);
+}
+
+napi_value collect(const Call& call) {
+  if (call.parsers().isAbandoned(call.integer(0)))
+    call.parsers().destroy(call.env, call.integer(0));
+  return nullptr;
+}
+
+napi_value destroy(const Call& call) {
+  if (call.parsers().find(call.integer(0))) call.parsers().destroy(call.env, call.integer(0));
+  return nullptr;
+}
+
+// The last argument is the input's length, if that is a string that could serve as the source.
+napi_value feed(const Call& call) {
+  Parser& parser = call.parser();
+  const std::string_view input = call.utf8(1);
+  call.boundary().feed(parser, input, call.integer(2));
+  const int32_t length = call.integer(3);
+  const bool isSource = length == parser.window().size() && input.size() == size_t(length);
+  return isSource ? call[1] : sourceOf(call, parser);
+}
+
+napi_value resume(const Call& call) {
+  call.boundary().resume(call.parser());
+  return sourceOf(call, call.parser());
+}
+
+napi_value text(const Call& call) {
+  const std::u16string_view units = call.boundary().text();
+  return Napi::String::New(call.env, units.empty() ? u"" : units.data(), units.size());
+}
+
+napi_value spilledWords(const Call& call) {
+  const GrowingArray<int32_t>& words = call.boundary().commons().batch.words;
+  auto copy = Napi::Int32Array::New(call.env, words.size());
+  std::copy(words.data(), words.end(), copy.Data());
+  return copy;
+}
+
+napi_value name(const Call& call) {
+  NameTable& table = call.parser().document().names.table();
+  const size_t index = call.integer(1);
+  if (index >= table.size()) throw Napi::RangeError::New(call.env, "no such name");
+  return Napi::String::New(call.env, table[index].text);
+}
+
+napi_value enterEntity(const Call& call) {
+  return Napi::Boolean::New(call.env, call.parser().enterEntity(call.integer(1), call.integer(2)));
+}
+
+napi_value setEntities(const Call& call) {
+  call.boundary().setEntities(call.parser(), static_cast<Entities>(call.integer(1)), call.utf8(2));
+  return nullptr;
+}
+
+napi_value locate(const Call& call) {
+  call.boundary().locate(call.parser(), call.integer(1));
+  return nullptr;
+}
+
+napi_value countLines(const Call& call) {
+  size_t wordRoom = 0, lineRoom = 0;
+  const auto* const words = call.array<int32_t>(1, napi_int32_array, wordRoom);
+  auto* const lines = call.array<int32_t>(3, napi_int32_array, lineRoom);
+  const size_t count =
+      std::min({size_t(call.integer(2)), wordRoom, lineRoom * Batch::kRecordWords});
+  call.boundary().countLines(call.parser(), words, count, lines);
+  return nullptr;
+}
+
+napi_value bytes(const Call& call) {
+  const std::string_view part = call.parser().window().source({call.integer(1), call.integer(2)});
+  return Napi::Buffer<char>::Copy(call.env, part.data(), part.size());
+}
+
+napi_value rest(const Call& call) {
+  call.parser().rest();
+  return nullptr;
+}
+
+napi_value end(const Call& call) {
+  call.parser().end();
+  return nullptr;
+}
+
+template <napi_value (*kFunction)(const Call&)>
+void define(Napi::Object exports, const char* name, Environment* environment) {
+  const napi_callback callback = [](napi_env env, napi_callback_info info) -> napi_value {
+    try {
+      return kFunction(Call(env, info));
+    } catch (const Napi::Error& error) {
+      error.ThrowAsJavaScriptException();
+    } catch (const std::exception& error) {
+      napi_throw_error(env, nullptr, error.what());
+    }
+    return nullptr;
+  };
+  napi_value function;
+  if (napi_create_function(exports.Env(), name, NAPI_AUTO_LENGTH, callback, environment,
+                           &function) != napi_ok) {
+    throw Napi::Error::New(exports.Env());
+  }
+  exports[name] = function;
+}
+
 Napi::Object initialize(Napi::Env env, Napi::Object exports) {
-  env.SetInstanceData(new std::shared_ptr<Environment>(std::make_shared<Environment>()));
-#ifdef EXPAT_SAX_TUNED
-  exports["isTuned"] = true;
-#else
-  exports["isTuned"] = false;
-#endif
+  const auto shared = Napi::ArrayBuffer::New(env, Boundary::kSharedBytes);
+  auto* const environment = new Environment(shared);
+  env.SetInstanceData(environment);
+  exports["slots"] = Napi::Float64Array::New(env, kSlotCount, shared, 0);
+  exports["words"] = Napi::Int32Array::New(env, BatchMemory::kHomeWords, shared, 8 * kSlotCount);
+  exports["isTuned"] = kIsTuned;
   exports["expatVersion"] = std::string(XML_ExpatVersion()).substr(std::strlen("expat_"));
-  exports["NativeParser"] = NativeParser::define(env);
+  define<create>(exports, "create", environment);
+  define<collect>(exports, "collect", environment);
+  define<destroy>(exports, "destroy", environment);
+  define<feed>(exports, "feed", environment);
+  define<resume>(exports, "resume", environment);
+  define<text>(exports, "text", environment);
+  define<spilledWords>(exports, "spilledWords", environment);
+  define<name>(exports, "name", environment);
+  define<enterEntity>(exports, "enterEntity", environment);
+  define<setEntities>(exports, "setEntities", environment);
+  define<locate>(exports, "locate", environment);
+  define<countLines>(exports, "countLines", environment);
+  define<bytes>(exports, "bytes", environment);
+  define<rest>(exports, "rest", environment);
+  define<end>(exports, "end", environment);
   return exports;
 }
 

@@ -1,71 +1,49 @@
-// One stream of input, the document or an external entity, and the expat parser that reads it.
+// One stream of input: the document, or an external entity.
 #pragma once
 
 #include <cstdint>
-#include <string>
+#include <optional>
 #include <string_view>
 
-#include "expat/coroutine.h"
-#include "expat/expat_api.h"
 #include "batch/input_window.h"
+#include "document/document.h"
+#include "expat/judge.h"
 
 namespace expat_sax {
 
+enum class Feed {
+  More,
+  Eager,  // also deliver the run of text that is still open
+  Flush,  // also have an unfinished token judged, however long it is
+  Final,
+};
+
 class Entity {
  public:
-  enum class Kind { Document, General, Parameter };
+  // `isRepeat`: it has been read before, so it multiplies the input.
+  Entity(Document& document, Offer offer, int32_t id, bool isRepeat);
 
-  // Whoever made `expat` frees it, after the Entity.
-  Entity(XML_Parser expat, Kind kind);
+  InputWindow window;
+  std::optional<Judge> judge;  // never empty
+  const bool isRepeat;
+  Feed mode = Feed::More;
+  // Where the window may slide to once the batch has been delivered.
+  int32_t keepFrom = 0;
 
-  XML_Parser expat() const { return expat_; }
-  Kind kind() const { return kind_; }
-  InputWindow& window() { return window_; }
+  // For the document's entity.
+  void reset();
+  void replaceJudge();
 
-  // Has expat read `markup` before the next input, without it counting in any position.
-  void inject(std::string_view markup);
+  void slide();
 
-  // Moves the window past what expat is done with.
-  void dropConsumed(Span* openRun);
-
-  // Whether to hold `input` back, because expat would only scan a long unfinished token once more.
-  bool shouldDefer(std::string_view input) const;
-  void defer(std::string_view input) { deferred_ += input; }
-
-  // Puts the deferred input and `input` into expat's buffer.
-  void load(std::string_view input);
-
-  // Parses what was loaded, or goes on after suspend(). With `ownStack`, on a Coroutine.
-  XML_Status parse(bool isFinal, bool ownStack);
-  XML_Status resume(bool ownStack);
-
-  // For callbacks. suspend() takes effect after the current token, where expat allows it; pause()
-  // returns only after resume(), and with false if the parse has been given up instead.
-  void suspend();
-  bool pause();
-  void abort() { XML_StopParser(expat_, XML_FALSE); }
-
-  // The current event's bytes; after a parse, the place where expat stopped.
-  Span currentSpan() const;
-
-  // The bytes of the unfinished token, and those deferred behind it.
-  size_t unparsedBytes() const { return window_.size() - consumed_ + deferred_.size(); }
-  int32_t consumed() const { return consumed_; }
+  // Whether scanning the pending input would only find a long token unfinished once more.
+  bool shouldDefer(std::string_view added) const;
+  void noteUnfinished();
 
  private:
-  template <typename Call>
-  XML_Status run(bool ownStack, Call call);
-  XML_Status settle();
-
-  XML_Parser expat_;
-  Kind kind_;
-  InputWindow window_;
-  std::string injected_, deferred_;
-  uint64_t injectedBytes_ = 0, rescannedBytes_ = 0;
-  int loaded_ = 0;
-  int32_t consumed_ = 0;
-  XML_Status status_ = XML_STATUS_OK;
-  Coroutine coroutine_;  // last, so that it is cancelled while the rest still stands
+  Document& document_;
+  size_t unfinished_ = 0;
+  uint64_t rescanned_ = 0;
 };
 
 }  // namespace expat_sax

@@ -1,257 +1,267 @@
 #include "parser/parser.h"
 
 #include <algorithm>
-#include <cfloat>
-#include <new>
-#include <stdexcept>
 
-#include "expat/callbacks.h"
+#include "lane/fast_lane.h"
+#include "util/name_characters.h"
+#include "util/out_of_memory.h"
 
 namespace expat_sax {
 namespace {
 
-bool contains(std::string_view text, std::string_view part) {
-  return text.find(part) != std::string_view::npos;
+// A window of this size is not worth a call to free it.
+constexpr size_t kLightWindow = 8 << 10;
+// An idle parser keeps one that a whole slice fits into.
+constexpr size_t kKeptWindow = 128 << 10;
+// Below this, the guard on expat's allocations is meant for documents that the lane would take.
+constexpr size_t kLowAllocationThreshold = 1 << 20;
+constexpr std::string_view kDeclarationStart = "<?xml";
+
+bool startsDeclaration(const char* at) {
+  return startsWith(at, kDeclarationStart) && isSpace(at[kDeclarationStart.size()]);
 }
 
-size_t countAttributes(std::string_view startTag) {
-  size_t count = 0;
-  char quote = 0;
-  for (const char byte : startTag) {
-    if (quote) {
-      if (byte == quote) quote = 0;
-    } else if (byte == '"' || byte == '\'') {
-      quote = byte;
-      ++count;
-    } else if (byte == '>') {
-      break;
-    }
-  }
-  return count;
-}
-
-bool setGuards(XML_Parser expat, const Settings& settings) {
-  const auto factor = [&](Limit limit) {
-    return static_cast<float>(std::min<double>(settings[limit], FLT_MAX));
-  };
-  return
-#if EXPAT_AT_LEAST(2, 7, 2)
-      XML_SetAllocTrackerMaximumAmplification(expat, factor(Limit::Allocation)) &&
-      XML_SetAllocTrackerActivationThreshold(expat, settings.count(Limit::AllocationThreshold)) &&
-#endif
-      XML_SetBillionLaughsAttackProtectionMaximumAmplification(expat,
-                                                               factor(Limit::Amplification)) &&
-      XML_SetBillionLaughsAttackProtectionActivationThreshold(
-          expat, settings.count(Limit::AmplificationThreshold));
-}
+bool mayStartDeclaration(std::string_view bytes) { return isStartOf("<?xml ", bytes); }
 
 }  // namespace
 
-Parser::Parser(bool namespaces, const SipKey& secret)
-    : keys_(secret),
-      recorder_(namespaces, keys_.next()),
-      lane_(recorder_),
-      expat_(namespaces ? XML_ParserCreateNS(nullptr, kNamespaceSeparator)
-                        : XML_ParserCreate(nullptr)) {
-  if (!expat_) throw std::bad_alloc();
-  XML_SetReturnNSTriplet(expat_.get(), XML_TRUE);
-}
+Parser::Parser(Commons& commons) : document_(commons), main_(document_, Offer(), 0, false) {}
 
-Parser::~Parser() { end(); }
-
-void Parser::begin(const Settings& settings) {
-  require(!document_ && !recorder_.hasDeclarations());
-  // Naming the encoding makes expat ignore the declaration, which JavaScript has acted on.
-  if (!XML_ParserReset(expat_.get(), "UTF-8")) throw std::bad_alloc();
-  installCallbacks(expat_.get(), *this);
-  if (!setGuards(expat_.get(), settings)) throw std::invalid_argument("expat refuses the limits");
-#if EXPAT_AT_LEAST(2, 8, 0)
-  const SipKey salt = keys_.next();
-  require(XML_SetHashSalt16Bytes(expat_.get(), reinterpret_cast<const uint8_t*>(salt.data())));
-#endif
-
-  recorder_.beginDocument(settings);
-  lane_.reset();
-  current_ = &document_.emplace(expat_.get(), Entity::Kind::Document);
-  modes_.assign(1, Feed::More);
+void Parser::begin() {
+  end();
+  document_.beginInput();
   status_ = Status::NeedsInput;
-  failure_.reset();
   bytesFed_ = 0;
-  isOverSize_ = isXml11_ = sawDoctype_ = inContent_ = false;
-  fragment_ = Fragment::No;
+  isBegun_ = true;
+  isOverSize_ = isFinished_ = false;
+  // Without our patches expat could not account for the lane. It is then the tests' reference.
+  usesLane_ =
+      kIsTuned && document_.settings.count(Limit::AllocationThreshold) >= kLowAllocationThreshold;
 }
 
-bool Parser::end() {
-  failure_ = {XML_ERROR_ABORTED, 0};  // silences the callbacks of paused parsers as they give up
-  offered_.reset();
-  while (!externals_.empty()) externals_.pop_back();  // each depends on the one before it
-  document_.reset();
-  current_ = nullptr;
+void Parser::end() {
+  if (!isBegun_) return;
+  isBegun_ = false;
   status_ = Status::Failed;
-  return bytesFed_ <= 64 << 10 && !recorder_.hasDeclarations() && names().size() <= 4096 &&
-         names().bytes() <= 256 << 10;
+  document_.fail(XML_ERROR_ABORTED, 0);  // silences the callbacks of paused parsers as they give up
+  for (; !externals_.empty(); externals_.pop_back()) {
+  }  // each depends on the one before it
+  current_ = &main_;
+  mender_.reset();
+  document_.endInput();
+  main_.reset();
+  if (main_.window.capacity() > kKeptWindow) main_.window.shrink();
 }
 
-void Parser::openFragment() {
-  require(status_ == Status::NeedsInput && !inContent_ && fragment_ == Fragment::No);
-  current_->inject("<fragment>");
-  fragment_ = Fragment::Opening;
+void Parser::rest() {
+  if (status_ != Status::NeedsInput) return;
+  current_->slide();
+  current_->window.shrink();
 }
 
-void Parser::setEntities(std::string_view table) {
-  const auto next = [&] {
-    const std::string_view field = table.substr(0, table.find('\0'));
-    table.remove_prefix(std::min(table.size(), field.size() + 1));
-    return std::string(field);
-  };
-  entityTable_.clear();
-  while (!table.empty()) {
-    std::string name = next();
-    entityTable_.emplace(std::move(name), next());
-  }
+bool Parser::isHeavy() const {
+  const size_t capacity = current_->window.capacity();
+  if (status_ == Status::NeedsInput) return capacity > kLightWindow;
+  return capacity > kKeptWindow || main_.judge->isInUse() || document_.names.hasOwn() || mender_;
 }
 
-InputWindow& Parser::window() {
-  require(current_);
-  return current_->window();
+std::string_view Parser::source() const {
+  const InputWindow& window = current_->window;
+  return window.source({0, std::max({window.consumed(), current_->judge->lastEventEnd(),
+                                     document_.batch.quoted()})});
+}
+
+bool Parser::readsXml11() const {
+  const InputWindow& window = current_->window;
+  return document_.isXml11() &&
+         !(window.isAtStart() && startsWith(window.next(), kDeclarationStart));
 }
 
 Status Parser::feed(std::string_view utf8, Feed mode) {
-  require(status_ == Status::NeedsInput);
-  const Settings& settings = recorder_.settings();
-  const double allowed = settings[Limit::DocumentBytes] - static_cast<double>(bytesFed_);
+  if (status_ != Status::NeedsInput) return Status::Misused;
+  const double allowed = document_.settings[Limit::DocumentBytes] - static_cast<double>(bytesFed_);
   if (static_cast<double>(utf8.size()) > allowed) {
     utf8 = utf8.substr(0, static_cast<size_t>(allowed));
     mode = Feed::Flush;
     isOverSize_ = true;
   }
   bytesFed_ += utf8.size();
-  modes_.back() = mode;
+  Entity& entity = *current_;
+  entity.mode = mode;
+  if (!entity.isRepeat) {
+    document_.volume.input += utf8.size();
+  } else if (entity.judge->kind() == EntityKind::General) {
+    document_.volume.replaced += utf8.size();  // expat counts a parameter entity's itself
+  }
 
-  return attempt([&] {
-    Entity& entity = *current_;
-    entity.dropConsumed(batch().runLength() > 0 ? &batch().run().span : nullptr);
-    lastEventEnd_ = 0;
-    const bool mayBeTooLong = entity.unparsedBytes() + utf8.size() > settings[Limit::TokenBytes];
-    if (mode < Feed::Flush && !mayBeTooLong && entity.shouldDefer(utf8)) {
-      entity.defer(utf8);
-      return Status::NeedsInput;
-    }
-    const bool continuesToken = window().size() > 0;
-    entity.load(utf8);
-    if (continuesToken) checkUnfinishedTag();
-    return conclude(entity.parse(mode == Feed::Final, mayMeetParameterEntity()));
+  return makeBatch([&] {
+    entity.window.append(utf8);
+    document_.batch.open(entity.window.begin());
+    const bool mayBeTooLong =
+        entity.window.pending().size() > document_.settings.count(Limit::TokenBytes);
+    return mode < Feed::Flush && !mayBeTooLong && entity.shouldDefer(utf8) ? Status::NeedsInput
+                                                                           : run();
   });
 }
 
 Status Parser::resume() {
   if (status_ == Status::Finished && !externals_.empty()) {
     externals_.pop_back();
-    modes_.pop_back();
-    current_ = externals_.empty() ? &*document_ : &externals_.back()->entity;
-  } else {
-    require(status_ == Status::Suspended && !offered_);
+    current_ = externals_.empty() ? &main_ : externals_.back().get();
+    isFinished_ = false;
+  } else if (status_ != Status::Suspended || current_->judge->hasOffer()) {
+    return Status::Misused;
   }
-  return attempt([&] { return conclude(current_->resume(mayMeetParameterEntity())); });
+  return makeBatch([&] {
+    document_.batch.open(window().begin());
+    if (current_->judge->isSuspended()) current_->judge->resume();
+    return run();
+  });
 }
 
-void Parser::enterEntity(int32_t id) {
-  require(status_ == Status::Suspended && offered_);
-  Entity& entity = offered_->entity;
-  if (!XML_SetBase(entity.expat(), std::to_string(id).c_str())) throw std::bad_alloc();
-  modes_.push_back(Feed::More);
-  externals_.push_back(std::move(offered_));
-  current_ = &entity;
+bool Parser::enterEntity(int32_t id, bool isRepeat) {
+  if (status_ != Status::Suspended || !current_->judge->hasOffer()) return false;
+  externals_.push_back(
+      std::make_unique<Entity>(document_, current_->judge->takeOffer(), id, isRepeat));
+  current_ = externals_.back().get();
   status_ = Status::NeedsInput;
+  return true;
 }
 
-void Parser::require(bool condition) const {
-  if (!condition) throw std::logic_error("the native parser was called out of turn");
-}
-
-// Expat would store all of a huge tag's attributes before we could count them.
-void Parser::checkUnfinishedTag() {
-  const std::string_view bytes = window().bytes();
-  if (bytes.size() > 128 << 10 && current_->kind() != Entity::Kind::Parameter && bytes[0] == '<' &&
-      bytes[1] != '!' && bytes[1] != '?') {
-    recorder_.settings().enforce(Limit::Attributes, countAttributes(bytes));
+template <typename Start>
+Status Parser::makeBatch(Start start) {
+  Entity& entity = *current_;
+  entity.slide();
+  if (runsOutOfMemory([&] { status_ = start(); })) {
+    document_.batch.dropRun();
+    document_.batch.open(entity.window.begin());
+    document_.fail(XML_ERROR_NO_MEMORY, entity.window.consumed());
+    status_ = reportFailure();
   }
-}
-
-// Only then is a call worth the thread of a Coroutine.
-bool Parser::mayMeetParameterEntity() {
-  if (inContent_ || recorder_.settings().parameterEntities == ParameterEntities::Skip) return false;
-  const std::string_view bytes = window().bytes();
-  sawDoctype_ = sawDoctype_ || contains(bytes, "<!DOCTYPE");
-  const bool mayEndDoctype = current_->kind() == Entity::Kind::Document && contains(bytes, ">");
-  return sawDoctype_ && (mayEndDoctype || contains(bytes, "%"));
-}
-
-template <typename Step>
-Status Parser::attempt(Step step) {
-  batch().clear();
-  status_ = Status::Failed;
-  try {
-    return status_ = step();
-  } catch (const LimitExceeded& exceeded) {
-    return fail({-static_cast<int32_t>(exceeded.limit), current_->consumed()});
-  } catch (const std::bad_alloc&) {
-    return fail({XML_ERROR_NO_MEMORY, current_->consumed()});
+  entity.keepFrom = document_.batch.close(entity.window.consumed());
+  if (document_.has(Switch::Recover)) {
+    entity.keepFrom = std::min(entity.keepFrom, Mender::keepFrom(document_, entity.window));
   }
+  return status_;
 }
 
-Status Parser::conclude(XML_Status status) {
-  if (failure_) return fail(*failure_);
-  if (status == XML_STATUS_SUSPENDED) return Status::Suspended;
+Status Parser::run() {
+  for (;;) {
+    if (document_.failure) return reportFailure();
+    if (current_->judge->isSuspended() || document_.batch.isFull()) return Status::Suspended;
+    if (isFinished_ || current_->judge->isFinished()) break;
+    if (!step()) return awaitInput();
+  }
+  document_.batch.endRun();
+  return Status::Finished;
+}
 
-  if (status == XML_STATUS_ERROR) {
-    const XML_Error code = XML_GetErrorCode(current_->expat());
-    // We never close the element that stands around a fragment.
-    const bool endsFragment =
-        code == XML_ERROR_NO_ELEMENTS && fragment_ == Fragment::Open && recorder_.depth() == 0;
-    if (!endsFragment) {
-      const Failure failure = {code, current_->currentSpan().from};
-      if (code == XML_ERROR_INVALID_TOKEN) recoverTextBefore(failure.offset);
-      return fail(isInsideJunk(failure) ? Failure{XML_ERROR_JUNK_AFTER_DOC_ELEMENT, lastEventEnd_}
-                                        : failure);
+// Returns false if it takes more input to go on.
+bool Parser::step() {
+  Entity& entity = *current_;
+  if (entity.judge->isRetired()) entity.replaceJudge();
+  Judge& judge = *entity.judge;
+  const bool isFinal = entity.mode == Feed::Final;
+  if (judge.kind() == EntityKind::Parameter) return judge.readOn(isFinal, true);
+  if (judge.hasTurn()) return judge.readOn(isFinal, !usesLane_);
+
+  if (document_.phase == Phase::Prolog && document_.has(Switch::Fragment)) return openFragment();
+  if (document_.phase == Phase::Epilog && document_.has(Switch::MultipleDocuments) &&
+      !document_.isInCdata) {
+    return passEpilog();
+  }
+  using Stop = FastLane::Stop;
+  const Stop stop =
+      usesLane_ ? FastLane(document_, entity.window, judge.floor()).take() : Stop::Declined;
+  if (stop == Stop::Paused) return true;
+  // An error in the unfinished token comes before a limit, or input that cannot be decoded.
+  const size_t pending = entity.window.pending().size();
+  const bool needsVerdict = (entity.mode == Feed::Flush && pending > 0) || isFinal ||
+                            pending > document_.settings.count(Limit::TokenBytes);
+  return (stop == Stop::Declined || needsVerdict) && judgeOrMend();
+}
+
+bool Parser::judgeOrMend() {
+  Entity& entity = *current_;
+  const bool isFinal = entity.mode == Feed::Final;
+  if (entity.window.pending().empty() && (!isFinal || isComplete())) return isFinished_ = isFinal;
+  if (!document_.has(Switch::Recover)) return entity.judge->readOn(isFinal, !usesLane_);
+  if (!mender_) mender_ = std::make_unique<MenderMemory>();
+  return Mender(document_, entity.window, *entity.judge, *mender_, isFinal).step();
+}
+
+bool Parser::isComplete() const {
+  const bool needsRoot = current_ == &main_ && !document_.has(Switch::Fragment);
+  return !document_.isInCdata && (needsRoot ? document_.phase == Phase::Epilog
+                                            : document_.scope.depth() == current_->judge->floor());
+}
+
+// A fragment is content from the start, or from the end of its XML declaration.
+bool Parser::openFragment() {
+  InputWindow& window = main_.window;
+  const std::string_view bytes = window.pending();
+  const bool mayGrow = main_.mode != Feed::Final;
+  if (window.isAtStart() && (startsDeclaration(window.next()) || mayStartDeclaration(bytes))) {
+    const size_t close = bytes.find("?>");
+    if (close == bytes.npos && mayGrow) return false;
+    if (close != bytes.npos) {
+      if (usesLane_ && FastLane(document_, window, 0).takeMisc() == FastLane::Stop::Paused)
+        return true;
+      if (document_.has(Switch::Recover)) return judgeOrMend();
+      main_.judge->readDeclaration(bytes.substr(0, close + 2),
+                                   window.consumed() + static_cast<int32_t>(close) + 2);
+      return true;
     }
-  } else if (isOverSize_) {
-    return fail({-static_cast<int32_t>(Limit::DocumentBytes), current_->consumed()});
-  } else if (modes_.back() != Feed::Final) {
-    recorder_.settings().enforce(Limit::TokenBytes, current_->unparsedBytes());
   }
-
-  if (modes_.back() != Feed::More) batch().endRun();
-  return modes_.back() == Feed::Final ? Status::Finished : Status::NeedsInput;
+  document_.phase = Phase::Content;
+  return true;
 }
 
-Status Parser::fail(Failure failure) {
-  failure_ = failure;
-  recorder_.error({failure.offset, failure.offset}, failure.code);
+// A document lasts until the next one begins, because comments and instructions may follow its
+// root.
+bool Parser::passEpilog() {
+  InputWindow& window = main_.window;
+  const char* const at = window.next();
+  const std::string_view bytes = window.pending();
+  const bool hasMark = startsWith(at, kByteOrderMark);
+  if (hasMark || startsDeclaration(at) || startsWith(at, "<!DOCTYPE") ||
+      (*at == '<' && nameStartAt(at + 1))) {
+    if (hasMark) window.consumeTo(at + kByteOrderMark.size());
+    document_.batch.add(Event::NextDocument, 0, window.spanOf(at, at));
+    main_.replaceJudge();
+    document_.beginDocument();
+    window.markStart();
+    return true;
+  }
+  const bool isFinal = main_.mode == Feed::Final;
+  if (!isFinal && (mayStartDeclaration(bytes) || isStartOf(kByteOrderMark, bytes))) return false;
+  const FastLane::Stop stop = FastLane(document_, window, 0).takeMisc();
+  if (stop == FastLane::Stop::Paused) return true;
+  return (stop == FastLane::Stop::Declined || isFinal) && judgeOrMend();
+}
+
+Status Parser::awaitInput() {
+  Entity& entity = *current_;
+  const int32_t token = entity.window.consumed();
+  if (isOverSize_) document_.fail(Limit::DocumentBytes, token);
+  if (!document_.check(Limit::TokenBytes, entity.window.pending().size(), {token, token}) ||
+      isOverSize_) {
+    return reportFailure();
+  }
+  entity.noteUnfinished();
+  if (entity.mode != Feed::More) document_.batch.endRun();
+  return Status::NeedsInput;
+}
+
+Status Parser::reportFailure() {
+  const auto [code, offset] = *document_.failure;
+  const Scope& scope = document_.scope;
+  const char* const message = code > 0 ? XML_ErrorString(static_cast<XML_Error>(code)) : nullptr;
+  const std::string_view element =
+      scope.depth() > 0 ? scope.elements.back().name->text : std::string_view();
+  document_.batch.add(Event::Error, code, {offset, offset},
+                      {nullable(message), element, current_->judge->undeclaredEntity()});
   return Status::Failed;
-}
-
-// Expat refuses a word after the root as junk if the input is cut there, and otherwise may find
-// fault with what follows the word.
-bool Parser::isInsideJunk(Failure failure) {
-  const bool isAfterRoot = inContent_ && recorder_.depth() == 0 && fragment_ == Fragment::No;
-  return isAfterRoot && failure.offset > lastEventEnd_ && window().bytes()[lastEventEnd_] != '<';
-}
-
-// On "]]>" expat drops the text token that leads up to it, so how much arrived before the error
-// would depend on where the input was cut.
-void Parser::recoverTextBefore(int32_t errorOffset) {
-  const int32_t end = errorOffset - 2;
-  if (!inContent_ || end <= lastEventEnd_ || window().bytes().substr(end, 3) != "]]>") return;
-  std::string_view text = window().bytes().substr(lastEventEnd_, end - lastEventEnd_);
-  if (contains(text, "<")) return;
-  // References that expanded to nothing have made no event.
-  while (!text.empty() && text[0] == '&') {
-    const size_t semicolon = text.find(';');
-    if (semicolon == std::string_view::npos) return;
-    text.remove_prefix(semicolon + 1);
-  }
-  if (!text.empty()) batch().addText(text, {end - static_cast<int32_t>(text.size()), end});
 }
 
 }  // namespace expat_sax

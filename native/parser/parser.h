@@ -1,28 +1,18 @@
-// Drives expat through one document after another, and leaves its events in a batch. It knows
-// nothing of Node, and never calls out: whenever it needs something, it returns.
+// Reads one input after another, and leaves its events in a batch. It offers each token to the fast
+// lane; what that declines goes to expat, or with `recover` to the mender. It knows nothing of
+// JavaScript, and never calls out: whenever it needs something, it returns.
 #pragma once
 
 #include <cstdint>
 #include <memory>
-#include <optional>
-#include <string>
 #include <string_view>
-#include <unordered_map>
 #include <vector>
 
+#include "document/document.h"
 #include "parser/entity.h"
-#include "lane/fast_lane.h"
-#include "util/key_source.h"
-#include "document/recorder.h"
+#include "recovery/mender.h"
 
 namespace expat_sax {
-
-enum class Feed {
-  More,
-  Eager,  // also deliver the run of text that is still open
-  Flush,  // also scan an unfinished token again, however long it is
-  Final,
-};
 
 // What to do once the batch has been delivered.
 enum class Status {
@@ -30,76 +20,56 @@ enum class Status {
   Suspended,   // resume(), or first enterEntity() if the batch ends with ExternalEntity
   Finished,    // resume() if that was an external entity, else end()
   Failed,      // end(); the batch ends with Error
+  Misused,     // the call was out of turn, and has done nothing
 };
 
 class Parser {
  public:
-  Parser(bool namespaces, const SipKey& secret);
-  ~Parser();
+  explicit Parser(Commons& commons);
+  ~Parser() { end(); }
 
-  void begin(const Settings& settings);
+  // Drops the last input, if end() has not.
+  void begin();
   Status feed(std::string_view utf8, Feed mode);
   Status resume();
 
-  // From here on the input is content: text, and any number of elements.
-  void openFragment();
-
   // Until it is Finished, feed() takes the external entity. What that declares reports `id`.
-  void enterEntity(int32_t id);
+  bool enterEntity(int32_t id, bool isRepeat);
 
-  // Names and replacement texts for undeclared entities, each ended by a zero byte.
-  void setEntities(std::string_view table);
+  // Gives up the memory that only the last batch needed, which must have been delivered.
+  void rest();
+  void end();
+  // Whether rest(), or at the end of the input end(), would free much.
+  bool isHeavy() const;
 
-  // Gives the document up. Returns whether the parser holds little enough to be worth keeping.
-  bool end();
-
-  Batch& batch() { return recorder_.batch(); }
-  const NameTable& names() { return recorder_.names(); }
-  InputWindow& window();
+  Document& document() { return document_; }
+  InputWindow& window() { return current_->window; }
+  // The part of the window that the batch refers to.
+  std::string_view source() const;
+  // Whether the next input is read by the rules of XML 1.1.
+  bool readsXml11() const;
 
  private:
-  friend struct Callbacks;
+  template <typename Start>
+  Status makeBatch(Start start);
+  Status run();
+  bool step();
+  bool openFragment();
+  bool passEpilog();
+  bool judgeOrMend();
+  bool isComplete() const;
+  Status awaitInput();
+  Status reportFailure();
 
-  struct ExternalEntity {
-    ExpatPointer expat;
-    Entity entity;
-    ExternalEntity(ExpatPointer parser, Entity::Kind kind)
-        : expat(std::move(parser)), entity(expat.get(), kind) {}
-  };
-
-  struct Failure {
-    int32_t code;  // as in Event::Error
-    int32_t offset;
-  };
-
-  void require(bool condition) const;
-  void checkUnfinishedTag();
-  bool mayMeetParameterEntity();
-  template <typename Step>
-  Status attempt(Step step);
-  Status conclude(XML_Status status);
-  Status fail(Failure failure);
-  bool isInsideJunk(Failure failure);
-  void recoverTextBefore(int32_t errorOffset);
-
-  KeySource keys_;
-  Recorder recorder_;
-  FastLane lane_;
-  std::unordered_map<std::string, std::string> entityTable_;
-
-  ExpatPointer expat_;
-  std::optional<Entity> document_;
-  std::vector<std::unique_ptr<ExternalEntity>> externals_;
-  std::unique_ptr<ExternalEntity> offered_;  // reported, and not yet entered
-  Entity* current_ = nullptr;
+  Document document_;
+  Entity main_;
+  std::vector<std::unique_ptr<Entity>> externals_;
+  Entity* current_ = &main_;
+  std::unique_ptr<MenderMemory> mender_;
 
   Status status_ = Status::Failed;
-  std::vector<Feed> modes_;  // of the last feed() of each open entity
-  std::optional<Failure> failure_;
   uint64_t bytesFed_ = 0;
-  int32_t lastEventEnd_ = 0;
-  bool isOverSize_ = false, isXml11_ = false, sawDoctype_ = false, inContent_ = false;
-  enum class Fragment { No, Opening, Open } fragment_ = Fragment::No;
+  bool isBegun_ = false, usesLane_ = false, isOverSize_ = false, isFinished_ = false;
 };
 
 }  // namespace expat_sax

@@ -17,6 +17,13 @@
 #include <intrin.h>
 #endif
 
+// Left to itself, the compiler keeps the lane's steps apart, and their cursors in memory.
+#ifdef _MSC_VER
+#define EXPAT_SAX_INLINE __forceinline
+#else
+#define EXPAT_SAX_INLINE inline __attribute__((always_inline))
+#endif
+
 namespace expat_sax {
 
 inline unsigned lowestBit(uint64_t nonZero) {
@@ -43,10 +50,16 @@ class Block {
     return Block(reinterpret_cast<const char*>(kOnesThenZeros) + kSize - count);
   }
 
+  // Whether the first `count` bytes, up to kSize, are those of `other`.
+  bool startsLike(Block other, unsigned count) const { return differsFrom(other).first() >= count; }
+
   void store(void* target) const { std::memcpy(target, &bytes_, kSize); }
 
 #if defined(EXPAT_SAX_SSE2)
   Block equals(char byte) const { return _mm_cmpeq_epi8(bytes_, _mm_set1_epi8(byte)); }
+  Block differsFrom(Block other) const {
+    return _mm_xor_si128(_mm_cmpeq_epi8(bytes_, other.bytes_), _mm_set1_epi8(-1));
+  }
   Block below(char byte) const { return _mm_cmplt_epi8(bytes_, _mm_set1_epi8(byte)); }
   Block operator|(Block other) const { return _mm_or_si128(bytes_, other.bytes_); }
   Block operator&(Block other) const { return _mm_and_si128(bytes_, other.bytes_); }
@@ -67,6 +80,7 @@ class Block {
 
 #elif defined(EXPAT_SAX_NEON)
   Block equals(char byte) const { return vceqq_u8(bytes_, vdupq_n_u8(byte)); }
+  Block differsFrom(Block other) const { return vmvnq_u8(vceqq_u8(bytes_, other.bytes_)); }
   Block below(char byte) const { return vcltq_s8(vreinterpretq_s8_u8(bytes_), vdupq_n_s8(byte)); }
   Block operator|(Block other) const { return vorrq_u8(bytes_, other.bytes_); }
   Block operator&(Block other) const { return vandq_u8(bytes_, other.bytes_); }
@@ -90,6 +104,9 @@ class Block {
 #else
   Block equals(char byte) const {
     return map([&](unsigned i) { return -(bytes_[i] == static_cast<int8_t>(byte)); });
+  }
+  Block differsFrom(Block other) const {
+    return map([&](unsigned i) { return -(bytes_[i] != other.bytes_[i]); });
   }
   Block below(char byte) const {
     return map([&](unsigned i) { return -(bytes_[i] < static_cast<int8_t>(byte)); });

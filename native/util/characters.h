@@ -1,7 +1,10 @@
 // XML's characters in UTF-8 and UTF-16.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <cstring>
+#include <string>
 #include <string_view>
 
 #include "util/block.h"
@@ -10,8 +13,28 @@ namespace expat_sax {
 
 inline bool isAscii(char byte) { return !(byte & 0x80); }
 inline bool isContinuation(char byte) { return (byte & 0xC0) == 0x80; }
+inline bool isDigit(char byte) { return byte >= '0' && byte <= '9'; }
 inline bool isSpace(char byte) {
   return byte == ' ' || byte == '\n' || byte == '\t' || byte == '\r';
+}
+
+inline const char* skipSpace(const char* at) {
+  while (isSpace(*at)) ++at;
+  return at;
+}
+
+// All of `text` must be readable at `at`, as it is in a padded window.
+inline bool startsWith(const char* at, std::string_view text) {
+  return std::memcmp(at, text.data(), text.size()) == 0;
+}
+
+inline std::string_view between(const char* from, const char* to) {
+  return {from, static_cast<size_t>(to - from)};
+}
+
+// Whether more input may yet make `text` of the bytes that there are.
+inline bool isStartOf(std::string_view text, std::string_view bytes) {
+  return bytes.size() < text.size() && text.substr(0, bytes.size()) == bytes;
 }
 
 // Production [2] of XML 1.0.
@@ -55,6 +78,37 @@ inline Decoded decodeSequence(const char* bytes) {
   return {code, code >= 0x10000 && code <= 0x10FFFF ? 4u : 0u};
 }
 
+// As decodeSequence(), but it also takes the surrogates, U+FFFE and U+FFFF.
+inline unsigned sequenceLength(const char* bytes) {
+  const bool isExcluded = (bytes[0] == '\xED' || bytes[0] == '\xEF') && isContinuation(bytes[1]) &&
+                          isContinuation(bytes[2]);
+  return isExcluded ? 3 : decodeSequence(bytes).length;
+}
+
+// Whether the bytes are a lead byte, and fewer continuation bytes than it calls for.
+inline bool isCutSequence(std::string_view bytes) {
+  if (bytes.empty() || bytes.size() > 3) return false;
+  const auto lead = static_cast<uint8_t>(bytes[0]);
+  const size_t length = lead < 0xC2 || lead > 0xF4 ? 0 : lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
+  return bytes.size() < length && std::all_of(bytes.begin() + 1, bytes.end(), isContinuation);
+}
+
+inline void appendUtf8(std::string& target, char32_t code) {
+  const int continuations = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+  constexpr uint8_t kLeads[] = {0, 0xC0, 0xE0, 0xF0};
+  target += static_cast<char>(kLeads[continuations] | code >> 6 * continuations);
+  for (int i = continuations; i-- > 0;) target += static_cast<char>(0x80 | (code >> 6 * i & 0x3F));
+}
+
+// For text whose surrogates are paired.
+inline void appendUtf8(std::string& target, std::u16string_view text) {
+  for (size_t i = 0; i < text.size(); ++i) {
+    char32_t code = text[i];
+    if ((code & 0xFC00) == 0xD800) code = 0x10000 + ((code & 0x3FF) << 10 | (text[++i] & 0x3FF));
+    appendUtf8(target, code);
+  }
+}
+
 inline char16_t* writeUtf16(char32_t code, char16_t* target) {
   if (code > 0xFFFF) {
     *target++ = static_cast<char16_t>(0xD800 + ((code - 0x10000) >> 10));
@@ -64,14 +118,14 @@ inline char16_t* writeUtf16(char32_t code, char16_t* target) {
   return target;
 }
 
-// For text that expat has checked. Writes at most one unit for each byte.
+// For text that has been checked. Writes at most one unit for each byte.
 inline char16_t* writeUtf16(std::string_view text, char16_t* target) {
   const char* const end = text.data() + text.size();
   for (const char* at = text.data(); at < end;) {
     if (!isAscii(*at)) {
       const Decoded decoded = decodeSequence(at);
       target = writeUtf16(decoded.code, target);
-      at += decoded.length ? decoded.length : 1;
+      at += decoded.length ? decoded.length : std::max(sequenceLength(at), 1u);
     } else if (end - at < Block::kSize) {
       *target++ = *at++;
     } else {

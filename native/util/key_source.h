@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <random>
 
 #include "util/sip_hash.h"
 
@@ -12,12 +11,6 @@ namespace expat_sax {
 class KeySource {
  public:
   explicit KeySource(const SipKey& secret) : secret_(secret) {}
-
-  static KeySource random() {
-    std::random_device device;
-    const auto word = [&] { return static_cast<uint64_t>(device()) << 32 | device(); };
-    return KeySource({word(), word()});
-  }
 
   SipKey next() { return {nextWord(), nextWord()}; }
 

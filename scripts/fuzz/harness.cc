@@ -4,11 +4,11 @@
 #include <cstdio>
 #include <cstdlib>
 
-#include "util/characters.h"
-#include "expat/expat_api.h"
 #include "document/settings.h"
-#include "trace.h"
+#include "expat/expat_api.h"
 #include "expat/hooks.h"
+#include "trace.h"
+#include "util/characters.h"
 
 namespace {
 
@@ -41,6 +41,12 @@ bool mayBeNewerName(const Case& test, const Trace& tuned, const Trace& stock) {
          source.find_first_of("&%") != std::string::npos;
 }
 
+void require(bool condition, const char* complaint) {
+  if (condition) return;
+  std::fprintf(stderr, "%s\n", complaint);
+  std::abort();
+}
+
 void requireSame(const char* label, const Trace& ours, const Trace& other) {
   if (ours.events == other.events || hasMetGuard(ours) || hasMetGuard(other)) return;
   const auto [left, right] = std::mismatch(ours.events.begin(), ours.events.end(),
@@ -62,12 +68,22 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
                isOn(2),
                isOn(3),
                isOn(4),
+               isOn(5),
+               isOn(6) && !isOn(1),
+               isOn(7),
                data[1],
                input.substr(0, split),
                input.substr(std::min(split + 1, input.size()))};
 
   const Trace tuned = traceTuned(test);
-  if (!test.hasEntityTable) {
+  if (test.recovers) {
+    require(tuned.events.empty() || tuned.events.back() != "complete" || tuned.openElements == 0,
+            "the events are not balanced");
+    Case strict = test;
+    strict.recovers = false;
+    const Trace plain = traceTuned(strict);
+    if (plain.error == 0) requireSame("without recover", tuned, plain);
+  } else if (!test.hasEntityTable && !test.readsXml11) {
     const Trace stock = traceStock(test);
     if (!mayBeNewerName(test, tuned, stock)) requireSame("stock", tuned, stock);
   }

@@ -3,7 +3,7 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { digestFiles } from '../digest.mjs';
-import { compile, expatLibrary, shimSources } from '../sources.mjs';
+import { compile, expatLibrary, HOOKS, shimSources } from '../sources.mjs';
 import { cacheDirectory, fromUser, root, run } from '../toolchain.mjs';
 import { DICTIONARY, seeds } from './seeds.mjs';
 
@@ -28,10 +28,7 @@ function buildFuzzer() {
       link: ['-shared'],
     });
   });
-  const sources = [
-    path.join(here, 'harness.cc'),
-    path.join(root, 'native/expat/name_characters.cc'),
-  ];
+  const sources = [path.join(here, 'harness.cc'), ...HOOKS];
   const flags = [...FLAGS, '-fsanitize=fuzzer', ...expatLibrary('tuned').flags];
   return compile(program, sources, flags, { compiler: 'clang', link: libraries });
 }

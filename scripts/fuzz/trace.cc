@@ -5,6 +5,7 @@
 #include <random>
 
 #include "parser/parser.h"
+#include "util/characters.h"
 
 namespace {
 
@@ -15,14 +16,24 @@ constexpr int kDeepestEntity = 2;
 constexpr int kMostEntities = 16;
 
 Settings settingsFor(const Case& test) {
+  unsigned switches = 0;
+  for (const auto& [which, isOn] : {
+           std::pair(Switch::Namespaces, test.namespaces),
+           {Switch::GeneralEntities, test.readsEntities},
+           {Switch::ParameterEntities, test.readsEntities},
+           {Switch::AlwaysParameterEntities, test.readsEntities},
+           {Switch::Fragment, test.isFragment},
+           {Switch::Recover, test.recovers},
+           {Switch::MultipleDocuments, test.hasMultipleDocuments},
+           {Switch::Xml11, test.readsXml11},
+       }) {
+    switches |= isOn << static_cast<unsigned>(which);
+  }
   constexpr double kNone = std::numeric_limits<double>::infinity();
-  Settings settings;
-  settings.readsGeneralEntities = test.readsEntities;
-  if (test.readsEntities) settings.parameterEntities = ParameterEntities::Read;
   // The thresholds are low so that an entity bomb does not slow the search.
-  settings.limits = {1e4, 1e4, 1e3, 1e6, 1e6, kNone, 100, 1e5, 100, 1e7};
-  if (test.hasLowLimits) settings.limits = {4, 3, 2, 1e6, 12, 900, 100, 1e5, 100, 1e7};
-  return settings;
+  const double usual[] = {1.0 * switches, 1e4, 1e4, 1e3, 1e6, 1e6, 64, kNone, 100, 1e5, 100, 1e7};
+  const double low[] = {1.0 * switches, 4, 3, 2, 1e6, 12, 64, 900, 100, 1e5, 100, 1e7};
+  return Settings(test.hasLowLimits ? low : usual);
 }
 
 class Tracer {
@@ -52,69 +63,98 @@ class Tracer {
       if (status != Status::Suspended) return status != Status::Failed;
       if (!wantsEntity) continue;
       if (depth == kDeepestEntity || ++entities_ > kMostEntities) return false;
-      parser_.enterEntity(entities_);
+      parser_.enterEntity(entities_, false);
       if (!read(test_.entity, depth + 1)) return false;
     }
   }
 
   // Returns whether the batch asks for an external entity.
   bool noteBatch() {
-    const Batch& batch = parser_.batch();
+    const GrowingArray<int32_t>& words = parser_.document().commons.batch.words;
     bool wantsEntity = false;
-    textAt_ = 0;
-    for (const int32_t* word = batch.words().data(); word < batch.words().end();) {
+    for (const int32_t* word = words.data(); word < words.end();) {
       wantsEntity |= static_cast<Event>(*word & 0xFF) == Event::ExternalEntity;
-      word = noteRecord(word);
+      noteRecord(word);
+      word += Batch::kRecordWords + Batch::kFieldWords * (*word >> 8);
     }
     return wantsEntity;
   }
 
-  const int32_t* noteRecord(const int32_t* record) {
+  void noteRecord(const int32_t* record) {
     const auto kind = static_cast<Event>(record[0] & 0xFF);
-    const int32_t fieldCount = record[0] >> 8, value = record[1];
-    const bool isNamed = kind <= Event::EndPrefixMapping && kind != Event::Characters;
-    std::string line = std::to_string(static_cast<int>(kind)) + ' ';
-    line += kind == Event::Characters ? takeText(value) : describe(value, isNamed);
-
-    const int32_t* field = record + Batch::kRecordWords;
-    for (int32_t i = 0; i < fieldCount; ++i, field += Batch::kFieldWords) {
-      const std::string text = takeText(field[1]);
-      if (kind == Event::Error && i == 2) continue;  // stock expat cannot name the entity
-      line += ' ' + describe(field[0], kind == Event::StartElement) + '=' + text;
+    const int32_t value = record[1];
+    const Span span = {record[2], record[3]};
+    if (kind == Event::Characters || kind == Event::TextPart || kind == Event::TextEnd) {
+      if (kind == Event::Characters || (kind == Event::TextPart && value))
+        run_ = {"", placeOf(span), ""};
+      run_.text += textOfRun(record);
+      run_.source += sourceOf(span);
+      if (kind != Event::TextPart)
+        trace_.events.push_back("text " + run_.text + run_.place + run_.source);
+      return;
     }
 
-    InputWindow& window = parser_.window();
-    const Position position = window.positionAt(record[2]);
-    line += " at " + std::to_string(position.line) + ':' + std::to_string(position.column) + '@' +
-            std::to_string(window.byteIndexAt(record[2]));
+    const bool isNamed = kind <= Event::EndPrefixMapping;
+    std::string line = std::to_string(static_cast<int>(kind)) + ' ';
+    line += isNamed ? nameAt(value) : std::to_string(value);
+    for (int32_t i = 0; i < record[0] >> 8; ++i) {
+      if (kind == Event::Error && i == 2) continue;  // stock expat cannot name the entity
+      const int32_t* const field = record + Batch::kRecordWords + Batch::kFieldWords * i;
+      const std::string text = textOf({field[1], field[2]});
+      line += ' ' + (kind == Event::StartElement ? nameAt(field[0]) + '=' + text
+                     : field[0] >= kFirstName    ? nameAt(field[0] - kFirstName)
+                     : field[0] == kText         ? text
+                                                 : "null");
+    }
+    line += placeOf(span);
     if (kind == Event::Error) {
       trace_.error = value;
-      trace_.sourceAtError = window.source({record[2], record[2] + 64});
-    } else {
-      line += " from " + window.source({record[2], record[3]});
+      trace_.sourceAtError = parser_.window().source({span.from, span.from + 64});
+    } else if (kind != Event::Repair) {
+      line += sourceOf(span);
     }
+    trace_.openElements += (kind == Event::StartElement) - (kind == Event::EndElement);
     if (kind != Event::DroppedEntity) trace_.events.push_back(line);  // stock expat has none
-    return field;
   }
 
-  std::string describe(int32_t number, bool isName) {
-    return isName ? parser_.names()[number].text : std::to_string(number);
+  std::string placeOf(Span span) {
+    InputWindow& window = parser_.window();
+    const Position position = window.positionAt(span.from);
+    return " at " + std::to_string(position.line) + ':' + std::to_string(position.column) + '@' +
+           std::to_string(window.byteIndexAt(span.from)) + " from ";
   }
 
-  std::string takeText(size_t end) {
-    std::string text;
-    for (; textAt_ < end; ++textAt_) {
-      const char16_t unit = parser_.batch().text().at(textAt_);
-      text += unit < 0x80 ? std::string(1, static_cast<char>(unit)) : '\\' + std::to_string(unit);
-    }
-    return text;
+  // Out of bounds, these throw.
+  std::string sourceOf(Span span) {
+    if (span.to > span.from) parser_.source().at(span.to - 1);
+    return std::string(
+        parser_.source().substr(span.to > span.from ? span.from : 0, span.to - span.from));
+  }
+  std::string nameAt(int32_t index) { return parser_.document().names.table()[index].text; }
+
+  std::string textOf(Text text) {
+    if (!text.isDecoded()) return sourceOf({text.from, text.to});
+    const GrowingArray<char16_t>& units = parser_.document().commons.batch.text;
+    std::string utf8;
+    appendUtf8(utf8,
+               std::u16string_view(units.data(), units.size()).substr(~text.from, text.size()));
+    return utf8;
+  }
+
+  std::string textOfRun(const int32_t* record) {
+    if (record[0] >> 8) return textOf({record[5], record[6]});
+    const int32_t indent = record[1];
+    if (indent == 0) return sourceOf({record[2], record[3]});
+    return '\n' + std::string((indent - kSpaces) % kWidest, indent < kTabs ? ' ' : '\t');
   }
 
   const Case& test_;
   Parser& parser_;
   Trace& trace_;
   std::minstd_rand random_;
-  size_t textAt_ = 0;
+  struct {
+    std::string text, place, source;
+  } run_;
   int entities_ = 0;
 };
 
@@ -125,16 +165,20 @@ Trace traceTuned(const Case& test) {
 #else
 Trace traceStock(const Case& test) {
 #endif
-  Parser parser(test.namespaces, {1, 2});
-  if (test.hasEntityTable) parser.setEntities("x\0text\0y\0<a>&x;</a>\0z\0&z;\0"sv);
+  static std::vector<int32_t> words(BatchMemory::kHomeWords);
+  Commons commons({1, 2}, words.data());
+  commons.htmlEntities = unpackEntities("h\0é\0LT\0&#60;\0"sv);
+  Parser parser(commons);
+  parser.document().settings = settingsFor(test);
+  if (test.hasEntityTable) {
+    parser.document().entities = unpackEntities("x\0text\0y\0<a>&x;</a>\0z\0&z;\0"sv);
+  }
   Trace trace;
-  // A reused parser knows the names, so the second time the fast lane takes much more.
+  // The second time the names are known, so the fast lane's hot loop takes much more.
   for (int round = 0; round < 2; ++round) {
-    parser.begin(settingsFor(test));
-    if (test.isFragment) parser.openFragment();
-    const bool isComplete = Tracer(test, parser, trace).read(test.document, 0);
-    if (isComplete) trace.events.emplace_back("complete");
-    if (!parser.end()) break;
+    parser.begin();
+    trace.openElements = 0;
+    if (Tracer(test, parser, trace).read(test.document, 0)) trace.events.emplace_back("complete");
   }
   return trace;
 }

@@ -8,6 +8,7 @@
 
 struct Case {
   bool namespaces, isFragment, readsEntities, hasLowLimits, hasEntityTable;
+  bool recovers, hasMultipleDocuments, readsXml11;
   uint32_t cuts;  // seeds the sizes of the chunks; 0 feeds everything at once
   std::string_view document;
   std::string_view entity;  // the content of every external entity
@@ -17,6 +18,7 @@ struct Trace {
   std::vector<std::string> events;  // with their texts and positions
   int32_t error = 0;                // as in Event::Error
   std::string sourceAtError;
+  int openElements = 0;
 };
 
 __attribute__((visibility("default"))) Trace traceTuned(const Case& test);

@@ -187,19 +187,24 @@ const DAMAGE = [
   'z:',
 ];
 
-/** As bytes, and broken in one place, mostly. */
-export function damagedDocuments() {
-  return fc
-    .tuple(documents(), fc.nat(1 << 20), fc.nat(3), fc.constantFrom(...DAMAGE))
-    .map(([xml, where, removed, inserted]) => {
-      const whole = Buffer.from(xml);
-      const at = where % whole.length;
-      return Buffer.concat([
-        whole.subarray(0, at),
-        Buffer.from(inserted, 'latin1'),
-        whole.subarray(at + removed),
-      ]);
-    });
+function damage(whole, [where, removed, inserted]) {
+  const at = where % whole.length;
+  return Buffer.concat([
+    whole.subarray(0, at),
+    Buffer.from(inserted, 'latin1'),
+    whole.subarray(at + removed),
+  ]);
+}
+
+/** As bytes, and mostly broken: in one place, or in up to so many. */
+export function damagedDocuments(places = 1, options = {}) {
+  const fault = [fc.nat(1 << 20), fc.nat(3), fc.constantFrom(...DAMAGE)];
+  const once = fc
+    .tuple(documents(options), ...fault)
+    .map(([xml, ...how]) => damage(Buffer.from(xml), how));
+  if (places === 1) return once;
+  const more = fc.array(fc.tuple(...fault), { maxLength: places - 1 });
+  return fc.tuple(once, more).map(([bytes, faults]) => faults.reduce(damage, bytes));
 }
 
 export const chunkSizes = fc.array(

@@ -1,0 +1,102 @@
+// The names of a NameTable, as strings. Like that table, it is shared until it is full.
+import type { QualifiedName } from '../sax/attributes';
+import { isName, splitQName } from '../sax/syntax';
+
+/** V8 would hash a longer string by its length alone. */
+const LONGEST_INTERNED = 16_000;
+
+/** V8 compares the strings that it has used as keys by address, and they pin no batch. */
+export function intern(text: string): string {
+  if (text.length > LONGEST_INTERNED) return text;
+  const holder = Object.create(null) as Record<string, null>;
+  holder[text] = null;
+  return Object.keys(holder)[0];
+}
+
+export function qualify(uri: string | null, localName: string, qname: string): QualifiedName {
+  return Object.freeze({ name: Object.freeze([uri, localName] as const), qname });
+}
+
+/** Prefixes are numbered, so that a document can keep their URIs in a short array. */
+export const enum Prefix {
+  /** Is never bound. */
+  None,
+  Default,
+  Xml,
+}
+
+/** A name remembers its last expansion, which holds while its prefix stands for the same URI. */
+export class ScopedName {
+  private uri: string | null = null;
+  private last: QualifiedName;
+
+  constructor(
+    private readonly qname: string,
+    private readonly localName: string,
+    private readonly prefix: number,
+  ) {
+    this.last = qualify(null, qname, qname);
+  }
+
+  resolve(uris: readonly (string | null)[]): QualifiedName {
+    const uri = uris[this.prefix];
+    if (uri !== this.uri) {
+      this.uri = uri;
+      // Only `recover` lets an unbound prefix through, as a part of the name.
+      this.last = qualify(uri, uri === null ? this.qname : this.localName, this.qname);
+    }
+    return this.last;
+  }
+}
+
+export class Vocabulary {
+  /** All by the index of the name. The last three are filled only for namespaces. */
+  names: string[] = [];
+  elements: ScopedName[] = [];
+  attributes: ScopedName[] = [];
+  private asPrefix: number[] = [];
+  private prefixes = new Map<string, number>().set('', Prefix.Default).set('xml', Prefix.Xml);
+
+  /** A vocabulary of one input's own has no generation. */
+  constructor(readonly generation: number | null) {}
+
+  get prefixCount(): number {
+    return this.prefixes.size + 1;
+  }
+
+  /** For an input that goes on where the shared table has become full. */
+  fork(): Vocabulary {
+    const own = new Vocabulary(null);
+    own.names = this.names.slice();
+    own.prefixes = new Map(this.prefixes);
+    return own;
+  }
+
+  prefixAt(index: number): number {
+    return (this.asPrefix[index] ||= this.numberOf(this.names[index]));
+  }
+
+  scopeNewNames(): void {
+    while (this.elements.length < this.names.length) {
+      const qname = this.names[this.elements.length];
+      const [prefix, rest] = splitQName(qname);
+      const isPrefixed = isName(prefix) && isName(rest) && !rest.includes(':');
+      const plain = new ScopedName(qname, qname, Prefix.None);
+      if (isPrefixed) {
+        const name = new ScopedName(qname, intern(rest), this.numberOf(prefix));
+        this.elements.push(name);
+        this.attributes.push(name);
+      } else {
+        this.elements.push(rest === qname ? new ScopedName(qname, qname, Prefix.Default) : plain);
+        this.attributes.push(plain);
+      }
+      this.asPrefix.push(Prefix.None);
+    }
+  }
+
+  private numberOf(prefix: string): number {
+    let number = this.prefixes.get(prefix);
+    if (number === undefined) this.prefixes.set(prefix, (number = this.prefixCount));
+    return number;
+  }
+}

@@ -1,0 +1,84 @@
+// Names the options that would have read a document, and only those.
+import { isAscii, isUtf8 } from 'node:buffer';
+import { Phase } from '../engine/binding';
+import type { ExpatCode } from './error-codes';
+import { isBadByte, isCutCharacter, isStrayText, startsDocument } from './explanations';
+import type { Scene } from './explanations';
+
+export const RECOVER_HINT = '`recover` would read it';
+
+/** What `recover` leaves fatal. */
+const BEYOND_REPAIR: ExpatCode[] = [
+  'RECURSIVE_ENTITY_REF',
+  'ENTITY_DECLARED_IN_PE',
+  'EXTERNAL_ENTITY_HANDLING',
+  'INCOMPLETE_PE',
+  'TEXT_DECL',
+];
+/** The errors that stand at a reference, and are about that reference and not its text. */
+const ABOUT_REFERENCE: ExpatCode[] = [
+  'UNDEFINED_ENTITY',
+  'BINARY_ENTITY_REF',
+  'ATTRIBUTE_EXTERNAL_ENTITY_REF',
+  'PARAM_ENTITY_REF',
+  'JUNK_AFTER_DOC_ELEMENT',
+];
+
+function wouldBeXml11(code: ExpatCode, { after, declaresXml11, settings }: Scene): boolean {
+  if (!declaresXml11 || settings.xml11) return false;
+  if (code === 'BAD_CHAR_REF')
+    return /^&#(x0*(1?[1-9a-f]|10)|0*([1-9]|[12]\d|3[01]));/i.test(after);
+  return code === 'UNDECLARING_PREFIX' || /^[\x85\u2028]/.test(after);
+}
+
+/** Whether the bytes before the error show that the document is UTF-8 after all. */
+function hasMultiByteCharacters({ beforeBytes }: Scene): boolean {
+  const whole = beforeBytes.subarray(beforeBytes.findIndex((byte) => (byte & 0xc0) !== 0x80));
+  return !isAscii(whole) && isUtf8(whole);
+}
+
+/** Expat puts such an error at the start of the reference, or of the tag that holds it. */
+function isInReplacementText(
+  code: ExpatCode,
+  { before, after, hasDoctype, phase }: Scene,
+): boolean {
+  if (!hasDoctype || ABOUT_REFERENCE.includes(code) || phase === Phase.Epilog) return false;
+  const unfinished = before.replace(/<[^"'<>]*(("[^"<]*"|'[^'<]*')[^"'<>]*)*>|&[^\s;&<]*;/g, '');
+  if (/<[^<>]*$|=\s*["'][^<]*$|&[^\s;]*$/.test(unfinished) && phase !== Phase.Doctype) return false;
+  if (phase === Phase.Doctype) return after.startsWith('%') && /[>;[]\s*$/.test(before);
+  return after.startsWith('<') ? code === 'INVALID_TOKEN' : /^&[^#]/.test(after);
+}
+
+function recoverHint(code: ExpatCode, scene: Scene): string | undefined {
+  const { phase, settings } = scene;
+  if (settings.recover || scene.isInExternalDtd || BEYOND_REPAIR.includes(code)) return undefined;
+  if (isInReplacementText(code, scene)) return undefined;
+  if (phase === Phase.Content || phase === Phase.Epilog) return RECOVER_HINT;
+  // It mends nothing that has no element.
+  if (code === 'NO_ELEMENTS' || code === 'UNCLOSED_TOKEN' || code === 'PARTIAL_CHAR')
+    return undefined;
+  return isStrayText(code, scene) ? `${RECOVER_HINT} if an element follows` : RECOVER_HINT;
+}
+
+export function hintsFor(code: ExpatCode, scene: Scene): string[] {
+  const { settings, hasDoctype, after } = scene;
+  const isSecondRoot = code === 'JUNK_AFTER_DOC_ELEMENT' && /^<[^!?]/.test(after);
+  const isAnother = scene.phase === Phase.Epilog && (isSecondRoot || startsDocument(after));
+  const fitsFragment =
+    !hasDoctype && !settings.multipleDocuments && (isSecondRoot || isStrayText(code, scene));
+  const isWrongByte =
+    code === 'PARTIAL_CHAR' ||
+    (code === 'INVALID_TOKEN' && isBadByte(scene) && !isCutCharacter(scene));
+  const hints = [
+    wouldBeXml11(code, scene) && 'XML 1.1 allows that, which the `xml11` option reads',
+    isWrongByte &&
+      !hasMultiByteCharacters(scene) &&
+      'if the document has another encoding, declare it, or name it with the `encoding` option',
+    code === 'UNDEFINED_ENTITY' &&
+      "define it with the `entities` option, such as `entities: 'html'`",
+    isAnother && '`multipleDocuments` reads one document after another',
+    fitsFragment && !isWrongByte && '`fragment` allows that',
+    recoverHint(code, scene),
+  ];
+  return hints.filter((hint) => typeof hint === 'string');
+}

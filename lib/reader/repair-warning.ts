@@ -1,0 +1,94 @@
+import { composeMessage, SAXParseException } from '../sax/exceptions';
+import type { Excerpt, Tally } from '../sax/exceptions';
+import { EXPAT_CODES, EXPAT_TEXTS } from './error-codes';
+import type { DocumentLocator } from './locator';
+import { WORDINGS } from './repairs';
+
+const REACH = 256;
+
+/** What it takes to put a repair into words. The strings have a character for each byte. */
+export interface RepairScene {
+  /** That of the Repair record. */
+  value: number;
+  subject: string;
+  source: string;
+  offset: number;
+}
+
+/**
+ * A SAXParseException whose message and stack are made when they are read. An Error makes both at
+ * once, which takes as long as parsing a kilobyte.
+ */
+class LazyException {
+  readonly code: string;
+  readonly line: number;
+  readonly column: number;
+  readonly systemId: string | null;
+  readonly #byteIndex: number;
+  readonly #publicId: string | null;
+  readonly #scene: RepairScene;
+  readonly #tally: Tally;
+
+  constructor(scene: RepairScene, locator: DocumentLocator, systemId: string | null, tally: Tally) {
+    const { line, column, byteIndex } = locator.start();
+    this.code = EXPAT_CODES[scene.value >> 8];
+    this.line = line;
+    this.column = column;
+    this.systemId = systemId;
+    this.#byteIndex = byteIndex + locator.entity.decoder.skippedBytes;
+    this.#publicId = locator.getPublicId();
+    this.#scene = scene;
+    this.#tally = tally;
+  }
+
+  get message(): string {
+    const { value, subject } = this.#scene;
+    return composeMessage(
+      this,
+      this.getMessage(),
+      WORDINGS[value & 0xff](Buffer.from(subject, 'latin1')),
+    );
+  }
+
+  set message(value: string) {
+    Object.defineProperty(this, 'message', { value, writable: true, configurable: true });
+  }
+
+  get stack(): string {
+    return `SAXParseException: ${this.message}`;
+  }
+
+  set stack(value: string) {
+    Object.defineProperty(this, 'stack', { value, writable: true, configurable: true });
+  }
+
+  getMessage(): string {
+    return (EXPAT_TEXTS as Partial<Record<string, string>>)[this.code] ?? 'not well-formed';
+  }
+
+  getByteIndex(): number {
+    return this.#byteIndex;
+  }
+
+  getPublicId(): string | null {
+    return this.#publicId;
+  }
+
+  getExcerpt(): Excerpt {
+    const { source, offset } = this.#scene;
+    const decode = (from: number, to: number): string =>
+      Buffer.from(source.slice(Math.max(from, 0), to), 'latin1').toString();
+    return { before: decode(offset - REACH, offset), after: decode(offset, offset + REACH) };
+  }
+
+  countAsPrinted(): number {
+    return ++this.#tally.printed;
+  }
+}
+
+Object.setPrototypeOf(LazyException.prototype, SAXParseException.prototype);
+Object.defineProperty(LazyException.prototype, 'constructor', { value: SAXParseException });
+
+export const RepairWarning = LazyException as unknown as new (
+  ...args: ConstructorParameters<typeof LazyException>
+) => SAXParseException;

@@ -1,0 +1,103 @@
+// The state of the document that is being read. The lane, expat and the mender take turns with it,
+// and each of them reports through it, so that any of them can go on where another has stopped.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "batch/batch.h"
+#include "batch/repair.h"
+#include "document/commons.h"
+#include "document/dtd.h"
+#include "document/names.h"
+#include "document/scope.h"
+#include "document/settings.h"
+
+namespace expat_sax {
+
+enum class Phase : uint8_t { Prolog, Doctype, Content, Epilog };
+
+struct Failure {
+  int32_t code;  // as in Event::Error
+  int32_t offset;
+};
+
+// What the prolog has said.
+struct Prolog {
+  bool hasXmlDeclaration = false, isStandalone = false, declaresXml11 = false;
+  bool hasDoctype = false, hasExternalSubset = false, hasParameterReferences = false;
+};
+
+// What the guards against amplification go by. It runs on over multiple documents, or each small
+// one could add its own threshold's worth.
+struct Volume {
+  // The document and the first reading of each external entity.
+  uint64_t input = 0;
+  // Replacement text that expat has not been told of yet, and all that it has counted.
+  uint64_t replaced = 0, replacedInExpat = 0;
+  // By defaults, long URIs and copies of the DTD, of which expat knows nothing.
+  double added = 0;
+};
+
+class Document {
+ public:
+  explicit Document(Commons& shared)
+      : commons(shared), batch(shared.batch), names(shared, settings) {}
+
+  Commons& commons;
+  Settings settings;
+  Batch batch;
+  Names names;
+  Scope scope;
+  std::unique_ptr<Dtd> dtd;  // once something is declared
+  std::shared_ptr<const EntityTable> entities;
+  Prolog prolog;
+  Volume volume;
+  Phase phase = Phase::Prolog;
+  bool isInCdata = false, hasLongUri = false;
+  std::optional<Failure> failure;
+
+  void beginInput();
+  void beginDocument();
+  void endInput();
+
+  bool has(Switch which) const { return settings.has(which); }
+  bool isXml11() const { return prolog.declaresXml11 && has(Switch::Xml11); }
+
+  // The first failure counts. These return false, for a caller to pass on.
+  bool fail(int32_t code, int32_t offset);
+  bool fail(Limit limit, int32_t offset) { return fail(-static_cast<int32_t>(limit), offset); }
+
+  // Each fails, and returns false or null, if the document is over the limit.
+  bool check(Limit limit, size_t amount, Span span) {
+    return amount <= settings.count(limit) || fail(limit, span.from);
+  }
+  Name* countName(std::string_view text, Span span);
+
+  // Whether `volume.added` is too much, with `unread` bytes of the input still to come.
+  bool isAmplified(size_t unread) const;
+
+  void xmlDeclaration(Span span, std::string_view version, std::string_view encoding,
+                      int standalone);
+  void startDoctype(Span span, std::string_view name, std::string_view publicId,
+                    std::string_view systemId);
+  void endDoctype(Span span);
+  void cdata(Event startOrEnd, Span span);
+
+  void startPrefixMapping(Span span, size_t binding);
+  // Its attributes are those in Commons, with the defaults last. Its bindings are the Scope's last.
+  void startElement(Span span, Name& name, uint32_t bindings, size_t defaults);
+  void endElement(Span span);
+
+  // `subject` is a Field and its text.
+  void repair(Repair kind, int32_t code, int32_t offset, int32_t tag, Text subject) {
+    batch.quoteUpTo(subject.to);
+    batch.add(Event::Repair, static_cast<int32_t>(kind) | code << 8, {offset, offset}, tag,
+              subject);
+  }
+};
+
+}  // namespace expat_sax

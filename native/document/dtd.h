@@ -1,0 +1,62 @@
+// What the declarations that expat has accepted mean for the content.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "batch/name_table.h"
+
+namespace expat_sax {
+
+struct AttributeRule {
+  Name* name;
+  bool isTokenized;
+  std::optional<std::u16string> value;
+  size_t addedBytes;
+};
+
+inline size_t bytesOfDefault(const Name& name, std::string_view value) {
+  return name.text.size() + value.size() + std::string_view(" =''").size();
+}
+
+// What is declared under one name.
+struct Declared {
+  enum class Entity { None, Internal, External, Unparsed };
+
+  std::vector<Name*> attributes;  // with repeats
+  // Only for the attributes that have a default, or a type other than CDATA.
+  std::vector<AttributeRule> rules;
+
+  Entity entity = Entity::None;
+  // The entity's text, if that is short and needs no parsing.
+  std::u16string plainText;
+  size_t plainBytes = 0;
+};
+
+class Dtd {
+ public:
+  const Declared* find(const Name& name) const {
+    return static_cast<size_t>(name.index) < byName_.size() ? byName_[name.index].get() : nullptr;
+  }
+
+  bool hasRules(const Name& element) const {
+    const Declared* const declared = find(element);
+    return declared && !declared->rules.empty();
+  }
+
+  Declared& declare(const Name& name) {
+    if (static_cast<size_t>(name.index) >= byName_.size()) byName_.resize(name.index + 1);
+    if (!byName_[name.index]) byName_[name.index] = std::make_unique<Declared>();
+    return *byName_[name.index];
+  }
+
+  size_t declarations = 0;
+
+ private:
+  std::vector<std::unique_ptr<Declared>> byName_;
+};
+
+}  // namespace expat_sax

@@ -1,0 +1,62 @@
+// Does for a start tag what expat would: applies the DTD's attribute rules, binds and checks
+// namespaces, and holds it to the limits. The lane and the mender have read its syntax.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "document/document.h"
+#include "expat/expat_api.h"
+
+namespace expat_sax {
+
+// Its attributes are those in Commons, each marked with the current tag's number.
+class StartTag {
+ public:
+  // `faults` gets what is wrong with the namespaces, which is then mended. Without it, resolve()
+  // gives up at the first.
+  StartTag(Document& document, Name& name, std::vector<XML_Error>* faults)
+      : document_(document),
+        name_(name),
+        attributes_(document.commons.attributes),
+        faults_(faults) {}
+
+  // Adds an attribute. Returns false if the tag has that name already.
+  static bool add(Commons& commons, Name& name, Text value) {
+    if (name.attributeIn == commons.tag) return false;
+    name.attributeIn = commons.tag;
+    name.position = static_cast<uint32_t>(commons.attributes.size());
+    commons.attributes.push_back({&name, value});
+    return true;
+  }
+
+  // Returns false, with nothing bound, if the tag cannot be taken.
+  bool resolve(size_t unreadBytes);
+  // What resolve() gave up for, if that was a limit.
+  Limit exceeded() const { return exceeded_; }
+
+  void report(Span span, bool isEmpty);
+
+ private:
+  void applyRules(const std::vector<AttributeRule>& rules);
+  void collapseSpaces(Text& value);
+  bool bindDeclarations();
+  bool checkPrefixes();
+  bool dropTwins();
+  bool checkLimits(size_t unreadBytes);
+  bool tolerate(XML_Error fault);
+  bool within(Limit limit, bool isKept);
+  template <typename Unwanted>
+  void dropAttributes(Unwanted isUnwanted);
+
+  Document& document_;
+  Name& name_;
+  std::vector<Attribute>& attributes_;
+  std::vector<XML_Error>* const faults_;
+  uint32_t bindings_ = 0;
+  size_t defaults_ = 0;
+  double addedBytes_ = 0;
+  Limit exceeded_ = Limit::None;
+};
+
+}  // namespace expat_sax

@@ -1,0 +1,125 @@
+// Brings expat to where the document stands. Each element is opened and closed for it once at most.
+#include <algorithm>
+#include <cfloat>
+
+#include "expat/events.h"
+#include "expat/judge.h"
+#include "util/characters.h"
+
+namespace expat_sax {
+namespace {
+
+bool setGuards(XML_Parser expat, const Settings& settings) {
+  const auto factor = [&](Limit limit) {
+    return static_cast<float>(std::min<double>(settings[limit], FLT_MAX));
+  };
+  return
+#if EXPAT_AT_LEAST(2, 7, 2)
+      XML_SetAllocTrackerMaximumAmplification(expat, factor(Limit::Allocation)) &&
+      XML_SetAllocTrackerActivationThreshold(expat, settings.count(Limit::AllocationThreshold)) &&
+#endif
+      XML_SetBillionLaughsAttackProtectionMaximumAmplification(expat,
+                                                               factor(Limit::Amplification)) &&
+      XML_SetBillionLaughsAttackProtectionActivationThreshold(
+          expat, settings.count(Limit::AmplificationThreshold));
+}
+
+// Only a URI that was mended can hold what XML 1.0 and 1.1 both forbid. Expat needs it just to tell
+// it from others, so there it gets a likeness.
+void appendDeclaration(std::string& tag, std::string_view prefix, std::string_view uri,
+                       bool allowsControls) {
+  tag.append(prefix.empty() ? " xmlns" : " xmlns:").append(prefix).append("='");
+  for (size_t i = 0; i < uri.size(); ++i) {
+    const char byte = uri[i];
+    const bool isControl = isAscii(byte) && byte < ' ';
+    if (uri.substr(i, 3) == "\xEF\xBF\xBE" || uri.substr(i, 3) == "\xEF\xBF\xBF") {
+      tag += "\xEE";
+    } else if (isControl || byte == '<' || byte == '&' || byte == '\'') {
+      const bool isAllowed = !isControl || isSpace(byte) || allowsControls;
+      tag.append("&#").append(std::to_string(isAllowed ? byte : 0x2400 + byte)).append(";");
+    } else {
+      tag += byte;
+    }
+  }
+  tag += '\'';
+}
+
+}  // namespace
+
+bool Judge::takeTurn(bool needsContent) {
+  givenTo_ = window_.consumed();
+  lastEvent_ = {givenTo_, givenTo_};
+  if (kind_ == EntityKind::Parameter) return true;
+  if (!expat_ && !create()) return document_.fail(XML_ERROR_NO_MEMORY, givenTo_);
+
+  std::string markup;
+  describeProlog(markup);
+  describeElements(markup, needsContent);
+  if (document_.isInCdata) markup += "<![CDATA[";
+  if (!markup.empty()) inject(markup);
+  return !document_.failure;
+}
+
+// Always a new one: XML_ParserReset() keeps free lists, which count against the next document.
+bool Judge::create() {
+  expat_ = createExpat(document_.has(Switch::Namespaces));
+  if (!expat_) return false;
+  Events::install(*this);
+  Volume& volume = document_.volume;
+  volume.replaced += volume.replacedInExpat;  // by the parser of an earlier document
+  return setGuards(expat_.get(), document_.settings) &&
+         setSalt(expat_.get(), document_.commons.keys.next());
+}
+
+void Judge::describeProlog(std::string& markup) {
+  const Prolog& prolog = document_.prolog;
+  const bool isDocument = kind_ == EntityKind::Document;
+  if (givenBytes_ == 0 && !window_.isAtStart()) {
+    const bool isStandalone = isDocument && prolog.isStandalone;
+    markup += isStandalone ? "<?xml version='1.0' standalone='yes'?>" : "<!---->";
+  }
+  if (isDocument && prolog.hasDoctype && !knowsDoctype_) {
+    markup += prolog.hasExternalSubset ? "<!DOCTYPE a SYSTEM ''>" : "<!DOCTYPE a>";
+  }
+}
+
+void Judge::describeElements(std::string& markup, bool needsContent) {
+  const Scope& scope = document_.scope;
+  // The mender matches end tags itself, and its names may be none that expat would accept.
+  const bool recovers = document_.has(Switch::Recover);
+  const auto nameOf = [&](const Name* name) {
+    return recovers ? kWrapper : std::string_view(name->text);
+  };
+
+  for (; !knownElements_.empty(); knownElements_.pop_back()) {
+    if (scope.isOpen(floor_ + knownElements_.size() - 1, knownElements_.back().tag)) break;
+    markup.append("</").append(nameOf(knownElements_.back().name)).append(">");
+  }
+
+  const Phase phase = document_.phase;
+  if (kind_ == EntityKind::Document && !knowsRoot_ &&
+      (needsContent || phase == Phase::Content || phase == Phase::Epilog)) {
+    knowsRoot_ = true;
+    isWrapped_ = recovers || document_.has(Switch::Fragment);
+    if (isWrapped_ || phase == Phase::Epilog) {
+      markup.append("<").append(kWrapper).append(isWrapped_ ? ">" : "/>");
+    }
+  }
+
+  const size_t known = floor_ + knownElements_.size();
+  size_t binding = scope.bindingCount();
+  for (size_t level = known; level < scope.depth(); ++level)
+    binding -= scope.elements[level].bindings;
+  for (size_t level = known; level < scope.depth(); ++level) {
+    const OpenElement& element = scope.elements[level];
+    markup.append("<").append(nameOf(element.name));
+    for (uint32_t i = 0; i < element.bindings; ++i, ++binding) {
+      appendDeclaration(markup, scope.prefixAt(binding).text, scope.uriAt(binding),
+                        document_.isXml11());
+    }
+    markup += '>';
+    knownElements_.push_back({element.name, element.tag});
+  }
+}
+
+}  // namespace expat_sax

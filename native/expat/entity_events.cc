@@ -1,0 +1,110 @@
+#include <algorithm>
+#include <cstdlib>
+#include <string>
+
+#include "expat/events.h"
+
+namespace expat_sax {
+namespace {
+
+// One warning for each would let nested entities flood the batch.
+constexpr size_t kMostUnknownInToken = 64;
+// Expat copies its tables for each external general entity. An entry counts as so many bytes added.
+constexpr double kBytesPerCopiedEntry = 4;
+
+bool readsParameterEntities(const Document& document) {
+  return document.has(Switch::ParameterEntities) &&
+         (document.has(Switch::AlwaysParameterEntities) || !document.prolog.isStandalone);
+}
+
+}  // namespace
+
+void Events::installForEntities(XML_Parser expat) {
+  XML_SetSkippedEntityHandler(expat, skippedEntity);
+  XML_SetDefaultHandlerExpand(expat, otherMarkup);
+  XML_SetExternalEntityRefHandler(expat, externalEntity);
+  // Anything less would leave even internal parameter entities unexpanded.
+  XML_SetParamEntityParsing(expat, XML_PARAM_ENTITY_PARSING_ALWAYS);
+}
+
+void Events::skippedEntity(void* userData, const char* name, int isParameter) {
+  recordToken(userData, [&](Document& document, Span span) {
+    document.batch.add(Event::SkippedEntity, 0, span, {std::string(isParameter ? "%" : "") + name});
+  });
+}
+
+// The default handler is the only place where expat names an external entity that is not read.
+void Events::otherMarkup(void* userData, const char* text, int length) {
+  record(userData, [&](Document& document, Span span) {
+    if (length < 3 || (text[0] != '&' && text[0] != '%') || text[length - 1] != ';') return;
+    const std::string_view reference(text, length - 1);
+    document.batch.add(Event::SkippedEntity, 0, span, {reference.substr(text[0] == '&')});
+  });
+}
+
+int Events::externalEntity(XML_Parser expat, const char* context, const char* base,
+                           const char* systemId, const char* publicId) {
+  Judge& judge = judgeOf(XML_GetUserData(expat));
+  Document& document = judge.document_;
+  const bool isParameter = context == nullptr;
+  if (judge.isMuted_ || (isParameter && !readsParameterEntities(document))) {
+    XML_DefaultCurrent(expat);
+    return XML_STATUS_OK;
+  }
+
+  guard(judge, [&] {
+    const Span span = judge.lastEvent_ = judge.currentSpan();
+    if (!isParameter) {
+      const size_t entries =
+          document.dtd->declarations + document.names.distinct() + document.scope.bindingCount();
+      document.volume.added += kBytesPerCopiedEntry * entries;
+      if (document.isAmplified(judge.window_.size() - span.to)) {
+        return void(document.fail(Limit::Amplification, span.from));
+      }
+    }
+    judge.offer_ = {ExpatPointer(XML_ExternalEntityParserCreate(expat, context, "UTF-8")),
+                    isParameter ? EntityKind::Parameter : EntityKind::General};
+    if (!judge.hasOffer()) return void(document.fail(XML_ERROR_NO_MEMORY, span.from));
+    document.batch.add(Event::ExternalEntity, base ? std::atoi(base) : 0, span,
+                       {nullable(publicId), nullable(systemId)});
+  });
+  if (document.failure) return XML_STATUS_ERROR;
+  if (isParameter) return judge.pause() ? XML_STATUS_OK : XML_STATUS_ERROR;
+  // A general entity's parser has its own copy of the DTD, so it can run after this call.
+  judge.suspend();
+  return XML_STATUS_OK;
+}
+
+SuppliedEntity Events::findEntity(void* userData, const char* name, int inAttribute, int isFatal) {
+  using Fate = Judge::UnknownEntity::Fate;
+  Judge& judge = judgeOf(userData);
+  Document& document = judge.document_;
+  SuppliedEntity supplied = {name, nullptr};
+  guard(judge, [&] {
+    if (const std::string* const text = findIn(document.entities, name)) {
+      supplied.text = text->c_str();
+      return;
+    }
+    judge.undeclaredEntity_ = name;
+    if (isFatal ? !document.has(Switch::Recover) : !inAttribute) return;
+
+    const std::string* const html = isFatal ? findIn(document.commons.htmlEntities, name) : nullptr;
+    const Fate fate = isFatal                                ? (html ? Fate::Html : Fate::Mended)
+                      : document.has(Switch::KeepReferences) ? Fate::Kept
+                                                             : Fate::Dropped;
+    auto& unknown = judge.unknownEntities_;
+    const auto isSame = [&](const auto& entity) { return entity.name == name; };
+    if (unknown.size() < kMostUnknownInToken &&
+        std::none_of(unknown.begin(), unknown.end(), isSame)) {
+      unknown.push_back({name, fate});
+    }
+    if (fate == Fate::Dropped || !document.countName(name, judge.currentSpan())) return;
+    // Under a name that no document can use: each reference asks again, and a declaration wins.
+    judge.suppliedName_.assign("&").append(name);
+    judge.suppliedText_ = html ? *html : std::string("&#38;") + name + ';';
+    supplied = {judge.suppliedName_.c_str(), judge.suppliedText_.c_str()};
+  });
+  return supplied;
+}
+
+}  // namespace expat_sax

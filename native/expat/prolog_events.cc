@@ -1,0 +1,169 @@
+#include <algorithm>
+#include <vector>
+
+#include "expat/events.h"
+#include "util/characters.h"
+
+namespace expat_sax {
+namespace {
+
+constexpr size_t kLongestPlainEntity = 256;
+
+// A content model as DeclHandler reports it. Not recursive: the document decides how deep it nests.
+std::string describe(const XML_Content& model) {
+  if (model.type == XML_CTYPE_EMPTY) return "EMPTY";
+  if (model.type == XML_CTYPE_ANY) return "ANY";
+
+  struct Visit {
+    const XML_Content* node;
+    unsigned nextChild;
+  };
+  static constexpr const char* kQuantifiers[] = {"", "?", "*", "+"};
+  std::string text;
+  for (std::vector<Visit> path = {{&model, 0}}; !path.empty();) {
+    const XML_Content& node = *path.back().node;
+    const unsigned child = path.back().nextChild++;
+    const bool isName = node.type == XML_CTYPE_NAME, isMixed = node.type == XML_CTYPE_MIXED;
+    if (child == 0) text += isName ? node.name : isMixed ? "(#PCDATA" : "(";
+    if (child < node.numchildren) {
+      if (child > 0 || isMixed) text += node.type == XML_CTYPE_SEQ ? ',' : '|';
+      path.push_back({&node.children[child], 0});
+    } else {
+      text.append(isName ? "" : ")").append(kQuantifiers[node.quant]);
+      path.pop_back();
+    }
+  }
+  return text;
+}
+
+std::u16string toUtf16(std::string_view text) {
+  std::u16string units(text.size(), 0);
+  units.resize(writeUtf16(text, units.data()) - units.data());
+  return units;
+}
+
+// Returns null, after a failure, if there are too many names.
+Name* declare(Document& document, std::string_view name, Span span) {
+  if (!document.dtd) document.dtd = std::make_unique<Dtd>();
+  ++document.dtd->declarations;
+  return document.countName(name, span);
+}
+
+// One that multiplies its reference by less than the limit can never be what breaches it. In a
+// standalone document it matters where an entity was declared, which we leave to expat.
+bool isPlain(const Document& document, const Name& name, std::string_view text) {
+  const double longest = (document.settings[Limit::Amplification] - 1) * (name.text.size() + 2);
+  const auto needsParsing = [](char byte) {
+    return byte == '<' || byte == '&' || byte == ']' || (isAscii(byte) && byte < ' ');
+  };
+  return !document.prolog.isStandalone &&
+         text.size() <= std::min<double>(longest, kLongestPlainEntity) &&
+         std::none_of(text.begin(), text.end(), needsParsing);
+}
+
+}  // namespace
+
+void Events::installForProlog(XML_Parser expat) {
+  XML_SetXmlDeclHandler(expat, xmlDeclaration);
+  XML_SetDoctypeDeclHandler(expat, startDoctype, [](void* userData) {
+    record(userData, [](Document& document, Span span) { document.endDoctype(span); });
+  });
+  XML_SetElementDeclHandler(expat, elementDecl);
+  XML_SetAttlistDeclHandler(expat, attributeDecl);
+  XML_SetEntityDeclHandler(expat, entityDecl);
+  XML_SetNotationDeclHandler(expat, [](void* userData, const char* name, const char*,
+                                       const char* systemId, const char* publicId) {
+    recordToken(userData, [&](Document& document, Span span) {
+      if (!declare(document, name, span)) return;
+      document.batch.add(Event::NotationDecl, 0, span,
+                         {name, nullable(publicId), nullable(systemId)});
+    });
+  });
+}
+
+void Events::xmlDeclaration(void* userData, const char* version, const char* encoding,
+                            int standalone) {
+  Judge& judge = judgeOf(userData);
+  recordToken(userData, [&](Document& document, Span span) {
+    if (judge.kind_ == EntityKind::Document) {
+      document.xmlDeclaration(span, nullable(version), nullable(encoding), standalone);
+#ifdef EXPAT_SAX_TUNED
+      if (document.isXml11()) expatAllowXml11(judge.expat_.get());
+#endif
+    } else if (nullable(version) == "1.1" && !document.prolog.declaresXml11) {
+      // An entity may not have a later version than its document. Expat does not check that.
+      document.fail(XML_ERROR_TEXT_DECL, span.from);
+    } else {
+      document.batch.add(Event::XmlDeclaration, standalone, span,
+                         {nullable(version), nullable(encoding)});
+    }
+  });
+}
+
+void Events::startDoctype(void* userData, const char* name, const char* systemId,
+                          const char* publicId, int) {
+  judgeOf(userData).knowsDoctype_ = true;
+  recordToken(userData, [&](Document& document, Span span) {
+    document.startDoctype(span, name, nullable(publicId), nullable(systemId));
+  });
+}
+
+void Events::elementDecl(void* userData, const char* name, XML_Content* model) {
+  record(userData, [&](Document& document, Span span) {
+    if (!declare(document, name, span)) return;
+    const std::string description = describe(*model);
+    if (!document.check(Limit::TokenBytes, description.size(), span)) return;
+    document.batch.add(Event::ElementDecl, 0, span, {name, description});
+  });
+  XML_FreeContentModel(judgeOf(userData).expat_.get(), model);
+}
+
+void Events::attributeDecl(void* userData, const char* element, const char* name, const char* type,
+                           const char* value, int isRequired) {
+  recordToken(userData, [&](Document& document, Span span) {
+    Name* const attribute = declare(document, name, span);
+    Name* const owner = attribute ? document.countName(element, span) : nullptr;
+    if (!owner) return;
+    Declared& declared = document.dtd->declare(*owner);
+    auto& names = declared.attributes;
+    const bool isFirst = std::find(names.begin(), names.end(), attribute) == names.end();
+    // Repeats count too: expat lists them, and walks that list for every element of the type.
+    names.push_back(attribute);
+    if (!document.check(Limit::DeclaredAttributes, names.size(), span) ||
+        !document.check(Limit::TokenBytes, nullable(type).size() + nullable(value).size(), span)) {
+      return;
+    }
+    const bool isTokenized = nullable(type) != "CDATA";
+    if (isFirst && (value || isTokenized)) {
+      declared.rules.push_back({attribute, isTokenized,
+                                value ? std::optional(toUtf16(value)) : std::nullopt,
+                                bytesOfDefault(*attribute, nullable(value))});
+    }
+    judgeOf(userData).reportUnknownEntities(span);
+    document.batch.add(Event::AttributeDecl, isRequired, span,
+                       {element, name, type, nullable(value)});
+  });
+}
+
+void Events::entityDecl(void* userData, const char* name, int isParameter, const char* value,
+                        int length, const char*, const char* systemId, const char* publicId,
+                        const char* notation) {
+  recordToken(userData, [&](Document& document, Span span) {
+    const Name* const entity = declare(document, name, span);
+    if (!entity || !document.check(Limit::TokenBytes, length, span)) return;
+    const std::string_view text(value, value ? length : 0);
+    if (!isParameter) {
+      using Entity = Declared::Entity;
+      Declared& declared = document.dtd->declare(*entity);
+      declared.entity = value ? Entity::Internal : notation ? Entity::Unparsed : Entity::External;
+      if (isPlain(document, *entity, text)) {
+        declared.plainText = toUtf16(text);
+        declared.plainBytes = text.size();
+      }
+    }
+    document.batch.add(Event::EntityDecl, isParameter, span,
+                       {name, text, nullable(publicId), nullable(systemId), nullable(notation)});
+  });
+}
+
+}  // namespace expat_sax

@@ -1,0 +1,196 @@
+// Text, and tags of known names that declare nothing: kept in registers, from the first byte to the
+// last. Whatever else comes leaves the loop for one token.
+#include <algorithm>
+#include <utility>
+
+#include "lane/fast_lane.h"
+#include "lane/text_scan.h"
+#include "util/name_characters.h"
+
+namespace expat_sax {
+namespace {
+
+// So many always fit into the words that a full batch has to spare.
+constexpr size_t kMostAttributes = 256;
+static_assert(Batch::kFieldWords * (kMostAttributes + 1) + 3 * Batch::kRecordWords <=
+              BatchMemory::kSpareWords);
+
+// Any other "<" may be more text to the mender. Names outside ASCII are left to the general way.
+EXPAT_SAX_INLINE bool startsMarkup(const char* at) {
+  return *at == '<' && (isAsciiNameStart(at[1 + (at[1] == '/')]) || at[1] == '!');
+}
+
+}  // namespace
+
+struct FastLane::Loop {
+  FastLane& lane;
+  Names& names;
+  NameTable& table;
+  const Dtd* const dtd;
+  const char* const begin;
+  const uint8_t oddities;
+  const size_t mostAttributes;
+  Batch::Cursor cursor;
+  uint64_t tag;
+  // The end of the open elements, and how far it may move.
+  OpenElement *top, *lowest, *highest;
+
+  EXPAT_SAX_INLINE Span spanOf(const char* from, const char* to) const {
+    return {static_cast<int32_t>(from - begin), static_cast<int32_t>(to - begin)};
+  }
+
+  // JavaScript has these strings ready, which spares it half of all that it would make.
+  EXPAT_SAX_INLINE const char* takeIndent(const char* from) {
+    const char* const first = from + (*from == '\r' ? 2 : 1);
+    const char fill = *first == '\t' ? '\t' : ' ';
+    const auto countAt = [fill](const char* at) {
+      return Block(at).equals(fill).equals(0).first();
+    };
+    unsigned width = countAt(first);
+    if (width == Block::kSize) width += countAt(first + Block::kSize);
+    if (first[-1] != '\n' || width == kWidest || !startsMarkup(first + width)) return nullptr;
+    const int32_t indent = (fill == ' ' ? kSpaces : kTabs) + width;
+    cursor.record(Event::Characters, 0, indent, spanOf(from, first + width));
+    return first + width;
+  }
+
+  EXPAT_SAX_INLINE const char* takeText(const char* from) {
+    if (*from == '\n' || *from == '\r') {
+      if (const char* const end = takeIndent(from)) return end;
+    }
+    const char* end = skipPlain(from, specialInText);
+    if (startsMarkup(end)) {
+      cursor.record(Event::Characters, 0, 0, spanOf(from, end));
+      return end;
+    }
+    if (*end == '\0') return nullptr;
+    const int32_t start = cursor.textEnd();
+    char16_t* text = cursor.text;
+    end = copyText(from, text, lane.entityCopier());
+    if (!startsMarkup(end)) return nullptr;
+    cursor.text = text;
+    cursor.record(Event::Characters, 1, 0, spanOf(from, end));
+    cursor.field(kText, cursor.textSince(start));
+    return end;
+  }
+
+  EXPAT_SAX_INLINE Name* takeName(const char*& at) {
+    const char* const start = at;
+    at = skipPlain(at, endsName);
+    Name* const name = table.findPadded(between(start, at));
+    if (!name) return nullptr;
+    if (const uint8_t odd = name->oddities & oddities) {
+      if (odd != Name::kNeedsBinding || lane.document_.scope.uriOf(*name->prefix).empty()) {
+        return nullptr;
+      }
+    }
+    // At the end of the window, this may be only the start of a longer name.
+    const bool isCounted = names.isCounted(*name) || (*at && names.count(*name) == Limit::None);
+    return isCounted ? name : nullptr;
+  }
+
+  EXPAT_SAX_INLINE const char* takeAttribute(const char* at) {
+    Name* const name = takeName(at);
+    if (!name || std::exchange(name->attributeIn, tag) == tag) return nullptr;
+    // Two prefixes may stand for one URI, which would make this a duplicate as well.
+    if (name->oddities & oddities && std::exchange(name->localName->localNameIn, tag) == tag) {
+      return nullptr;
+    }
+    const char quote = at[1];
+    if (*at != '=' || (quote != '"' && quote != '\'')) return nullptr;
+
+    const char* const from = at + 2;
+    at = skipPlain(from, [quote](Block bytes) { return specialInValue(bytes, quote); });
+    if (*at == quote) {
+      const Span plain = spanOf(from, at);
+      cursor.field(name->index, {plain.from, plain.to});
+      return at + 1;
+    }
+    const int32_t start = cursor.textEnd();
+    at = copyAttributeValue(from, quote, cursor.text, lane.entityCopier());
+    cursor.field(name->index, cursor.textSince(start));
+    return *at == quote ? at + 1 : nullptr;
+  }
+
+  EXPAT_SAX_INLINE const char* takeStartTag(const char* start) {
+    const char* at = start + 1;
+    Name* const name = takeName(at);
+    if (!name || top >= highest || (dtd && dtd->hasRules(*name))) return nullptr;
+
+    Batch::Cursor header = {cursor.words, nullptr, nullptr};
+    cursor.words += Batch::kRecordWords;
+    ++tag;
+    size_t attributes = 0;
+    while (*at != '>' && isSpace(*at)) {
+      if (*++at <= ' ') at = skipSpaceInBlocks(at);
+      if (*at == '>' || *at == '/') break;
+      if (++attributes > mostAttributes || !(at = takeAttribute(at))) return nullptr;
+    }
+
+    const bool isEmpty = *at == '/';
+    at += isEmpty;
+    if (*at++ != '>') return nullptr;
+    header.record(Event::StartElement, attributes, name->index, spanOf(start, at));
+    if (isEmpty) {
+      cursor.record(Event::EndElement, 0, name->index, spanOf(at, at));
+    } else {
+      *top++ = {name, tag, 0};
+    }
+    return at;
+  }
+
+  EXPAT_SAX_INLINE const char* takeEndTag(const char* start) {
+    if (top <= lowest || top[-1].bindings > 0) return nullptr;
+    const Name& name = *top[-1].name;
+    if (name.oddities & oddities & ~Name::kNeedsBinding || !name.isAt(start + 2)) return nullptr;
+    const char* const end = start + 2 + name.text.size();
+    if (*end != '>') return nullptr;
+    --top;
+    cursor.record(Event::EndElement, 0, name.index, spanOf(start, end + 1));
+    return end + 1;
+  }
+};
+
+const char* FastLane::takeCommonContent(const char* at) {
+  // With these out of the way, nothing in the loop has to watch the size of a token or a run.
+  if (mostText(at) > longestToken_ || mayOverfillRun(at)) return at;
+
+  const Settings& settings = document_.settings;
+  GrowingArray<OpenElement>& elements = document_.scope.elements;
+  elements.reserve(8);
+  const size_t deepest = std::min(elements.capacity(), settings.count(Limit::Depth));
+  const size_t shallowest = std::max<size_t>(floor_, settings.has(Switch::Fragment) ? 0 : 1);
+  Loop loop = {*this,
+               document_.names,
+               document_.names.table(),
+               document_.dtd.get(),
+               window_.begin(),
+               static_cast<uint8_t>(settings.has(Switch::Namespaces) ? 0xFF : Name::kNotAName),
+               std::min(kMostAttributes, settings.count(Limit::Attributes)),
+               batch_.reserve(0, mostText(at)),
+               document_.commons.tag,
+               elements.end(),
+               elements.data() + shallowest,
+               elements.data() + deepest};
+
+  for (const int32_t* const full = batch_.fullAt(); loop.cursor.words < full;) {
+    const Batch::Cursor before = loop.cursor;
+    const size_t replacedBefore = replacedBytes_;
+    const char* const next = *at != '<'     ? loop.takeText(at)
+                             : at[1] == '/' ? loop.takeEndTag(at)
+                             : at[1] == '!' ? nullptr
+                                            : loop.takeStartTag(at);
+    if (!next) {
+      loop.cursor = before;
+      replacedBytes_ = replacedBefore;
+      break;
+    }
+    at = next;
+  }
+  batch_.commit(loop.cursor);
+  elements.setEnd(loop.top);
+  document_.commons.tag = loop.tag;
+  return at;
+}
+
+}  // namespace expat_sax

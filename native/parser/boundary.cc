@@ -1,0 +1,70 @@
+#include "parser/boundary.h"
+
+#include <algorithm>
+
+namespace expat_sax {
+
+void Boundary::feed(Parser& parser, std::string_view utf8, int32_t modeAndFlags) {
+  if (modeAndFlags & kBegin) {
+    parser.end();
+    if (modeAndFlags & kNewSettings) parser.document().settings = Settings(slots_ + kSettings);
+    parser.begin();
+  }
+  describe(parser, parser.feed(utf8, static_cast<Feed>(modeAndFlags % kBegin)));
+  if (modeAndFlags & kSkipsByte) parser.window().skipByte();
+}
+
+void Boundary::describe(Parser& parser, Status status) {
+  const auto set = [this](Slot slot, auto value) { slots_[slot] = static_cast<double>(value); };
+  set(kStatus, status);
+  if (status == Status::Misused) return set(kWordCount, 0);
+
+  Document& document = parser.document();
+  const BatchMemory& batch = commons_.batch;
+  const bool hasEvents = batch.words.size() > 0;
+  set(kWordCount, batch.words.size());
+  set(kIsSpilled, batch.words.data() != batch.home);
+  set(kSourceSize, hasEvents ? parser.source().size() : 0);
+  set(kTextSize, hasEvents ? batch.text.size() : 0);
+  set(kNameCount, document.names.table().size());
+  set(kSharedNames, document.names.sharedCount());
+  set(kGeneration, document.names.generation());
+  set(kState, static_cast<int>(document.phase) + kHasDoctype * document.prolog.hasDoctype +
+                  kDeclaresXml11 * document.prolog.declaresXml11 +
+                  kReadsXml11 * parser.readsXml11());
+  set(kIsHeavy, parser.isHeavy());
+  if (status == Status::Finished) locate(parser, parser.window().size());
+}
+
+void Boundary::locate(Parser& parser, int32_t offset) {
+  InputWindow& window = parser.window();
+  const Position position = window.positionAt(offset);
+  slots_[kLine] = static_cast<double>(position.line);
+  slots_[kColumn] = static_cast<double>(position.column);
+  slots_[kByteIndex] = static_cast<double>(window.byteIndexAt(offset));
+}
+
+void Boundary::countLines(Parser& parser, const int32_t* words, size_t count, int32_t* lines) {
+  InputWindow& window = parser.window();
+  slots_[kLine] = static_cast<double>(window.firstLine());
+  LineCounter counter = window.lineCounter();
+  for (size_t at = 0; at + Batch::kRecordWords <= count;) {
+    const auto head = static_cast<uint32_t>(words[at]);
+    if (static_cast<Event>(head & 0xFF) == Event::StartElement) {
+      lines[at / Batch::kRecordWords] =
+          counter.lineEndsBefore(std::min(words[at + 2], window.size()));
+    }
+    at += Batch::kRecordWords + Batch::kFieldWords * (head >> 8);
+  }
+}
+
+void Boundary::setEntities(Parser& parser, Entities which, std::string_view packed) {
+  if (which == Entities::Html) {
+    commons_.htmlEntities = unpackEntities(packed);
+    return;
+  }
+  if (which == Entities::New) latestEntities_ = unpackEntities(packed);
+  parser.document().entities = which == Entities::None ? nullptr : latestEntities_;
+}
+
+}  // namespace expat_sax

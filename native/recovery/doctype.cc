@@ -1,0 +1,130 @@
+// The DOCTYPE, a declaration at a time.
+#include <algorithm>
+
+#include "recovery/mender.h"
+#include "util/name_characters.h"
+
+namespace expat_sax {
+namespace {
+
+constexpr std::string_view kKeyword = "<!DOCTYPE";
+// With an external subset, an entity that the Probe has not been told of is no error.
+constexpr std::string_view kSubsetStart = "<!DOCTYPE a SYSTEM ''[";
+
+bool startsKeyword(std::string_view bytes) {
+  const auto isSame = [](char byte, char upper) {
+    return (byte >= 'a' && byte <= 'z' ? byte - ' ' : byte) == upper;
+  };
+  bytes = bytes.substr(0, kKeyword.size());
+  return std::equal(bytes.begin(), bytes.end(), kKeyword.begin(), isSame);
+}
+
+}  // namespace
+
+// Returns the first of `stops` outside quotes, or else as find() does.
+const char* Mender::scanDeclaration(const char* start, std::string_view stops) const {
+  for (const char* at = start + 1; at < end_; ++at) {
+    if (stops.find(*at) != stops.npos) return at;
+    if ((*at == '"' || *at == '\'') && (at = std::find(at + 1, end_, *at)) == end_) break;
+  }
+  return isFinal_ ? end_ : nullptr;
+}
+
+bool Mender::takeDoctype(const char* start) {
+  const std::string_view rest = between(start, end_);
+  const bool isInPlace = document_.phase == Phase::Prolog && !document_.prolog.hasDoctype &&
+                         !memory_.hasExpandedInProlog;
+  if (!isInPlace || !startsKeyword(rest)) return takeUnknownMarkup(start);
+  const char* stop = scanDeclaration(start, "[<>");
+  if (!stop) return false;
+  if (stop == end_) stop = std::find(start, end_, '>');  // a quote was never closed
+  if (stop == end_) return takeCutTag(start);
+  const std::string_view header = between(start, stop + 1);
+  if (!isShortEnough(start, stop + 1)) return true;
+  if (*stop != '<' && memory_.probe.accepts(document_, "", header)) {
+    judge_.readDeclaration(header, window_.offsetOf(stop + 1));
+    return true;
+  }
+
+  noteAsExpat(Repair::BadDoctype, " ", header);
+  window_.expectStrayBytes();
+  reportFaults();
+  const char* const name = skipSpace(start + kKeyword.size());
+  judge_.readMuted("<!DOCTYPE a [");
+  document_.startDoctype(window_.spanOf(start, stop), between(name, skipName(name)), {}, {});
+  window_.consumeTo(stop + (*stop == '['));
+  return *stop == '[' || closeDoctype(stop + (*stop == '>'));
+}
+
+bool Mender::closeDoctype(const char* end) {
+  memory_.isSkippingDeclaration = false;
+  judge_.readDeclaration("]>", window_.offsetOf(end));
+  return true;
+}
+
+bool Mender::takeFromSubset(const char* start) {
+  bool& isSkipping = memory_.isSkippingDeclaration;
+  if (*start == '<') {
+    if (awaits("<!--", start) || awaitsCharacter(start + 1)) return false;
+    if (start[1] == '!' || start[1] == '?') isSkipping = false;
+    if (startsWith(start, "<!--")) return takeComment(start);
+    if (start[1] == '?') return takeInstruction(start);
+    if (start[1] == '!') return takeDeclaration(start);
+    if (nameStartAt(start + 1)) {
+      note(Repair::UnclosedDoctype, XML_ERROR_SYNTAX, start);
+      reportFaults();
+      return closeDoctype(start);
+    }
+  } else if (*start == ']') {
+    const char* const close = skipSpace(start + 1);
+    if (awaitsCharacter(close)) return false;
+    if (*close == '>') return closeDoctype(close + 1);
+  } else if (*start == '%' && !isSkipping) {
+    const char* const nameEnd =
+        (document_.has(Switch::Namespaces) ? skipLocalName : skipName)(start + 1);
+    if (awaitsCharacter(nameEnd)) return false;
+    if (nameEnd > start + 1 && *nameEnd == ';') {
+      document_.prolog.hasParameterReferences = true;
+      judge_.readDeclaration(between(start, nameEnd + 1), window_.offsetOf(nameEnd + 1));
+      return true;
+    }
+  }
+
+  if (!isSkipping && !isSpace(*start)) {
+    const char* const wordEnd = endOfWord(start);
+    if (!wordEnd) return false;
+    isSkipping = true;
+    window_.expectStrayBytes();
+    noteAsExpat(Repair::SkippedDeclaration, kSubsetStart, between(start, wordEnd));
+    reportFaults();
+  }
+  const auto isStop = [](char byte) { return byte == '<' || byte == ']'; };
+  const char* next = isSkipping ? std::find_if(start + 1, end_, isStop) : skipSpace(start);
+  // The window must not slide into a character.
+  for (const char* cut = std::max(start, end_ - 3); next == end_ && cut < end_; ++cut) {
+    if (awaitsCharacter(cut)) next = cut;
+  }
+  window_.consumeTo(next);
+  return next > start;
+}
+
+bool Mender::takeDeclaration(const char* start) {
+  const char* const stop = scanDeclaration(start, "<>");
+  if (!stop) return false;
+  const char* const end = std::min(stop + 1, end_);
+  const std::string_view token = between(start, end);
+  if (!isShortEnough(start, end)) return true;
+  if (*stop == '>' && memory_.probe.accepts(document_, kSubsetStart, token)) {
+    judge_.readDeclaration(token, window_.offsetOf(end));
+    return true;
+  }
+  noteAsExpat(Repair::SkippedDeclaration, kSubsetStart, token);
+  window_.expectStrayBytes();
+  reportFaults();
+  // Without a ">" its quotes cannot be trusted, and may hide the next declarations.
+  memory_.isSkippingDeclaration = *stop != '>';
+  window_.consumeTo(*stop == '>' ? end : start + 2);
+  return true;
+}
+
+}  // namespace expat_sax

@@ -1,0 +1,137 @@
+// The tolerant tokenizer behind the option `recover`. It gets each token that the fast lane
+// declines, reads it as XML5 or HTML would, reports a Repair for each fault, and hands back to the
+// lane.
+//
+// Expat never sees a fault, so it never has to start again: it gets only the declarations that a
+// Probe has passed, and references to entities that are declared.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "batch/input_window.h"
+#include "document/document.h"
+#include "expat/judge.h"
+#include "recovery/open_names.h"
+#include "recovery/probe.h"
+#include "util/characters.h"
+
+namespace expat_sax {
+
+struct Fault {
+  Repair repair;
+  XML_Error code;
+  const char* place;  // where expat would put the error
+  std::string_view subject;
+};
+
+struct WrittenAttribute {
+  std::string_view name, value;
+};
+
+// What lasts from one token to the next.
+struct MenderMemory {
+  OpenNames openNames;
+  Probe probe;
+  // The byte index at which the last text outside the root ended, if there was any.
+  uint64_t strayTextEnd = 0;
+  bool isSkippingDeclaration = false, hasExpandedInProlog = false;
+
+  // Kept only for their room.
+  std::vector<Fault> faults;
+  std::vector<WrittenAttribute> attributes;
+  std::string text;
+};
+
+class Mender {
+ public:
+  Mender(Document& document, InputWindow& window, Judge& judge, MenderMemory& memory, bool isFinal);
+
+  // Takes one token. Returns false, with nothing changed, if that needs more input.
+  bool step();
+
+  // Whitespace outside the root is no event, unless text follows it. So it must stay in the window.
+  static int32_t keepFrom(const Document& document, const InputWindow& window);
+
+ private:
+  enum class Context { Text, Value };
+
+  // Each take…() returns as step() does.
+  bool takeMarkup(const char* start);
+  bool takeEnd();
+  bool takeOutsideRoot(const char* start);
+  // With the byte after it. Null if that needs more input.
+  const char* endOfWord(const char* start) const;
+  void noteOutsideRoot(const char* start, const char* end);
+  void closeCutElements(const char* place);
+
+  // In text.cc. Each read…() appends to the memory's text, and returns the end of what it read, or
+  // null if that needs more input.
+  bool takeText(const char* start);
+  bool takeCdataText(const char* start);
+  bool takeEntity(const char* reference, const char* end);
+  void addText(const char* from, const char* to);
+  const char* readPlain(const char* at, const char* stops);
+  const char* readCharacter(const char* at);
+  const char* readByte(const char* at);
+  void readRaw(std::string_view bytes);
+  void readValue(std::string_view bytes);
+
+  // In references.cc.
+  const char* readReference(const char* reference, Context context, bool& isForExpat);
+  const char* readCharacterReference(const char* reference);
+  void readEntity(std::string_view reference, Context context, bool& isForExpat);
+  const char* readBareAmpersand(const char* reference, const char* stop);
+
+  // In tags.cc.
+  bool takeStartTag(const char* tag);
+  const char* scanAttributes(const char* at, bool& isEmpty);
+  const char* scanAttribute(const char* at);
+  Name* readName(std::string_view written);
+  void checkName(std::string_view written);
+  bool addAttributes(Span span);
+  bool takeEndTag(const char* tag);
+  bool takeCutTag(const char* tag);
+
+  // In markup.cc.
+  bool takeComment(const char* start);
+  bool takeInstruction(const char* start);
+  bool takeXmlDeclaration(const char* start);
+  bool takeUnknownMarkup(const char* start);
+  const char* find(const char* from, std::string_view terminator) const;
+  bool reportMarkup(Event kind, const char* start, const char* end,
+                    std::initializer_list<std::string_view> fields);
+
+  // In doctype.cc.
+  bool takeDoctype(const char* start);
+  bool takeFromSubset(const char* start);
+  bool takeDeclaration(const char* start);
+  bool closeDoctype(const char* end);
+  const char* scanDeclaration(const char* start, std::string_view stops) const;
+
+  // Whether what stands at `at` may be only the start of `text`.
+  bool awaits(std::string_view text, const char* at) const {
+    return !isFinal_ && isStartOf(text, between(at, end_));
+  }
+  bool awaitsCharacter(const char* at) const {
+    return !isFinal_ && (at == end_ || isCutSequence(between(at, end_)));
+  }
+  bool isShortEnough(const char* start, const char* end);
+
+  void note(Repair repair, XML_Error code, const char* place, std::string_view subject = {});
+  // Notes the error that expat finds in `token` after `context`, or else a syntax error.
+  void noteAsExpat(Repair repair, std::string_view context, std::string_view token);
+  void reportFaults();
+
+  Document& document_;
+  InputWindow& window_;
+  Judge& judge_;
+  MenderMemory& memory_;
+  std::string& text_;
+  const char* const end_;
+  const bool isFinal_;
+};
+
+}  // namespace expat_sax

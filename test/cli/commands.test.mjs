@@ -1,0 +1,163 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { expect, test } from 'vitest';
+import { bytes } from '../support/events.mjs';
+import { root, withFiles } from '../support/system.mjs';
+
+const cli = path.join(root, 'dist', 'cli.js');
+
+function run(args, input = '', cwd = root) {
+  const { status, stdout, stderr } = spawnSync(process.execPath, [cli, ...args], {
+    input,
+    cwd,
+    encoding: 'utf8',
+    maxBuffer: Infinity,
+  });
+  return { status, stdout, stderr };
+}
+
+const linesOf = ({ stdout }) =>
+  stdout
+    .trimEnd()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+
+test('check is silent on good files, and points at the error in each bad one', () => {
+  const at = withFiles({
+    'good.xml': '<a/>',
+    'bad.xml': '<a>\n\t日本 <b></a>',
+    'good.gz': gzipSync('<a/>'),
+  });
+  expect(run(['check', 'good.xml', 'good.gz'], '', at())).toEqual({
+    status: 0,
+    stdout: '',
+    stderr: '',
+  });
+  const { status, stderr } = run(['check', 'bad.xml', 'missing.xml', 'good.xml'], '', at());
+  expect(status).toBe(1);
+  expect(stderr.split('\n')).toEqual([
+    'bad.xml:2:9: mismatched tag: found </a> while <b> is still open; --recover would read it',
+    '   日本 <b></a>',
+    '             ^',
+    expect.stringMatching(/^missing.xml: ENOENT/),
+    '',
+  ]);
+});
+
+test('a cut gzip file is an error', () => {
+  expect(run(['check', '-'], gzipSync('<a/>').subarray(0, -4))).toMatchObject({
+    status: 1,
+    stderr: '<stdin>: unexpected end of file\n',
+  });
+});
+
+test('events prints JSON Lines, up to an error', () => {
+  const result = run(['events', '-', '--namespaces'], '<a xmlns="u" k="v">x</b>');
+  expect(result.status).toBe(1);
+  expect(linesOf(result).slice(1)).toEqual([
+    { event: 'startPrefixMapping', prefix: null, uri: 'u', line: 1, column: 0 },
+    {
+      event: 'startElementNS',
+      name: ['u', 'a'],
+      qname: 'a',
+      attributes: { k: 'v' },
+      line: 1,
+      column: 0,
+    },
+    { event: 'characters', text: 'x', line: 1, column: 19 },
+  ]);
+});
+
+test('records prints subtrees, however deep', () => {
+  expect(linesOf(run(['records', '-', '/r/a'], '<r><a k="v">x<b/><b/></a><a/></r>'))).toMatchObject(
+    [
+      { name: 'a', attributes: { k: 'v' }, text: 'x', children: [{ name: 'b' }, { name: 'b' }] },
+      { name: 'a', children: [] },
+    ],
+  );
+  expect(
+    linesOf(run(['records', '-', 'a'], '<a>'.repeat(9999) + '</a>'.repeat(9999))),
+  ).toHaveLength(1);
+});
+
+test('stats counts', () => {
+  const { stdout } = run(['stats', '-'], '<r><a k="1" l="2">é😀</a><a/><!----></r>');
+  expect(stdout.replace(/\s+/g, ' ')).toBe(
+    'bytes: 43 elements: 3 attributes: 2 characters: 2 comments: 1 instructions: 0 depth: 2 commonest: 2 a 1 r ',
+  );
+});
+
+test.each([
+  [bytes('<a>', 0xe9, '</a>'), '--encoding', 'latin1'],
+  ['<a>&nbsp;</a>', '--entities', 'html'],
+  ['<a/><b/>', '--fragment'],
+  ['<a/><?xml version="1.0"?><b/>', '--multiple-documents'],
+  ['<?xml version="1.1"?><a>&#1;</a>', '--xml11'],
+  ['<a>&</a>', '--recover'],
+])('the error in %j names the flag %s, which cures it', (input, ...flag) => {
+  expect(run(['check', '-'], input).stderr).toContain(flag[0]);
+  expect(run(['check', '-', ...flag], input).status).toBe(0);
+});
+
+test('--valid lists every violation', () => {
+  const { status, stderr } = run(
+    ['check', '--valid', '-'],
+    '<!DOCTYPE r [<!ELEMENT r ANY>]><r><a/><b/></r>',
+  );
+  expect([status, stderr.match(/not valid/g).length]).toEqual([1, 2]);
+});
+
+test("a document's control characters never reach the terminal", () => {
+  const { stdout, stderr } = run(['events', '-'], '<a>\u009B\u202E</a>\x1B[2J');
+  expect(stdout + stderr).not.toMatch(/(?!\n)[\p{Cc}\u202E]/u);
+  expect(linesOf({ stdout })[2].text).toBe('\u009B\u202E');
+});
+
+test('help, the version, and a wrong command line', () => {
+  expect(run(['--help'])).toMatchObject({ status: 0, stdout: expect.stringMatching(/^Usage/) });
+  expect(run(['--version']).stdout.trim()).toBe(
+    JSON.parse(readFileSync(`${root}/package.json`)).version,
+  );
+  for (const args of [
+    [],
+    ['frob', 'x'],
+    ['check'],
+    ['events', 'a', 'b'],
+    ['check', '--frob', 'x'],
+    ['records', '-', 'a['],
+  ]) {
+    expect(run(args)).toMatchObject({
+      status: 2,
+      stdout: '',
+      stderr: expect.stringContaining('--help'),
+    });
+  }
+});
+
+test('ends quietly on a closed pipe', async () => {
+  const at = withFiles({ 'big.xml': `<r>${'<a/>'.repeat(500_000)}</r>` });
+  const child = spawn(process.execPath, [cli, 'events', at('big.xml')]);
+  child.stdout.once('data', () => child.stdout.destroy());
+  const [complaints, [status]] = await Promise.all([child.stderr.toArray(), once(child, 'exit')]);
+  expect([complaints, status]).toEqual([[], 0]);
+});
+
+test('shows progress on a terminal while the input lasts, and clears it', async () => {
+  const at = withFiles({ 'terminal.cjs': 'process.stderr.isTTY = true;' });
+  const child = spawn(process.execPath, ['--require', at('terminal.cjs'), cli, 'check', '-']);
+  let shown = '';
+  child.stdin.write('<r>');
+  const trickle = setInterval(() => child.stdin.write('<a/>'), 20);
+  await once(
+    child.stderr.on('data', (text) => (shown += text)),
+    'data',
+  );
+  clearInterval(trickle);
+  child.stdin.end('</r>');
+  await once(child, 'close');
+  expect(shown).toContain('<stdin>: 0.0 MB');
+  expect(shown.endsWith('\r\x1B[K')).toBe(true);
+});

@@ -1,0 +1,112 @@
+// Huge inputs, each in a process of its own so that its memory can be read.
+import { describe, expect, test } from 'vitest';
+import { inChild, isSanitized } from '../support/system.mjs';
+
+const MB = 1e6;
+
+describe.skipIf(isSanitized)('at scale', () => {
+  test('2.5 GiB of rows: right counts and offsets, in under 150 MB', { timeout: 300_000 }, () => {
+    const result = inChild((sax) => {
+      const chunk = Buffer.from('<row/>'.repeat(10_000));
+      const chunks = Math.ceil((2.5 * 2 ** 30) / chunk.length);
+      let [rows, end] = [0, null];
+      const reader = sax.createParser();
+      reader.setContentHandler({
+        startElement: () => void rows++,
+        endElement: (name) =>
+          name === 'r' && (end = [reader.getByteIndex(), reader.getColumnNumber()]),
+      });
+      reader.feed('<r>');
+      for (let i = 0; i < chunks; i++) reader.feed(chunk);
+      reader.feed('</r>');
+      reader.close();
+      return { chunks, rows, end, rss: process.resourceUsage().maxRSS * 1024 };
+    });
+    const offset = 3 + result.chunks * 60_000;
+    expect(result).toMatchObject({ rows: 1 + result.chunks * 10_000, end: [offset, offset] });
+    expect(result.rss).toBeLessThan(150 * MB);
+  });
+
+  test('a text node of 600 MB comes in pieces', () => {
+    const { length, longest, rss } = inChild((sax) => {
+      let [length, longest] = [0, 0];
+      const characters = (text) =>
+        void ([length, longest] = [length + text.length, Math.max(longest, text.length)]);
+      sax.parse(['<r>', ...Array(10_000).fill(Buffer.alloc(60_000, 'x')), '</r>'], { characters });
+      return { length, longest, rss: process.resourceUsage().maxRSS * 1024 };
+    });
+    expect([length, longest]).toEqual([600 * MB, 16 << 20]);
+    expect(rss).toBeLessThan(400 * MB);
+  });
+
+  // Scanning these again for each chunk would take minutes, and run into the time-out.
+  test('a huge attribute in small chunks stays linear, even when full of ">"', () => {
+    const lengths = inChild((sax) =>
+      [
+        [1e6, 16_000, 'x'],
+        [30e6, 100, 'x'],
+        [30e6, 100, '>'],
+      ].map(([size, chunkSize, filler]) => {
+        let length;
+        const pieces = Array(Math.ceil(size / chunkSize)).fill(Buffer.alloc(chunkSize, filler));
+        sax.parse(['<r k="', ...pieces, '"/>'], {
+          startElement: (name, attrs) => void (length = attrs.get('k').length),
+        });
+        return length;
+      }),
+    );
+    expect(lengths).toEqual([1_008_000, 30e6, 30e6]);
+  });
+
+  test('over 1,000,000 small parses, errors included, memory stays flat', () => {
+    // Left alone, newer versions of V8 let garbage pile up for millions of parses.
+    const flags = ['--max-semi-space-size=16', '--max-old-space-size=64'];
+    const { early, late, errors } = inChild(
+      (sax) => {
+        let [early, errors] = [0, 0];
+        for (let i = 0; i < 1_600_000; i++) {
+          if (i === 600_000) early = process.memoryUsage.rss(); // the heap has its size by now
+          const prolog = i % 20 === 1 ? '<!DOCTYPE m [<!ENTITY e "x">]>' : '';
+          try {
+            sax.parseString(
+              `${prolog}<m xmlns="urn:${i}"><n${i} k="v">text</n${i}>${i % 10 ? '</m>' : '</x>'}`,
+              {},
+              { namespaces: i % 3 === 0 },
+            );
+          } catch {
+            errors++;
+          }
+        }
+        return { early, late: process.memoryUsage.rss(), errors };
+      },
+      { flags },
+    );
+    expect(errors).toBe(160_000);
+    expect(late - early).toBeLessThan(30 * MB);
+  });
+
+  test('readers that are abandoned halfway are freed, even in a synchronous loop', () => {
+    const rss = inChild((sax) => {
+      for (let i = 0; i < 50_000; i++) sax.createParser().feed(`<a>${'<b>text</b>'.repeat(50)}`);
+      return process.resourceUsage().maxRSS * 1024;
+    });
+    expect(rss).toBeLessThan(300 * MB);
+  });
+
+  test('records runs in flat memory', () => {
+    const { count, rss } = inChild(async (sax) => {
+      const chunk = Buffer.from(
+        '<entry id="1"><title>Some text of a title</title></entry>'.repeat(1000),
+      );
+      let count = 0;
+      for await (const { children } of sax.records(
+        ['<feed>', ...Array(3000).fill(chunk), '</feed>'],
+        'entry',
+      ))
+        count += children.length;
+      return { count, rss: process.resourceUsage().maxRSS * 1024 };
+    });
+    expect(count).toBe(3e6);
+    expect(rss).toBeLessThan(150 * MB);
+  });
+});
