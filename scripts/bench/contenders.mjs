@@ -7,14 +7,21 @@ import { replayer } from './replay.mjs';
 
 const load = createRequire(import.meta.url);
 
-/** @typedef {{ chunks: Buffer[], file: string, entities: Record<string, string> | null }} Input */
+/**
+ * @typedef {object} Input
+ * @property {Buffer[]} chunks
+ * @property {string} file
+ * @property {Record<string, string> | null} entities
+ * @property {import('./documents.mjs').Form | null} form
+ * @property {string | null} text what to parse instead of the chunks, if the form is a string
+ */
 /** @typedef {{ elements: number, length: number }} Tally */
 /** @typedef {(input: Input, tally: Tally) => () => unknown} Contender returns one whole parse */
 
 /** @returns {typeof import('../../dist/index.js')} */
-const ours = () => load('../..');
+export const ours = () => load('../..');
 
-class Reading {
+export class Reading {
   /** @param {Tally} tally */
   constructor(tally) {
     this.tally = tally;
@@ -59,8 +66,12 @@ class ReadingLines extends Reading {
 /** @type {(options?: import('../../dist/index.js').Options, Handler?: typeof Reading) => Contender} */
 const expatSax =
   (options, Handler = Reading) =>
-  ({ chunks }, tally) => {
-    const { createParser } = ours();
+  ({ chunks, form, text }, tally) => {
+    const { createParser, parseString } = ours();
+    if (form) {
+      const all = form.namespaces ? { ...options, namespaces: true } : options;
+      return () => parseString(text ?? chunks[0], new Handler(tally), all);
+    }
     return () => {
       const reader = createParser(options);
       reader.setContentHandler(new Handler(tally));
@@ -71,17 +82,17 @@ const expatSax =
 
 /**
  * The parsers in JavaScript take strings, so decoding is part of their work.
- * @param {Buffer[]} chunks
+ * @param {Input} input
  * @param {{ write(text: string): unknown }} parser
  */
-function writeDecoded(chunks, parser) {
-  if (chunks.length === 1) return void parser.write(chunks[0].toString());
+function writeDecoded({ chunks, form, text }, parser) {
+  if (chunks.length === 1) return void parser.write(text ?? chunks[0].toString(form?.encoding));
   const decoder = new StringDecoder('utf8');
   for (const chunk of chunks) parser.write(decoder.write(chunk));
 }
 
 /** @param {Tally} tally */
-function listeners(tally) {
+export function listeners(tally) {
   return {
     /** @param {Record<string, string>} attributes */
     start(attributes) {
@@ -103,8 +114,10 @@ function listeners(tally) {
 
 /** @type {(module: string, xmlns?: boolean) => Contender} */
 const saxes =
-  (module, xmlns = false) =>
-  ({ chunks, entities }, tally) => {
+  (module, wantsXmlns = false) =>
+  (input, tally) => {
+    const { entities, form } = input;
+    const xmlns = wantsXmlns || form?.namespaces === true;
     const { SaxesParser } = load(module);
     const { start, startNS, text, end } = listeners(tally);
     /** @type {(tag: { attributes: never }) => void} */
@@ -116,49 +129,46 @@ const saxes =
       parser.on('closetag', end);
       parser.on('text', text);
       parser.on('cdata', text);
-      writeDecoded(chunks, parser);
+      writeDecoded(input, parser);
       parser.close();
     };
   };
 
 /** @type {(module: string) => Contender} */
-const sax =
-  (module) =>
-  ({ chunks, entities }, tally) => {
-    const api = load(module);
-    const { start, text, end } = listeners(tally);
-    /** @type {(tag: { attributes: never }) => void} */
-    const open = (tag) => start(tag.attributes);
-    return () => {
-      const parser = api.parser(true);
-      if (entities) Object.assign(parser.ENTITIES, entities);
-      parser.onopentag = open;
-      parser.onclosetag = end;
-      parser.ontext = parser.oncdata = text;
-      writeDecoded(chunks, parser);
-      parser.close();
-    };
+const sax = (module) => (input, tally) => {
+  const { entities } = input;
+  const api = load(module);
+  const { start, text, end } = listeners(tally);
+  /** @type {(tag: { attributes: never }) => void} */
+  const open = (tag) => start(tag.attributes);
+  return () => {
+    const parser = api.parser(true);
+    if (entities) Object.assign(parser.ENTITIES, entities);
+    parser.onopentag = open;
+    parser.onclosetag = end;
+    parser.ontext = parser.oncdata = text;
+    writeDecoded(input, parser);
+    parser.close();
   };
+};
 
 /** @type {(loadParser: () => new () => import('node:stream').Writable, takesBytes: boolean) => Contender} */
-const emitter =
-  (loadParser, takesBytes) =>
-  ({ chunks }, tally) => {
-    const Parser = loadParser();
-    const { start, text, end } = listeners(tally);
-    /** @type {(name: string, attributes: Record<string, string>) => void} */
-    const open = (name, attributes) => start(attributes);
-    return () => {
-      const parser = new Parser();
-      parser.on('startElement', open).on('endElement', end).on('text', text);
-      if (takesBytes) for (const chunk of chunks) parser.write(chunk);
-      else writeDecoded(chunks, parser);
-      parser.end();
-    };
+const emitter = (loadParser, takesBytes) => (input, tally) => {
+  const Parser = loadParser();
+  const { start, text, end } = listeners(tally);
+  /** @type {(name: string, attributes: Record<string, string>) => void} */
+  const open = (name, attributes) => start(attributes);
+  return () => {
+    const parser = new Parser();
+    parser.on('startElement', open).on('endElement', end).on('text', text);
+    if (takesBytes) for (const chunk of input.chunks) parser.write(chunk);
+    else writeDecoded(input, parser);
+    parser.end();
   };
+};
 
 /** @type {Contender} */
-function easysax({ chunks }, tally) {
+function easysax(input, tally) {
   const EasySax = load('easysax');
   const { start, text, end } = listeners(tally);
   /** @type {(name: string, getAttributes: () => never) => void} */
@@ -169,7 +179,7 @@ function easysax({ chunks }, tally) {
     parser.on('endNode', end);
     parser.on('textNode', text);
     parser.on('cdata', text);
-    writeDecoded(chunks, parser);
+    writeDecoded(input, parser);
     parser.end();
   };
 }
@@ -230,6 +240,13 @@ export const CONTENDERS = {
   'expat-sax, line numbers': expatSax(undefined, ReadingLines),
   'expat-sax, validating': expatSax({ validation: true }),
   'expat-sax, copying': copy,
+  'expat-sax, parseString': (input, tally) => expatSax()({ ...input, form: {} }, tally),
+  'expat-sax, recover': expatSax({ recover: true }),
+  'expat-sax, recover, a fault in each record': (input, tally) => {
+    /** @param {{ line: number, code: string }} fault */
+    const warning = ({ line, code }) => void (tally.length += line + code.length);
+    return expatSax({ recover: true, errorHandler: { warning } })(input, tally);
+  },
   'expat-sax, parse(file)':
     ({ file }, tally) =>
     () =>

@@ -1,4 +1,4 @@
-// The benchmark's documents. They are real, so they are fetched into the cache and not committed.
+// The benchmark's documents. Most are real, so they are fetched into the cache and not committed.
 import {
   cpSync,
   existsSync,
@@ -14,15 +14,19 @@ import { listFiles } from '../digest.mjs';
 import { cacheDirectory, run } from '../toolchain.mjs';
 import { cachedArchive, obtainSource } from '../vendor/archive.mjs';
 import { PrivateApt } from '../vendor/debian.mjs';
+import * as generated from './generated.mjs';
 
 /**
  * @typedef {object} Document
  * @property {string} name
  * @property {string} file
- * @property {'real' | 'variant' | 'message'} group only real documents count in a mean
+ * @property {'real' | 'variant' | 'message' | 'shape' | 'text'} group each has its own table and mean
+ * @property {Form} [form] for one that is parsed whole, as `parseString` does
+ * @property {string} [faulty] the same with a fault in every record
  * @property {boolean} [hasDtd] whether it is valid against an internal DTD
  */
 
+/** @typedef {{ isString?: boolean, encoding?: BufferEncoding, namespaces?: boolean }} Form */
 /** @typedef {(target: string, scratch: string) => void | Promise<void>} Maker */
 
 const directory = path.join(cacheDirectory, 'documents');
@@ -61,30 +65,25 @@ const fromExpat = (ending) => async (target, scratch) => {
   copyOut(tree, ending, target);
 };
 
-/** @type {(target: string, scratch: string) => Promise<void>} */
-async function withCrLf(target, scratch) {
-  const text = readFileSync(await obtain('gl.xml', scratch), 'utf8');
-  writeFileSync(target, text.replace(/\r?\n/g, '\r\n'));
+/** @type {(name: string, change: (text: string) => string | Buffer) => Maker} */
+const derived = (name, change) => async (target, scratch) =>
+  writeFileSync(target, change(readFileSync(await obtain(name, scratch), 'utf8')));
+
+/** @type {(make: () => string) => Maker} */
+const written = (make) => (target) => writeFileSync(target, make());
+
+/** @type {(text: string, encoding: string) => string} */
+const declaring = (text, encoding) => text.replace(/encoding="UTF-8"/i, `encoding="${encoding}"`);
+
+/** @param {string} text */
+function asLatin1(text) {
+  const escaped = text.replace(/[^\0-\xFF]/gu, (character) => `&#${character.codePointAt(0)};`);
+  return Buffer.from(declaring(escaped, 'ISO-8859-1'), 'latin1');
 }
 
-/** @type {Maker} */
-function message(target) {
-  const items = [1, 2, 3, 4, 5].map(
-    (line) =>
-      `    <item line="${line}" sku="SKU-${4700 + 13 * line}">\n` +
-      `      <name>Nuts &amp; bolts, size ${line}</name>\n` +
-      `      <price currency="EUR">${line}.50</price>\n    </item>\n`,
-  );
-  writeFileSync(
-    target,
-    '<?xml version="1.0" encoding="UTF-8"?>\n' +
-      '<order xmlns="urn:example:orders" id="20481" created="2024-05-17T09:30:00Z">\n' +
-      '  <customer id="C-3391" tier="standard">\n    <name>Example Trading</name>\n' +
-      '    <address country="NL">Harbour Road 12</address>\n  </customer>\n' +
-      `  <items>\n${items.join('')}  </items>\n` +
-      '  <note>Leave at the side door if closed.</note>\n  <paid/>\n</order>\n',
-  );
-}
+/** @type {(form: Form, make: Maker) => { group: 'shape', form: Form, make: Maker }} */
+const shape = (form, make) => ({ group: 'shape', form, make });
+const STRING = { isString: true };
 
 /** @type {Record<string, Omit<Document, 'name' | 'file'> & { make: Maker }>} */
 const CATALOGUE = {
@@ -95,7 +94,12 @@ const CATALOGUE = {
     hasDtd: true,
     make: fromDebian('shared-mime-info', 'freedesktop.org.xml'),
   },
-  'iso_639-3.xml': { group: 'real', hasDtd: true, make: fromDebian('iso-codes', 'iso_639-3.xml') },
+  'iso_639-3.xml': {
+    group: 'real',
+    hasDtd: true,
+    faulty: 'iso_639-3-faulty.xml',
+    make: fromDebian('iso-codes', 'iso_639-3.xml'),
+  },
   'nes96.xml': { group: 'real', make: fromExpat('nes96.xml') },
   'recset.xml': { group: 'real', make: fromExpat('recset.xml') },
   'wordnet.rdf': { group: 'real', make: fromExpat('wordnet_glossary-20010201.rdf') },
@@ -103,8 +107,50 @@ const CATALOGUE = {
     group: 'variant',
     make: fromDebian('unicode-cldr-core', 'annotationsDerived/hi.xml'),
   },
-  'gl-crlf.xml': { group: 'variant', make: withCrLf },
-  'message.xml': { group: 'message', make: message },
+  'gl-crlf.xml': {
+    group: 'variant',
+    make: derived('gl.xml', (text) => text.replace(/\r?\n/g, '\r\n')),
+  },
+  'message.xml': { group: 'message', make: written(generated.order) },
+
+  'stanza.xml': shape(STRING, written(generated.stanza)),
+  'soap.xml': shape({ ...STRING, namespaces: true }, written(generated.soapAnswer)),
+  'doctype.xml': shape(
+    STRING,
+    written(() => generated.order('<!DOCTYPE order SYSTEM "http://example.org/dtd/order.dtd">\n')),
+  ),
+  'xmlns.xml': shape({ namespaces: true }, written(generated.declaringRows)),
+  'defaults.xml': shape({}, written(generated.defaultedRows)),
+  'base64.xml': shape(
+    {},
+    written(() => generated.attachments(500e3)),
+  ),
+  'ascii-string.xml': shape(
+    STRING,
+    derived('gl.xml', (text) => text.replace(/[^\0-\x7F]/g, '')),
+  ),
+  'cyrillic-string.xml': shape(STRING, fromDebian('unicode-cldr-core', 'main/ru.xml')),
+  'latin1.xml': shape({ encoding: 'latin1' }, derived('iso_639-3.xml', asLatin1)),
+  'utf16.xml': shape(
+    { encoding: 'utf16le' },
+    derived('gl.xml', (text) =>
+      Buffer.from(`\uFEFF${declaring(text.replace('\uFEFF', ''), 'UTF-16')}`, 'utf16le'),
+    ),
+  ),
+
+  ...Object.fromEntries(
+    Object.entries({ '5KB': 5e3, '50KB': 50e3, '5MB': 5e6, '50MB': 50e6 }).map(([label, size]) => [
+      `text-${label}.xml`,
+      { group: 'text', form: {}, make: written(() => generated.attachments(size)) },
+    ]),
+  ),
+};
+
+/** @type {Record<string, Maker>} */
+const FAULTY = {
+  'iso_639-3-faulty.xml': derived('iso_639-3.xml', (text) =>
+    text.replaceAll('\treference_name="', '\treference_name="& '),
+  ),
 };
 
 export const DOCUMENT_NAMES = Object.keys(CATALOGUE);
@@ -115,7 +161,7 @@ export const DOCUMENT_NAMES = Object.keys(CATALOGUE);
  */
 async function obtain(name, scratch) {
   const file = path.join(directory, name);
-  if (!existsSync(file)) await CATALOGUE[name].make(file, scratch);
+  if (!existsSync(file)) await (FAULTY[name] ?? CATALOGUE[name].make)(file, scratch);
   return file;
 }
 
@@ -130,8 +176,16 @@ export async function obtainDocuments(names = DOCUMENT_NAMES) {
   const documents = [];
   for (const name of names) {
     try {
-      const { group, hasDtd } = CATALOGUE[name];
-      documents.push({ name, file: await obtain(name, scratch), group, hasDtd });
+      const { group, hasDtd, form, faulty } = CATALOGUE[name];
+      const file = await obtain(name, scratch);
+      documents.push({
+        name,
+        file,
+        group,
+        hasDtd,
+        form,
+        faulty: faulty && (await obtain(faulty, scratch)),
+      });
     } catch (error) {
       console.error(`Leaving out ${name}: ${error instanceof Error ? error.message : error}`);
     }
@@ -139,4 +193,20 @@ export async function obtainDocuments(names = DOCUMENT_NAMES) {
   apt = undefined;
   rmSync(scratch, { recursive: true, force: true });
   return documents;
+}
+
+/** Unpacks Debian's build of it into the cache. */
+export function obtainPugixml() {
+  const tree = path.join(cacheDirectory, 'pugixml');
+  if (!existsSync(tree)) {
+    const scratch = mkdtempSync(path.join(tmpdir(), 'expat-sax-bench-'));
+    const mirror = new PrivateApt(path.join(scratch, 'apt'), 'deb');
+    const archives = ['libpugixml-dev', 'libpugixml1v5'].map((name) =>
+      mirror.download(['download', name], new RegExp(`^${name}_.*\\.deb$`)),
+    );
+    for (const archive of archives) run('dpkg-deb', ['--extract', archive, tree]);
+    rmSync(scratch, { recursive: true, force: true });
+  }
+  const library = listFiles(tree).find((file) => file.endsWith('libpugixml.so')) ?? '';
+  return { include: path.join(tree, 'usr', 'include'), library: path.join(tree, library) };
 }

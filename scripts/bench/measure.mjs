@@ -1,4 +1,4 @@
-// One parser on one document, in a process of its own: measure.mjs CONTENDER FILE MILLISECONDS
+// One parser on one document, in a process of its own: measure.mjs CONTENDER FILE MILLISECONDS [FORM]
 import { readFileSync } from 'node:fs';
 import { CONTENDERS } from './contenders.mjs';
 
@@ -6,19 +6,25 @@ const CHUNK_BYTES = 64 * 1024;
 /** Small documents are parsed many times in a sample, so that the clock's cost does not count. */
 const SAMPLE_BYTES = 1024 * 1024;
 
-const [name, file, duration] = process.argv.slice(2);
+const [name, file, duration, json] = process.argv.slice(2);
+/** @type {import('./documents.mjs').Form | null} */
+const form = json ? JSON.parse(json) : null;
 const bytes = readFileSync(file);
 const chunks = [];
-for (let at = 0; at < bytes.length; at += CHUNK_BYTES)
-  chunks.push(bytes.subarray(at, at + CHUNK_BYTES));
+for (let at = 0, size = form ? bytes.length : CHUNK_BYTES; at < bytes.length; at += size) {
+  chunks.push(bytes.subarray(at, at + size));
+}
+const text = form?.isString ? bytes.toString() : null;
 
 // sax and saxes do not read a DTD, so they are told its entities, as their users would tell them.
-const declared = [...(chunks[0] ?? '').toString().matchAll(/<!ENTITY\s+(\S+)\s+(["'])(.*?)\2/g)];
+const declared = [
+  ...bytes.toString('utf8', 0, CHUNK_BYTES).matchAll(/<!ENTITY\s+(\S+)\s+(["'])(.*?)\2/g),
+];
 const entities =
   declared.length > 0 ? Object.fromEntries(declared.map(([, key, , text]) => [key, text])) : null;
 
 const tally = { elements: 0, length: 0 };
-const parse = CONTENDERS[name]({ chunks, file, entities }, tally);
+const parse = CONTENDERS[name]({ chunks, file, entities, form, text }, tally);
 const repeats = Math.ceil(SAMPLE_BYTES / Math.max(bytes.length, 256));
 
 /**

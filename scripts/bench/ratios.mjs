@@ -27,11 +27,16 @@ export const PEERS = ['easysax', 'saxen', 'ltx', 'saxes', 'sax', 'node-expat'];
  * @property {{ parser: string, document: string, reason: string }[]} failures
  * @property {Ratio[]} ratios
  * @property {Record<string, number>} loadMilliseconds
+ * @property {{ label: string, values: Record<string, number> }[]} [service] by parser
  */
 
 const COMPARISONS = [
   ['expat-sax', 'saxes'],
   ['expat-sax', 'fastest peer'],
+  ['expat-sax', 'easysax'],
+  ['expat-sax, parseString', 'saxes'],
+  ['expat-sax, recover', 'expat-sax'],
+  ['expat-sax, recover, a fault in each record', 'saxes'],
   ['expat-sax, namespaces', 'saxes, xmlns'],
   ['expat-sax, line numbers', 'expat-sax'],
   ['expat-sax, validating', 'saxes'],
@@ -43,7 +48,7 @@ const COMPARISONS = [
 ];
 
 /** @param {number[]} values */
-function geometricMean(values) {
+export function geometricMean(values) {
   return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 }
 

@@ -7,6 +7,7 @@ import { DOCUMENT_NAMES, obtainDocuments } from './documents.mjs';
 import { toMarkdown } from './markdown.mjs';
 import { compareWithBaseline } from './ratios.mjs';
 import { PARSER_NAMES, runBenchmark } from './runner.mjs';
+import { measureService } from './service.mjs';
 
 const USAGE = `Usage: npm run --silent bench -- [OPTION...] [FILE...]
 
@@ -17,6 +18,7 @@ of the standard documents, unless --document asks for some of those too.
   --parser NAME             Only this parser; may be repeated
   --document NAME           Only this standard document; may be repeated
   --rounds N                Processes for each parser and document (3; 1 with --quick)
+  --service                 Also an HTTP server and open streams, as a full run does
   --json                    Print JSON instead, which also serves as a baseline
   --svg FILE                Also write a chart
   --baseline FILE           Compare the ratios with an earlier --json run, and exit with 1
@@ -38,6 +40,7 @@ async function main() {
       parser: { type: 'string', multiple: true },
       document: { type: 'string', multiple: true },
       rounds: { type: 'string' },
+      service: { type: 'boolean' },
       json: { type: 'boolean' },
       svg: { type: 'string' },
       baseline: { type: 'string' },
@@ -69,6 +72,9 @@ async function main() {
   demand(documents.length > 0, 'there is no document to measure');
 
   const report = runBenchmark(parsers, documents, { milliseconds: quick ? 400 : 600, rounds });
+  if (values.service || (names === DOCUMENT_NAMES && !values.parser)) {
+    report.service = await measureService(rounds);
+  }
   console.log(values.json ? JSON.stringify(report, null, 2) : toMarkdown(report));
   if (values.svg) writeFileSync(fromUser(values.svg), toSvg(report));
   if (report.failures.some(({ parser }) => parser.startsWith('expat-sax'))) process.exitCode = 1;

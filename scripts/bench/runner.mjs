@@ -7,41 +7,59 @@ import path from 'node:path';
 import { compile, expatLibrary } from '../sources.mjs';
 import { cacheDirectory, root } from '../toolchain.mjs';
 import { CONTENDERS } from './contenders.mjs';
+import { obtainPugixml } from './documents.mjs';
 import { computeRatios, quantile } from './ratios.mjs';
 
-const C_CEILING = 'ceiling: stock expat in C';
-export const PARSER_NAMES = [...Object.keys(CONTENDERS), C_CEILING];
+/** @type {Record<string, () => string>} each compiles a program that speaks like measure.mjs */
+const CEILINGS = {
+  'ceiling: stock expat in C'() {
+    const { flags, sources } = expatLibrary('stock');
+    return buildCeiling('expat', sources, flags, []);
+  },
+  'ceiling: pugixml in C++'() {
+    const { include, library } = obtainPugixml();
+    return buildCeiling(
+      'pugixml',
+      [],
+      [`-I${include}`],
+      [library, `-Wl,-rpath,${path.dirname(library)}`],
+    );
+  },
+};
+export const PARSER_NAMES = [...Object.keys(CONTENDERS), ...Object.keys(CEILINGS)];
 
 const here = path.join(root, 'scripts', 'bench');
 
 /** @typedef {import('./documents.mjs').Document} Document */
 /** @typedef {{ times: number[], elements: number, peakBytes: number | null }} Measurement */
 
-/** @type {string | undefined} */
-let ceiling;
+/** @type {Record<string, string>} */
+const programs = {};
 
-function buildCeiling() {
-  const { flags, sources } = expatLibrary('stock');
-  const program = path.join(cacheDirectory, 'ceiling', 'ceiling');
-  return (ceiling ??= compile(
-    program,
-    [path.join(here, 'ceiling.c'), ...sources],
+/** @type {(name: string, sources: string[], flags: string[], link: string[]) => string} */
+function buildCeiling(name, sources, flags, link) {
+  const own = ['main.cc', `${name}.cc`].map((file) => path.join(here, 'ceilings', file));
+  return compile(
+    path.join(cacheDirectory, 'ceilings', name, 'ceiling'),
+    [...own, ...sources],
     ['-O3', ...flags],
-  ));
+    { link },
+  );
 }
 
 /**
  * @param {string} parser
- * @param {string} file
+ * @param {Document} document
  * @param {number} milliseconds
  * @returns {Measurement}
  */
-function measure(parser, file, milliseconds) {
-  const [command, ...args] =
-    parser === C_CEILING
-      ? [buildCeiling()]
-      : [process.execPath, path.join(here, 'measure.mjs'), parser];
-  const { status, stdout, stderr } = spawnSync(command, [...args, file, `${milliseconds}`], {
+function measure(parser, { file, faulty, form }, milliseconds) {
+  const [command, ...args] = CEILINGS[parser]
+    ? [(programs[parser] ??= CEILINGS[parser]())]
+    : [process.execPath, path.join(here, 'measure.mjs'), parser];
+  args.push((parser.includes('fault') && faulty) || file, `${milliseconds}`);
+  if (form) args.push(JSON.stringify(form));
+  const { status, stdout, stderr } = spawnSync(command, args, {
     encoding: 'utf8',
   });
   if (status === 0) return JSON.parse(stdout);
@@ -69,8 +87,11 @@ function measureLoading() {
 }
 
 /** @type {(parser: string, document: Document) => boolean} */
-function applies(parser, { hasDtd, group }) {
+function applies(parser, { hasDtd, group, form, faulty }) {
+  if (form) return ['expat-sax', 'saxes', ...(form.namespaces ? [] : ['easysax'])].includes(parser);
   if (parser.endsWith('validating')) return hasDtd === true;
+  if (parser.includes('fault')) return faulty !== undefined;
+  if (parser.endsWith('parseString')) return group === 'message';
   return group !== 'message' || !parser.includes('(');
 }
 
@@ -86,7 +107,7 @@ export function runBenchmark(parsers, given, { milliseconds, rounds }) {
   for (const document of given) {
     const { name, group, file } = document;
     const bytes = statSync(file).size;
-    const { elements } = measure('expat-sax', file, 0);
+    const { elements } = measure('expat-sax', document, 0);
     report.documents.push({ name, group, bytes, elements });
     console.error(`Measuring ${JSON.stringify(name)}`);
 
@@ -98,7 +119,7 @@ export function runBenchmark(parsers, given, { milliseconds, rounds }) {
     for (let round = 0; round < rounds; round++) {
       for (const [parser, measurements] of measured) {
         try {
-          const measurement = measure(parser, file, milliseconds);
+          const measurement = measure(parser, document, milliseconds);
           if (measurement.elements !== elements) {
             throw new Error(`it counted ${measurement.elements} elements, not ${elements}`);
           }

@@ -1,0 +1,86 @@
+// What a service sees: requests a second on loopback, and the memory of open streams.
+import { execFileSync, fork } from 'node:child_process';
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import { fileURLToPath } from 'node:url';
+import { order, orders } from './generated.mjs';
+import { quantile } from './ratios.mjs';
+
+const CONNECTIONS = 16;
+const MILLISECONDS = 1500;
+
+/** @param {string} name */
+const beside = (name) => fileURLToPath(new URL(name, import.meta.url));
+
+/**
+ * With raw sockets, because Node's HTTP client is slower than the server.
+ * @param {number} port
+ * @param {string} body
+ * @returns {Promise<number>} requests a second
+ */
+async function load(port, body) {
+  const request = Buffer.from(
+    `POST / HTTP/1.1\r\nHost: localhost\r\nContent-Length: ${body.length}\r\n\r\n${body}`,
+  );
+  const expected = `\r\n\r\n${body.match(/<\w/g)?.length}`;
+  const start = performance.now();
+  let answers = 0;
+  async function client() {
+    const socket = connect(port, '127.0.0.1').setEncoding('latin1');
+    socket.write(request);
+    for await (const answer of socket) {
+      if (!answer.endsWith(expected))
+        throw new Error(`the server answered ${JSON.stringify(answer)}`);
+      answers++;
+      if (performance.now() > start + MILLISECONDS) return;
+      socket.write(request);
+    }
+  }
+  await Promise.all(Array.from({ length: CONNECTIONS }, client));
+  return (1000 * answers) / (performance.now() - start);
+}
+
+/** @type {(parser: string, body: string) => Promise<number>} */
+async function serve(parser, body) {
+  const server = fork(beside('server.mjs'), [parser]);
+  try {
+    const [port] = await once(server, 'message');
+    await load(port, body); // to warm up
+    return await load(port, body);
+  } finally {
+    server.kill();
+  }
+}
+
+/** @param {number} rounds */
+export async function measureService(rounds) {
+  console.error('Measuring a service');
+  const rows = [];
+  for (const [size, body] of Object.entries({ '1 KB': order(), '100 KB': orders(115) })) {
+    /** @type {Record<string, number[]>} */
+    const samples = { 'expat-sax': [], saxes: [] };
+    for (let round = 0; round < rounds; round++) {
+      for (const parser in samples) samples[parser].push(await serve(parser, body));
+    }
+    const medians = Object.entries(samples).map(([parser, all]) => [parser, quantile(all, 0.5)]);
+    rows.push({ label: `Requests a second, ${size} bodies`, values: Object.fromEntries(medians) });
+  }
+
+  const sizes = ['expat-sax', 'saxes', 'node-expat'].map((parser) => {
+    const output = execFileSync(process.execPath, [
+      '--expose-gc',
+      beside('open-streams.mjs'),
+      parser,
+    ]);
+    return { parser, kilobytes: JSON.parse(output.toString()) };
+  });
+  ['KB for each of 5,000 open streams', '…after each has had a burst of 48 KB'].forEach(
+    (label, i) => {
+      rows.push({
+        label,
+        values: Object.fromEntries(sizes.map(({ parser, kilobytes }) => [parser, kilobytes[i]])),
+      });
+    },
+  );
+  return rows;
+}
