@@ -1,7 +1,7 @@
 // One way to pull chunks from all that can hold a document.
 import { closeSync, openSync, readSync } from 'node:fs';
 import type { Chunk, FileLike } from '../sax/input-source';
-import { isThenable } from '../sax/waiting';
+import { isThenable, sleepBriefly } from '../sax/waiting';
 
 export const CHUNK_BYTES = 64 * 1024;
 
@@ -117,8 +117,7 @@ export class FileReader implements ChunkReader {
         const failure = error as NodeJS.ErrnoException;
         if (failure.code === 'EOF') return null; // how a pipe ends on Windows
         if (failure.code !== 'EAGAIN') throw nameFile(failure, this.file);
-        // An empty pipe that someone else has made non-blocking.
-        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
+        sleepBriefly(); // an empty pipe that someone else has made non-blocking
       }
     }
   }

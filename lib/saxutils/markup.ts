@@ -1,9 +1,12 @@
 // Spells the pieces of a document for one encoding, and refuses what XML cannot express.
 import { SAXException } from '../sax/exceptions';
+import { intern } from '../sax/intern';
 import { codePointName, quote } from '../sax/printable';
-import { isName, NOT_A_CHARACTER } from '../sax/syntax';
+import { isName, NOT_A_CHARACTER, splitQName } from '../sax/syntax';
 import { escape, quoteattr } from './escape';
-import type { Output } from './output';
+import type { Encoder } from './encoder';
+import { pack, Treatment } from './output';
+import type { Output, Packed } from './output';
 
 export function refuse(reason: string): never {
   throw new SAXException(`cannot write XML: ${reason}`);
@@ -15,53 +18,111 @@ const NEEDS_CARE = /[\0-\x08\x0B-\x1F&<>\uD800-\uDFFF\uFFFE\uFFFF]/;
 const NEEDS_CARE_IN_VALUE = /[\0-\x1F"&<>\uD800-\uDFFF\uFFFE\uFFFF]/;
 /* eslint-enable no-control-regex */
 const MOST_KEPT_NAMES = 4096;
+const LONGEST_KEPT_NAME = 256;
 
 const reference = (codePoint: number): string => `&#${codePoint};`;
 
-/** A name, and the strings that it is written in: making them once saves most concatenation. */
-export interface Spelling {
-  name: string;
-  startTag: string;
-  endTag: string;
-  attribute: string;
+/** A Treatment for each character of ASCII. */
+function treatmentsFor(needsCare: RegExp, missing: string): Uint8Array {
+  return Uint8Array.from({ length: 0x80 }, (_, code) => {
+    const character = String.fromCharCode(code);
+    if ('&<>'.includes(character)) return Treatment.Escape;
+    return needsCare.test(character) || missing.includes(character)
+      ? Treatment.Decline
+      : Treatment.Copy;
+  });
 }
 
-export class Markup {
-  private readonly spellings = new Map<string, Spelling>();
+const USUAL = [NEEDS_CARE, NEEDS_CARE_IN_VALUE].map((pattern) => treatmentsFor(pattern, ''));
+const NOT_ASCII = /[^\0-\x7F]/gu;
+const EVERY_INVALID = new RegExp(NOT_A_CHARACTER, 'gu');
 
-  constructor(private readonly output: Output) {}
+/** A name, and the bytes that it is written in. */
+export interface Spelling {
+  name: string;
+  prefix: string;
+  localName: string;
+  /** Whether Namespaces in XML allows it. */
+  isQualified: boolean;
+  startTag: Packed;
+  endTag: Packed;
+  attribute: Packed;
+}
+
+/** For the encodings that have every name. */
+const sharedSpellings = new Map<string, Spelling>();
+
+export class Markup {
+  private readonly spellings: Map<string, Spelling>;
+  private readonly inText: Uint8Array;
+  private readonly inValue: Uint8Array;
+  /** Finds the characters that the encoding may lack. */
+  private readonly doubtful: RegExp;
+
+  constructor(
+    private readonly output: Output,
+    private readonly encoder: Encoder,
+    private readonly replacesInvalid: boolean,
+  ) {
+    const missing = encoder.missingAscii;
+    this.spellings = encoder.isComplete ? sharedSpellings : new Map<string, Spelling>();
+    this.inText = missing ? treatmentsFor(NEEDS_CARE, missing) : USUAL[0];
+    this.inValue = missing ? treatmentsFor(NEEDS_CARE_IN_VALUE, missing) : USUAL[1];
+    this.doubtful = missing
+      ? new RegExp(`[^\\0-\\x7F]|[${missing.replace(/[\\^]/g, '\\$&')}]`, 'gu')
+      : NOT_ASCII;
+  }
+
+  known(name: string): Spelling | undefined {
+    return this.spellings.get(name);
+  }
 
   spell(name: string): Spelling {
-    let spelling = this.spellings.get(name);
-    if (spelling) return spelling;
+    const known = this.known(name);
+    if (known) return known;
     if (typeof name !== 'string' || !isName(name)) refuse(`${quote(String(name))} is not a name`);
     this.verbatim(name, 'a name');
+    const own = intern(name);
+    const [prefix, localName] = splitQName(own);
+    const spelling = {
+      name: own,
+      prefix,
+      localName,
+      isQualified: own[0] !== ':' && isName(localName) && !localName.includes(':'),
+      startTag: pack(`<${own}`),
+      endTag: pack(`</${own}>`),
+      attribute: pack(` ${own}="`),
+    };
     if (this.spellings.size >= MOST_KEPT_NAMES) this.spellings.clear();
-    spelling = { name, startTag: `<${name}`, endTag: `</${name}>`, attribute: ` ${name}=` };
-    this.spellings.set(name, spelling);
+    if (name.length <= LONGEST_KEPT_NAME) this.spellings.set(spelling.name, spelling);
     return spelling;
   }
 
-  text(text: string): string {
-    if (NEEDS_CARE.test(text)) text = escape(checked(text)).replaceAll('\r', '&#13;');
-    return this.output.replaceMissing(text, reference);
+  addText(text: string): void {
+    if (this.output.addEscaped(text, this.inText)) return;
+    if (NEEDS_CARE.test(text)) text = escape(this.checked(text)).replaceAll('\r', '&#13;');
+    this.output.add(this.replaceMissing(text, reference));
   }
 
-  quotedValue(value: string): string {
+  addAttribute(name: string, value: string): void {
+    const { output } = this;
     if (typeof value !== 'string') {
       refuse(`an attribute's value is a ${typeof value}, not a string`);
     }
-    const quoted = NEEDS_CARE_IN_VALUE.test(value) ? quoteattr(checked(value)) : `"${value}"`;
-    return this.output.replaceMissing(quoted, reference);
+    output.addPacked(this.spell(name).attribute);
+    if (output.addEscaped(value, this.inValue)) return output.addByte(0x22);
+    output.length--; // the value chooses its quotes
+    const quoted = NEEDS_CARE_IN_VALUE.test(value) ? quoteattr(this.checked(value)) : `"${value}"`;
+    output.add(this.replaceMissing(quoted, reference));
   }
 
   /** `before` is the end of what the section holds so far, which may be the start of a "]]>". */
   cdata(text: string, before: string): string {
     const outside = (codePoint: number): string => `]]>${reference(codePoint)}<![CDATA[`;
-    const split = (before + checked(text))
+    const split = (before + this.checked(text))
       .replaceAll(']]>', ']]]]><![CDATA[>')
       .slice(before.length);
-    return this.output.replaceMissing(split.replaceAll('\r', outside(13)), outside);
+    return this.replaceMissing(split.replaceAll('\r', outside(13)), outside);
   }
 
   comment(text: string): string {
@@ -92,13 +153,24 @@ export class Markup {
 
   /** For the places where a reference would not be recognised. */
   private verbatim(text: string, place: string): string {
-    return this.output.replaceMissing(checked(text), (codePoint) =>
+    return this.replaceMissing(this.checked(text), (codePoint) =>
       refuse(`the encoding lacks ${codePointName(codePoint)}, which is in ${place}`),
     );
   }
-}
 
-function checked(text: string): string {
-  const at = text.search(NOT_A_CHARACTER);
-  return at < 0 ? text : refuse(`${codePointName(text.charCodeAt(at))} is not allowed in XML`);
+  private replaceMissing(text: string, replace: (codePoint: number) => string): string {
+    const { encoder } = this;
+    if (encoder.isComplete) return text;
+    return text.replace(this.doubtful, (character) =>
+      encoder.has(character) ? character : replace(character.codePointAt(0) as number),
+    );
+  }
+
+  private checked(text: string): string {
+    const at = text.search(NOT_A_CHARACTER);
+    if (at < 0) return text;
+    if (!this.replacesInvalid)
+      refuse(`${codePointName(text.charCodeAt(at))} is not allowed in XML`);
+    return text.replace(EVERY_INVALID, '\uFFFD');
+  }
 }

@@ -1,122 +1,200 @@
-// Where XMLGenerator's text goes: through a buffer and an encoder, into anything with `write`.
+// Where XMLGenerator's text goes: into a buffer of UTF-8, and from there to a sink.
+import { closeSync, openSync, writeSync } from 'node:fs';
 import type { Writable } from 'node:stream';
-import { encodingKey } from '../input/detect-encoding';
-import { quote } from '../sax/printable';
-import { isThenable, OptionalWait } from '../sax/waiting';
+import { isThenable, OptionalWait, sleepBriefly } from '../sax/waiting';
 import type { Backpressure } from './backpressure';
+import type { Encoder } from './encoder';
+import { escape } from './escape';
 
-/** A Node stream gets bytes in the generator's encoding. Any other object gets strings. */
-export interface Sink {
-  write(chunk: never): unknown;
+/**
+ * A Node stream, a path and a file descriptor get bytes in the generator's encoding. Any other
+ * object gets strings.
+ */
+export type Sink = { write(chunk: never): unknown } | string | URL | number;
+
+const FULL_BYTES = 16 * 1024;
+/** From here on, Node's own encoder is faster than a loop. */
+const LONG_TEXT = 128;
+
+/** @internal What becomes of a character of ASCII. */
+export const enum Treatment {
+  Decline,
+  Copy,
+  Escape,
 }
 
-const BUFFER_CHARACTERS = 16 * 1024;
+const REFERENCES = Array.from({ length: 0x40 }, (_, code) =>
+  [...escape(String.fromCharCode(code))].map((character) => character.charCodeAt(0)),
+);
 
-interface Encoder {
-  /** Absent if the encoding has all of Unicode. */
-  has?(character: string): boolean;
-  encode(text: string): Buffer;
-}
+// V8 has many kinds of string, and would look the method up for each character.
+// eslint-disable-next-line @typescript-eslint/unbound-method
+const { charCodeAt } = String.prototype;
 
-function encoderFor(encoding: string): Encoder {
-  const key = encodingKey(encoding);
-  if (key === 'utf8') return { encode: (text) => Buffer.from(text) };
-  if (key === 'iso88591' || key === 'latin1') {
-    return {
-      has: (character) => character <= '\xFF',
-      encode: (text) => Buffer.from(text, 'latin1'),
-    };
-  }
-
-  const { iconvName, loadIconv } = require('../input/codecs') as typeof import('../input/codecs');
-  const name = iconvName(encoding);
-  if (name === null) throw new RangeError(`cannot write the encoding ${quote(encoding)}`);
-  const iconv = loadIconv();
-  const stream = iconv.getEncoder(name); // writes a byte-order mark once, where one is needed
-  const known = new Map<string, boolean>();
-  const has = (character: string): boolean => {
-    let survives = known.get(character);
-    if (survives === undefined) {
-      const decoded = iconv.decode(iconv.encode(character, name), name);
-      known.set(character, (survives = decoded === character && character !== '\uFFFD'));
-    }
-    return survives;
-  };
-  if (key.startsWith('utf')) return { encode: (text) => stream.write(text) };
-  return { has, encode: (text) => iconv.encode(text, name) };
-}
-
-/** A few encodings lack some of ASCII too: cp864 has no "%", and ISO646-JP no backslash. */
-function doubtfulIn(encoder: Encoder, encoding: string): RegExp | null {
-  if (!encoder.has) return null;
-  const ascii = Array.from({ length: 0x5f }, (_, i) => String.fromCharCode(0x21 + i));
-  const missing = ascii.filter((character) => !encoder.has?.(character));
-  if (/[\w<>&#;="'/?![\]-]/.test(missing.join(''))) {
-    throw new RangeError(
-      `cannot write the encoding ${quote(encoding)}, which lacks some of XML's markup`,
-    );
-  }
-  return new RegExp(
-    `[\\x80-\\u{10FFFF}${missing.map((character) => `\\x${character.charCodeAt(0).toString(16)}`).join('')}]`,
-    'gu',
-  );
-}
-
-function isStream(sink: Sink): sink is Writable {
+function isStream(sink: object): sink is Writable {
   // The streams of readable-stream 2 have only the state.
-  return (
-    'writableLength' in sink ||
-    (sink as { _writableState?: { objectMode: boolean } })._writableState?.objectMode === false
-  );
+  const { _writableState: state } = sink as { _writableState?: { objectMode: boolean } };
+  return 'writableLength' in sink || state?.objectMode === false;
+}
+
+/** @internal A short text as UTF-8, to be copied four bytes at a time. */
+export interface Packed {
+  words: Int32Array;
+  size: number;
+}
+
+/** @internal */
+export function pack(text: string): Packed {
+  const size = Buffer.byteLength(text);
+  const bytes = Buffer.from(`${text}   `);
+  return {
+    words: Int32Array.from({ length: Math.ceil(size / 4) }, (_, i) => bytes.readInt32LE(4 * i)),
+    size,
+  };
 }
 
 /** @internal */
 export class Output {
-  private buffer = '';
-  private readonly encoder: Encoder;
-  /** Finds the characters that the encoding may lack. */
-  private readonly doubtful: RegExp | null;
+  /** Setting it back undoes what has been added since. */
+  length = 0;
+  private bytes = Buffer.allocUnsafe(2048);
+  private view = viewOf(this.bytes);
   private backpressure: Backpressure | null = null;
+  private hasCreatedFile = false;
 
   constructor(
     private readonly sink: Sink,
-    encoding: string,
+    private readonly encoder: Encoder,
   ) {
-    if (typeof sink.write !== 'function') throw new TypeError('the output needs a write() method');
-    if (!/^[A-Za-z][\w.-]*$/.test(encoding)) {
-      throw new RangeError(`${quote(encoding)} is not the name of an encoding`);
+    if (typeof sink === 'object' && !(sink instanceof URL) && typeof sink.write !== 'function') {
+      throw new TypeError('the output needs a write() method');
     }
-    this.encoder = encoderFor(encoding);
-    this.doubtful = doubtfulIn(this.encoder, encoding);
   }
 
-  /** Replaces each character that the encoding lacks. */
-  replaceMissing(text: string, replace: (codePoint: number) => string): string {
-    const { encoder, doubtful } = this;
-    if (doubtful === null) return text;
-    return text.replace(doubtful, (character) =>
-      encoder.has?.(character) ? character : replace(character.codePointAt(0) as number),
-    );
+  get isFull(): boolean {
+    return this.length >= FULL_BYTES;
+  }
+
+  add(text: string): void {
+    const room = this.makeRoom(3 * text.length);
+    this.length += room.write(text, this.length);
+  }
+
+  addByte(byte: number): void {
+    this.makeRoom(1)[this.length++] = byte;
+  }
+
+  addPacked({ words, size }: Packed): void {
+    this.makeRoom(size + 4);
+    const { length, view } = this;
+    for (let i = 0; i < words.length; i++) view.setInt32(length + 4 * i, words[i], true);
+    this.length = length + size;
+  }
+
+  /**
+   * Checks, escapes and encodes in one pass, which beats a pattern and concatenation. Returns false,
+   * with nothing added, for a long text, and for a character that takes more thought.
+   */
+  addEscaped(text: string, treatments: Uint8Array): boolean {
+    const { length } = text;
+    if (length > LONG_TEXT) return false;
+    const room = this.makeRoom(5 * length);
+    const { isComplete } = this.encoder;
+    let at = this.length;
+    for (let i = 0; i < length; i++) {
+      let code = charCodeAt.call(text, i);
+      if (code < 0x80) {
+        const treatment: Treatment = treatments[code];
+        if (treatment === Treatment.Copy) room[at++] = code;
+        else if (treatment === Treatment.Decline) return false;
+        else for (const byte of REFERENCES[code]) room[at++] = byte;
+        continue;
+      }
+      if (!isComplete) return false;
+      if (code < 0x800) {
+        room[at++] = 0xc0 | (code >> 6);
+      } else if (code < 0xd800 || (code >= 0xe000 && code < 0xfffe)) {
+        room[at++] = 0xe0 | (code >> 12);
+        room[at++] = 0x80 | ((code >> 6) & 0x3f);
+      } else {
+        if ((code = text.codePointAt(i++) as number) < 0x10000) return false;
+        room[at++] = 0xf0 | (code >> 18);
+        room[at++] = 0x80 | ((code >> 12) & 0x3f);
+        room[at++] = 0x80 | ((code >> 6) & 0x3f);
+      }
+      room[at++] = 0x80 | (code & 0x3f);
+    }
+    this.length = at;
+    return true;
+  }
+
+  /** Takes back what has been added since `start`. */
+  takeSince(start: number): string {
+    const text = this.bytes.toString('utf8', start, this.length);
+    this.length = start;
+    return text;
   }
 
   /** Returns what is worth waiting for before more is written. */
-  write(text: string): OptionalWait | undefined {
-    this.buffer += text;
-    return this.buffer.length < BUFFER_CHARACTERS ? undefined : this.flush();
-  }
-
   flush(): OptionalWait | undefined {
-    const { sink, buffer } = this;
-    if (buffer === '') return undefined;
-    this.buffer = '';
+    const { sink } = this;
+    if (this.length === 0) return undefined;
+    if (typeof sink !== 'object' || sink instanceof URL) return void this.writeToFile(sink);
     if (!isStream(sink)) {
-      const result = sink.write(buffer as never);
+      const result = sink.write(this.takeSince(0) as never);
       return isThenable(result) ? new OptionalWait(() => Promise.resolve(result)) : undefined;
     }
-    if (sink.write(this.encoder.encode(buffer))) return undefined;
+    if (sink.write(this.takeEncoded())) return undefined;
     this.backpressure ??= new (
       require('./backpressure') as typeof import('./backpressure')
     ).Backpressure(sink);
     return this.backpressure.noteFull();
+  }
+
+  private takeEncoded(): Buffer {
+    const utf8 = this.bytes.subarray(0, this.length);
+    this.length = 0;
+    if (this.bytes.length > 8 * FULL_BYTES) this.resize(2 * FULL_BYTES);
+    return this.encoder.encode(utf8);
+  }
+
+  /** A path is open only while it is written to, so a parse that fails leaves nothing open. */
+  private writeToFile(file: string | URL | number): void {
+    const bytes = this.takeEncoded();
+    const descriptor =
+      typeof file === 'number' ? file : openSync(file, this.hasCreatedFile ? 'a' : 'w');
+    this.hasCreatedFile = true;
+    try {
+      for (let at = 0; at < bytes.length;) at += writeSome(descriptor, bytes, at);
+    } finally {
+      if (descriptor !== file) closeSync(descriptor);
+    }
+  }
+
+  private makeRoom(count: number): Buffer {
+    if (this.length + count > this.bytes.length)
+      this.resize(Math.max(this.length + count, 2 * this.bytes.length));
+    return this.bytes;
+  }
+
+  private resize(size: number): void {
+    const bytes = Buffer.allocUnsafe(size);
+    this.bytes.copy(bytes, 0, 0, this.length);
+    this.bytes = bytes;
+    this.view = viewOf(bytes);
+  }
+}
+
+function viewOf(bytes: Buffer): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+function writeSome(descriptor: number, bytes: Buffer, at: number): number {
+  try {
+    return writeSync(descriptor, bytes, at);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') throw error;
+    sleepBriefly(); // a full pipe that someone else has made non-blocking
+    return 0;
   }
 }

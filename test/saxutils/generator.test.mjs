@@ -1,9 +1,11 @@
+import { closeSync, openSync, readFileSync } from 'node:fs';
 import { PassThrough, Writable } from 'node:stream';
 import * as sax from 'expat-sax';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { check, documents } from '../support/documents.mjs';
 import { declaration, eventsOf, textOf } from '../support/events.mjs';
+import { withFiles } from '../support/system.mjs';
 import { inChild } from '../support/system.mjs';
 
 function generatorFor(encoding = 'utf-8', short = false) {
@@ -171,4 +173,83 @@ test("is buffered, and passes a stream's backpressure on to the source", async (
   );
   expect(writes).toBeLessThan(200);
   expect(mostQueued).toBeLessThan(100_000);
+});
+
+function formatted(xml, options = { indent: 2 }) {
+  const out = { text: '', write: (text) => (out.text += text) };
+  const generator = new sax.XMLGenerator(out, options);
+  sax.parseString(xml, generator, { lexicalHandler: generator });
+  return out.text.replace('<?xml version="1.0" encoding="UTF-8"?>\n', '');
+}
+
+test.each([
+  [
+    '<a><b><c>x</c><c/></b><!--n--></a>',
+    '<a>\n  <b>\n    <c>x</c>\n    <c></c>\n  </b>\n  <!--n-->\n</a>\n',
+  ],
+  [
+    '<?p d?><!DOCTYPE a><a>\n\t\t<b> </b>\n</a><!--n-->',
+    '<?p d?>\n<!DOCTYPE a>\n<a>\n  <b> </b>\n</a>\n<!--n-->\n',
+  ],
+  ['<a><p><b><i/>\n</b>late</p><q/></a>', '<a>\n  <p><b><i></i>\n</b>late</p>\n  <q></q>\n</a>\n'],
+  ['<p><b>x</b> <i>y</i></p>', '<p><b>x</b> <i>y</i></p>\n'],
+  ['<p><b/><![CDATA[ ]]></p>', '<p><b></b><![CDATA[ ]]></p>\n'],
+  [
+    '<a><p xml:space="preserve"><b><c/></b></p></a>',
+    '<a>\n  <p xml:space="preserve"><b><c></c></b></p>\n</a>\n',
+  ],
+])('indent lays out %j, and leaves text and mixed content alone', (xml, expected) => {
+  expect(formatted(xml)).toBe(expected);
+  expect(formatted(expected)).toBe(expected);
+  expect(formatted(xml, { indent: '\t', shortEmptyElements: true })).toBe(
+    expected
+      .replace(/^( {2})+/gm, (spaces) => '\t'.repeat(spaces.length / 2))
+      .replace(/<(\w)><\/\1>/g, '<$1/>'),
+  );
+});
+
+test('indent holds back only so much, and refuses text that comes later still', () => {
+  const rows = '<row><p><b>x</b>y</p></row>'.repeat(400_000);
+  expect(
+    formatted(`<r>${rows}</r>`) ===
+      `<r>${'\n  <row>\n    <p><b>x</b>y</p>\n  </row>'.repeat(400_000)}\n</r>\n`,
+  ).toBe(true);
+  expect(() => formatted(`<r>${rows}text</r>`)).toThrow('have been indented already');
+});
+
+test('invalid characters can be replaced', () => {
+  const out = { text: '', write: (text) => (out.text += text) };
+  const generator = new sax.XMLGenerator(out, {
+    invalidCharacters: 'replace',
+    encoding: 'us-ascii',
+  });
+  generator.startElement('a', { k: '\0' });
+  generator.characters('x\v\uD800');
+  generator.endElement('a');
+  expect(out.text).toBe('<a k="&#65533;">x&#65533;&#65533;</a>');
+});
+
+test.each([{ indnet: 2 }, { indent: 'x' }, { indent: -1 }, { invalidCharacters: 'drop' }])(
+  '%j are no options',
+  (options) => {
+    expect(() => new sax.XMLGenerator(null, options)).toThrow(TypeError);
+  },
+);
+
+test('a path and a descriptor are written at once; bytes and utf-8-sig are as in Python', () => {
+  const at = withFiles({ 'old.xml': 'something longer than the document' });
+  const descriptor = openSync(at('other.xml'), 'w');
+  for (const out of [at('old.xml'), descriptor]) {
+    const generator = new sax.XMLGenerator(out, 'utf-8-sig');
+    generator.startDocument();
+    generator.startElement('a');
+    generator.characters(Buffer.from('é'.repeat(20_000)));
+    generator.endElement('a');
+  }
+  closeSync(descriptor);
+  for (const name of ['old.xml', 'other.xml']) {
+    expect(readFileSync(at(name), 'utf8')).toBe(
+      `\uFEFF<?xml version="1.0" encoding="utf-8"?>\n<a>${'é'.repeat(20_000)}</a>`,
+    );
+  }
 });

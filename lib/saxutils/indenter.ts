@@ -1,0 +1,128 @@
+import { isWhitespace } from '../sax/syntax';
+import { refuse } from './markup';
+
+/** Whether an element has text shows only at its end, so up to this many characters are held back. */
+const MOST_HELD = 4 << 20;
+
+/** A place between two pieces of markup, with the whitespace that stood there. */
+interface Gap {
+  original: string;
+  depth: number;
+}
+
+interface Frame {
+  /** Where its content begins among the pieces, and among the characters; -1 once some has gone out. */
+  firstPiece: number;
+  firstCharacter: number;
+  hasMarkup: boolean;
+}
+
+/** Indents the content of elements that have no text. Whitespace with a line end counts as none. */
+export class Indenter {
+  private pieces: (string | Gap)[] = [];
+  private characters = 0;
+  private released = 0;
+  private readonly open: Frame[] = [];
+  /** How many elements are open around the content that has text, and is left as it is. */
+  private textDepth = Infinity;
+  private space = '';
+  private isAtLineStart = true;
+
+  constructor(
+    private readonly unit: string,
+    private readonly write: (text: string) => void,
+  ) {}
+
+  start(tag: string, preservesSpace: boolean): void {
+    this.markup(tag);
+    this.open.push({
+      firstPiece: this.pieces.length,
+      firstCharacter: this.characters,
+      hasMarkup: false,
+    });
+    if (preservesSpace) this.textDepth = Math.min(this.textDepth, this.open.length);
+  }
+
+  end(tag: string): void {
+    if (this.open[this.open.length - 1].hasMarkup) this.addGap(this.open.length - 1);
+    this.glue(tag);
+    if (this.open.length === this.textDepth) this.textDepth = Infinity;
+    this.open.pop();
+  }
+
+  /** Whatever else takes a line of its own. */
+  markup(text: string): void {
+    this.addGap(this.open.length);
+    if (this.open.length > 0) this.open[this.open.length - 1].hasMarkup = true;
+    this.glue(text);
+  }
+
+  text(text: string): void {
+    if (this.open.length < this.textDepth && isWhitespace(text) && this.space.length < MOST_HELD) {
+      this.space += text;
+    } else {
+      this.keepAsItIs();
+      this.glue(text);
+    }
+  }
+
+  /** What belongs to the piece before it. */
+  glue(text: string): void {
+    const piece = this.space + text;
+    this.space = '';
+    this.pieces.push(piece);
+    this.characters += piece.length;
+    if (piece !== '') this.isAtLineStart = piece.endsWith('\n');
+  }
+
+  endDocument(): void {
+    if (this.open.length === 0 && !this.isAtLineStart && this.textDepth > 0) this.pieces.push('\n');
+    this.space = '';
+    this.isAtLineStart = true;
+    this.textDepth = Infinity;
+    this.writeUpTo(this.pieces.length);
+  }
+
+  /** Writes out what is settled, and what cannot be held any longer. */
+  release(): void {
+    if (this.open.length === 0) return this.writeUpTo(this.pieces.length);
+    if (this.characters - this.released < MOST_HELD) return;
+    const young = this.open.find(
+      ({ firstCharacter }) => this.characters - firstCharacter < MOST_HELD / 2,
+    );
+    this.released = young?.firstCharacter ?? this.characters;
+    this.writeUpTo(young?.firstPiece ?? this.pieces.length);
+  }
+
+  private addGap(depth: number): void {
+    if (this.open.length > 0 && this.space !== '' && !this.space.includes('\n')) this.keepAsItIs();
+    if (this.open.length >= this.textDepth) return;
+    if (this.open.length > 0 || !this.isAtLineStart)
+      this.pieces.push({ original: this.space, depth });
+    this.characters += this.space.length;
+    this.space = '';
+  }
+
+  private keepAsItIs(): void {
+    if (this.open.length >= this.textDepth) return;
+    const frame = this.open.at(-1);
+    if (frame && frame.firstPiece < 0 && frame.hasMarkup) {
+      refuse('an element has text after megabytes of children, which have been indented already');
+    }
+    this.textDepth = this.open.length;
+    const inside = this.pieces.splice(Math.max(frame?.firstPiece ?? 0, 0));
+    this.pieces.push(
+      inside.reduce<string>(
+        (all, piece) => all + (typeof piece === 'string' ? piece : piece.original),
+        '',
+      ),
+    );
+  }
+
+  private writeUpTo(count: number): void {
+    for (const piece of this.pieces.splice(0, count)) {
+      this.write(typeof piece === 'string' ? piece : `\n${this.unit.repeat(piece.depth)}`);
+    }
+    for (const frame of this.open) frame.firstPiece = Math.max(frame.firstPiece - count, -1);
+  }
+}
