@@ -3,7 +3,6 @@ import { toChunk } from './input/chunk-reader';
 import type { Options } from './reader/options';
 import { ExpatParser } from './reader/reader';
 import type { ContentHandler, ErrorHandler } from './sax/handlers';
-import { InputSource } from './sax/input-source';
 import type { AsyncSource, Chunk, Source } from './sax/input-source';
 
 type Handler = Partial<ContentHandler>;
@@ -47,9 +46,8 @@ export function parseString(
   handler: Handler,
   errorHandlerOrOptions?: ErrorHandlerOrOptions,
 ): void {
-  const source = new InputSource();
-  source.setByteStream(toChunk(xml));
-  parse(source, handler, errorHandlerOrOptions);
+  const chunk = toChunk(xml);
+  readerFor(handler, errorHandlerOrOptions).parseWhole(chunk);
 }
 
 /**

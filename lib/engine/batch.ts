@@ -1,4 +1,5 @@
 // The reading side of the batch format, which native/batch/batch.h defines.
+import { intern } from '../sax/intern';
 
 export const enum Event {
   StartElement,
@@ -63,5 +64,6 @@ const WIDEST_INDENT = 32;
 /** By the value of a Characters record. */
 export const INDENTS = [''];
 for (const fill of ' \t') {
-  for (let width = 0; width < WIDEST_INDENT; width++) INDENTS.push('\n'.padEnd(1 + width, fill));
+  for (let width = 0; width < WIDEST_INDENT; width++)
+    INDENTS.push(intern('\n'.padEnd(1 + width, fill)));
 }

@@ -1,10 +1,11 @@
 import type { Chunk } from '../sax/input-source';
+import { intern } from '../sax/intern';
 import { FieldWord, Tag } from './batch';
 import type { Field } from './batch';
 import { Entities, FeedFlag, Slot, Status } from './binding';
 import { htmlEntities } from './entity-table';
 import { binding } from './load';
-import { intern, Vocabulary } from './vocabulary';
+import { Vocabulary } from './vocabulary';
 
 /** Making a parser costs more than parsing a small message. */
 const idle: Engine[] = [];

@@ -1,17 +1,7 @@
 // The names of a NameTable, as strings. Like that table, it is shared until it is full.
 import type { QualifiedName } from '../sax/attributes';
+import { intern } from '../sax/intern';
 import { isName, splitQName } from '../sax/syntax';
-
-/** V8 would hash a longer string by its length alone. */
-const LONGEST_INTERNED = 16_000;
-
-/** V8 compares the strings that it has used as keys by address, and they pin no batch. */
-export function intern(text: string): string {
-  if (text.length > LONGEST_INTERNED) return text;
-  const holder = Object.create(null) as Record<string, null>;
-  holder[text] = null;
-  return Object.keys(holder)[0];
-}
 
 export function qualify(uri: string | null, localName: string, qname: string): QualifiedName {
   return Object.freeze({ name: Object.freeze([uri, localName] as const), qname });

@@ -90,6 +90,10 @@ export class DocumentLocator extends Locator implements EventDetails {
     return words[next + Word.To] === words[record + Word.To];
   }
 
+  get isIndentation(): boolean {
+    return this.engine.words[this.dispatcher.record + Word.Value] !== 0;
+  }
+
   get sourceLength(): number {
     const { words } = this.engine;
     const { record } = this.dispatcher;

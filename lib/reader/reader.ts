@@ -82,6 +82,11 @@ export class ExpatParser extends IncrementalParser implements Locator {
     if (!this.isBusy) this.document?.release();
   }
 
+  /** @internal In one call to the engine, if it is small. */
+  parseWhole(xml: Chunk): void {
+    runSync(this.feedSteps(xml, Feed.Final, false), this.settings.signal);
+  }
+
   /** @internal */
   *feedSteps(chunk: Chunk, mode: Feed, isAsync: boolean): Steps {
     this.checkNotBusy('feed');

@@ -12,6 +12,8 @@ export interface EventDetails extends Locator {
   readonly isInExternalEntity: boolean;
   /** For a start tag: how many of its attributes, the last ones, are defaults from the DTD. */
   readonly defaultedAttributes: number;
+  /** For text: true only if it is known to be whitespace that was written literally. */
+  readonly isIndentation: boolean;
   /** For a start tag: whether it ends in `/>`. */
   readonly isEmptyElementTag: boolean;
 }

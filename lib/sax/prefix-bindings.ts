@@ -1,8 +1,8 @@
 /** The prefixes in force. A lookup takes the same time however deeply declarations nest. */
 export class PrefixBindings {
   private readonly uris = new Map<string, string>();
-  private readonly shadowed: [prefix: string, uri: string | undefined][] = [];
-  private readonly elementStarts: number[] = [];
+  private readonly shadowed: [prefix: string, uri: string | undefined, depth: number][] = [];
+  private depth = 0;
 
   uriOf(prefix: string): string | undefined {
     return this.uris.get(prefix);
@@ -14,18 +14,18 @@ export class PrefixBindings {
   }
 
   enterElement(): void {
-    this.elementStarts.push(this.shadowed.length);
+    this.depth++;
   }
 
   bind(prefix: string, uri: string): void {
-    this.shadowed.push([prefix, this.uris.get(prefix)]);
+    this.shadowed.push([prefix, this.uris.get(prefix), this.depth]);
     this.uris.set(prefix, uri);
   }
 
   leaveElement(): void {
-    const start = this.elementStarts.pop() as number;
-    while (this.shadowed.length > start) {
-      const [prefix, uri] = this.shadowed.pop() as [string, string | undefined];
+    const { shadowed } = this;
+    for (this.depth--; shadowed.length > 0 && shadowed[shadowed.length - 1][2] > this.depth;) {
+      const [prefix, uri] = shadowed.pop() as (typeof shadowed)[number];
       if (uri === undefined) this.uris.delete(prefix);
       else this.uris.set(prefix, uri);
     }

@@ -12,3 +12,8 @@ export class OptionalWait implements PromiseLike<unknown> {
   readonly then: PromiseLike<unknown>['then'] = (resolve, reject) =>
     this.start().then(resolve, reject);
 }
+
+/** Blocks the thread, for a descriptor that is not ready. */
+export function sleepBriefly(): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
+}

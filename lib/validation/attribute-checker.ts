@@ -35,8 +35,11 @@ export class AttributeChecker {
     const { list } = attrs;
     this.looselyWritten = null;
     const firstDefault = list.length - 2 * this.context.locator.defaultedAttributes;
+    let required = 0;
     for (let at = 0; at < list.length; at += 2) {
-      this.checkOne(element, attrs.qnameAt(at), attrs.valueAt(at), at >= firstDefault);
+      required += Number(
+        this.checkOne(element, attrs.qnameAt(at), attrs.valueAt(at), at >= firstDefault),
+      );
     }
     if (xmlns.size > 0) {
       // With namespace-prefixes, they have been among the attributes already.
@@ -44,6 +47,7 @@ export class AttributeChecker {
         if (attrs.findQName(name) < 0) this.checkOne(element, name, uri, false);
       }
     }
+    if (required === element.required.length) return;
     for (const name of element.required) {
       if (attrs.findQName(name) < 0 && !xmlns.has(name)) {
         this.context.violate(`${tag(element.name)} needs the attribute ${quote(name)}`);
@@ -58,10 +62,13 @@ export class AttributeChecker {
     this.unresolved.clear();
   }
 
-  private checkOne(element: ElementType, name: string, value: string, isDefault: boolean): void {
+  /** Returns whether the attribute is a required one. */
+  private checkOne(element: ElementType, name: string, value: string, isDefault: boolean): boolean {
     const rule = element.attributes.get(name);
+    if (rule?.takesAnything) return rule.isRequired;
     const complaint = rule ? this.complaintAbout(rule, value, isDefault) : 'is not declared';
     if (complaint) this.context.violate(`${describeAttribute(name, element.name)} ${complaint}`);
+    return rule?.isRequired === true;
   }
 
   private complaintAbout(rule: AttributeRule, value: string, isDefault: boolean): string | null {

@@ -18,6 +18,8 @@ export interface State {
   readonly isComplete: boolean;
   readonly choices: readonly Node[];
   readonly transitions: Map<string, State>;
+  /** It is in no cache any more, so the Workload could not clear its transitions again. */
+  isDropped: boolean;
 }
 
 /** Shared by a DTD's automata: how much they have done, and how much they keep. */
@@ -30,7 +32,10 @@ export class Workload {
     this.caches.add(cache);
     if ((this.kept += size) < 1 << 20) return;
     for (const states of this.caches) {
-      for (const state of states.values()) state.transitions.clear();
+      for (const state of states.values()) {
+        state.transitions.clear();
+        state.isDropped = true;
+      }
       states.clear();
     }
     this.kept = 0;
@@ -48,7 +53,7 @@ export class Automaton {
   private walks = 0;
   private readonly whole: Part;
   private readonly states = new Map<string, State>();
-  private startKey: string | null = null;
+  private first: State | null = null;
 
   /** `model` is as `DeclHandler.elementDecl` gives it, and has element content. */
   constructor(
@@ -59,11 +64,8 @@ export class Automaton {
   }
 
   start(): State {
-    const known = this.startKey === null ? undefined : this.states.get(this.startKey);
-    if (known) return known;
-    const [key, state] = this.stateAt([this.whole.start]);
-    this.startKey = key;
-    return state;
+    if (!this.first || this.first.isDropped) this.first = this.stateAt([this.whole.start]);
+    return this.first;
   }
 
   /** Returns null if the element may not come next. */
@@ -73,13 +75,13 @@ export class Automaton {
     this.workload.steps += state.choices.length;
     const targets = state.choices.flatMap((node) => (node.name === name ? node.next : []));
     if (targets.length === 0) return null;
-    const [, next] = this.stateAt(targets);
+    const next = this.stateAt(targets);
     state.transitions.set(name, next);
     this.workload.keep(this.states, 4);
     return next;
   }
 
-  private stateAt(pending: Node[]): [key: string, state: State] {
+  private stateAt(pending: Node[]): State {
     const walk = ++this.walks;
     const choices: Node[] = [];
     for (let node; (node = pending.pop()); this.workload.steps++) {
@@ -96,9 +98,12 @@ export class Automaton {
     let state = this.states.get(key);
     if (!state) {
       this.workload.keep(this.states, 16 + choices.length);
-      this.states.set(key, (state = { isComplete, choices, transitions: new Map() }));
+      this.states.set(
+        key,
+        (state = { isComplete, choices, transitions: new Map(), isDropped: false }),
+      );
     }
-    return [key, state];
+    return state;
   }
 
   /** Thompson's construction, with a stack of its own: the DTD decides how deep groups nest. */

@@ -1,4 +1,5 @@
 // Collects a DTD from its declaration events, and checks the constraints on the DTD itself.
+import { intern } from '../sax/intern';
 import { quote } from '../sax/printable';
 import { isName, isNameToken } from '../sax/syntax';
 import type { Automaton } from './automaton';
@@ -12,6 +13,9 @@ export interface AttributeRule {
   allowed: ReadonlySet<string> | null;
   fixed: string | null;
   isExternal: boolean;
+  isRequired: boolean;
+  /** As most do, which spares their values all checks. */
+  takesAnything: boolean;
 }
 
 export class ElementType {
@@ -85,6 +89,8 @@ export class Dtd {
       allowed: isList ? this.distinct(namesIn(declaredType), subject) : null,
       fixed: mode === '#FIXED' ? value : null,
       isExternal: context.locator.isInExternalEntity,
+      isRequired: mode === '#REQUIRED',
+      takesAnything: type === 'CDATA' && mode !== '#FIXED' && !context.isStandalone,
     };
 
     const isUnique = type === 'ID' || type === 'NOTATION';
@@ -104,7 +110,7 @@ export class Dtd {
       );
       for (const notation of rule.allowed ?? []) this.requireNotation(notation);
     }
-    element.attributes.set(name, rule);
+    element.attributes.set(intern(name), rule);
     if (mode === '#REQUIRED') element.required.push(name);
   }
 
@@ -145,7 +151,7 @@ export class Dtd {
 
   private elementNamed(name: string): ElementType {
     let element = this.elements.get(name);
-    if (!element) this.elements.set(name, (element = new ElementType(name)));
+    if (!element) this.elements.set(intern(name), (element = new ElementType(name)));
     return element;
   }
 

@@ -27,31 +27,70 @@ export class Validation {
 
 function validate(handlers: Handlers, host: Host, workload: Workload): Handlers {
   const context = new Context(host);
+  const { violations } = context;
   const dtd = new Dtd(context);
-  const checkers = [dtd, new Validator(context, dtd, workload)] as unknown as Methods[];
+  const validator = new Validator(context, dtd, workload);
+  const checkers = [dtd, validator] as unknown as Methods[];
 
-  function reportThen(passOn: () => unknown, reported = 0): unknown {
-    const { violations } = context;
+  function reportThen(next: () => unknown, reported = 0): unknown {
     while (reported < violations.length && !host.isStopped()) {
       const result = sax.report(handlers.error, 'error', violations[reported++]);
-      if (isThenable(result)) return result.then(() => reportThen(passOn, reported));
+      if (isThenable(result)) return result.then(() => reportThen(next, reported));
     }
     violations.length = 0;
-    return host.isStopped() ? undefined : passOn();
+    return host.isStopped() ? undefined : next();
+  }
+
+  function passOn(role: Role, event: string, args: unknown[]): unknown {
+    if (event === 'skippedEntity')
+      return sax.passSkippedEntity(handlers.content, args[0] as string);
+    return (handlers[role] as Methods | null)?.[event]?.(...args);
+  }
+
+  function reportFirst(event: string, ...args: unknown[]): unknown {
+    return reportThen(() => passOn('content', event, args));
   }
 
   function intercept(role: Role, event: string): Method {
     const checker = checkers.find((candidate) => event in candidate);
-    const check = checker?.[event];
     return (...args) => {
-      const name = check?.apply(checker, args) === true ? 'ignorableWhitespace' : event;
-      const passOn = (): unknown =>
-        name === 'skippedEntity'
-          ? sax.passSkippedEntity(handlers.content, args[0] as string)
-          : (handlers[role] as Methods | null)?.[name]?.(...args);
-      return context.violations.length > 0 ? reportThen(passOn) : passOn();
+      checker?.[event]?.(...args);
+      return reportThen(() => passOn(role, event, args));
     };
   }
+
+  // Written out, because going through intercept() would take longer than the checks.
+  const common: Partial<sax.ContentHandler> = {
+    startElement(name, attrs) {
+      validator.startElement(name, attrs);
+      if (violations.length > 0) return reportFirst('startElement', name, attrs);
+      return handlers.content.startElement?.(name, attrs);
+    },
+    endElement(name) {
+      validator.endElement();
+      return violations.length > 0
+        ? reportFirst('endElement', name)
+        : handlers.content.endElement?.(name);
+    },
+    startElementNS(name, qname, attrs) {
+      validator.startElementNS(qname, attrs);
+      if (violations.length > 0) return reportFirst('startElementNS', name, qname, attrs);
+      return handlers.content.startElementNS?.(name, qname, attrs);
+    },
+    endElementNS(name, qname) {
+      validator.endElement();
+      if (violations.length > 0) return reportFirst('endElementNS', name, qname);
+      return handlers.content.endElementNS?.(name, qname);
+    },
+    characters(text) {
+      const isIgnorable = validator.characters(text);
+      if (violations.length > 0)
+        return reportFirst(isIgnorable ? 'ignorableWhitespace' : 'characters', text);
+      return isIgnorable
+        ? handlers.content.ignorableWhitespace?.(text)
+        : handlers.content.characters?.(text);
+    },
+  };
 
   function interceptAll(role: Role, { prototype }: { prototype: object }): Methods {
     const events = Object.getOwnPropertyNames(prototype).filter((name) => name !== 'constructor');
@@ -59,7 +98,7 @@ function validate(handlers: Handlers, host: Host, workload: Workload): Handlers 
   }
 
   return {
-    content: interceptAll('content', sax.ContentHandler),
+    content: { ...interceptAll('content', sax.ContentHandler), ...common },
     dtd: interceptAll('dtd', sax.DTDHandler),
     lexical: interceptAll('lexical', sax.LexicalHandler),
     declaration: interceptAll('declaration', sax.DeclHandler),

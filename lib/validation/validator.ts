@@ -1,5 +1,5 @@
 // Checks a document's content events against its DTD.
-import type { AttributesImpl, AttributesNSImpl, NSName } from '../sax/attributes';
+import type { AttributesImpl, AttributesNSImpl } from '../sax/attributes';
 import type { EventDetails } from '../sax/event-details';
 import { quote } from '../sax/printable';
 import { isWhitespace, xmlnsAttribute } from '../sax/syntax';
@@ -20,6 +20,7 @@ interface OpenElement {
 
 export class Validator {
   private readonly open: OpenElement[] = [];
+  private current: OpenElement | undefined = undefined;
   private readonly xmlns = new Map<string, string>();
   private readonly attributes: AttributeChecker;
   private dtdBytes = 0;
@@ -43,14 +44,14 @@ export class Validator {
     this.xmlns.set(xmlnsAttribute(prefix), uri ?? '');
   }
 
-  startElementNS(_name: NSName, qname: string, attrs: AttributesNSImpl): void {
+  startElementNS(qname: string, attrs: AttributesNSImpl): void {
     this.startElement(qname, attrs);
     if (this.xmlns.size > 0) this.xmlns.clear();
   }
 
   startElement(name: string, attrs: AttributesImpl<unknown>): void {
     const { context, dtd } = this;
-    const parent = this.open.at(-1);
+    const parent = this.current;
     if (parent) this.checkChild(parent, name);
     else if (dtd.rootName === null) context.violate('the document has no DOCTYPE');
     else if (name !== dtd.rootName) {
@@ -67,13 +68,13 @@ export class Validator {
     } else if (type?.content === 'EMPTY' && !context.locator.isEmptyElementTag) {
       element.endsAt = context.locator.getEndByteIndex();
     }
-    this.open.push(element);
+    this.open.push((this.current = element));
     if (this.workload.steps > this.workAllowed) this.checkWorkload();
   }
 
   endElement(): void {
     const { context } = this;
-    const element = this.open.at(-1) as OpenElement;
+    const element = this.current as OpenElement;
     const { type, state, endsAt } = element;
     if (type && state && !state.isComplete) {
       context.violate(`${tag(type.name)} ends too early; expected ${expectedIn(type, state)}`);
@@ -81,11 +82,8 @@ export class Validator {
     // What is left by now is an entity that expands to nothing, which makes no event.
     if (endsAt >= 0 && context.locator.getByteIndex() > endsAt) this.checkNotEmpty();
     this.open.pop();
+    this.current = this.open.length > 0 ? this.open[this.open.length - 1] : undefined;
     if (this.open.length === 0) this.attributes.checkReferences();
-  }
-
-  endElementNS(): void {
-    this.endElement();
   }
 
   /** Returns whether the text is ignorable whitespace. */
@@ -93,7 +91,10 @@ export class Validator {
     const { context } = this;
     const type = this.checkNotEmpty();
     if (type?.content !== 'children' || this.isInCdata) return false;
-    if (!isWhitespace(text) || this.hasCharacterReference(text)) {
+    if (
+      !context.locator.isIndentation &&
+      (!isWhitespace(text) || this.hasCharacterReference(text))
+    ) {
       context.violate(
         `${tag(type.name)} has the text ${quote(text.trim())}; expected only elements`,
       );
@@ -136,7 +137,7 @@ export class Validator {
 
   /** For an event inside the open element. Returns that element's type. */
   private checkNotEmpty(): ElementType | undefined {
-    const element = this.open.at(-1);
+    const element = this.current;
     if (element?.type && element.endsAt >= 0) {
       element.endsAt = -1;
       this.context.violate(`${tag(element.type.name)} has content; expected it to be EMPTY`);

@@ -6,10 +6,7 @@ namespace expat_sax {
 namespace {
 
 uint64_t countCharacters(const char* from, const char* to) {
-  const auto continuations = [](const char* at) { return Block(at).below('\xC0'); };
-  uint64_t count = to - from;
-  for (; to - from > Block::kSize; from += Block::kSize) count -= continuations(from).count();
-  return count - (continuations(from) & Block::leading(to - from)).count();
+  return to - from - countFlags(from, to, [](const char* at) { return Block(at).below('\xC0'); });
 }
 
 uint64_t countWithStrayBytes(const char* from, const char* to) {
@@ -32,11 +29,12 @@ const char* findLineStart(const char* from, const char* to) {
 
 void Position::advance(const char* from, const char* to, bool mayHaveStrayBytes) {
   if (from == to) return;
-  const char* const lineStart = findLineStart(from, to);
-  if (lineStart > from) {
-    line += LineCounter(from, previous).lineEndsBefore(static_cast<int32_t>(lineStart - from));
-    column = 0;
-  }
+  const int32_t lineEnds =
+      LineCounter(from, previous).lineEndsBefore(static_cast<int32_t>(to - from));
+  // The line feed of a CR LF whose CR came earlier ends no line, and takes no column.
+  const char* const lineStart = lineEnds > 0 ? findLineStart(from, to) : from + (*from == '\n');
+  line += lineEnds;
+  if (lineStart > from) column = 0;
   column += (mayHaveStrayBytes ? countWithStrayBytes : countCharacters)(lineStart, to);
   previous = to[-1];
 }

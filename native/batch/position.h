@@ -29,11 +29,12 @@ class LineCounter {
       lineEnds_ = *begin_ == '\r' || (*begin_ == '\n' && previous_ != '\r');
       counted_ = 1;
     }
-    for (; offset - counted_ > static_cast<int32_t>(Block::kSize); counted_ += Block::kSize) {
-      lineEnds_ += lineEndsAt(begin_ + counted_).count();
+    if (offset > counted_) {
+      lineEnds_ += static_cast<int32_t>(countFlags(begin_ + counted_, begin_ + offset,
+                                                   [](const char* at) { return lineEndsAt(at); }));
+      counted_ = offset;
     }
-    const Block rest = Block::leading(std::max(offset - counted_, 0));
-    return lineEnds_ + (lineEndsAt(begin_ + counted_) & rest).count();
+    return lineEnds_;
   }
 
  private:

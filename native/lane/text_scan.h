@@ -66,11 +66,32 @@ const char* copyReference(const char* at, char16_t*& target, CopyEntity copyEnti
   return isPredefined ? at : copyEntity(at, target);
 }
 
-inline const char* copyNonAscii(const char* at, char16_t*& target) {
-  for (Decoded decoded; (decoded = decodeSequence(at)).length > 0; at += decoded.length) {
-    target = writeUtf16(decoded.code, target);
+// Most scripts have two or three bytes for each letter, and a space between words. Going back to
+// Blocks for that space would cost more than the word.
+EXPAT_SAX_INLINE const char* copyNonAscii(const char* at, char16_t*& output) {
+  char16_t* target = output;
+  for (;;) {
+    const auto byteAt = [at](int index) { return uint32_t{static_cast<uint8_t>(at[index])}; };
+    const uint32_t bytes = byteAt(0) | byteAt(1) << 8 | byteAt(2) << 16 | byteAt(3) << 24;
+    const uint32_t ofThree = (bytes & 0x0F) << 12 | (bytes >> 2 & 0xFC0) | (bytes >> 16 & 0x3F);
+    if ((bytes & 0xC0E0) == 0x80C0 && (bytes & 0x1E) != 0) {
+      *target++ = static_cast<char16_t>((bytes & 0x1F) << 6 | (bytes >> 8 & 0x3F));
+      at += 2;
+    } else if ((bytes & 0xC0C0F0) == 0x8080E0 && ofThree - 0x800 < 0xD800 - 0x800) {
+      *target++ = static_cast<char16_t>(ofThree);
+      at += 3;
+    } else if ((bytes & 0x80FF) == 0x8020) {
+      *target++ = ' ';
+      at += 1;
+    } else if (const Decoded decoded = isAscii(*at) ? Decoded{} : decodeSequence(at);
+               decoded.length > 0) {
+      target = writeUtf16(decoded.code, target);
+      at += decoded.length;
+    } else {
+      output = target;
+      return at;
+    }
   }
-  return at;
 }
 
 // A carriage return that ends the window waits, because a line feed may follow.

@@ -42,6 +42,7 @@ struct MenderMemory {
   // Kept only for their room.
   std::vector<Fault> faults;
   std::vector<WrittenAttribute> attributes;
+  std::vector<Attribute> readAttributes;
   std::string text;
 };
 

@@ -2,15 +2,22 @@
 #include <algorithm>
 
 #include "document/start_tag.h"
+#include "lane/text_scan.h"
 #include "recovery/mender.h"
 #include "util/name_characters.h"
 
 namespace expat_sax {
 namespace {
 
-const char* skipUntil(const char* at, const char* end, std::string_view stops) {
-  while (at < end && !isSpace(*at) && stops.find(*at) == stops.npos) ++at;
-  return at;
+// Also stops at whitespace, and at ">".
+const char* skipUntil(const char* at, const char* end, char first, char second = '>') {
+  const auto stops = [=](Block bytes) {
+    return endsName(bytes).except(bytes.equals('/') | bytes.equals('=')) | bytes.equals(first) |
+           bytes.equals(second);
+  };
+  // A control character stops only the scan.
+  while ((at = skipPlain(at, stops)) < end && *at < ' ' && !isSpace(*at)) ++at;
+  return std::min(at, end);
 }
 
 Repair repairFor(XML_Error fault) {
@@ -21,7 +28,7 @@ Repair repairFor(XML_Error fault) {
 }  // namespace
 
 bool Mender::takeStartTag(const char* tag) {
-  const std::string_view written = between(tag + 1, skipUntil(tag + 1, end_, "/>"));
+  const std::string_view written = between(tag + 1, skipUntil(tag + 1, end_, '/'));
   bool isEmpty = false;
   const char* const end = scanAttributes(written.data() + written.size(), isEmpty);
   if (document_.failure) return true;
@@ -70,7 +77,7 @@ const char* Mender::scanAttributes(const char* at, bool& isEmpty) {
 }
 
 const char* Mender::scanAttribute(const char* start) {
-  const char* const nameEnd = skipUntil(start + 1, end_, "/>=");
+  const char* const nameEnd = skipUntil(start + 1, end_, '/', '=');
   const std::string_view name = between(start, nameEnd);
   const char* at = skipSpace(nameEnd);
   const auto add = [&](const char* from, const char* to, const char* end) {
@@ -86,7 +93,7 @@ const char* Mender::scanAttribute(const char* start) {
     const char* const close = std::find(at + 1, end_, *at);
     return close == end_ ? nullptr : add(at + 1, close, close + 1);
   }
-  const char* const end = skipUntil(at, end_, ">");
+  const char* const end = skipUntil(at, end_, '>');
   note(end > at ? Repair::UnquotedValue : Repair::MissingValue, XML_ERROR_INVALID_TOKEN, at, name);
   return add(at, end, end);
 }
@@ -102,6 +109,8 @@ void Mender::checkName(std::string_view written) {
 }
 
 Name* Mender::readName(std::string_view written) {
+  Name* const known = document_.names.table().findPadded(written);
+  if (known && !(known->oddities & (Name::kNotAName | Name::kNotQualified))) return known;
   checkName(written);
   text_.clear();
   readRaw(written);
@@ -110,10 +119,17 @@ Name* Mender::readName(std::string_view written) {
 
 bool Mender::addAttributes(Span span) {
   // Expat may expand an entity on the way, so the values are all read before the first is added.
-  std::vector<Attribute> attributes;
+  std::vector<Attribute>& attributes = memory_.readAttributes;
+  attributes.clear();
   size_t valueBytes = 0;
   for (const auto& [written, value] : memory_.attributes) {
     Name* const name = readName(written);
+    const char* const valueEnd = value.data() + value.size();
+    if (skipPlain(value.data(), [&](Block bytes) { return specialInValue(bytes, *valueEnd); }) ==
+        valueEnd) {
+      attributes.push_back({name, {window_.offsetOf(value.data()), window_.offsetOf(valueEnd)}});
+      continue;
+    }
     text_.clear();
     readValue(value);
     if (!document_.check(Limit::TokenBytes, valueBytes += text_.size(), span) ||
@@ -140,7 +156,7 @@ bool Mender::takeEndTag(const char* tag) {
   const char* const close = std::find(tag, end_, '>');
   if (close == end_) return takeCutTag(tag);
   if (!isShortEnough(tag, close + 1)) return true;
-  const std::string_view written = between(tag + 2, skipUntil(tag + 2, close, "/"));
+  const std::string_view written = between(tag + 2, skipUntil(tag + 2, close, '/'));
   const char* const junk = skipSpace(written.data() + written.size());
   const Scope& scope = document_.scope;
   const bool isInContent = document_.phase == Phase::Content;

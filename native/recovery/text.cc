@@ -135,6 +135,13 @@ void Mender::readValue(std::string_view bytes) {
       at = next;
       continue;
     }
+    const char* const plainEnd =
+        std::min(skipPlain(at, [&](Block bytes) { return specialInValue(bytes, *end); }), end);
+    if (plainEnd > at) {
+      text_.append(at, plainEnd - at);
+      at = plainEnd;
+      continue;
+    }
     if (*at == '<') note(Repair::BareLessThan, XML_ERROR_INVALID_TOKEN, at);
     const bool isBlank = isSpace(*at);
     at = isAscii(*at) ? readCharacter(at) : readByte(at);

@@ -1,6 +1,7 @@
 // Sixteen bytes at once: SSE2, NEON, or plain loops elsewhere.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <cstring>
 
@@ -53,6 +54,8 @@ class Block {
   // Whether the first `count` bytes, up to kSize, are those of `other`.
   bool startsLike(Block other, unsigned count) const { return differsFrom(other).first() >= count; }
 
+  unsigned count() const { return (leading(0) - *this).sum(); }
+
   void store(void* target) const { std::memcpy(target, &bytes_, kSize); }
 
 #if defined(EXPAT_SAX_SSE2)
@@ -65,8 +68,9 @@ class Block {
   Block operator&(Block other) const { return _mm_and_si128(bytes_, other.bytes_); }
   Block except(Block other) const { return _mm_andnot_si128(other.bytes_, bytes_); }
   unsigned first() const { return lowestBit(_mm_movemask_epi8(bytes_) | 1 << kSize); }
-  unsigned count() const {
-    const __m128i sums = _mm_sad_epu8(_mm_and_si128(bytes_, _mm_set1_epi8(1)), _mm_setzero_si128());
+  Block operator-(Block other) const { return _mm_sub_epi8(bytes_, other.bytes_); }
+  unsigned sum() const {
+    const __m128i sums = _mm_sad_epu8(bytes_, _mm_setzero_si128());
     return _mm_cvtsi128_si32(sums) + _mm_extract_epi16(sums, 4);
   }
   void widenTo(char16_t* target) const {
@@ -91,7 +95,8 @@ class Block {
     const uint64_t nibbles = vget_lane_u64(vreinterpret_u64_u8(narrowed), 0);
     return nibbles ? lowestBit(nibbles) / 4 : kSize;
   }
-  unsigned count() const { return vaddvq_u8(vshrq_n_u8(bytes_, 7)); }
+  Block operator-(Block other) const { return vsubq_u8(bytes_, other.bytes_); }
+  unsigned sum() const { return vaddlvq_u8(bytes_); }
   void widenTo(char16_t* target) const {
     Block(vreinterpretq_u8_u16(vmovl_u8(vget_low_u8(bytes_)))).store(target);
     Block(vreinterpretq_u8_u16(vmovl_high_u8(bytes_))).store(target + 8);
@@ -125,10 +130,13 @@ class Block {
     while (index < kSize && !bytes_[index]) ++index;
     return index;
   }
-  unsigned count() const {
-    unsigned flags = 0;
-    for (const int8_t byte : bytes_) flags += byte & 1;
-    return flags;
+  Block operator-(Block other) const {
+    return map([&](unsigned i) { return bytes_[i] - other.bytes_[i]; });
+  }
+  unsigned sum() const {
+    unsigned total = 0;
+    for (const int8_t byte : bytes_) total += static_cast<uint8_t>(byte);
+    return total;
   }
   void widenTo(char16_t* target) const {
     for (const int8_t byte : bytes_) *target++ = static_cast<uint8_t>(byte);
@@ -144,5 +152,18 @@ class Block {
   int8_t bytes_[kSize];
 #endif
 };
+
+// How many bytes of [from, to) `flagsAt` flags. It is also called for the Block in which `to` lies.
+template <typename FlagsAt>
+size_t countFlags(const char* from, const char* to, FlagsAt flagsAt) {
+  size_t total = 0;
+  // A flag is -1, so each byte can count up to 255 of them before they have to be summed.
+  while (const size_t blocks = std::min<size_t>((to - from) / Block::kSize, 255)) {
+    Block counts = Block::leading(0);
+    for (size_t i = 0; i < blocks; ++i, from += Block::kSize) counts = counts - flagsAt(from);
+    total += counts.sum();
+  }
+  return total + (flagsAt(from) & Block::leading(to - from)).count();
+}
 
 }  // namespace expat_sax

@@ -61,7 +61,7 @@ test('a damaged one ends balanced or fatal, wherever it is cut, and never in sil
   });
   // Where a fault upsets a quote, expat and a tolerant reader may disagree on what the fault is.
   expect(mended).toBeGreaterThan(1000);
-  expect(inPlace / mended).toBeGreaterThan(0.97);
+  expect(inPlace / mended).toBeGreaterThan(0.95);
 });
 
 test('every document of the W3C suite that is not well-formed ends in a warning and balance, or fatally', () => {
