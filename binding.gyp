@@ -34,7 +34,6 @@
         'native/document/start_tag.cc',
         'native/expat/catch_up.cc',
         'native/expat/content_events.cc',
-        'native/expat/coroutine.cc',
         'native/expat/entity_events.cc',
         'native/expat/hooks.cc',
         'native/expat/judge.cc',
@@ -43,6 +42,7 @@
         'native/lane/hot_loop.cc',
         'native/lane/prolog.cc',
         'native/node/addon.cc',
+        'native/node/thread_stack.cc',
         'native/parser/boundary.cc',
         'native/parser/entity.cc',
         'native/parser/parser.cc',
@@ -52,6 +52,7 @@
         'native/recovery/references.cc',
         'native/recovery/tags.cc',
         'native/recovery/text.cc',
+        'native/scanner/scanner.cc',
         'native/util/name_characters.cc',
       ],
       # Relative, because make takes a space in a path for the end of it.

@@ -1,6 +1,7 @@
 // Python's xml.sax.handler.
 export * from './sax/features';
 export * from './sax/python-features';
+export type { Handler } from './sax/handlers';
 export {
   ContentHandler,
   DeclHandler,

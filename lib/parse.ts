@@ -2,10 +2,9 @@
 import { toChunk } from './input/chunk-reader';
 import type { Options } from './reader/options';
 import { ExpatParser } from './reader/reader';
-import type { ContentHandler, ErrorHandler } from './sax/handlers';
+import type { ErrorHandler, Handler } from './sax/handlers';
 import type { AsyncSource, Chunk, Source } from './sax/input-source';
 
-type Handler = Partial<ContentHandler>;
 type ErrorHandlerOrOptions = Partial<ErrorHandler> | Options | null;
 
 /** @internal */
@@ -27,9 +26,9 @@ function isErrorHandler(given?: ErrorHandlerOrOptions): given is Partial<ErrorHa
  * @example
  * parse('feed.xml', { startElement: (name) => console.log(name) });
  */
-export function parse(
+export function parse<Given extends Handler>(
   source: Source,
-  handler: Handler,
+  handler: Given,
   errorHandlerOrOptions?: ErrorHandlerOrOptions,
 ): void {
   readerFor(handler, errorHandlerOrOptions).parse(source);
@@ -41,9 +40,9 @@ export function parse(
  * @example
  * parseString('<p>Hello</p>', { characters: (text) => console.log(text) });
  */
-export function parseString(
+export function parseString<Given extends Handler>(
   xml: Chunk | ArrayBuffer,
-  handler: Handler,
+  handler: Given,
   errorHandlerOrOptions?: ErrorHandlerOrOptions,
 ): void {
   const chunk = toChunk(xml);
@@ -57,9 +56,9 @@ export function parseString(
  * @example
  * await parseAsync(request, { endElement: (name) => (name === 'row' ? save() : undefined) });
  */
-export async function parseAsync(
+export async function parseAsync<Given extends Handler>(
   source: AsyncSource,
-  handler: Handler,
+  handler: Given,
   errorHandlerOrOptions?: ErrorHandlerOrOptions,
 ): Promise<void> {
   return readerFor(handler, errorHandlerOrOptions).parseAsync(source);

@@ -32,8 +32,8 @@ export default defineConfig(
     saxutils: ['sax', 'input'],
     engine: ['sax', 'reader/settings'],
     reader: ['sax', 'input', 'engine'],
+    objects: ['sax', 'input', 'engine', 'reader'],
     streams: ['sax', 'input', 'engine', 'reader', 'parse'],
-    compat: ['sax', 'input', 'engine', 'reader'],
   }).map(([folder, allowed]) => ({
     files: [`lib/${folder}/*.ts`],
     rules: {

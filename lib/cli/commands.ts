@@ -2,19 +2,26 @@ import type { Options } from '../reader/options';
 import { readerFor } from '../parse';
 import type { ContentHandler } from '../sax/handlers';
 import type { InputSource } from '../sax/input-source';
-import { RecordPath } from '../streams/record-path';
-import { records } from '../streams/records';
+import { Paths } from '../objects/paths';
+import { planWhole, records } from '../objects/runs';
+import type { ObjectOptions, Shapes } from '../objects/types';
+import { quote } from '../sax/printable';
+import { XMLGenerator } from '../saxutils/xml-generator';
 import { describeError } from './diagnostics';
 import { displayName, openInputFile } from './input-file';
-import { eventPrinter, recordToJson } from './json-lines';
+import { eventPrinter, toJson } from './json-lines';
 import type { Printer } from './printer';
 import { Statistics } from './statistics';
 
+export type Shape = keyof Shapes;
+
 interface Command {
   operands: string;
+  /** Those that --shape may name. */
+  shapes?: Shape[];
   checkOperands?(operands: string[]): unknown;
   /** Returns whether all went well. */
-  run(operands: string[], options: Options, printer: Printer): Promise<boolean>;
+  run(operands: string[], options: Options, printer: Printer, shape?: Shape): Promise<boolean>;
 }
 
 /** An unknown entity in an attribute value stays as it was written, as in a record. */
@@ -75,13 +82,41 @@ export const COMMANDS: Record<string, Command> = {
   },
 
   records: {
-    operands: 'FILE PATH',
-    checkOperands: ([, path]) => new RecordPath(path),
-    run: ([file, path], given, printer) =>
+    operands: 'FILE PATH...',
+    shapes: ['element', 'compact', 'tree'],
+    checkOperands: ([, ...paths]) => new Paths(paths),
+    run: ([file, ...paths], given, printer, shape) =>
       withFile(file, given, printer, async (source, options) => {
-        for await (const record of records(source, path, options)) {
-          await printer.printJson(recordToJson(record));
+        let isFound = false;
+        for await (const record of records(source, paths, { ...options, shape })) {
+          isFound = true;
+          await printer.printJson(toJson(record));
         }
+        if (isFound) return;
+        const complaint = new Error(`no element matches ${paths.map(quote).join(' or ')}`);
+        printer.complain(describeError(complaint, displayName(file)));
+      }),
+  },
+
+  json: {
+    operands: 'FILE',
+    shapes: ['compact', 'tree'],
+    run: ([file], given, printer, shape) =>
+      withFile(file, given, printer, async (source, options) => {
+        const { reader, finish } = planWhole({ ...options, shape } as ObjectOptions);
+        await reader.parseAsync(source);
+        await printer.printJson(toJson(finish()));
+      }),
+  },
+
+  format: {
+    operands: 'FILE',
+    run: ([file], given, printer) =>
+      withFile(file, given, printer, (source, options) => {
+        const sink = { write: (xml: string) => printer.printXml(xml) };
+        const generator = new XMLGenerator(sink, { indent: 2, shortEmptyElements: true });
+        if (options.fragment) generator.startDocument = () => {};
+        return parseAsync(source, generator, { ...options, lexicalHandler: generator });
       }),
   },
 

@@ -1,3 +1,4 @@
+import { getSystemErrorMap } from 'node:util';
 import { SAXParseException } from '../sax/exceptions';
 import type { Excerpt } from '../sax/exceptions';
 import { messageOf, printable } from '../sax/printable';
@@ -7,16 +8,23 @@ const SHOWN_AFTER = 30;
 
 /** A parse error with the line that it is in, or any other error with the file's name. */
 export function describeError(error: unknown, fileName: string): string {
-  if (!(error instanceof SAXParseException)) return printable(`${fileName}: ${messageOf(error)}`);
+  if (!(error instanceof SAXParseException)) return printable(`${fileName}: ${plainly(error)}`);
   const message = withFlags(error.message);
   const excerpt = error.getExcerpt();
   return excerpt ? message + pointAt(excerpt) : message;
+}
+
+/** For a system's error, only its description: "no such file or directory". */
+function plainly(error: unknown): string {
+  const { errno, syscall } = error as NodeJS.ErrnoException;
+  return (syscall && errno && getSystemErrorMap().get(errno)?.[1]) || messageOf(error);
 }
 
 /** The library's advice names its options, which are flags here. */
 function withFlags(message: string): string {
   const flagOf = (option: string): string => `--${option.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
   return message
+    .replace(/\(limits\.(\w+) is [^)]*\)/, '$&; --limit $1=N changes that')
     .replace(/the `entities` option, such as `entities: 'html'`/, '--entities html')
     .replace(
       /(?:the )?`(encoding|fragment|recover|multipleDocuments|xml11|dtd|externalEntities)`(?: option)?/g,

@@ -2,7 +2,6 @@ import { AttributesImpl } from '../sax/attributes';
 import { ignoreEntity } from '../sax/handlers';
 import type { ContentHandler, DTDHandler, LexicalHandler } from '../sax/handlers';
 import type { Locator } from '../sax/locator';
-import type { XMLRecord } from '../streams/record-builder';
 import type { Printer } from './printer';
 
 type Handler = Partial<ContentHandler & LexicalHandler & DTDHandler>;
@@ -48,19 +47,31 @@ export function eventPrinter(printer: Printer): Handler {
   return { ...Object.fromEntries(methods), setDocumentLocator: (given) => void (locator = given) };
 }
 
-/** JSON.stringify() recurses, and would overflow on a record that is nested within the limits. */
-export function recordToJson(root: XMLRecord): string {
+/** JSON.stringify() recurses, and overflows on a record that is nested within the limits. */
+export function toJson(value: unknown): string {
+  try {
+    return JSON.stringify(value);
+  } catch {
+    return toJsonByLoop(value);
+  }
+}
+
+function toJsonByLoop(root: unknown): string {
   let json = '';
-  for (const pending: (XMLRecord | string)[] = [root]; pending.length > 0;) {
-    const next = pending.pop() as XMLRecord | string;
-    if (typeof next === 'string') {
-      json += next;
+  for (const pending: (string | [unknown])[] = [[root]]; pending.length > 0;) {
+    const next = pending.pop() as string | [unknown];
+    if (typeof next === 'string' || typeof next[0] !== 'object' || next[0] === null) {
+      json += typeof next === 'string' ? next : JSON.stringify(next[0]);
       continue;
     }
-    const { name, attributes, children, ...rest } = next;
-    json += `${JSON.stringify({ name, attributes }).slice(0, -1)},"children":[`;
-    pending.push(`],${JSON.stringify(rest).slice(1)}`);
-    for (let i = children.length - 1; i >= 0; i--) pending.push(children[i], i > 0 ? ',' : '');
+    const isList = Array.isArray(next[0]);
+    const entries = Object.entries(next[0]);
+    json += isList ? '[' : '{';
+    pending.push(isList ? ']' : '}');
+    for (let i = entries.length; i-- > 0;) {
+      const [key, value] = entries[i] as [string, unknown];
+      pending.push([value], (i > 0 ? ',' : '') + (isList ? '' : `${JSON.stringify(key)}:`));
+    }
   }
   return json;
 }

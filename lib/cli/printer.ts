@@ -23,9 +23,19 @@ export class Printer {
 
   /** Returns a promise when the reader of the output has to catch up. */
   print(line: string): Promise<void> | undefined {
+    return this.write(`${line}\n`);
+  }
+
+  /** XML allows the controls from U+007F to U+009F, on which a terminal would act. */
+  printXml(xml: string): Promise<void> | undefined {
+    if (!this.results.isTTY) return this.write(xml);
+    return this.write(xml.replace(/[\x7f-\x9f]/g, (control) => `&#${control.charCodeAt(0)};`));
+  }
+
+  private write(text: string): Promise<void> | undefined {
     // The next input may be long in coming, and what we have should not wait for it.
     if (this.buffer === '') setImmediate(() => void this.flush());
-    this.buffer += `${line}\n`;
+    this.buffer += text;
     return this.buffer.length < BUFFER_CHARACTERS ? this.drained : this.flush();
   }
 

@@ -43,6 +43,15 @@ export const enum Head {
   CountShift = 8,
 }
 
+/** In the head of a scan's record, above the kind. */
+export const enum Trait {
+  KindMask = 0xf,
+  HasReferences = 1 << 4,
+  HasSpaces = 1 << 5,
+  IsUnusual = 1 << 6,
+  IsEmpty = 1 << 7,
+}
+
 /** The words of a field. */
 export const enum FieldWord {
   Tag,

@@ -69,6 +69,8 @@ export interface Binding {
   readonly expatVersion: string;
   /** Whether expat has our patches. */
   readonly isTuned: boolean;
+  /** Counts how often WebAssembly has had to start afresh, which ends all of its parsers. */
+  readonly restarts?: number;
   readonly slots: Float64Array;
   readonly words: Int32Array;
 
@@ -83,6 +85,7 @@ export interface Binding {
    */
   feed(parser: number, input: Chunk, modeAndFlags: number, length: number): string | undefined;
   resume(parser: number): string | undefined;
+  scan(parser: number, slice: string): void;
   /** The rest of that batch. */
   text(): string;
   spilledWords(): Int32Array;

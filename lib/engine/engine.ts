@@ -18,6 +18,15 @@ let sharedVocabulary = new Vocabulary(0);
 let occupant: Engine | null = null;
 let latestEntities = '';
 let knowsHtml = false;
+let restarts = binding.restarts;
+
+function forgetLostParsers(): void {
+  restarts = binding.restarts;
+  idle.length = 0;
+  sharedVocabulary = new Vocabulary(null);
+  latestEntities = '';
+  knowsHtml = false;
+}
 
 export interface Position {
   line: number;
@@ -42,6 +51,7 @@ export class Engine {
 
   private readonly position: Position = { ...START };
   private readonly id = binding.create(this);
+  private readonly restarts = binding.restarts;
   private settings: Float64Array | null = null;
   private flags = 0;
   private entities = '';
@@ -53,9 +63,15 @@ export class Engine {
     abandoned.register(this, this.id, this);
   }
 
+  /** For `scan`. */
+  static borrow(): Engine {
+    if (restarts !== binding.restarts) forgetLostParsers();
+    return idle.pop() ?? new Engine();
+  }
+
   /** `settings` are the numbers of native/document/settings.h. */
   static acquire(settings: Float64Array, entities: string): Engine {
-    const engine = idle.pop() ?? new Engine();
+    const engine = Engine.borrow();
     // The parser begins with its first input, which spares a small message a call.
     const isNew = settings !== engine.settings || (engine.flags & FeedFlag.NewSettings) !== 0;
     engine.flags = FeedFlag.Begin | (isNew ? FeedFlag.NewSettings : 0);
@@ -69,7 +85,7 @@ export class Engine {
   release(): void {
     this.dropBatch();
     this.vocabulary = sharedVocabulary;
-    if (idle.length === MOST_IDLE) {
+    if (idle.length === MOST_IDLE || this.restarts !== binding.restarts) {
       abandoned.unregister(this);
       return binding.destroy(this.id);
     }
@@ -77,7 +93,7 @@ export class Engine {
     idle.push(this);
   }
 
-  setEntities(packed: string): void {
+  private setEntities(packed: string): void {
     if (packed === this.entities) return;
     if (packed === '') binding.setEntities(this.id, Entities.None, '');
     else if (packed === latestEntities) binding.setEntities(this.id, Entities.Latest, '');
@@ -108,13 +124,25 @@ export class Engine {
       binding.slots.set(this.settings as Float64Array, Slot.Settings);
     const length = isWhole && typeof input === 'string' ? input.length : -1;
     const source = binding.feed(this.id, input, modeAndFlags | flags, length);
-    if (flags !== 0) this.begin();
+    if (flags !== 0) this.adoptVocabulary();
+    this.flags = 0;
     this.accept(source);
   }
 
   resume(): void {
     this.occupy();
     this.accept(binding.resume(this.id));
+  }
+
+  /**
+   * Leaves the batch of native/scanner. `end.byteIndex` is how far that has got, and `end.line` the
+   * line feeds up to there, or -1 if there is more to know about the lines.
+   */
+  scan(slice: string): void {
+    this.occupy();
+    binding.scan(this.id, slice);
+    this.adoptVocabulary();
+    this.accept();
   }
 
   /** Once the batch has been delivered, and the parser waits for input. */
@@ -165,6 +193,19 @@ export class Engine {
     return [binding.bytes(id, offset - reach, offset), binding.bytes(id, offset, offset + reach)];
   }
 
+  /** The input from a byte index in the window up to an offset. */
+  bytesFromIndex(byteIndex: number, to: number): Buffer {
+    // The option xml11 shortens some line ends, so the offset may be less than it seems.
+    let [low, high] = [0, byteIndex - this.locate(0).byteIndex];
+    if (this.locate(high).byteIndex === byteIndex) low = high;
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (this.locate(middle).byteIndex < byteIndex) low = middle + 1;
+      else high = middle;
+    }
+    return binding.bytes(this.id, low, to);
+  }
+
   /** A handler may wait, or run another parser. Only then does its batch have to be copied. */
   private occupy(): void {
     if (occupant !== null && occupant !== this) {
@@ -182,11 +223,10 @@ export class Engine {
     this.lines = null;
   }
 
-  private begin(): void {
+  private adoptVocabulary(): void {
     const generation = binding.slots[Slot.Generation];
     if (generation !== sharedVocabulary.generation) sharedVocabulary = new Vocabulary(generation);
     this.vocabulary = sharedVocabulary;
-    this.flags = 0;
   }
 
   private accept(source = ''): void {

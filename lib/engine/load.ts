@@ -1,25 +1,60 @@
+// Chooses the engine. Bundlers and file tracers read these two require() calls: keep their form.
 import { join } from 'node:path';
 import { SAXNotSupportedException } from '../sax/exceptions';
-import { messageOf } from '../sax/printable';
+import { messageOf, quote } from '../sax/printable';
 import type { Binding } from './binding';
 
-function load(): Binding {
-  try {
-    // Its index only chooses between this file and a loader that Node lacks.
-    const loadFrom = require('node-gyp-build/node-gyp-build.js') as (directory: string) => Binding;
-    return loadFrom(join(__dirname, '..'));
-  } catch (cause) {
-    throw new Error(
-      `expat-sax cannot load its native addon on ${process.platform}-${process.arch}. ` +
-        'Compile it with `npm rebuild expat-sax`, which needs Python, make and a C++ compiler, ' +
-        'with install scripts allowed. If you bundle your code, keep expat-sax external. ' +
-        `The cause: ${messageOf(cause).trim()}`,
-      { cause },
+type EngineName = 'native' | 'wasm';
+
+const LOADERS: Record<EngineName, () => Binding> = {
+  native() {
+    const addon = (require('node-gyp-build') as (directory: string) => Partial<Binding>)(
+      join(__dirname, '..'),
     );
+    // In a bundle, that directory is someone else's.
+    if (!addon.expatVersion || !addon.scan) throw new Error('the addon there is not ours');
+    return addon as Binding;
+  },
+  wasm() {
+    let base64: string;
+    try {
+      // From dist/.
+      base64 = require('../prebuilds/wasm/expat-sax.js') as string;
+    } catch {
+      throw new Error('this copy of the package has no WebAssembly build');
+    }
+    return new (require('./wasm') as typeof import('./wasm')).WasmBinding(base64);
+  },
+};
+
+function load(forced: string | undefined): [EngineName, Binding] {
+  if (forced && forced !== 'native' && forced !== 'wasm') {
+    throw new Error(`EXPAT_SAX_ENGINE must be native or wasm, not ${quote(forced)}`);
   }
+  const failures: unknown[] = [];
+  for (const name of forced ? [forced as EngineName] : (['native', 'wasm'] as const)) {
+    try {
+      return [name, LOADERS[name]()];
+    } catch (failure) {
+      failures.push(failure);
+    }
+  }
+  const causes = failures.map((failure) => messageOf(failure).trim()).join('; and ');
+  const problem =
+    forced === 'wasm'
+      ? 'WebAssembly, which EXPAT_SAX_ENGINE asks for.'
+      : `its native addon on ${process.platform}-${process.arch}. Compile it with ` +
+        '`npm rebuild expat-sax`, which needs Python, make and a C++ compiler, with install ' +
+        'scripts allowed.';
+  throw new Error(`expat-sax cannot load ${problem} The cause: ${causes}`, { cause: failures[0] });
 }
 
-export const binding = load();
+const loaded = load(process.env.EXPAT_SAX_ENGINE);
+
+/** What runs the parser: the native addon, or WebAssembly where that cannot be loaded. */
+export const engine: 'native' | 'wasm' = loaded[0];
+
+export const binding: Binding = loaded[1];
 
 /** The version of expat in use, such as `"2.8.3"`. */
 export const expatVersion: string = binding.expatVersion;

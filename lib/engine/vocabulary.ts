@@ -40,10 +40,13 @@ export class ScopedName {
 }
 
 export class Vocabulary {
-  /** All by the index of the name. The last three are filled only for namespaces. */
+  /** All by the index of the name. Only the names are always filled. */
   names: string[] = [];
   elements: ScopedName[] = [];
   attributes: ScopedName[] = [];
+  /** The number of the layer's document that last counted the name. */
+  countedBy: number[] = [];
+  private markedNames: string[] = [];
   private asPrefix: number[] = [];
   private prefixes = new Map<string, number>().set('', Prefix.Default).set('xml', Prefix.Xml);
 
@@ -60,6 +63,13 @@ export class Vocabulary {
     own.names = this.names.slice();
     own.prefixes = new Map(this.prefixes);
     return own;
+  }
+
+  /** With "@" before it. */
+  markedName(index: number): string {
+    const { markedNames } = this;
+    while (markedNames.length <= index) markedNames.push('');
+    return (markedNames[index] ||= intern(`@${this.names[index]}`));
   }
 
   prefixAt(index: number): number {

@@ -25,12 +25,13 @@ const NO_BYTES = Buffer.alloc(0);
  * checks, or well-formed strings. The byte-order mark is dropped.
  */
 export class Decoder {
-  /** Set when the last output stops short of input that cannot be decoded; with `recover`, when the declared encoding is not used. */
+  /**
+   * Set when the last output stops short of input that cannot be decoded; with `recover`, when the
+   * declared encoding is not used.
+   */
   failure: DecodingFailure | null = null;
   /** The bytes that were dropped before the first output, counted as UTF-8. */
   skippedBytes = 0;
-  /** The last output as a string, if it was made from one. */
-  text: string | null = null;
 
   /** The first bytes, until they tell the encoding. */
   private head: Buffer | null = NO_BYTES;
@@ -45,7 +46,6 @@ export class Decoder {
 
   /** The output lasts until any Decoder is called again. */
   decode(chunk: Chunk, isLast: boolean): Chunk {
-    this.text = null;
     if (chunk.length === 0) chunk = this.highSurrogate && !this.codec ? '' : NO_BYTES;
     if (typeof chunk === 'string') return this.decodeString(chunk, isLast);
     if (this.highSurrogate && !this.codec) {
@@ -60,11 +60,7 @@ export class Decoder {
   private decodeString(text: string, isLast: boolean): Chunk {
     const { head } = this;
     this.head = null;
-    if (head?.length) {
-      const joined = Buffer.concat([head, asBuffer(this.check(text, isLast))]);
-      this.text = null;
-      return joined;
-    }
+    if (head?.length) return Buffer.concat([head, asBuffer(this.check(text, isLast))]);
     if (head && text.charCodeAt(0) === 0xfeff) {
       this.skippedBytes = 3;
       text = text.slice(1);
@@ -103,10 +99,7 @@ export class Decoder {
     this.highSurrogate = endsInHigh ? text.slice(-1) : '';
     if (endsInHigh) text = text.slice(0, -1);
     const output = encodeIfWellFormed(text) ?? (text.isWellFormed() ? text : null);
-    if (output !== null) {
-      this.text = text;
-      return output;
-    }
+    if (output !== null) return output;
 
     if (this.options.recover) {
       const parts = text.split(UNPAIRED_SURROGATE);

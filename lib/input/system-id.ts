@@ -34,7 +34,7 @@ export function toPath(systemId: string): string {
   if (/^file:/i.test(systemId)) return fileURLToPath(systemId);
   if (/^\s*</.test(systemId) && !existsSync(systemId)) {
     throw new TypeError(
-      `${quote(systemId)} looks like XML, and is not the name of a file: use parseString()`,
+      `${quote(systemId)} looks like XML, and is not the name of a file: use parseString(), or pass Buffer.from(xml)`,
     );
   }
   if (isUrl(systemId)) {

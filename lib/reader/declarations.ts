@@ -11,6 +11,8 @@ export class Declarations {
   private readonly typesByIndex: (AttributeTypes | null | undefined)[] = [];
   /** The general ones that are parsed. */
   readonly externalEntities = new Set<string>();
+  /** Inside the option `dtd`, in a document that has no DOCTYPE to report it under. */
+  isInImpliedDtd = false;
 
   constructor(private readonly handlers: Handlers) {}
 
@@ -29,9 +31,13 @@ export class Declarations {
       case Event.XmlDeclaration:
         return prolog?.xmlDeclaration?.(fields[0], fields[1], value);
       case Event.StartDoctype:
+        this.isInImpliedDtd = fields[0] === null;
+        if (this.isInImpliedDtd) return prolog?.startImpliedDTD?.();
         return lexical?.startDTD?.(name, fields[1], fields[2]);
       case Event.EndDoctype:
-        return lexical?.endDTD?.();
+        if (!this.isInImpliedDtd) return lexical?.endDTD?.();
+        this.isInImpliedDtd = false;
+        return prolog?.endImpliedDTD?.();
       case Event.ElementDecl:
         return declaration?.elementDecl?.(name, fields[1] as string);
       case Event.AttributeDecl:

@@ -36,18 +36,18 @@ export class Dispatcher {
   /** Takes the Repair records, which are too frequent to be Notices. */
   onRepair: ((value: number, field: number) => unknown) | null = null;
 
-  private next = 0;
-  private end = 0;
+  protected next = 0;
+  protected end = 0;
   private defaults = 0;
   private defaultsAt = NO_RECORD;
-  private readonly namespaces: Namespaces | null;
+  protected readonly namespaces: Namespaces | null;
   /** With namespace-prefixes, the declarations that the next element gets as attributes. */
   private xmlnsEntries: (string | QualifiedName)[] | null = null;
 
   constructor(
-    private readonly engine: Engine,
+    protected readonly engine: Engine,
     public handlers: Handlers,
-    private readonly settings: Settings,
+    protected readonly settings: Settings,
   ) {
     this.namespaces = settings.namespaces ? new Namespaces() : null;
   }
@@ -152,7 +152,7 @@ export class Dispatcher {
     return this.handlers.content.startElementNS?.(name, qname, AttributesNSImpl.ofNS(list, types));
   }
 
-  private dispatchOther(kind: Event, value: number, fieldCount: number): unknown {
+  protected dispatchOther(kind: Event, value: number, fieldCount: number): unknown {
     const { engine } = this;
     const { content, lexical } = this.handlers;
     const field = this.record + Word.FirstField;
@@ -167,12 +167,14 @@ export class Dispatcher {
         this.defaultsAt = field;
         return;
       case Event.Comment:
+        if (this.declarations?.isInImpliedDtd) return;
         return lexical?.comment?.(engine.textAt(field));
       case Event.StartCdata:
         return lexical?.startCDATA?.();
       case Event.EndCdata:
         return lexical?.endCDATA?.();
       case Event.ProcessingInstruction:
+        if (this.declarations?.isInImpliedDtd) return;
         return content.processingInstruction?.(
           engine.textAt(field),
           engine.textAt(field + FieldWord.Count),

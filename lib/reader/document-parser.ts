@@ -17,6 +17,7 @@ import type { ExternalEntities } from './external-entities';
 import { DocumentLocator } from './locator';
 import type { OpenEntity } from './locator';
 import type { Settings } from './settings';
+import { warnOfMisfit } from './misfits';
 import { waitFor } from './steps';
 import type { Rest, Steps } from './steps';
 import type { Warnings } from './warnings';
@@ -34,6 +35,9 @@ export class DocumentParser {
   /** No more events will come from the input: it is complete or broken, or we were stopped. */
   isOver = false;
 
+  /** The declarations from here on are those of the option `dtd`. */
+  hasReachedOwnDtd = false;
+
   private isStopped = false;
   private isReleased = false;
   private sources: ChunkReader[] | null = null;
@@ -49,7 +53,10 @@ export class DocumentParser {
     readonly isAsync: boolean,
   ) {
     const engine = (this.engine = Engine.acquire(settings.pack(), settings.entities));
-    this.dispatcher = new Dispatcher(engine, this.filtered(), settings);
+    const handlers = this.filtered();
+    this.dispatcher =
+      settings.makeDispatcher?.(engine, handlers) ?? new Dispatcher(engine, handlers, settings);
+    warnOfMisfit(given, settings.namespaces);
     const encoding = origin.encoding ?? settings.encoding ?? origin.charset ?? null;
     const entity = this.openEntity(origin, encoding, 0, 0);
     this.locator = new DocumentLocator(engine, this.dispatcher, entity);
@@ -92,10 +99,6 @@ export class DocumentParser {
     this.locator.detach();
     this.dispatcher.longText = null;
     this.engine.release();
-  }
-
-  setEntities(packed: string): void {
-    if (!this.isReleased) this.engine.setEntities(packed);
   }
 
   openEntity(origin: Origin, encoding: string | null, depth: number, id: number): OpenEntity {
@@ -248,6 +251,7 @@ export class DocumentParser {
     yield* this.finish() ?? [];
     this.dispatcher.handlers = this.filtered();
     this.dispatcher.declarations = this.warningsSoFar = null;
+    this.hasReachedOwnDtd = false;
     if (!this.isStopped) yield* this.start() ?? [];
   }
 
@@ -259,6 +263,7 @@ export class DocumentParser {
       require('../validation/filter') as typeof import('../validation/filter')
     ).Validation({
       namespaces,
+      refusesDeclarations: () => this.settings.dtd !== null && !this.hasReachedOwnDtd,
       isStopped: () => this.isStopped || this.isReleased,
       workAllowed: (bytes) => limits.amplificationThreshold + limits.amplification * bytes,
       tooMuchWork: () => errors().limitError('amplification', limits, this.locator),

@@ -3,8 +3,8 @@ import { isUtf8 } from 'node:buffer';
 import { codePointName, quote, shorten } from '../sax/printable';
 import { isWhitespace, NOT_A_CHARACTER } from '../sax/syntax';
 import { Phase } from '../engine/binding';
-import { STRAY_TEXT } from './error-codes';
-import type { ExpatCode } from './error-codes';
+import { STRAY_TEXT } from '../sax/error-codes';
+import type { ExpatCode } from '../sax/error-codes';
 import type { Settings } from './settings';
 
 export interface Scene {

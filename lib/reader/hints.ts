@@ -1,7 +1,7 @@
 // Names the options that would have read a document, and only those.
 import { isAscii, isUtf8 } from 'node:buffer';
 import { Phase } from '../engine/binding';
-import type { ExpatCode } from './error-codes';
+import type { ExpatCode } from '../sax/error-codes';
 import { isBadByte, isCutCharacter, isStrayText, startsDocument } from './explanations';
 import type { Scene } from './explanations';
 

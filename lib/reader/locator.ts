@@ -28,7 +28,7 @@ export class DocumentLocator extends Locator implements EventDetails {
   private last: Position | null = null;
 
   constructor(
-    private readonly engine: Engine,
+    readonly engine: Engine,
     private readonly dispatcher: Dispatcher,
     public entity: OpenEntity,
   ) {
@@ -59,14 +59,6 @@ export class DocumentLocator extends Locator implements EventDetails {
 
   getEndByteIndex(): number {
     return this.locate(Word.To).byteIndex + this.entity.decoder.skippedBytes;
-  }
-
-  getEndLineNumber(): number {
-    return this.locate(Word.To).line;
-  }
-
-  getEndColumnNumber(): number {
-    return this.locate(Word.To).column;
   }
 
   get isInEvent(): boolean {
@@ -135,7 +127,7 @@ export class DocumentLocator extends Locator implements EventDetails {
   }
 
   /** Between events there is none, which stands for the end of the input so far. */
-  private offset(edge: Word.From | Word.To): number | undefined {
+  offset(edge: Word.From | Word.To): number | undefined {
     const { record } = this.dispatcher;
     return record === NO_RECORD ? undefined : this.engine.words[record + edge];
   }

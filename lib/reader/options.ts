@@ -1,5 +1,6 @@
 import { checkHandler } from '../sax/handlers';
 import type * as sax from '../sax/handlers';
+import type { AsyncSource } from '../sax/input-source';
 import { quote } from '../sax/printable';
 import type { Table } from '../sax/table';
 import type { XMLReader } from '../sax/xml-reader';
@@ -23,6 +24,11 @@ export interface Options {
   externalEntities?: boolean;
   /** `featureExternalPes` alone: the external DTD and external parameter entities. */
   externalParameterEntities?: boolean;
+  /**
+   * A source to read as the external subset, in place of any that the document names. Nothing that
+   * the document names is opened, unless `externalEntities` is true.
+   */
+  dtd?: AsyncSource | null;
   /** Overrides the encoding that the document declares. */
   encoding?: string | null;
   /** Text for entities that the document does not declare: HTML's, or a table of your own. */
@@ -43,11 +49,17 @@ export interface Options {
   timeout?: number;
   /** Ends the parse with the signal's reason. */
   signal?: AbortSignal | null;
+  /** `setContentHandler`. */
   contentHandler?: Partial<sax.ContentHandler> | null;
+  /** `setDTDHandler`. */
   dtdHandler?: Partial<sax.DTDHandler> | null;
+  /** `setErrorHandler`. */
   errorHandler?: Partial<sax.ErrorHandler> | null;
+  /** `setEntityResolver`. */
   entityResolver?: Partial<sax.EntityResolver> | null;
+  /** `propertyLexicalHandler`. */
   lexicalHandler?: Partial<sax.LexicalHandler> | null;
+  /** `propertyDeclarationHandler`. */
   declarationHandler?: Partial<sax.DeclHandler> | null;
 }
 
@@ -71,6 +83,7 @@ const SETTERS: { [K in Key]-?: [type: string | null, set: Setter<K>] } = {
     },
   ],
   externalParameterEntities: ['boolean', (on, to) => (to.parameterEntities = on)],
+  dtd: [null, (source, to) => (to.dtd = source)],
   encoding: ['string', (encoding, to) => (to.encoding = encoding)],
   entities: [null, (entities, to) => (to.entities = packEntities(entities))],
   fragment: ['boolean', (on, to) => (to.fragment = on)],
@@ -130,7 +143,8 @@ export function applyOptions(options: Options, settings: Settings, reader: XMLRe
     }
     set(value as never, settings, reader);
   }
-  if (settings.fragment && settings.multipleDocuments) {
-    throw new TypeError('the options "fragment" and "multipleDocuments" rule each other out');
+  if (settings.fragment && (settings.multipleDocuments || settings.dtd !== null)) {
+    const other = settings.multipleDocuments ? 'multipleDocuments' : 'dtd';
+    throw new TypeError(`the options "fragment" and "${other}" rule each other out`);
   }
 }

@@ -6,7 +6,7 @@ import type { Tally } from '../sax/exceptions';
 import type { Locator } from '../sax/locator';
 import type { Notice } from './dispatcher';
 import type { DocumentParser } from './document-parser';
-import { EXPAT_CODES, EXPAT_TEXTS } from './error-codes';
+import { EXPAT_CODES, EXPAT_TEXTS } from '../sax/error-codes';
 import { explain } from './explanations';
 import type { Scene } from './explanations';
 import { explainFormat } from './formats';

@@ -110,13 +110,8 @@ export class ExpatParser extends IncrementalParser implements Locator {
     }
   }
 
-  /** @internal Replaces the packed entity table, even in the middle of a document. */
-  setEntities(packed: string): void {
-    this.settings.entities = packed;
-    this.document?.setEntities(packed);
-  }
-
-  private *parseSteps(source: AsyncSource, isAsync: boolean): Steps {
+  /** @internal */
+  *parseSteps(source: AsyncSource, isAsync: boolean): Steps {
     this.checkNotBusy(isAsync ? 'parseAsync' : 'parse');
     this.endDocument();
     const opened = openSource(source, null, { isAsync, timeout: this.settings.timeout });
@@ -241,7 +236,8 @@ export class ExpatParser extends IncrementalParser implements Locator {
   }
 }
 
-/** Makes a reader on expat. */
-export function createParser(options?: Options | null): ExpatParser {
-  return new ExpatParser(options);
+/** Makes a reader on expat. As in Python, a number or a boolean says whether namespaces are on. */
+export function createParser(options?: Options | number | boolean | null): ExpatParser {
+  const isSwitch = typeof options === 'number' || typeof options === 'boolean';
+  return new ExpatParser(isSwitch ? { namespaces: Boolean(options) } : options);
 }

@@ -1,6 +1,6 @@
 import { composeMessage, SAXParseException } from '../sax/exceptions';
 import type { Excerpt, Tally } from '../sax/exceptions';
-import { EXPAT_CODES, EXPAT_TEXTS } from './error-codes';
+import { EXPAT_CODES, EXPAT_TEXTS } from '../sax/error-codes';
 import type { DocumentLocator } from './locator';
 import { WORDINGS } from './repairs';
 

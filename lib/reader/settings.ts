@@ -1,7 +1,11 @@
 // A reader's features and options, and what follows from them.
+import type { Engine } from '../engine/engine';
 import type { OwnCodec } from '../input/decoder';
 import { DEFAULT_TIMEOUT } from '../input/open';
 import * as names from '../sax/features';
+import type { Handlers } from '../sax/handlers';
+import type { AsyncSource } from '../sax/input-source';
+import type { Dispatcher } from './dispatcher';
 import { DEFAULT_LIMITS, NATIVE_LIMITS } from './limits';
 import type { Limits } from './limits';
 
@@ -26,12 +30,13 @@ const enum Switch {
   GeneralEntities = 1 << 1,
   ParameterEntities = 1 << 2,
   AlwaysParameterEntities = 1 << 3,
-  ForeignDtd = 1 << 4,
+  OwnDtd = 1 << 4,
   Fragment = 1 << 5,
   Recover = 1 << 6,
   MultipleDocuments = 1 << 7,
   Xml11 = 1 << 8,
   KeepReferences = 1 << 9,
+  OwnDtdEntities = 1 << 10,
 }
 
 /** By their switches, so that an engine can tell at a glance that nothing has changed. */
@@ -60,11 +65,15 @@ export class Settings {
   timeout = DEFAULT_TIMEOUT;
   signal: AbortSignal | null = null;
   ownCodec: OwnCodec | null = null;
+  /** For a front end that reads the batches itself. */
+  makeDispatcher: ((engine: Engine, handlers: Handlers) => Dispatcher) | null = null;
+  dtd: AsyncSource | null = null;
 
   isOn(feature: Feature): boolean {
-    if (feature === 'generalEntities') return this.generalEntities ?? this.validation;
+    const needsDocumentsDtd = this.validation && this.dtd === null;
+    if (feature === 'generalEntities') return this.generalEntities ?? needsDocumentsDtd;
     if (feature !== 'parameterEntities') return this[feature];
-    return this.parameterEntities ?? (this.generalEntities === true || this.validation);
+    return this.parameterEntities ?? (this.generalEntities === true || needsDocumentsDtd);
   }
 
   /** The numbers of native/document/settings.h. */
@@ -84,6 +93,8 @@ export class Settings {
       (this.isOn('generalEntities') ? Switch.GeneralEntities : 0) |
       (this.isOn('parameterEntities') ? Switch.ParameterEntities : 0) |
       (asksForDtd ? Switch.AlwaysParameterEntities : 0) |
+      (this.dtd !== null ? Switch.OwnDtd : 0) |
+      (this.dtd !== null && this.generalEntities !== false ? Switch.OwnDtdEntities : 0) |
       (this.fragment ? Switch.Fragment : 0) |
       (this.recover ? Switch.Recover : 0) |
       (this.multipleDocuments ? Switch.MultipleDocuments : 0) |

@@ -23,15 +23,21 @@ function* yieldOnce(promise: PromiseLike<unknown>): Steps {
 const TURN_MS = 2;
 
 export function runSync(steps: Steps, signal: AbortSignal | null): void {
-  for (let step = steps.next(); !step.done;) {
-    if (step.value !== null && !(step.value instanceof OptionalWait)) {
-      step.value.then(null, () => {}); // the TypeError is the one to see
-      const message = 'a handler or source returned a promise to a synchronous parse';
-      step = steps.throw(new TypeError(`${message}: use parseAsync() or createWritable()`));
-    } else {
-      step = signal?.aborted ? steps.throw(signal.reason) : steps.next();
-    }
+  for (let step = steps.next(); !step.done;) step = stepAfter(step.value, steps, signal);
+}
+
+/** Takes the next step of a synchronous parse, which cannot wait for what the last has yielded. */
+export function stepAfter(
+  yielded: PromiseLike<unknown> | null,
+  steps: Steps,
+  signal: AbortSignal | null,
+): ReturnType<Steps['next']> {
+  if (yielded === null || yielded instanceof OptionalWait) {
+    return signal?.aborted ? steps.throw(signal.reason) : steps.next();
   }
+  yielded.then(null, () => {}); // the TypeError is the one to see
+  const message = 'a handler or source returned a promise to a synchronous parse';
+  return steps.throw(new TypeError(`${message}: use parseAsync() or createWritable()`));
 }
 
 export async function runAsync(steps: Steps, signal: AbortSignal | null): Promise<void> {

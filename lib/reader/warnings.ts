@@ -7,7 +7,7 @@ import { ErrorHandler, MOST_PRINTED_WARNINGS, offerSkippedEntity, report } from 
 import { shorten, withoutPassword } from '../sax/printable';
 import { isThenable } from '../sax/waiting';
 import type { DocumentParser } from './document-parser';
-import { EXPAT_CODES, EXPAT_TEXTS } from './error-codes';
+import { EXPAT_CODES, EXPAT_TEXTS } from '../sax/error-codes';
 import { explainFormat } from './formats';
 import { ownError } from './parse-errors';
 import type { OwnCode } from './parse-errors';

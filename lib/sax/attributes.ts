@@ -89,24 +89,24 @@ export class AttributesImpl<Name = string> implements Iterable<[Name, string]> {
   }
 
   /** The type that the DTD declares, such as `ID`, and otherwise `CDATA`. */
-  getType(name: Name): string {
+  getType(name: Name | string): string {
     const at = this.find(name);
     return (at >= 0 && this.types?.get(this.qnameAt(at))) || 'CDATA';
   }
 
   /** Throws if there is no such attribute. */
-  getValue(name: Name): string {
+  getValue(name: Name | string): string {
     return this.valueAt(found(this.find(name), name));
   }
 
-  get(name: Name): string | null;
-  get<Fallback>(name: Name, fallback: Fallback): string | Fallback;
-  get(name: Name, fallback: unknown = null): unknown {
+  get(name: Name | string): string | null;
+  get<Fallback>(name: Name | string, fallback: Fallback): string | Fallback;
+  get(name: Name | string, fallback: unknown = null): unknown {
     const at = this.find(name);
     return at < 0 ? fallback : this.valueAt(at);
   }
 
-  has(name: Name): boolean {
+  has(name: Name | string): boolean {
     return this.find(name) >= 0;
   }
 
@@ -140,7 +140,7 @@ export class AttributesImpl<Name = string> implements Iterable<[Name, string]> {
     return this.nameAt(found(this.findQName(qname), qname));
   }
 
-  getQNameByName(name: Name): string {
+  getQNameByName(name: Name | string): string {
     return this.qnameAt(found(this.find(name), name));
   }
 
@@ -155,6 +155,20 @@ export class AttributesImpl<Name = string> implements Iterable<[Name, string]> {
       setOwn(object, this.qnameAt(at), this.valueAt(at));
     }
     return object;
+  }
+
+  /** The same as `toObject`. */
+  toJSON(): Record<string, string> {
+    return this.toObject();
+  }
+
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](
+    _depth: number,
+    options: object,
+    inspect: (value: unknown, options: object) => string,
+  ): string {
+    return `${this.constructor.name} ${inspect(this.toObject(), options)}`;
   }
 
   /** @internal */
@@ -173,7 +187,7 @@ export class AttributesImpl<Name = string> implements Iterable<[Name, string]> {
   }
 
   /** @internal */
-  protected find(name: Name): number {
+  protected find(name: Name | string): number {
     return this.findQName(name as string);
   }
 
@@ -193,7 +207,7 @@ export class AttributesImpl<Name = string> implements Iterable<[Name, string]> {
   }
 }
 
-/** The attributes of `startElementNS`, whose names are `[uri, localName]`. */
+/** The attributes of `startElementNS`, whose names are `[uri, localName]`. A string names one in no namespace. */
 export class AttributesNSImpl extends AttributesImpl<NSName> {
   /** Both arguments are Maps or lists of pairs. A name without a qname gets its local name. */
   constructor(
@@ -229,7 +243,8 @@ export class AttributesNSImpl extends AttributesImpl<NSName> {
   }
 
   /** @internal */
-  protected override find(name: NSName): number {
+  protected override find(given: NSName | string): number {
+    const name: NSName = typeof given === 'string' ? [null, given] : given;
     if (this.list.length > MOST_UNINDEXED) {
       return placesOf(this.list, expandedKey(name)).find((at) => this.isAt(at, name)) ?? -1;
     }

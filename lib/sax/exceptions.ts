@@ -1,3 +1,4 @@
+import type { ErrorCode } from './error-codes';
 import type { Locator } from './locator';
 import { printable, withoutPassword } from './printable';
 
@@ -53,7 +54,7 @@ export function composeMessage(
 /** An error in a document. `message` reads `file:line:column: text: explanation`. */
 export class SAXParseException extends SAXException {
   /** Stays the same from release to release, unlike the message. */
-  readonly code: string;
+  readonly code: ErrorCode;
   /** From 1. */
   readonly line: number;
   /** From 0, in characters. */
@@ -72,7 +73,7 @@ export class SAXParseException extends SAXException {
     const systemId = given && withoutPassword(String(given));
     super(composeMessage({ systemId, line, column }, message, details.explanation), exception);
 
-    this.code = details.code ?? 'APPLICATION';
+    this.code = (details.code ?? 'APPLICATION') as ErrorCode;
     this.line = line;
     this.column = column;
     this.systemId = systemId;

@@ -128,11 +128,25 @@ export class DeclHandler {
   externalEntityDecl(name: string, publicId: string | null, systemId: string): void {}
 }
 
+/**
+ * Any object with some of the methods of a ContentHandler, and with `State` of its own.
+ *
+ * @example
+ * const counter: Handler<{ count: number }> = { count: 0, startElement() { this.count++; } };
+ */
+export type Handler<State = unknown> = Partial<ContentHandler> & State;
+
+/** @internal The `comment` methods of our own classes, which are no sign that comments are wanted. */
+export const passesAllOn = new WeakSet<object>();
+
 /** @internal What our own handlers need, and SAX2 has no event for. */
 export interface PrologHandler {
   xmlDeclaration?(version: string | null, encoding: string | null, standalone: number): void;
   /** The input has ended, and `recover` is about to end the elements that are open. */
   cutShort?(): void;
+  /** In place of `startDTD` and `endDTD`, around the option `dtd` if there is no DOCTYPE. */
+  startImpliedDTD?(): void;
+  endImpliedDTD?(): void;
 }
 
 /** @internal A reader's handlers. Looked up for each event, so a swap takes effect at once. */

@@ -3,10 +3,12 @@
 export const XML_NAMESPACE = 'http://www.w3.org/XML/1998/namespace';
 export const XMLNS_NAMESPACE = 'http://www.w3.org/2000/xmlns/';
 
-const NAME_START =
+/** For character classes. */
+export const BMP_NAME_START =
   ':A-Z_a-z\\xC0-\\xD6\\xD8-\\xF6\\xF8-\\u02FF\\u0370-\\u037D\\u037F-\\u1FFF\\u200C-\\u200D' +
-  '\\u2070-\\u218F\\u2C00-\\u2FEF\\u3001-\\uD7FF\\uF900-\\uFDCF\\uFDF0-\\uFFFD\\u{10000}-\\u{EFFFF}';
-const NAME_REST = '\\u0300-\\u036F\\-.0-9\\xB7\\u203F-\\u2040';
+  '\\u2070-\\u218F\\u2C00-\\u2FEF\\u3001-\\uD7FF\\uF900-\\uFDCF\\uFDF0-\\uFFFD';
+const NAME_START = `${BMP_NAME_START}\\u{10000}-\\u{EFFFF}`;
+export const NAME_REST = '\\u0300-\\u036F\\-.0-9\\xB7\\u203F-\\u2040';
 
 // Searches for a wrong character: matching a whole long name could overflow the regex stack.
 const STARTS_NAME = new RegExp(`^[${NAME_START}]`, 'u');
@@ -15,6 +17,12 @@ const NOT_IN_NAME = new RegExp(`[^${NAME_REST}${NAME_START}]`, 'u');
 // With the u flag, the surrogate range matches only those that are unpaired.
 // eslint-disable-next-line no-control-regex
 export const NOT_A_CHARACTER = /[\0-\x08\x0B\x0C\x0E-\x1F\uD800-\uDFFF\uFFFE\uFFFF]/u;
+
+/** Production [2]. */
+export function isXmlCharacter(code: number): boolean {
+  if (code < 0x20) return code === 0x9 || code === 0xa || code === 0xd;
+  return code < 0xd800 || (code >= 0xe000 && code <= 0xfffd) || (code > 0xffff && code <= 0x10ffff);
+}
 
 export function isNameToken(text: string): boolean {
   return text !== '' && !NOT_IN_NAME.test(text);

@@ -29,7 +29,7 @@ export class XMLReader {
     return this.handlers.content;
   }
 
-  setContentHandler(handler: Partial<ContentHandler> | null): void {
+  setContentHandler<Given extends Partial<ContentHandler>>(handler: Given | null): void {
     this.handlers.content = checkHandler(handler, 'content handler') ?? new ContentHandler();
   }
 

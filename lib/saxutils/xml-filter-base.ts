@@ -1,9 +1,11 @@
 import type { IncrementalParser } from '../input/incremental-parser';
-import type { AttributesImpl, AttributesNSImpl, NSName } from '../sax/attributes';
+import { AttributesImpl } from '../sax/attributes';
+import type { AttributesNSImpl, NSName } from '../sax/attributes';
+import type { Table } from '../sax/table';
 import { SAXException, SAXNotSupportedException } from '../sax/exceptions';
 import type { SAXParseException } from '../sax/exceptions';
 import { propertyDeclarationHandler, propertyLexicalHandler } from '../sax/features';
-import { askResolver, checkHandler, passSkippedEntity, report } from '../sax/handlers';
+import { askResolver, checkHandler, passSkippedEntity, report, passesAllOn } from '../sax/handlers';
 import type * as sax from '../sax/handlers';
 import type { AsyncSource, Chunk, Source } from '../sax/input-source';
 import type { Locator } from '../sax/locator';
@@ -143,8 +145,13 @@ export class XMLFilterBase
     return this.handlers.content.endPrefixMapping?.(prefix);
   }
 
-  startElement(name: string, attrs: AttributesImpl): void {
-    return this.handlers.content.startElement?.(name, attrs);
+  startElement(name: string, attrs: AttributesImpl | Table): void {
+    const isTable =
+      typeof attrs === 'object' &&
+      attrs !== null &&
+      typeof (attrs as AttributesImpl).getLength !== 'function';
+    const list = isTable ? new AttributesImpl(attrs) : (attrs as AttributesImpl);
+    return this.handlers.content.startElement?.(name, list);
   }
 
   endElement(name: string): void {
@@ -252,3 +259,6 @@ function incremental(reader: XMLReader): IncrementalParser {
   if ('feed' in reader) return reader as IncrementalParser;
   throw new SAXNotSupportedException("the filter's parent is not an incremental parser");
 }
+
+// eslint-disable-next-line @typescript-eslint/unbound-method
+passesAllOn.add(XMLFilterBase.prototype.comment);

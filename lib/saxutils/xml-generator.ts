@@ -1,6 +1,6 @@
 import { AttributesImpl, AttributesNSImpl } from '../sax/attributes';
 import type { NSName } from '../sax/attributes';
-import { ContentHandler } from '../sax/handlers';
+import { ContentHandler, passesAllOn } from '../sax/handlers';
 import type { LexicalHandler } from '../sax/handlers';
 import { PrefixBindings } from '../sax/prefix-bindings';
 import { quote } from '../sax/printable';
@@ -358,3 +358,6 @@ function preservesSpace(attrs: AttributesImpl<unknown>): boolean {
   const at = attrs.findQName('xml:space');
   return at >= 0 && attrs.valueAt(at) === 'preserve';
 }
+
+// eslint-disable-next-line @typescript-eslint/unbound-method
+passesAllOn.add(XMLGenerator.prototype.comment);

@@ -5,6 +5,8 @@ import { shorten } from '../sax/printable';
 /** What the reader tells the validator. */
 export interface Host {
   namespaces: boolean;
+  /** While the document's own come, if the program has given a DTD. */
+  refusesDeclarations(): boolean;
   isStopped(): boolean;
   /** How many steps of content models are reasonable for so many bytes of input. */
   workAllowed(bytes: number): number;

@@ -32,6 +32,7 @@ export class ElementType {
 }
 
 export class Dtd {
+  /** Empty if any declared element will do. */
   rootName: string | null = null;
   readonly elements = new Map<string, ElementType>();
   readonly unparsedEntities = new Set<string>();
@@ -59,7 +60,16 @@ export class Dtd {
     }
   }
 
+  startImpliedDTD(): void {
+    this.startDTD('');
+  }
+
+  endImpliedDTD(): void {
+    this.endDTD();
+  }
+
   elementDecl(name: string, model: string): void {
+    if (this.refuses(tag(name))) return;
     const element = this.elementNamed(name);
     if (element.content !== null) return this.context.violate(`${tag(name)} is declared twice`);
     const isMixed = model.startsWith('(#PCDATA');
@@ -79,8 +89,9 @@ export class Dtd {
     value: string | null,
   ): void {
     const { context } = this;
-    const element = this.elementNamed(elementName);
     const subject = describeAttribute(name, elementName);
+    if (this.refuses(subject)) return;
+    const element = this.elementNamed(elementName);
     const isList = declaredType.endsWith(')');
     const type = !isList ? declaredType : declaredType[0] === '(' ? 'enumeration' : 'NOTATION';
     const rule: AttributeRule = {
@@ -127,10 +138,12 @@ export class Dtd {
   }
 
   internalEntityDecl(name: string, value: string): void {
+    if (name[0] === '%') this.refuses(`the entity ${quote(name)}`);
     if (value.includes('&#')) this.entitiesWithReferences.add(name);
   }
 
   externalEntityDecl(name: string): void {
+    if (name[0] === '%') this.refuses(`the entity ${quote(name)}`);
     this.externalEntities.add(name);
   }
 
@@ -147,6 +160,13 @@ export class Dtd {
     }
     if (!tokens.every(isName)) return `${article}name${plural}`;
     return this.context.host.namespaces && value.includes(':') ? 'no colon' : null;
+  }
+
+  /** The first declaration binds, so one in the document could loosen the program's DTD. */
+  private refuses(subject: string): boolean {
+    if (!this.context.host.refusesDeclarations()) return false;
+    this.context.violate(`the document may not declare ${subject}, because a DTD was given`);
+    return true;
   }
 
   private elementNamed(name: string): ElementType {

@@ -105,6 +105,8 @@ function validate(handlers: Handlers, host: Host, workload: Workload): Handlers 
     prolog: {
       xmlDeclaration: intercept('prolog', 'xmlDeclaration'),
       cutShort: intercept('prolog', 'cutShort'),
+      startImpliedDTD: intercept('prolog', 'startImpliedDTD'),
+      endImpliedDTD: intercept('prolog', 'endImpliedDTD'),
     },
     get error() {
       return handlers.error;

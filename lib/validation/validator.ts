@@ -54,7 +54,7 @@ export class Validator {
     const parent = this.current;
     if (parent) this.checkChild(parent, name);
     else if (dtd.rootName === null) context.violate('the document has no DOCTYPE');
-    else if (name !== dtd.rootName) {
+    else if (name !== dtd.rootName && dtd.rootName !== '') {
       context.violate(`the root is ${tag(name)}; expected ${tag(dtd.rootName)}`);
     }
 

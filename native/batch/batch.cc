@@ -13,7 +13,6 @@ constexpr size_t kMostKeptUnits = 1 << 20;
 
 void Batch::open(const char* window) {
   window_ = window;
-  isCut_ = false;
   quoted_ = 0;
   memory_.words.borrow(memory_.home, BatchMemory::kHomeWords);
   memory_.text.truncate(0);

@@ -9,6 +9,10 @@
 // All other text is in the second string, as UTF-16, and has the complement (~) of its start there.
 //
 // A field's tag is an attribute's name, or else a Field. Names are indexes into the NameTable.
+//
+// Scans. The Scanner's batch has no strings: its offsets are indexes into the string that it was
+// given. Its kinds are StartElement, EndElement, Characters, Comment and StartCdata, which is a
+// whole section. Only attributes are fields, and each kind has Traits added to it.
 #pragma once
 
 #include <cstdint>
@@ -38,13 +42,14 @@ enum class Event : int32_t {
   DroppedEntity,          // was kept as written     name, of an unknown entity in an attribute
   DefaultedAttributes,    // how many of the next element's attributes, the last ones, are defaults
   XmlDeclaration,         // standalone: -1, 0 or 1  version, encoding
-  StartDoctype,           //                         name, publicId, systemId
+  StartDoctype,           //                         name, publicId, systemId; no name if implied
   EndDoctype,
   ElementDecl,            //                         name, model
   AttributeDecl,          // required or fixed       element, name, type, default
   EntityDecl,             // is a parameter entity   name, value, publicId, systemId, notation
   NotationDecl,           //                         name, publicId, systemId
-  ExternalEntity,         // the declaring entity    publicId, systemId
+  ExternalEntity,         // the declaring entity,   publicId, systemId
+                          // or -1 for the own DTD
   Repair,                 // Repair | XML_Error << 8 the bytes that are at fault
   NextDocument,
   Error,                  // XML_Error, or -Limit    expat's text, open element, undeclared entity
@@ -56,6 +61,15 @@ enum Field : int32_t { kNull, kText, kFirstName };
 
 // A line feed and n spaces is kSpaces + n, for n below kWidest; likewise with tabs.
 enum Indent : int32_t { kWidest = 32, kSpaces = 1, kTabs = kSpaces + kWidest };
+
+// Of a scanned token's text, or its attribute values.
+enum Trait : int32_t {
+  kHasReferences = 1 << 4,
+  kHasSpaces = 1 << 5,  // that XML would normalize
+  kIsUnusual = 1 << 6,  // a control, a surrogate, or what may be a part of "]]>" or CR LF
+  kIsEmpty = 1 << 7,    // the tag ends in "/>"
+};
+static_assert(Event::StartCdata < Event{kHasReferences} && Event::Comment < Event{kHasReferences});
 
 struct Span {
   int32_t from, to;
@@ -162,11 +176,8 @@ class Batch {
   void quoteUpTo(int32_t offset) { quoted_ = std::max(quoted_, offset); }
   int32_t quoted() const { return quoted_; }
 
-  // Makes this batch count as full.
-  void cut() { isCut_ = true; }
   bool isFull() const {
-    return isCut_ || memory_.words.size() >= BatchMemory::kFullWords ||
-           memory_.text.size() > 256 << 10;
+    return memory_.words.size() >= BatchMemory::kFullWords || memory_.text.size() > 256 << 10;
   }
   const int32_t* fullAt() const { return memory_.words.data() + BatchMemory::kFullWords; }
 
@@ -186,7 +197,6 @@ class Batch {
   const char* window_ = nullptr;
   Run run_;
   int32_t quoted_ = 0;
-  bool isCut_ = false;
   std::u16string carried_;  // the run's decoded text, between batches
 };
 

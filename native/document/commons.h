@@ -49,6 +49,8 @@ struct Commons {
   uint64_t tag = 0;
   // Those of the tag that is being read.
   std::vector<Attribute> attributes;
+  // The Scanner's input.
+  GrowingArray<char> narrowed;
 };
 
 }  // namespace expat_sax

@@ -61,14 +61,13 @@ void Document::startDoctype(Span span, std::string_view name, std::string_view p
                             std::string_view systemId) {
   phase = Phase::Doctype;
   prolog.hasDoctype = true;
-  prolog.hasExternalSubset = systemId.data() != nullptr;
+  prolog.hasExternalSubset = systemId.data() != nullptr || has(Switch::OwnDtd);
   batch.add(Event::StartDoctype, 0, span, {name, publicId, systemId});
 }
 
 void Document::endDoctype(Span span) {
   phase = Phase::Prolog;
   batch.add(Event::EndDoctype, 0, span);
-  batch.cut();  // a handler may now define entities for the content
 }
 
 void Document::cdata(Event startOrEnd, Span span) {

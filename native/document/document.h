@@ -29,6 +29,8 @@ struct Failure {
 struct Prolog {
   bool hasXmlDeclaration = false, isStandalone = false, declaresXml11 = false;
   bool hasDoctype = false, hasExternalSubset = false, hasParameterReferences = false;
+  // With these in its internal subset, a document can put words into the external one.
+  bool declaresParameterEntities = false;
 };
 
 // What the guards against amplification go by. It runs on over multiple documents, or each small

@@ -28,14 +28,16 @@ enum class Switch {
   ParameterEntities,
   // Also where the document says that it is standalone.
   AlwaysParameterEntities,
-  // Asks for an external subset even if the document names none.
-  ForeignDtd,
+  // The program has its own external subset, also for a document that names none.
+  OwnDtd,
   Fragment,
   Recover,
   MultipleDocuments,
   Xml11,
   // An unknown entity in an attribute value stays as it was written.
   KeepReferences,
+  // The external entities that the own DTD declares are read, whatever holds for the document's.
+  OwnDtdEntities,
 };
 
 class Settings {

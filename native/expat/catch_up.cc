@@ -65,6 +65,7 @@ bool Judge::create() {
   expat_ = createExpat(document_.has(Switch::Namespaces));
   if (!expat_) return false;
   Events::install(*this);
+  XML_UseForeignDTD(expat_.get(), document_.has(Switch::OwnDtd));
   Volume& volume = document_.volume;
   volume.replaced += volume.replacedInExpat;  // by the parser of an earlier document
   return setGuards(expat_.get(), document_.settings) &&

@@ -57,7 +57,8 @@ void Events::startElement(void* userData, const char* name, const char** attribu
   Judge& judge = judgeOf(userData);
   judge.knowsRoot_ = true;
   // To call this handler expat walks all entities. Without it, references go to otherMarkup().
-  if (!judge.document_.has(Switch::GeneralEntities)) {
+  if (!judge.document_.has(Switch::GeneralEntities) &&
+      !judge.document_.has(Switch::OwnDtdEntities)) {
     XML_SetExternalEntityRefHandler(judge.expat_.get(), nullptr);
   }
   if (judge.isMuted_ && attributes[0]) guard(judge, [&] { judge.scratch_ = attributes[1]; });

@@ -2,41 +2,44 @@
 //
 // Expat wants a parameter entity parsed before its callback returns, and cannot be suspended inside
 // one; JavaScript may need turns of its event loop to fetch the entity. So such a call into expat
-// gets a thread for its stack. The two threads take turns and never run at once.
+// gets a Stack of its own.
 #pragma once
 
-#include <condition_variable>
 #include <functional>
-#include <mutex>
-#include <thread>
+#include <optional>
+
+#include "expat/stack.h"
 
 namespace expat_sax {
 
 class Coroutine {
  public:
-  // Returns once the task has yielded or finished. The task must not throw.
-  void start(std::function<void()> task);
-  void resume();
-  bool isUnfinished() const { return isUnfinished_; }
+  // Lets an unfinished task give up, and waits for it.
+  ~Coroutine() {
+    isCancelled_ = true;
+    if (isUnfinished()) resume();
+  }
+
+  // Both return once the task has yielded or finished. The task must not throw.
+  void start(std::function<void()> task) {
+    stack_.emplace(std::move(task));
+    resume();
+  }
+  void resume() {
+    if (stack_->enter()) stack_.reset();
+  }
+
+  bool isUnfinished() const { return stack_.has_value(); }
 
   // For the task. Returns false if it is to give up, after which it must not wait for anything.
-  bool yield();
-
-  // Lets an unfinished task give up, and waits for it.
-  void cancel();
-  ~Coroutine() { cancel(); }
+  bool yield() {
+    if (!isCancelled_) stack_->leave();
+    return !isCancelled_;
+  }
 
  private:
-  enum class Turn { Caller, Task, Finished };
-
-  void pass(Turn turn);
-  void waitWhile(Turn turn);
-
-  std::thread thread_;
-  std::mutex mutex_;
-  std::condition_variable turnChanged_;
-  Turn turn_ = Turn::Caller;
-  bool isUnfinished_ = false, isCancelled_ = false;
+  std::optional<Stack> stack_;
+  bool isCancelled_ = false;
 };
 
 }  // namespace expat_sax

@@ -17,6 +17,21 @@ bool readsParameterEntities(const Document& document) {
          (document.has(Switch::AlwaysParameterEntities) || !document.prolog.isStandalone);
 }
 
+bool mayRead(const Document& document, bool isParameter, int declaringEntity) {
+  if (document.has(Switch::OwnDtdEntities) && declaringEntity != 0 &&
+      !document.prolog.declaresParameterEntities) {
+    return true;
+  }
+  return isParameter ? readsParameterEntities(document) : document.has(Switch::GeneralEntities);
+}
+
+// For the external subset, expat is at the end of the DOCTYPE, or at the root.
+bool isAtReference(XML_Parser expat) {
+  int offset = 0, size = 0;
+  const char* const input = XML_GetInputContext(expat, &offset, &size);
+  return input && offset < size && input[offset] != '>' && input[offset] != '<';
+}
+
 }  // namespace
 
 void Events::installForEntities(XML_Parser expat) {
@@ -47,13 +62,22 @@ int Events::externalEntity(XML_Parser expat, const char* context, const char* ba
   Judge& judge = judgeOf(XML_GetUserData(expat));
   Document& document = judge.document_;
   const bool isParameter = context == nullptr;
-  if (judge.isMuted_ || (isParameter && !readsParameterEntities(document))) {
+  const int declaringEntity = base ? std::atoi(base) : 0;
+  const bool isOwnDtd = document.has(Switch::OwnDtd) && isParameter &&
+                        judge.kind_ == EntityKind::Document && !isAtReference(expat);
+  if (judge.isMuted_ || !(isOwnDtd || mayRead(document, isParameter, declaringEntity))) {
     XML_DefaultCurrent(expat);
     return XML_STATUS_OK;
   }
 
+  // Expat has read on from the prolog into the root, before the Parser could imply a DOCTYPE.
+  const bool isAtRoot = isOwnDtd && !document.prolog.hasDoctype;
   guard(judge, [&] {
     const Span span = judge.lastEvent_ = judge.currentSpan();
+    if (isAtRoot) {
+      judge.knowsDoctype_ = true;
+      document.startDoctype(span, {}, {}, {});
+    }
     if (!isParameter) {
       const size_t entries =
           document.dtd->declarations + document.names.distinct() + document.scope.bindingCount();
@@ -65,11 +89,15 @@ int Events::externalEntity(XML_Parser expat, const char* context, const char* ba
     judge.offer_ = {ExpatPointer(XML_ExternalEntityParserCreate(expat, context, "UTF-8")),
                     isParameter ? EntityKind::Parameter : EntityKind::General};
     if (!judge.hasOffer()) return void(document.fail(XML_ERROR_NO_MEMORY, span.from));
-    document.batch.add(Event::ExternalEntity, base ? std::atoi(base) : 0, span,
+    document.batch.add(Event::ExternalEntity, isOwnDtd ? -1 : declaringEntity, span,
                        {nullable(publicId), nullable(systemId)});
   });
   if (document.failure) return XML_STATUS_ERROR;
-  if (isParameter) return judge.pause() ? XML_STATUS_OK : XML_STATUS_ERROR;
+  if (isParameter) {
+    if (!judge.pause()) return XML_STATUS_ERROR;
+    if (isAtRoot) guard(judge, [&] { document.endDoctype(judge.currentSpan()); });
+    return XML_STATUS_OK;
+  }
   // A general entity's parser has its own copy of the DTD, so it can run after this call.
   judge.suspend();
   return XML_STATUS_OK;

@@ -13,6 +13,8 @@
 #endif
 
 // Expat insists on a source of entropy, although the shim salts every parser itself.
-#ifndef _WIN32
+#if defined(__wasi__)
+#define HAVE_GETENTROPY 1
+#elif !defined(_WIN32)
 #define XML_DEV_URANDOM 1
 #endif

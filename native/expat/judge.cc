@@ -81,6 +81,11 @@ void Judge::readDeclaration(std::string_view token, int32_t end) {
   if (takeTurn(false)) give(token, end, false);
 }
 
+void Judge::implyDoctype() {
+  isDoctypeImplied_ = true;
+  readDeclaration("<!DOCTYPE a>", window_.consumed());
+}
+
 void Judge::readReference(int32_t end) {
   isWholeToken_ = true;
   if (takeTurn(true)) give(window_.source({window_.consumed(), end}), end, false);
@@ -159,13 +164,11 @@ void Judge::run(Call call) {
 // Only then is a call worth a Coroutine.
 bool Judge::mayMeetParameterEntity() {
   const Phase phase = document_.phase;
-  const bool mayRead =
-      document_.has(Switch::ParameterEntities) || document_.has(Switch::ForeignDtd);
+  const bool mayRead = document_.has(Switch::ParameterEntities) || document_.has(Switch::OwnDtd);
   if (!mayRead || phase == Phase::Content || phase == Phase::Epilog) return false;
   const std::string_view bytes = window_.source({window_.consumed(), givenTo_});
   if (kind_ == EntityKind::Parameter) return contains(bytes, "%");
-  const bool asksForSubset =
-      document_.prolog.hasExternalSubset || document_.has(Switch::ForeignDtd);
+  const bool asksForSubset = document_.prolog.hasExternalSubset || document_.has(Switch::OwnDtd);
   maySeeDoctype_ = maySeeDoctype_ || contains(bytes, "<!DOCTYPE");
   if (!knowsDoctype_) return maySeeDoctype_ || asksForSubset;
   return phase == Phase::Doctype && (asksForSubset || contains(bytes, "%"));

@@ -47,6 +47,9 @@ class Judge {
   bool readOn(bool isFinal, bool keepsTurn);
   void resume();
 
+  // Gives the own DTD a place in a document that has no DOCTYPE.
+  void implyDoctype();
+
   // For the mender, whose tokens are whole: expat reads `token` in place of the input up to `end`.
   void readDeclaration(std::string_view token, int32_t end);
   void readReference(int32_t end);
@@ -109,6 +112,7 @@ class Judge {
 
   bool hasTurn_ = false, isSuspended_ = false, isFinished_ = false, isRetired_ = false;
   bool isMuted_ = false, isFinal_ = false, isWholeToken_ = false, maySeeDoctype_ = false;
+  bool isDoctypeImplied_ = false;
   XML_Status status_ = XML_STATUS_OK;
   uint64_t givenBytes_ = 0;
   int32_t givenTo_ = 0;  // where in the window those bytes end

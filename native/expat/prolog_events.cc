@@ -102,9 +102,11 @@ void Events::xmlDeclaration(void* userData, const char* version, const char* enc
 
 void Events::startDoctype(void* userData, const char* name, const char* systemId,
                           const char* publicId, int) {
-  judgeOf(userData).knowsDoctype_ = true;
+  Judge& judge = judgeOf(userData);
+  judge.knowsDoctype_ = true;
+  if (judge.isDoctypeImplied_) name = nullptr;
   recordToken(userData, [&](Document& document, Span span) {
-    document.startDoctype(span, name, nullable(publicId), nullable(systemId));
+    document.startDoctype(span, nullable(name), nullable(publicId), nullable(systemId));
   });
 }
 
@@ -152,6 +154,9 @@ void Events::entityDecl(void* userData, const char* name, int isParameter, const
     const Name* const entity = declare(document, name, span);
     if (!entity || !document.check(Limit::TokenBytes, length, span)) return;
     const std::string_view text(value, value ? length : 0);
+    if (isParameter && judgeOf(userData).kind_ == EntityKind::Document) {
+      document.prolog.declaresParameterEntities = true;
+    }
     if (!isParameter) {
       using Entity = Declared::Entity;
       Declared& declared = document.dtd->declare(*entity);

@@ -54,7 +54,7 @@ const char* FastLane::takeDoctype(const char* start) {
     if (!(systemId = takeLiteral(at)).data()) return stopFor(false);
     at = skipSpace(at);
   }
-  const bool asksForSubset = document_.has(Switch::ForeignDtd) ||
+  const bool asksForSubset = document_.has(Switch::OwnDtd) ||
                              (systemId.data() && document_.has(Switch::ParameterEntities));
   if (*at != '>' || asksForSubset || !isShortEnough(start, at + 1)) return stopFor(false);
 

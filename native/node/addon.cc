@@ -8,6 +8,7 @@
 
 #include "node/parsers.h"
 #include "parser/boundary.h"
+#include "scanner/scanner.h"
 
 namespace expat_sax {
 namespace {
@@ -71,6 +72,13 @@ class Call {
     return {bytes, length};
   }
 
+  std::u16string_view utf16(size_t index, size_t most) const {
+    auto* const units = reinterpret_cast<char16_t*>(own_->scratch.reserve(2 * (most + 1)));
+    size_t length = 0;
+    check(napi_get_value_string_utf16(env, arguments_[index], units, most + 1, &length));
+    return {units, length};
+  }
+
   template <typename T>
   T* array(size_t index, napi_typedarray_type wanted, size_t& length) const {
     napi_typedarray_type type;
@@ -127,6 +135,11 @@ napi_value feed(const Call& call) {
 napi_value resume(const Call& call) {
   call.boundary().resume(call.parser());
   return sourceOf(call, call.parser());
+}
+
+napi_value scan(const Call& call) {
+  call.boundary().scan(call.parser(), call.utf16(1, Scanner::kLongestSlice));
+  return nullptr;
 }
 
 napi_value text(const Call& call) {
@@ -220,6 +233,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   define<destroy>(exports, "destroy", environment);
   define<feed>(exports, "feed", environment);
   define<resume>(exports, "resume", environment);
+  define<scan>(exports, "scan", environment);
   define<text>(exports, "text", environment);
   define<spilledWords>(exports, "spilledWords", environment);
   define<name>(exports, "name", environment);

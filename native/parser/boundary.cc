@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "scanner/scanner.h"
+
 namespace expat_sax {
 
 void Boundary::feed(Parser& parser, std::string_view utf8, int32_t modeAndFlags) {
@@ -12,6 +14,14 @@ void Boundary::feed(Parser& parser, std::string_view utf8, int32_t modeAndFlags)
   }
   describe(parser, parser.feed(utf8, static_cast<Feed>(modeAndFlags % kBegin)));
   if (modeAndFlags & kSkipsByte) parser.window().skipByte();
+}
+
+void Boundary::scan(Parser& parser, std::u16string_view units) {
+  parser.begin();
+  const Scanner::Summary summary = Scanner(parser.document(), units).scan();
+  describe(parser, Status::Finished);
+  slots_[kByteIndex] = summary.reached;
+  slots_[kLine] = summary.isRegular ? static_cast<double>(summary.lineFeeds) : -1;
 }
 
 void Boundary::describe(Parser& parser, Status status) {

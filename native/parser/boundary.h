@@ -56,6 +56,10 @@ class Boundary {
   void feed(Parser& parser, std::string_view utf8, int32_t modeAndFlags);
   void resume(Parser& parser) { describe(parser, parser.resume()); }
 
+  // Leaves the Scanner's batch. The parser lends it names, and must be between inputs. The Summary
+  // goes to kByteIndex, and to kLine, which is -1 if the text is not regular.
+  void scan(Parser& parser, std::u16string_view units);
+
   // Writes the position of an offset in the window into the slots.
   void locate(Parser& parser, int32_t offset);
 

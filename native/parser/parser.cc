@@ -170,6 +170,10 @@ bool Parser::step() {
       !document_.isInCdata) {
     return passEpilog();
   }
+  if (document_.phase == Phase::Prolog && document_.has(Switch::OwnDtd) &&
+      !document_.prolog.hasDoctype) {
+    return seekDoctype();
+  }
   using Stop = FastLane::Stop;
   const Stop stop =
       usesLane_ ? FastLane(document_, entity.window, judge.floor()).take() : Stop::Declined;
@@ -215,6 +219,20 @@ bool Parser::openFragment() {
   }
   document_.phase = Phase::Content;
   return true;
+}
+
+// The own DTD must have been read before the root, with or without a DOCTYPE.
+bool Parser::seekDoctype() {
+  InputWindow& window = main_.window;
+  const char* const at = window.next();
+  const bool isFinal = main_.mode == Feed::Final;
+  if (window.pending().size() < 2 && !isFinal) return false;
+  if (*at == '<' ? at[1] != '!' && at[1] != '?' : !isSpace(*at) && !window.pending().empty()) {
+    main_.judge->implyDoctype();
+    return true;
+  }
+  return (usesLane_ && FastLane(document_, window, 0).takeMisc() == FastLane::Stop::Paused) ||
+         judgeOrMend();
 }
 
 // A document lasts until the next one begins, because comments and instructions may follow its

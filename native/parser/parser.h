@@ -55,6 +55,7 @@ class Parser {
   Status run();
   bool step();
   bool openFragment();
+  bool seekDoctype();
   bool passEpilog();
   bool judgeOrMend();
   bool isComplete() const;

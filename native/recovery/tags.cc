@@ -60,6 +60,9 @@ const char* Mender::scanAttributes(const char* at, bool& isEmpty) {
   for (;;) {
     const char* const next = skipSpace(at);
     if (next == end_) return nullptr;
+    // Only here is the last attribute known to be whole.
+    const int32_t tag = window_.consumed();
+    if (!document_.check(Limit::Attributes, memory_.attributes.size(), {tag, tag})) return nullptr;
     isEmpty = startsWith(next, "/>");
     if (isEmpty || *next == '>') return next + 1 + isEmpty;
     if (*next == '/') {
@@ -68,11 +71,7 @@ const char* Mender::scanAttributes(const char* at, bool& isEmpty) {
       continue;
     }
     if (next == at && at[-1] != '/') note(Repair::MissingSpace, XML_ERROR_INVALID_TOKEN, at);
-    const int32_t tag = window_.consumed();
-    if (!(at = scanAttribute(next)) ||
-        !document_.check(Limit::Attributes, memory_.attributes.size(), {tag, tag})) {
-      return nullptr;
-    }
+    if (!(at = scanAttribute(next))) return nullptr;
   }
 }
 

@@ -111,7 +111,7 @@ const char* Mender::readByte(const char* at) {
   const bool isCut = isCutSequence(between(at, end_));
   note(character == 0xFFFD ? Repair::ReplacedCharacter : Repair::WindowsByte,
        isCut ? XML_ERROR_PARTIAL_CHAR : XML_ERROR_INVALID_TOKEN, at, {at, 1});
-  appendUtf8(text_, character);
+  appendUtf8(text_, static_cast<char32_t>(character));
   return at + 1;
 }
 

@@ -1,4 +1,4 @@
-// Sixteen bytes at once: SSE2, NEON, or plain loops elsewhere.
+// Sixteen bytes at once: SSE2, NEON, simd128, or plain loops elsewhere.
 #pragma once
 
 #include <algorithm>
@@ -12,6 +12,9 @@
 #elif defined(__AARCH64EL__) || defined(_M_ARM64)
 #define EXPAT_SAX_NEON
 #include <arm_neon.h>
+#elif defined(__wasm_simd128__)
+#define EXPAT_SAX_SIMD128
+#include <wasm_simd128.h>
 #endif
 
 #ifdef _MSC_VER
@@ -105,6 +108,29 @@ class Block {
  private:
   Block(uint8x16_t bytes) : bytes_(bytes) {}
   uint8x16_t bytes_;
+
+#elif defined(EXPAT_SAX_SIMD128)
+  Block equals(char byte) const { return wasm_i8x16_eq(bytes_, wasm_i8x16_splat(byte)); }
+  Block differsFrom(Block other) const { return wasm_i8x16_ne(bytes_, other.bytes_); }
+  Block below(char byte) const { return wasm_i8x16_lt(bytes_, wasm_i8x16_splat(byte)); }
+  Block operator|(Block other) const { return wasm_v128_or(bytes_, other.bytes_); }
+  Block operator&(Block other) const { return wasm_v128_and(bytes_, other.bytes_); }
+  Block except(Block other) const { return wasm_v128_andnot(bytes_, other.bytes_); }
+  unsigned first() const { return __builtin_ctz(wasm_i8x16_bitmask(bytes_) | 1 << kSize); }
+  Block operator-(Block other) const { return wasm_i8x16_sub(bytes_, other.bytes_); }
+  unsigned sum() const {
+    const v128_t sums = wasm_u32x4_extadd_pairwise_u16x8(wasm_u16x8_extadd_pairwise_u8x16(bytes_));
+    return wasm_i32x4_extract_lane(sums, 0) + wasm_i32x4_extract_lane(sums, 1) +
+           wasm_i32x4_extract_lane(sums, 2) + wasm_i32x4_extract_lane(sums, 3);
+  }
+  void widenTo(char16_t* target) const {
+    Block(wasm_u16x8_extend_low_u8x16(bytes_)).store(target);
+    Block(wasm_u16x8_extend_high_u8x16(bytes_)).store(target + 8);
+  }
+
+ private:
+  Block(v128_t bytes) : bytes_(bytes) {}
+  v128_t bytes_;
 
 #else
   Block equals(char byte) const {

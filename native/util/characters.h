@@ -103,7 +103,7 @@ inline void appendUtf8(std::string& target, char32_t code) {
 // For text whose surrogates are paired.
 inline void appendUtf8(std::string& target, std::u16string_view text) {
   for (size_t i = 0; i < text.size(); ++i) {
-    char32_t code = text[i];
+    auto code = static_cast<char32_t>(text[i]);
     if ((code & 0xFC00) == 0xD800) code = 0x10000 + ((code & 0x3FF) << 10 | (text[++i] & 0x3FF));
     appendUtf8(target, code);
   }

@@ -10,7 +10,7 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { listFiles } from '../digest.mjs';
+import { listFiles } from '../build/digest.mjs';
 import { cacheDirectory, run } from '../toolchain.mjs';
 import { cachedArchive, obtainSource } from '../vendor/archive.mjs';
 import { PrivateApt } from '../vendor/debian.mjs';

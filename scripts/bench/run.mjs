@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import { installManifest } from '../manifest.mjs';
+import { installManifest } from '../build/manifest.mjs';
 import { fromUser } from '../toolchain.mjs';
 import { toSvg } from './chart.mjs';
 import { DOCUMENT_NAMES, obtainDocuments } from './documents.mjs';

@@ -4,7 +4,7 @@ import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { cpus } from 'node:os';
 import path from 'node:path';
-import { compile, expatLibrary } from '../sources.mjs';
+import { compile, expatLibrary } from '../build/sources.mjs';
 import { cacheDirectory, root } from '../toolchain.mjs';
 import { CONTENDERS } from './contenders.mjs';
 import { obtainPugixml } from './documents.mjs';

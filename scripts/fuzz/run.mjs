@@ -2,8 +2,8 @@
 // Usage: npm run fuzz -- [SECONDS | FILE]. A file, such as a find, is run once.
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { digestFiles } from '../digest.mjs';
-import { compile, expatLibrary, HOOKS, shimSources } from '../sources.mjs';
+import { digestFiles } from '../build/digest.mjs';
+import { compile, expatLibrary, HOOKS, shimSources } from '../build/sources.mjs';
 import { cacheDirectory, fromUser, root, run } from '../toolchain.mjs';
 import { DICTIONARY, seeds } from './seeds.mjs';
 

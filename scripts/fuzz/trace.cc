@@ -1,10 +1,11 @@
-// Drives a Parser as lib/expat does, and writes down everything that JavaScript could see.
+// Drives a Parser as lib/reader does, and writes down everything that JavaScript could see.
 #include "trace.h"
 
 #include <limits>
 #include <random>
 
 #include "parser/parser.h"
+#include "scanner/scanner.h"
 #include "util/characters.h"
 
 namespace {
@@ -14,6 +15,14 @@ using namespace std::string_view_literals;
 
 constexpr int kDeepestEntity = 2;
 constexpr int kMostEntities = 16;
+
+// The Scanner has no verdict to compare. This is for the sanitizers.
+[[maybe_unused]] void scanAsString(Parser& parser, std::string_view bytes) {
+  std::u16string units;
+  for (const uint8_t byte : bytes) units += static_cast<char16_t>(byte < 0x80 ? byte : 257 * byte);
+  parser.begin();
+  Scanner(parser.document(), units).scan();
+}
 
 Settings settingsFor(const Case& test) {
   unsigned switches = 0;
@@ -180,5 +189,8 @@ Trace traceStock(const Case& test) {
     trace.openElements = 0;
     if (Tracer(test, parser, trace).read(test.document, 0)) trace.events.emplace_back("complete");
   }
+#ifdef EXPAT_SAX_TUNED
+  scanAsString(parser, test.document);
+#endif
   return trace;
 }

@@ -42,7 +42,7 @@ test('check is silent on good files, and points at the error in each bad one', (
     'bad.xml:2:9: mismatched tag: found </a> while <b> is still open; --recover would read it',
     '   日本 <b></a>',
     '             ^',
-    expect.stringMatching(/^missing.xml: ENOENT/),
+    'missing.xml: no such file or directory',
     '',
   ]);
 });
@@ -160,4 +160,50 @@ test('shows progress on a terminal while the input lasts, and clears it', async 
   await once(child, 'close');
   expect(shown).toContain('<stdin>: 0.0 MB');
   expect(shown.endsWith('\r\x1B[K')).toBe(true);
+});
+
+test('json prints the document in either shape, however deep it is', () => {
+  const xml = '<a k="v">x<b/></a>';
+  expect(linesOf(run(['json', '-'], xml))).toEqual([{ a: { '@k': 'v', b: '', '#text': 'x' } }]);
+  expect(linesOf(run(['json', '--shape', 'tree', '-'], xml))[0].children[0]).toBe('x');
+  const deep = `${'<a>'.repeat(20_000)}${'</a>'.repeat(20_000)}`;
+  expect(run(['json', '-'], deep).stderr).toContain('--limit depth=N');
+  expect(run(['json', '--limit', 'depth=20000', '-'], deep).stdout).toBe(
+    `${'{"a":'.repeat(20_000)}""${'}'.repeat(20_000)}\n`,
+  );
+});
+
+test('records takes several paths and a shape, and says when none matches', () => {
+  const xml = '<r><a>1</a><b>2</b><c/></r>';
+  expect(linesOf(run(['records', '--shape=compact', '-', 'a', 'b'], xml))).toEqual(['1', '2']);
+  expect(run(['records', '-', '/a'], xml)).toEqual({
+    status: 0,
+    stdout: '',
+    stderr: '<stdin>: no element matches "/a"\n',
+  });
+});
+
+test('format indents, and leaves text and mixed content as they are', () => {
+  expect(run(['format', '-'], '<r><!--c--><a> x </a><p>a<b>x</b></p><e></e></r>').stdout).toBe(
+    '<?xml version="1.0" encoding="UTF-8"?>\n' +
+      '<r>\n  <!--c-->\n  <a> x </a>\n  <p>a<b>x</b></p>\n  <e/>\n</r>\n',
+  );
+});
+
+test('--dtd validates against a DTD of your own', () => {
+  const at = withFiles({ 'r.dtd': '<!ELEMENT r EMPTY>' });
+  const check = (xml) => run(['check', '--valid', '--dtd', 'r.dtd', '-'], xml, at());
+  expect(check('<!DOCTYPE r SYSTEM "other.dtd"><r/>').status).toBe(0);
+  expect(check('<r>x</r>').stderr).toContain('expected it to be EMPTY');
+});
+
+test.each([
+  ['check --namespace f', 'unknown option "--namespace"; did you mean --namespaces?'],
+  ['check f --encoding', '--encoding needs a value'],
+  ['check --valid=1 f', '--valid takes no value'],
+  ['check --limit depth f', '--limit takes NAME=N, such as depth=50000, not "depth"'],
+  ['json --shape element f', 'json takes --shape compact or tree'],
+])('"%s" gets a plain message', (line, message) => {
+  const stderr = `expat-sax: ${message}\nTry "expat-sax --help".\n`;
+  expect(run(line.split(' '))).toEqual({ status: 2, stdout: '', stderr });
 });

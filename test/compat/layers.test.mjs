@@ -44,6 +44,26 @@ describe.each(Object.entries(READERS))('%s', (name, read) => {
   });
 });
 
+describe.each(['sax', 'saxes'])('%s', (name) => {
+  const read = READERS[name];
+  const many = (count, make) => Array.from({ length: count }, (_, i) => make(i)).join('');
+
+  test('keeps the limits on attributes, names and tokens', () => {
+    const tag = (count) => `<a${many(count, (i) => ` k${i}=""`)}/>`;
+    expect(read(tag(10_000))).toBe('');
+    expect(() => read(tag(10_001))).toThrow('limits.attributes');
+    expect(() => read(`<r>${many(1e6, (i) => `<n${i}/>`)}</r>`)).toThrow('limits.names');
+    const long = (i) => `<${'n'.repeat(16_400)}${i}/>`;
+    expect(() => read(`<r>${many(65, long)}</r>`)).toThrow('limits.longNames');
+    expect(() => read(`<!--${' '.repeat(64 << 20)}--><a/>`)).toThrow('limits.tokenBytes');
+  });
+
+  test('tokens and references may lie across the slices that the engine scans', () => {
+    const rows = many(9000, (i) => `<é k="&lt;${i}"><!--${i}-->${i}&amp;😀]</é>`);
+    expect(read(`<r>${rows}</r>`)).toBe(many(9000, (i) => `${i}&😀]`));
+  });
+});
+
 describe('sax', () => {
   test("without strict, it folds case, knows HTML's entities and keeps unknown ones", () => {
     const events = [];
@@ -55,23 +75,75 @@ describe('sax', () => {
   });
 
   test('takes several roots, and ENTITIES that are set at the DOCTYPE', () => {
-    const texts = [];
+    const events = [];
     const parser = sax.parser(true);
     parser.ondoctype = (text) => (parser.ENTITIES.e = text);
-    parser.ontext = (text) => texts.push(text);
+    parser.ontext = (text) => events.push(text);
+    parser.onerror = (error) => events.push(error.message.split('\n')[0]) && parser.resume();
     parser.write('<!DOCTYPE a><a>&e;</a><b>x</b>').close();
-    expect(texts).toEqual([' a', 'x']);
+    expect(events).toEqual([' a', 'Text data outside of root node.', 'x']);
   });
 
-  test('says so when it cannot recover, and refuses options that it cannot honour', () => {
-    const errors = [];
+  test('goes on after an error, and takes unquoted values if asked', () => {
+    const events = [];
+    const parser = sax.parser(true, { unquotedAttributeValues: true });
+    parser.onerror = (error) => events.push(error.message.split('\n')[0]) && parser.resume();
+    parser.onattribute = ({ value }) => events.push(value);
+    parser.write('<a></b>').write('<c k=v>');
+    expect(events).toEqual(['Unexpected close tag', 'Unmatched closing tag: b', 'v']);
+  });
+
+  test('keeps an unknown entity in a value, and has the places of sax in a CDATA section', () => {
+    const seen = [];
     const parser = sax.parser(true);
-    parser.onerror = (error) => errors.push(error.message.split('\n')[0]) && parser.resume();
-    parser.write('<a></b>').write('<c/>');
-    expect(errors).toEqual(['Unexpected close tag', expect.stringContaining('cannot recover')]);
-    expect(() => sax.parser(false, { unquotedAttributeValues: true })).toThrow(
-      'unquotedAttributeValues',
-    );
+    parser.onerror = ({ cause }) => seen.push(cause.code) && parser.resume();
+    parser.onattribute = ({ value }) => seen.push(value);
+    parser.write('<!DOCTYPE a SYSTEM "x"><a b="1&foo;2"/>').close();
+    parser.oncdata = () => seen.push(parser.position, parser.startTagPosition);
+    parser.write('<a><![CDATA[d]]></a>').close();
+    expect(seen).toEqual(['UNDEFINED_ENTITY', '1&foo;2', 16, 4]);
+  });
+
+  test('can be inherited from with call() and with class', () => {
+    function Old() {
+      sax.SAXStream.call(this, true);
+    }
+    Object.setPrototypeOf(Old.prototype, sax.SAXStream.prototype);
+    const names = [];
+    class New extends sax.SAXParser {
+      onclosetag(name) {
+        names.push(name);
+      }
+    }
+    new Old().on('closetag', (name) => names.push(name)).end('<old/>');
+    new New(true).write('<new/>').close();
+    sax.SAXParser(true).write('<plain/>').close();
+    expect(names).toEqual(['old', 'new']);
+  });
+
+  test('a listener may write, close, and run another parser', () => {
+    const events = [];
+    const parser = sax.parser(true);
+    parser.onend = () => events.push('end');
+    parser.onerror = () => parser.resume();
+    parser.onopentag = ({ name, attributes }) => {
+      events.push(name + Object.values(attributes));
+      READERS.saxes('<other><with k="1"/>more</other>');
+      if (name === 'a') parser.write('<c/><d/>');
+      if (name === 'c') parser.close();
+    };
+    parser.write('<a><b k="v"/>');
+    expect(events).toEqual(['a', 'bv', 'c', 'end']);
+  });
+
+  test('entities may not multiply the input, whatever maxEntityCount says', () => {
+    const parser = sax.parser(true, { unparsedEntities: true, maxEntityCount: Infinity });
+    Object.assign(parser.ENTITIES, {
+      a: 'x'.repeat(1e4),
+      b: '&a;'.repeat(100),
+      c: '&b;'.repeat(100),
+    });
+    expect(() => parser.write('<r>&c;</r>').close()).toThrow('limits.amplification');
   });
 
   test('its stream takes bytes cut anywhere, and throws an error that nobody hears', async () => {
@@ -101,12 +173,27 @@ describe('saxes', () => {
     expect(uris).toEqual(['urn:p', 'urn:q?']);
   });
 
-  test('names the file in errors, and refuses XML 1.1', () => {
+  test('names the file in errors, which have the words of saxes', () => {
     expect(() => new SaxesParser({ fileName: 'f.xml' }).write('<a>').close()).toThrow(
       'f.xml:1:3: unclosed tag: a',
     );
-    expect(() => new SaxesParser().write('<?xml version="1.1"?><a/>')).toThrow('XML 1.1');
-    expect(() => new SaxesParser({ defaultXMLVersion: '1.1' })).toThrow('XML 1.1');
+    expect(() => READERS.saxes('</root>')).toThrow('1:7: unmatched closing tag: root.');
+    expect(() => READERS.saxes('\uFEFF\uFEFF<a/>')).toThrow('text data outside of root node.');
+    expect(() => new SaxesParser({ xmlns: true }).write('<a xmlns:xmlns="u"/>')).toThrow(
+      'xmlns prefix must be bound to',
+    );
+  });
+
+  test.each(['1.1', '1.7'])('reads version %s by the rules of XML 1.1', (version) => {
+    expect(READERS.saxes(`<?xml version="${version}"?><a>&#1;\x85</a>`)).toBe('\x01\n');
+  });
+
+  test('a text over 16 MiB is one event', () => {
+    const lengths = [];
+    const parser = new SaxesParser();
+    parser.on('text', ({ length }) => lengths.push(length));
+    parser.write(`<a>${'x'.repeat(17 << 20)}</a>`).close();
+    expect(lengths).toEqual([17 << 20]);
   });
 });
 

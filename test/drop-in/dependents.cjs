@@ -25,8 +25,6 @@ function filesIn(directory, ending) {
 }
 
 const read = (file) => fs.readFileSync(file, 'utf8');
-/** sax leaves CR LF as it is, where XML and our layer make it LF. */
-const readForSax = (file) => read(file).replaceAll('\r\n', '\n');
 const flags = filesIn('flag-icons/flags/4x3', '.svg');
 const someFlags = flags.filter((_, i) => i % 6 === 0);
 const data = [...filesIn('xml2json/test/fixtures', '.xml'), ...filesIn('sitemap/schema', '.xsd')];
@@ -39,12 +37,11 @@ const PROGRAMS = {
   xml2js: () =>
     [{}, { xmlns: true, trim: true, normalize: true }, { strict: false }].flatMap((options) =>
       [...flags, ...data].map(
-        orError((file) => require('xml2js').parseStringPromise(readForSax(file), options)),
+        orError((file) => require('xml2js').parseStringPromise(read(file), options)),
       ),
     ),
 
-  'xml-js': () =>
-    [...flags, ...data].map(orError((file) => require('xml-js').xml2js(readForSax(file)))),
+  'xml-js': () => [...flags, ...data].map(orError((file) => require('xml-js').xml2js(read(file)))),
 
   svgo() {
     const withEntity =

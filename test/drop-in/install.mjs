@@ -1,3 +1,3 @@
-import { installManifest } from '../../scripts/manifest.mjs';
+import { installManifest } from '../../scripts/build/manifest.mjs';
 
 export const setup = () => installManifest(new URL('.', import.meta.url));

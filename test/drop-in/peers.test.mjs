@@ -1,14 +1,59 @@
-// Each layer against the real peer, on generated documents.
+// Each layer against the real peer, on generated documents, clean and damaged, in random chunks.
+import { isUtf8 } from 'node:buffer';
 import { createRequire } from 'node:module';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { check, chunkSizes, cut, documents } from '../support/documents.mjs';
+import { check, chunkSizes, cut, damagedDocuments, documents } from '../support/documents.mjs';
 
 const require = createRequire(import.meta.url);
 const both = (peer) => [require(peer), require(`../../dist/${peer}.js`)];
-const snapshot = (value) => JSON.parse(JSON.stringify(value));
+const snapshot = (...values) =>
+  JSON.stringify(values, (_, value) => (value instanceof Error ? value.message : value));
 const switches = (...names) =>
   fc.record(Object.fromEntries(names.map((name) => [name, fc.boolean()])));
+const RUNS = Number(process.env.RUNS ?? 3000);
+
+/** Pieces of markup in any order, which reach what damage to a good document rarely does. */
+const soup = fc
+  .array(
+    fc.constantFrom(
+      ...'< > / = " \' & ; ? ! - ] [ : a B é 😀 \0 \x85 \u2028 \uFEFF'.split(' '),
+      ...[
+        ' ',
+        ' ',
+        '\n',
+        '\r',
+        '\r\n',
+        '\t',
+        '<a>',
+        '<a>',
+        '</a>',
+        '<B/>',
+        '<p:a',
+        '<a ',
+        '</B',
+        '/>',
+      ],
+      ...[
+        ' k="v"',
+        ' k=v',
+        ' p:k="1"',
+        ' xmlns:p="u"',
+        ' xmlns=""',
+        ' xmlns:xml="u"',
+        ' xmlns:p=""',
+      ],
+      ...['&amp;', '&AMP;', '&#65;', '&#X41;', '&#1;', '&nbsp;', '&e;', '&m;', '<!--', '-->', '--'],
+      ...['<![CDATA[', ']]>', '<?p', '?>', '<?xml', ' version="1.1"', '<?xml version="1.1"?>'],
+      ...[' encoding="x"', '<!DOCTYPE a', '<!ENTITY', '<script>', '</script>', '<!x>'],
+    ),
+    { maxLength: 24, size: 'max' },
+  )
+  .map((pieces) => pieces.join(''));
+const inputs = fc.oneof(documents(), damagedDocuments(3).map(String), soup, soup);
+/** Large chunks have the engine's scan take most tokens; small ones, the layer's own reading. */
+const sizes = fc.oneof(chunkSizes, fc.constant([1e6]));
+const ENTITIES = { e: 'text', m: '<i k="&e;">&e;</i>' };
 
 /** Where a parser cuts text is not part of its contract. */
 function joined(events, ...kinds) {
@@ -20,42 +65,40 @@ function joined(events, ...kinds) {
   return result;
 }
 
-test('sax', () => {
-  // sax does not normalise line ends and attribute values.
-  const inputs = documents({ dtd: false, normalized: false });
-  const options = switches('xmlns', 'trim', 'normalize', 'lowercase');
-  check(1000, inputs, chunkSizes, fc.boolean(), options, (whole, sizes, strict, opt) => {
-    // Unless strict, sax reports markup after the root as text.
-    const xml = strict ? whole : whole.replace(/(?<=<\/root>).*/s, '');
+test('sax: every event and every error, at the same place', () => {
+  const options = switches(
+    ...['xmlns', 'trim', 'normalize', 'lowercase', 'noscript', 'strictEntities'],
+    ...['unparsedEntities', 'unquotedAttributeValues'],
+  );
+  check(RUNS, inputs, sizes, fc.boolean(), options, (xml, sizes, strict, opt) => {
     const [theirs, ours] = both('sax').map((sax) => {
       const events = [];
       const parser = sax.parser(strict, { ...opt });
+      Object.assign(parser.ENTITIES, ENTITIES);
       for (const name of sax.EVENTS) {
         parser[`on${name}`] = (node) => {
-          const place = /^(open|close)tag$/.test(name)
-            ? [parser.line, parser.position, parser.startTagPosition]
-            : [];
-          events.push(snapshot([name, node, ...place]));
+          const { line, column, position, startTagPosition } = parser.resume();
+          const tagStart = name === 'ready' ? 0 : (startTagPosition ?? 0);
+          events.push(snapshot(name, node, line, column, position, tagStart));
         };
       }
       for (const chunk of cut(xml, sizes)) parser.write(chunk);
       parser.close();
-      return joined(events, 'cdata');
+      // sax 1.6 takes this, and xml-js relies on that.
+      return events.filter((event) => !event.includes('CDATA section outside of root node'));
     });
     expect(ours).toEqual(theirs);
   });
 });
 
-test('saxes', () => {
-  check(1000, documents({ dtd: false }), chunkSizes, switches('xmlns'), (xml, sizes, opt) => {
+test('saxes: every event and every error, at the same place', () => {
+  check(RUNS, inputs, sizes, switches('xmlns', 'fragment'), (xml, sizes, opt) => {
     const [theirs, ours] = both('saxes').map(({ EVENTS, SaxesParser }) => {
       const events = [];
       const parser = new SaxesParser(opt);
+      Object.assign(parser.ENTITIES, ENTITIES);
       for (const name of EVENTS) {
-        parser.on(name, (...args) => {
-          const place = /^(open|close)tag$/.test(name) ? [parser.line, parser.column] : [];
-          events.push(snapshot([name, ...args, ...place]));
-        });
+        parser.on(name, (node) => events.push(snapshot(name, node, parser.line, parser.column)));
       }
       for (const chunk of cut(xml, sizes)) parser.write(chunk);
       parser.close();
@@ -65,23 +108,30 @@ test('saxes', () => {
   });
 });
 
-test('node-expat', () => {
+test('node-expat: the same events, and the same first error', () => {
   const names =
     'startElement endElement text processingInstruction comment xmlDecl startCdata endCdata entityDecl';
-  check(1000, documents(), chunkSizes, (xml, sizes) => {
+  const bytes = fc.oneof(
+    documents().map((xml) => Buffer.from(xml)),
+    damagedDocuments(),
+  );
+  // Its expat takes some bytes that are no UTF-8 for a part of a name.
+  check(RUNS, bytes.filter(isUtf8), chunkSizes, (xml, sizes) => {
     const [theirs, ours] = both('node-expat').map(({ Parser }) => {
       const events = [];
       const parser = new Parser();
+      const place = () => [parser.getCurrentLineNumber(), parser.getCurrentByteIndex()];
       for (const name of names.split(' ')) {
-        parser.on(name, (...args) => {
-          const place =
-            name === 'startElement'
-              ? [parser.getCurrentLineNumber(), parser.getCurrentByteIndex()]
-              : [];
-          events.push([name, ...args, ...place]);
-        });
+        parser.on(name, (...args) =>
+          events.push([name, ...args, ...(name === 'startElement' ? place() : [])]),
+        );
       }
-      for (const chunk of cut(Buffer.from(xml), sizes)) expect(parser.parse(chunk)).toBe(true);
+      const isFine = cut(xml, sizes).every((chunk) => parser.parse(chunk));
+      if (!isFine || !parser.parse(Buffer.alloc(0), true)) {
+        // How much of the text before an error it reports depends on the chunks.
+        while (events.at(-1)?.[0] === 'text') events.pop();
+        events.push(['error', parser.getError(), parser.getCurrentColumnNumber(), ...place()]);
+      }
       return joined(events, 'text');
     });
     expect(ours).toEqual(theirs);

@@ -1,7 +1,7 @@
 // Our patches and the fast lane must not change what expat says.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { buildAddon } from '../../scripts/addon.mjs';
+import { buildAddon } from '../../scripts/build/addon.mjs';
 import { chunkSizes, cut, damagedDocuments, documents, SEED } from '../support/documents.mjs';
 import { traceOf } from '../support/events.mjs';
 import { inChild, isSanitized } from '../support/system.mjs';

@@ -1,0 +1,103 @@
+import { parseArgs } from 'node:util';
+import { resolveLimits } from '../reader/limits';
+import type { Options } from '../reader/options';
+import { quote } from '../sax/printable';
+
+export const USAGE = `Usage: expat-sax COMMAND [OPTION...] FILE
+
+Commands:
+  check FILE...        Check that each file is well-formed; say nothing if it is
+  events FILE          Print the SAX events, as JSON Lines
+  records FILE PATH... Print the elements that match a PATH, such as /feed/entry, as JSON Lines
+  json FILE            Print the whole document as JSON
+  format FILE          Print the document indented, in UTF-8
+  stats FILE           Count the elements, attributes and text
+
+FILE may be gzip-compressed, and - is standard input.
+
+Options:
+  --namespaces         Resolve and check namespaces
+  --encoding NAME      Override the encoding that the file declares
+  --entities html      Know HTML's entities, such as &nbsp;
+  --fragment           Allow text and several elements at the top
+  --recover            Mend a malformed file, with a warning for each repair
+  --multiple-documents Read one document after another
+  --xml11              Read a file that declares XML 1.1 by its rules
+  --external-entities  Read the external DTD and external entities (trusted files only)
+  --valid              Validate against the DTD; without --dtd, reads external entities too
+  --dtd FILE           Use this DTD, and open nothing that the document names
+  --shape NAME         For records and json: compact, tree, or (for records) element
+  --limit NAME=N       Change a limit, such as depth=50000 or recordBytes=Infinity
+  -h, --help           Show this help
+  -v, --version        Show the version
+
+Exit status: 0 if all is well, 1 for a file that is bad or unreadable, 2 for a wrong command line.
+`;
+
+const FLAGS = {
+  namespaces: { type: 'boolean' },
+  encoding: { type: 'string' },
+  entities: { type: 'string' },
+  fragment: { type: 'boolean' },
+  recover: { type: 'boolean' },
+  'multiple-documents': { type: 'boolean' },
+  xml11: { type: 'boolean' },
+  'external-entities': { type: 'boolean' },
+  valid: { type: 'boolean' },
+  dtd: { type: 'string' },
+  shape: { type: 'string' },
+  limit: { type: 'string', multiple: true },
+  help: { type: 'boolean', short: 'h' },
+  version: { type: 'boolean', short: 'v' },
+} as const;
+
+type Parsed = ReturnType<typeof parseArgs<{ options: typeof FLAGS; allowPositionals: true }>>;
+
+/** Throws in plain words, where parseArgs() would explain itself to a programmer. */
+export function parseFlags(args: string[]): Parsed {
+  const config = { args, options: FLAGS, allowPositionals: true } as const;
+  for (const token of parseArgs({ ...config, strict: false, tokens: true }).tokens) {
+    if (token.kind !== 'option') continue;
+    const { name, rawName, value, inlineValue } = token;
+    if (!Object.hasOwn(FLAGS, name))
+      throw new Error(`unknown option ${quote(rawName)}${guess(name)}`);
+    const needsValue = FLAGS[name as keyof typeof FLAGS].type === 'string';
+    const hasValue = value !== undefined && (inlineValue || !/^-./.test(value));
+    if (needsValue !== hasValue) {
+      throw new Error(`${rawName} ${needsValue ? 'needs a' : 'takes no'} value`);
+    }
+  }
+  return parseArgs(config);
+}
+
+function guess(name: string): string {
+  const similar = Object.keys(FLAGS).find((flag) => flag.slice(0, 3) === name.slice(0, 3));
+  return similar ? `; did you mean --${similar}?` : '';
+}
+
+export function optionsFrom(flags: Parsed['values']): Options {
+  if (flags.entities !== undefined && flags.entities !== 'html') {
+    throw new Error('--entities takes only "html"');
+  }
+  const rival = (['multiple-documents', 'dtd'] as const).find((flag) => flags[flag] !== undefined);
+  if (flags.fragment && rival) throw new Error(`--fragment and --${rival} rule each other out`);
+  return {
+    namespaces: flags.namespaces,
+    encoding: flags.encoding,
+    entities: flags.entities,
+    fragment: flags.fragment,
+    recover: flags.recover,
+    multipleDocuments: flags['multiple-documents'],
+    xml11: flags.xml11,
+    externalEntities: flags['external-entities'],
+    validation: flags.valid,
+    dtd: flags.dtd,
+    limits: flags.limit && resolveLimits(Object.fromEntries(flags.limit.map(limitFrom))),
+  };
+}
+
+function limitFrom(text: string): [string, number] {
+  const [, name, number] = /^(\w+)=(.+)$/.exec(text) ?? [];
+  if (name && Number(number) >= 0) return [name, Number(number)];
+  throw new Error(`--limit takes NAME=N, such as depth=50000, not ${quote(text)}`);
+}

@@ -1,0 +1,51 @@
+// The reader's limits, for one document of a layer. Sizes are in UTF-16 units.
+import { describeExcess } from '../../reader/limits';
+import type { Limits } from '../../reader/limits';
+
+const LONG_NAME = 16_000;
+
+export const LIMIT_EXCEEDED = 'limit exceeded';
+
+/** Ends the document, whatever its listeners make of other errors. */
+export class Excess extends Error {}
+
+let documents = 0;
+
+export class Budget {
+  readonly document = (documents = (documents + 1) % 2 ** 30) + 1;
+  /** With repeats. Few documents have enough of them to be worth a Set. */
+  private recentNames: string[] = [];
+  private names: Set<string> | null = null;
+  private longNames: Set<string> | null = null;
+  /** How much has been written to the parser. */
+  input = 0;
+  private replaced = 0;
+
+  constructor(readonly limits: Limits) {}
+
+  check(limit: keyof Limits, amount: number): void {
+    if (amount > this.limits[limit]) this.refuse(limit);
+  }
+
+  refuse(limit: keyof Limits): never {
+    throw new Excess(`${LIMIT_EXCEEDED}: ${describeExcess(limit, this.limits)}`);
+  }
+
+  countName(name: string): void {
+    if (name.length > LONG_NAME) {
+      this.check('longNames', (this.longNames ??= new Set()).add(name).size);
+    }
+    if (this.names !== null) {
+      // A slice would keep its whole chunk alive.
+      if (!this.names.has(name)) this.check('names', this.names.add(` ${name}`.slice(1)).size);
+    } else if (this.recentNames.push(name) === 256) {
+      this.names = new Set(this.recentNames.splice(0));
+    }
+  }
+
+  countReplacement(length: number): void {
+    const output = this.input + (this.replaced += length);
+    if (output < this.limits.amplificationThreshold) return;
+    this.check('amplification', output / this.input);
+  }
+}

@@ -1,0 +1,62 @@
+import { isAscii, isUtf8, transcode } from 'node:buffer';
+import { asBuffer } from '../../input/chunk-reader';
+
+/** Below this, `transcode` costs more than it saves. */
+const WORTH_TRANSCODING = 512;
+
+/**
+ * The peers take bytes for UTF-8 whatever the declaration says, and programs convert them first.
+ * Only UTF-16 is told apart, by how it begins. A byte-order mark stays in the text.
+ */
+export class ByteDecoder {
+  /** As sax names it. Null until two bytes have come. */
+  encoding: 'utf8' | 'utf-16le' | 'utf-16be' | null = null;
+  /** What the next chunk has to complete. */
+  private held: Buffer | null = null;
+  private utf16: InstanceType<typeof TextDecoder> | null = null;
+
+  decode(chunk: Uint8Array): string {
+    const bytes = this.held ? Buffer.concat([this.held, chunk]) : asBuffer(chunk);
+    this.held = null;
+    if (this.encoding === null) {
+      if (bytes.length < 2) return this.hold(bytes, 0);
+      this.detect(bytes);
+    }
+    if (this.utf16) return this.utf16.decode(bytes, { stream: true });
+    if (isAscii(bytes)) return bytes.toString('latin1');
+    return this.hold(bytes, wholeCharacters(bytes));
+  }
+
+  end(): string {
+    const rest = this.utf16?.decode() ?? this.held?.toString() ?? '';
+    this.held = null;
+    return rest;
+  }
+
+  private detect([first, second]: Buffer): void {
+    if (first === 0 || (first === 0xfe && second === 0xff)) this.encoding = 'utf-16be';
+    else if (second === 0 || (first === 0xff && second === 0xfe)) this.encoding = 'utf-16le';
+    else return void (this.encoding = 'utf8');
+    this.utf16 = new TextDecoder(this.encoding, { ignoreBOM: true });
+  }
+
+  /** Returns the UTF-8 before `from`. */
+  private hold(bytes: Buffer, from: number): string {
+    if (from < bytes.length) this.held = Buffer.from(bytes.subarray(from));
+    const whole = bytes.subarray(0, from);
+    // Several times as fast as toString(), but it needs ICU and valid input.
+    return from >= WORTH_TRANSCODING && process.versions.icu && isUtf8(whole)
+      ? transcode(whole, 'utf8', 'utf16le').toString('utf16le')
+      : whole.toString();
+  }
+}
+
+/** How many bytes come before a character that the end has cut. */
+function wholeCharacters(bytes: Buffer): number {
+  for (let back = 1; back <= 3 && back <= bytes.length; back++) {
+    const byte = bytes[bytes.length - back];
+    if (byte < 0x80) break;
+    if (byte >= 0xc0) return Math.clz32(~byte << 24) > back ? bytes.length - back : bytes.length;
+  }
+  return bytes.length;
+}

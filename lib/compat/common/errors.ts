@@ -1,0 +1,36 @@
+import { SAXParseException } from '../../sax/exceptions';
+import type { ErrorCode } from '../../sax/error-codes';
+import { LIMIT_EXCEEDED } from './budget';
+
+/** By the words of either peer. */
+const CODES: [RegExp, ErrorCode][] = [
+  [new RegExp(`^${LIMIT_EXCEEDED}`), 'LIMIT_EXCEEDED'],
+  [/^(unexpected close|unmatched closing) tag/i, 'TAG_MISMATCH'],
+  [/^(unclosed|document must contain)/i, 'NO_ELEMENTS'],
+  [/^unexpected end/i, 'UNCLOSED_TOKEN'],
+  [/^(undefined|invalid character) entity/i, 'UNDEFINED_ENTITY'],
+  [/^malformed character entity/, 'BAD_CHAR_REF'],
+  [/^duplicate attribute/, 'DUPLICATE_ATTRIBUTE'],
+  [/^(text data outside|documents may contain)/i, 'JUNK_AFTER_DOC_ELEMENT'],
+  [/^unbound namespace prefix/i, 'UNBOUND_PREFIX'],
+];
+
+/** Gives a peer's error a SAXParseException as its `cause`, which is made if someone looks. */
+export function withCause(error: Error, reason: string, line: number, column: number): Error {
+  let cause: unknown;
+  const make = (): SAXParseException => {
+    const code = CODES.find(([words]) => words.test(reason))?.[1] ?? 'INVALID_TOKEN';
+    const place = {
+      getLineNumber: () => line,
+      getColumnNumber: () => column,
+      getPublicId: () => null,
+      getSystemId: () => null,
+    };
+    return new SAXParseException(reason, null, place, { code });
+  };
+  return Object.defineProperty(error, 'cause', {
+    configurable: true,
+    get: () => (cause ??= make()),
+    set: (other: unknown) => (cause = other),
+  });
+}

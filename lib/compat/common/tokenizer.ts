@@ -1,0 +1,221 @@
+// The way of a layer's input. The engine scans it for plain tokens, which go straight to the layer's
+// events. Whatever is left, the layer reads a character at a time, by the rules of its peer.
+import { Event, FieldWord, Head, Trait, Word } from '../../engine/batch';
+import { Engine } from '../../engine/engine';
+import { Excess } from './budget';
+import type { Budget } from './budget';
+import type { Cursor, Reading } from './cursor';
+
+/** As in native/scanner/scanner.h. */
+const SLICE = 16 * 1024;
+/** Less is not worth the call. */
+const SHORTEST_SLICE = 4;
+
+export abstract class Tokenizer {
+  /** Listeners are running. */
+  isBusy = false;
+  /** The limit that has ended the document. */
+  excess: string | null = null;
+
+  /** The token that the last chunk has cut. */
+  private task: Reading | null = null;
+  private tokenStart = 0;
+  private engine: Engine | null = null;
+  /** Where the scanned slice begins in the chunk, its next record, and when to scan again. */
+  private offset = 0;
+  private record = 0;
+  private nextScan = 0;
+
+  constructor(
+    readonly input: Cursor,
+    readonly budget: Budget,
+  ) {}
+
+  /** Reads one token, or some text. It must take at least a character, or change the state. */
+  protected abstract readToken(): Reading;
+  /** Whether a plain token would mean what it says, here. */
+  protected abstract get takesPlainTokens(): boolean;
+  protected abstract fail(message: string): void;
+
+  // For plain tokens. Offsets are the chunk's. Those that can decline do so before any event.
+  /** An indent is an index into INDENTS. */
+  protected abstract takeText(from: number, to: number, traits: number, indent: number): boolean;
+  protected abstract takeComment(from: number, to: number, traits: number): boolean;
+  protected abstract takeCdata(from: number, to: number, traits: number): boolean;
+  protected abstract attributeValue(source: string, traits: number): string | null;
+  protected abstract takeTagStart(from: number, name: string): void;
+  protected abstract takeAttribute(name: string, value: string): void;
+  protected abstract takeTagEnd(isEmpty: boolean): void;
+  protected abstract takeEndTag(from: number, to: number, name: string): void;
+
+  get isInToken(): boolean {
+    return this.task !== null;
+  }
+
+  /** The character that was read last, while a chunk is being read. */
+  get lastUnit(): string {
+    return this.input.text.charAt(this.input.at - 1);
+  }
+
+  write(chunk: string): void {
+    if (this.excess !== null) return this.fail(this.excess);
+    this.isBusy = true;
+    this.budget.input += chunk.length;
+    this.input.load(chunk);
+    this.nextScan = 0;
+    try {
+      this.read();
+    } catch (error) {
+      this.task = null;
+      if (!(error instanceof Excess)) throw error;
+      this.fail((this.excess = error.message));
+    } finally {
+      this.isBusy = false;
+      this.input.load('');
+      this.engine?.release();
+      this.engine = null;
+    }
+  }
+
+  /** For a listener: drops the chunk after the current token. */
+  stop(): void {
+    this.input.text = this.input.text.slice(0, (this.input.end = this.input.at));
+    this.record = 2 ** 30;
+  }
+
+  /** For a CDATA section, which is text, and may have any length. */
+  liftTokenLimit(): void {
+    this.tokenStart = Infinity;
+  }
+
+  private read(): void {
+    const { input, budget } = this;
+    while (input.hasInput()) {
+      if (this.task === null) {
+        if (input.depth === 0 && this.takesPlainTokens && this.takeScanned()) continue;
+        this.tokenStart = input.position;
+        this.task = this.readToken();
+      }
+      if (input.depth === 0) {
+        const last = this.tokenStart + budget.limits.tokenBytes - input.base;
+        input.end = last < input.text.length ? last : input.text.length;
+        if (input.end <= input.at) budget.refuse('tokenBytes');
+      }
+      if (this.task.next().done) this.task = null;
+    }
+  }
+
+  /** Returns whether it has moved on. */
+  private takeScanned(): boolean {
+    const { input } = this;
+    const start = input.at;
+    if (start >= this.nextScan && input.text.length - start >= SHORTEST_SLICE) this.scan();
+    const { engine, offset } = this;
+    if (engine === null) return false;
+    this.replay(engine);
+    const { byteIndex: reached, line: lineFeeds } = engine.end;
+    if (start < offset + reached && input.at === offset + reached && lineFeeds >= 0) {
+      input.passLines(offset, input.at, lineFeeds);
+    }
+    return input.at > start;
+  }
+
+  private scan(): void {
+    const { text, at } = this.input;
+    const engine = (this.engine ??= Engine.borrow());
+    engine.scan(text.slice(at, at + SLICE));
+    const { names, countedBy } = engine.vocabulary;
+    while (countedBy.length < names.length) countedBy.push(0);
+    this.offset = at;
+    this.record = 0;
+    // Never after a short way: that could scan the same text any number of times.
+    const isLast = at + SLICE >= text.length;
+    this.nextScan = at + (isLast ? SLICE : Math.max(engine.end.byteIndex, SLICE / 2));
+  }
+
+  /** Takes records for as long as each begins where the input stands. */
+  private replay(engine: Engine): void {
+    const { input, offset } = this;
+    while (this.record < engine.wordCount) {
+      const { record } = this;
+      const { words } = engine; // they move when a listener runs another parser
+      const from = offset + words[record + Word.From];
+      if (from > input.at) return;
+      const head = words[record];
+      this.record += Word.FirstField + FieldWord.Count * (head >> Head.CountShift);
+      if (from < input.at) continue;
+
+      const to = offset + words[record + Word.To];
+      const value = words[record + Word.Value];
+      const kind: Event = head & Trait.KindMask;
+      if (kind === Event.Characters) {
+        if (!this.takeText(from, to, head, value)) return;
+        input.at = to;
+        continue;
+      }
+      if (kind === Event.StartElement) {
+        if (!this.takeStartTag(engine, record, from, to)) return;
+      } else if (kind === Event.EndElement) {
+        this.takeEndTag(from, to, engine.vocabulary.names[value]);
+      } else if (kind === Event.Comment) {
+        if (!this.takeComment(from, to, head)) return;
+      } else if (!this.takeCdata(from, to, head)) {
+        return;
+      }
+      if (!this.takesPlainTokens) return;
+    }
+  }
+
+  private takeStartTag(engine: Engine, record: number, from: number, to: number): boolean {
+    const { input, offset } = this;
+    const { text } = input;
+    const head = engine.words[record];
+    const count = head >> Head.CountShift;
+    let field = record + Word.FirstField;
+    const needsWork = head & (Trait.HasReferences | Trait.HasSpaces | Trait.IsUnusual);
+    const values = needsWork ? this.valuesOf(engine, field, count, head) : null;
+    if (needsWork && values === null) return false;
+
+    this.takeTagStart(from, this.nameAt(engine, record + Word.Value));
+    for (let i = 0; i < count; i++, field += FieldWord.Count) {
+      const { words } = engine;
+      const end = offset + words[field + FieldWord.To];
+      const value = values ? values[i] : text.slice(offset + words[field + FieldWord.From], end);
+      input.at = end + 1;
+      this.takeAttribute(this.nameAt(engine, field), value);
+    }
+    input.at = to;
+    this.takeTagEnd((head & Trait.IsEmpty) !== 0);
+    return true;
+  }
+
+  private valuesOf(
+    { words }: Engine,
+    field: number,
+    count: number,
+    traits: number,
+  ): string[] | null {
+    const { input, offset } = this;
+    const values: string[] = [];
+    for (; values.length < count; field += FieldWord.Count) {
+      const from = offset + words[field + FieldWord.From];
+      const value = this.attributeValue(
+        input.text.slice(from, offset + words[field + FieldWord.To]),
+        traits,
+      );
+      if (value === null) return null;
+      values.push(value);
+    }
+    return values;
+  }
+
+  private nameAt({ words, vocabulary }: Engine, word: number): string {
+    const index = words[word];
+    const name = vocabulary.names[index];
+    if (vocabulary.countedBy[index] !== this.budget.document) {
+      vocabulary.countedBy[index] = this.budget.document;
+      this.budget.countName(name);
+    }
+    return name;
+  }
+}

@@ -1,0 +1,68 @@
+// sax's option xmlns. A tag's `ns` is its parent's, or inherits from that if the tag declares any.
+import { setOwn } from '../../sax/attributes';
+import { XML_NAMESPACE, XMLNS_NAMESPACE } from '../../sax/syntax';
+import type { Tree } from './tree';
+import type { QualifiedTag } from './types';
+
+export const ROOT_BINDINGS: Record<string, string> = { xml: XML_NAMESPACE, xmlns: XMLNS_NAMESPACE };
+
+function prefixOf(name: string, colon: number): string {
+  return colon < 0 ? '' : name.slice(0, colon);
+}
+
+/** sax drops what follows a second colon. */
+function localOf(name: string, colon: number): string {
+  if (colon < 0) return name;
+  const second = name.indexOf(':', colon + 1);
+  return name.slice(colon + 1, second < 0 ? name.length : second);
+}
+
+export function declarePrefix(tree: Tree, attribute: string, uri: string): void {
+  if (attribute !== 'xmlns' && attribute[5] !== ':') return;
+  const prefix = attribute === 'xmlns' ? '' : localOf(attribute, 5);
+  if ((prefix === 'xml' || prefix === 'xmlns') && uri !== ROOT_BINDINGS[prefix]) {
+    const rule = `${prefix}: prefix must be bound to ${ROOT_BINDINGS[prefix]}`;
+    return tree.failIfStrict(`${rule}\nActual: ${uri}`);
+  }
+  const tag = tree.tag as QualifiedTag;
+  if (tag.ns === tree.bindings) tag.ns = Object.create(tag.ns) as typeof tag.ns;
+  tag.ns[prefix] = uri;
+}
+
+/** Resolves the current tag and its attributes, and reports them. */
+export function openScope(tree: Tree, attributeNames: string[]): void {
+  const tag = tree.tag as QualifiedTag;
+  const { ns, attributes } = tag;
+  const { tagName } = tree;
+  const colon = tagName.indexOf(':');
+  tag.prefix = prefixOf(tagName, colon);
+  tag.local = localOf(tagName, colon);
+  tag.uri = ns[tag.prefix] || '';
+  if (tag.prefix !== '' && tag.uri === '') tag.uri = unbound(tree, tag.prefix, tagName);
+  if (ns !== tree.bindings) {
+    for (const [prefix, uri] of Object.entries(ns)) tree.next().onopennamespace?.({ prefix, uri });
+  }
+
+  for (const name of attributeNames) {
+    const value = attributes[name] as unknown as string;
+    const colon = name.indexOf(':');
+    const prefix = name === 'xmlns' ? name : prefixOf(name, colon);
+    const local = name === 'xmlns' ? '' : localOf(name, colon);
+    const uri = prefix === '' ? '' : ns[prefix] || unbound(tree, prefix, prefix);
+    const attribute = { name, value, prefix, local, uri };
+    setOwn(attributes, name, attribute);
+    tree.next().onattribute?.(attribute);
+  }
+}
+
+/** The tag has been taken off the stack. */
+export function closeScope(tree: Tree, { ns }: QualifiedTag): void {
+  if (ns === tree.bindings) return;
+  for (const [prefix, uri] of Object.entries(ns)) tree.next().onclosenamespace?.({ prefix, uri });
+}
+
+/** The prefix then stands for itself. */
+function unbound(tree: Tree, prefix: string, shown: string): string {
+  tree.failIfStrict(`Unbound namespace prefix: ${JSON.stringify(shown)}`);
+  return prefix;
+}

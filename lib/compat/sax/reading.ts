@@ -1,0 +1,31 @@
+// What the careful readers of this folder have in common.
+import { BMP_NAME_START, NAME_REST } from '../../sax/syntax';
+import type { Reading } from '../common/cursor';
+import type { Part, Tree } from './tree';
+
+export const SPACES = /[ \t\r\n]*/y;
+// eslint-disable-next-line no-misleading-character-class
+export const NAME = new RegExp(`[${NAME_REST}${BMP_NAME_START}]*`, 'y');
+const NAME_START = new RegExp(`[${BMP_NAME_START}]`);
+
+export function isNameStart(unit: string): boolean {
+  return NAME_START.test(unit);
+}
+
+/** Adds a run to a part. Reads and returns the unit that ends it. */
+export function* collect(tree: Tree, part: Part, run: RegExp): Reading<string> {
+  for (const { input } = tree; ; yield) {
+    tree[part] += input.run(run);
+    const unit = input.next();
+    if (unit !== undefined) return unit;
+  }
+}
+
+/** Reads and returns the first unit that is no space. */
+export function* skipSpaces({ input }: Tree): Reading<string> {
+  for (; ; yield) {
+    input.run(SPACES);
+    const unit = input.next();
+    if (unit !== undefined) return unit;
+  }
+}

@@ -1,0 +1,95 @@
+import { Stream } from 'node:stream';
+import { ByteDecoder } from '../common/byte-decoder';
+import { callable, INITIALIZE } from './callable';
+import { Parser } from './parser';
+import { EVENTS } from './shared';
+import type { Host, SAXOptions } from './types';
+
+type AnyListener = (...args: never[]) => unknown;
+type Slots = Record<string, AnyListener | null | undefined>;
+
+/** The parser's own `onerror` and `onend` belong to the stream. */
+const FORWARDED = new Set<string | symbol>(
+  EVENTS.filter((name) => name !== 'error' && name !== 'end'),
+);
+
+const DECODER = Symbol('decoder');
+const IS_AT_START = Symbol('isAtStart');
+
+/** An old-style stream, which passes its input on as `data`. */
+class SAXStream extends Stream {
+  declare _parser: Parser & Host;
+  declare writable: boolean;
+  declare readable: boolean;
+  declare [DECODER]: ByteDecoder;
+  declare [IS_AT_START]: boolean;
+
+  [INITIALIZE](strict?: boolean, opt?: SAXOptions | null): void {
+    Reflect.apply(Stream, this, []);
+    this._parser = new Parser(strict, opt);
+    this.writable = this.readable = this[IS_AT_START] = true;
+    this[DECODER] = new ByteDecoder();
+    this._parser.onend = () => this.emit('end');
+    this._parser.onerror = (error) => {
+      this.emit('error', error); // throws if nobody listens
+      this._parser.resume();
+    };
+  }
+
+  write(data: string | Uint8Array): boolean {
+    const decoder = this[DECODER];
+    let text: string;
+    if (ArrayBuffer.isView(data)) {
+      text = decoder.decode(data);
+      this._parser.encoding = decoder.encoding;
+      if (this[IS_AT_START] && text !== '') {
+        this[IS_AT_START] = false;
+        if (text[0] === '\uFEFF') text = text.slice(1);
+      }
+    } else {
+      text = decoder.end() + String(data);
+    }
+    this._parser.write(text);
+    this.emit('data', text);
+    return true;
+  }
+
+  end(data?: string | Uint8Array | (() => void)): this {
+    if (typeof data !== 'function' && data?.length) this.write(data);
+    const rest = this[DECODER].end();
+    if (rest !== '') this.write(rest);
+    this._parser.end();
+    if (typeof data === 'function') data();
+    return this;
+  }
+
+  /** An event that nobody listens to is not even emitted. */
+  override on(event: string | symbol, listener: AnyListener): this {
+    if (FORWARDED.has(event)) {
+      slotsOf(this)[`on${String(event)}`] ||= (value) => this.emit(event, value);
+    }
+    return super.on(event, listener as () => void);
+  }
+}
+
+function slotsOf(stream: SAXStream): Slots {
+  return stream._parser as unknown as Slots;
+}
+
+for (const event of FORWARDED) {
+  const slot = `on${String(event)}`;
+  Object.defineProperty(SAXStream.prototype, slot, {
+    get(this: SAXStream) {
+      return slotsOf(this)[slot];
+    },
+    set(this: SAXStream, listener: AnyListener | null) {
+      if (listener) return void this.on(event, listener);
+      this.removeAllListeners(event);
+      slotsOf(this)[slot] = listener;
+    },
+  });
+}
+
+export const ParserStream = callable<[strict?: boolean, opt?: SAXOptions | null], Stream>(
+  SAXStream,
+);

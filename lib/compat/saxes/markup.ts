@@ -1,0 +1,139 @@
+// What begins with "<!" or "<?", read as saxes reads it.
+import { isNameToken } from '../../sax/syntax';
+import type { Reading } from '../common/cursor';
+import { isQuote, isSpace } from '../common/syntax';
+import { isNameStart, Stops } from './reader';
+import type { Reader } from './reader';
+import type { Tree } from './tree';
+import { readXmlDeclaration } from './xml-declaration';
+
+const KEYWORDS = ['--', '[CDATA[', 'DOCTYPE'] as const;
+const LONGEST_KEYWORD = 7;
+const DASH = new Stops('-');
+const BRACKET = new Stops(']');
+const QUESTION_MARK = new Stops('?');
+const QUOTE = { '"': new Stops('"'), "'": new Stops("'") };
+const IN_DOCTYPE = new Stops(`"'[>`);
+const IN_SUBSET = new Stops(`"'<]`);
+
+/** After the "<!". Without a keyword, each character up to the end of the input is an error. */
+export function* readKeyword({ reader }: Tree): Reading<(typeof KEYWORDS)[number]> {
+  for (let seen = ''; ;) {
+    const character = reader.next() ?? (yield* reader.awaitNext());
+    if (seen.length <= LONGEST_KEYWORD) seen += character;
+    const keyword = KEYWORDS.find((known) => known === seen);
+    if (keyword) return keyword;
+    if (seen.length >= LONGEST_KEYWORD) reader.fail('incorrect syntax.');
+  }
+}
+
+export function* readComment({ reader, listeners, parser }: Tree): Reading {
+  for (;;) {
+    yield* reader.gather(DASH);
+    let character = reader.next() ?? (yield* reader.awaitNext());
+    if (character === '-') {
+      const text = reader.take('text');
+      listeners.comment?.call(parser, text);
+      if ((character = reader.next() ?? (yield* reader.awaitNext())) === '>') return;
+      reader.fail('malformed comment.');
+      reader.text = '-';
+    }
+    reader.text += `-${character}`;
+  }
+}
+
+export function* readCdata(tree: Tree): Reading {
+  const { reader } = tree;
+  tree.checkPlace();
+  for (let isOver = false; !isOver;) {
+    yield* reader.gather(BRACKET);
+    let held = ']';
+    let character: string;
+    while ((character = reader.next() ?? (yield* reader.awaitNext())) === ']') {
+      if (held === ']]') reader.text += character;
+      held = ']]';
+    }
+    isOver = held === ']]' && character === '>';
+    if (!isOver) reader.text += held + character;
+  }
+  const text = reader.take('text');
+  tree.listeners.cdata?.call(tree.parser, text);
+}
+
+/** Its text is reported whole. The internal subset is read only to find its end. */
+export function* readDoctype(tree: Tree): Reading {
+  const { reader } = tree;
+  if (tree.sawDoctype || tree.sawRoot) tree.fail('inappropriately located doctype declaration.');
+  for (
+    let stops = IN_DOCTYPE, character: string;
+    (character = yield* reader.gather(stops)) !== '>';
+  ) {
+    reader.text += character;
+    if (isQuote(character)) yield* keepUpTo(reader, QUOTE[character]);
+    else if (character === '<') yield* keepMarkup(reader);
+    else stops = character === '[' ? IN_SUBSET : IN_DOCTYPE;
+  }
+  const text = reader.take('text');
+  tree.sawDoctype = true;
+  tree.listeners.doctype?.call(tree.parser, text);
+}
+
+function* keepNext(reader: Reader): Reading<string> {
+  const character = reader.next() ?? (yield* reader.awaitNext());
+  reader.text += character;
+  return character;
+}
+
+function* keepUpTo(reader: Reader, stop: Stops): Reading {
+  yield* reader.gather(stop);
+  reader.text += stop.characters;
+}
+
+/** Quotes and brackets mean nothing in a comment or an instruction. */
+function* keepMarkup(reader: Reader): Reading {
+  const first = yield* keepNext(reader);
+  if (first === '?') {
+    yield* keepUpTo(reader, QUESTION_MARK);
+    while ((yield* keepNext(reader)) !== '>');
+  }
+  if (first !== '!' || (yield* keepNext(reader)) !== '-' || (yield* keepNext(reader)) !== '-')
+    return;
+  for (;;) {
+    yield* keepUpTo(reader, DASH);
+    if ((yield* keepNext(reader)) !== '-') continue;
+    if ((yield* keepNext(reader)) === '>') return;
+    reader.fail('malformed comment.');
+  }
+}
+
+/** After the "<?". */
+export function* readInstruction(tree: Tree): Reading {
+  const { reader } = tree;
+  let target = '';
+  let character: string;
+  while (
+    (character = reader.next() ?? (yield* reader.awaitNext())) !== '?' &&
+    !isSpace(character)
+  ) {
+    const fits = target === '' ? isNameStart(character) : isNameToken(character);
+    if (!fits || (character === ':' && tree.namespaces)) {
+      tree.fail('disallowed character in processing instruction name.');
+    }
+    target += character;
+  }
+  if (target === 'xml') return yield* readXmlDeclaration(tree, character);
+  if (target === '') tree.fail('processing instruction without a target.');
+
+  if (character !== '?' && (character = yield* reader.skipSpaces()) !== '?')
+    reader.text = character;
+  for (;;) {
+    if (character !== '?') yield* reader.gather(QUESTION_MARK);
+    if ((character = reader.next() ?? (yield* reader.awaitNext())) === '>') break;
+    reader.text += character === '?' ? character : `?${character}`;
+  }
+  if (target.toLowerCase() === 'xml') {
+    tree.fail('the XML declaration must appear at the start of the document.');
+  }
+  const body = reader.take('text');
+  tree.listeners.processinginstruction?.call(tree.parser, { target, body });
+}

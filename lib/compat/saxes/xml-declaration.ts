@@ -1,0 +1,72 @@
+import type { Reading } from '../common/cursor';
+import { isQuote, isSpace } from '../common/syntax';
+import { Stops } from './reader';
+import type { Tree } from './tree';
+
+const NAME_END = new Stops('=? \n\t');
+const VALUE_END = { '"': new Stops('"?'), "'": new Stops("'?"), ' ': new Stops(' ?') };
+
+/** What each value must be, saxes' complaint if it is not, and the names that may follow it. */
+const FIELDS = {
+  version: [/^1\.\d+$/, 'version number must match /^1\\.[0-9]+$/.', ['encoding', 'standalone']],
+  encoding: [
+    /^[a-z][\w.-]*$/i,
+    'encoding value must match /^[A-Za-z0-9][A-Za-z0-9._-]*$/.',
+    ['standalone'],
+  ],
+  standalone: [/^(yes|no)$/, 'standalone value must match "yes" or "no".', []],
+} satisfies Record<string, [RegExp, string, string[]]>;
+
+/** `character` is the one after "<?xml". A "?" ends it, wherever that stands. */
+export function* readXmlDeclaration(tree: Tree, character: string): Reading {
+  const { reader, parser } = tree;
+  if (!tree.mayDeclare) tree.fail('an XML declaration must be at the start of the document.');
+  while (character !== '?' && (reader.name = yield* reader.skipSpaces()) !== '?') {
+    const value = yield* readPair(tree);
+    if (value === null) {
+      tree.fail('XML declaration is incomplete.');
+      break;
+    }
+    const name = reader.take('name');
+    if (Object.hasOwn(FIELDS, name)) setField(tree, name as keyof typeof FIELDS, value);
+    character = reader.next() ?? (yield* reader.awaitNext());
+    if (character === '?' || isSpace(character)) continue;
+    tree.fail('whitespace required.');
+    reader.unread(character);
+  }
+
+  while ((reader.next() ?? (yield* reader.awaitNext())) !== '>') {
+    tree.fail('The character ? is disallowed anywhere in XML declarations.');
+  }
+  if (reader.take('name') !== 'version' && tree.expectedFields[0] === 'version') {
+    tree.fail('XML declaration must contain a version.');
+  }
+  tree.listeners.xmldecl?.call(parser, parser.xmlDecl);
+}
+
+/** Completes the reader's name, and returns the value, or null after a "?". */
+function* readPair({ reader, fail, expectedFields: expected }: Tree): Reading<string | null> {
+  let character = yield* reader.gather(NAME_END);
+  reader.name += reader.take('text');
+  if (character === '?') return null;
+  if (!expected.includes(reader.name)) {
+    const isShort = reader.name.length === 1;
+    fail(isShort ? `expected the name ${expected[0]}.` : `expected one of ${expected.join(', ')}`);
+  }
+  if (character !== '=' && (character = yield* reader.skipSpaces()) === '?') return null;
+  if (character !== '=') fail('value required.');
+  if ((character = yield* reader.skipSpaces()) === '?') return null;
+  if (!isQuote(character)) fail('value must be quoted.');
+  const last = yield* reader.gather(VALUE_END[isQuote(character) ? character : ' ']);
+  const value = reader.take('text');
+  return last === '?' ? null : value;
+}
+
+function setField(tree: Tree, name: keyof typeof FIELDS, value: string): void {
+  const { reader, parser } = tree;
+  const [pattern, complaint, following] = FIELDS[name];
+  parser.xmlDecl[name] = value;
+  if (!pattern.test(value)) reader.fail(complaint);
+  else if (name === 'version' && !parser.opt.forceXMLVersion) reader.setVersion(value);
+  tree.expectedFields = following;
+}

@@ -1,0 +1,92 @@
+// Paths such as `entry`, `/feed/*`, `book//title` or `{http://www.w3.org/2005/Atom}entry`.
+import type { QualifiedName } from '../sax/attributes';
+import { quote } from '../sax/printable';
+import { isName } from '../sax/syntax';
+
+/** A string without namespaces. */
+export type ElementName = string | QualifiedName;
+
+interface Step {
+  /** Undefined where any namespace will do. */
+  uri: string | null | undefined;
+  name: string;
+  /** It may lie any number of levels down. */
+  isDeep: boolean;
+  isLast: boolean;
+}
+
+/** So that a document of ever new names cannot fill the memory. */
+const MOST_REMEMBERED = 256;
+
+function parsePath(path: string): Step[] {
+  if (typeof path !== 'string') throw new TypeError('a path must be a string');
+  const pattern = /(\/\/?)(?:{([^}]*)})?([^/]*)/gy;
+  const matches = [...(path[0] === '/' ? path : `//${path}`).matchAll(pattern)];
+  return matches.map(([, slashes, uri, name], index) => {
+    if (name !== '*' && !isName(name)) {
+      throw new TypeError(`${quote(path)} is not a name, or a path such as "/feed/entry"`);
+    }
+    const isLast = index === matches.length - 1;
+    return { uri: uri === '' ? null : uri, name, isDeep: slashes === '//', isLast };
+  });
+}
+
+function fits({ uri, name }: Step, element: ElementName): boolean {
+  if (typeof element === 'string') return uri === undefined && (name === '*' || name === element);
+  if (uri !== undefined && uri !== element.name[0]) return false;
+  return name === '*' || name === element.name[1] || (uri === undefined && name === element.qname);
+}
+
+/** How far an element has got along the paths. It is worked out once for each name. */
+export class Progress {
+  private readonly children = new Map<ElementName, Progress>();
+
+  constructor(
+    private readonly paths: Paths,
+    /** The steps that a child may take. */
+    readonly open: number[],
+    readonly isMatch: boolean,
+  ) {}
+
+  enter(child: ElementName): Progress {
+    let progress = this.children.get(child);
+    if (progress !== undefined) return progress;
+    progress = this.paths.advance(this, child);
+    if (this.children.size === MOST_REMEMBERED) this.children.clear();
+    this.children.set(child, progress);
+    return progress;
+  }
+}
+
+export class Paths {
+  readonly needsNamespaces: boolean;
+  /** That of the document, around the root. */
+  readonly start: Progress;
+  /** Those of all paths, one path after another. */
+  private readonly steps: Step[];
+  private readonly known = new Map<string, Progress>();
+
+  constructor(paths: string | readonly string[]) {
+    const steps = (this.steps = [paths].flat().flatMap(parsePath));
+    this.needsNamespaces = steps.some(({ uri }) => uri !== undefined);
+    const firsts = [...steps.keys()].filter((at) => at === 0 || steps[at - 1].isLast);
+    this.start = new Progress(this, firsts, false);
+  }
+
+  advance({ open }: Progress, child: ElementName): Progress {
+    const next = new Set<number>();
+    let isMatch = false;
+    for (const at of open) {
+      const step = this.steps[at];
+      if (step.isDeep) next.add(at);
+      if (!fits(step, child)) continue;
+      if (step.isLast) isMatch = true;
+      else next.add(at + 1);
+    }
+    const sorted = [...next].sort();
+    const key = `${isMatch} ${sorted.join()}`;
+    let progress = this.known.get(key);
+    if (!progress) this.known.set(key, (progress = new Progress(this, sorted, isMatch)));
+    return progress;
+  }
+}

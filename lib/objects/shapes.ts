@@ -1,0 +1,199 @@
+// Builds the objects of each shape. Large trees are bound by garbage collection, so children wait
+// on one stack until their array can be made at its exact size.
+import { setOwn } from '../sax/attributes';
+import { isWhitespace } from '../sax/syntax';
+import type { ElementName } from './paths';
+import type { CompactObject, CompactValue, TreeNode, XMLRecord } from './types';
+
+/** `depth` is the element's, and 0 for the outermost that is built. */
+export interface Builder {
+  /** Comes before the name of an attribute, in its key. */
+  readonly attributePrefix: string;
+  /** `attributes` is the builder's to keep, or null if there are none. */
+  open(depth: number, name: ElementName, attributes: Record<string, string> | null): void;
+  /** `isIndent` is true only for whitespace. */
+  text(depth: number, text: string, isIndent: boolean): void;
+  /** Returns the element, which has been added to its parent. */
+  close(depth: number, isListed: boolean): unknown;
+}
+
+export function qnameOf(name: ElementName): string {
+  return typeof name === 'string' ? name : name.qname;
+}
+
+/** A stack that never shrinks, which would cost a call into V8. */
+class Waiting<Item> {
+  top = 0;
+  private readonly items: Item[] = [];
+
+  push(item: Item): void {
+    this.items[this.top++] = item;
+  }
+
+  pop(): Item {
+    return this.items[--this.top];
+  }
+
+  takeFrom(start: number): Item[] {
+    const { items, top } = this;
+    this.top = start;
+    if (top === start) return [];
+    return top === start + 1 ? [items[start]] : items.slice(start, top);
+  }
+}
+
+const NO_CHILDREN: never[] = [];
+
+export class ElementBuilder implements Builder {
+  readonly attributePrefix = '';
+  private readonly elements: XMLRecord[] = [];
+  private readonly starts: number[] = [];
+  private readonly children = new Waiting<XMLRecord>();
+
+  open(depth: number, name: ElementName, given: Record<string, string> | null): void {
+    const attributes = given ?? {};
+    const children = NO_CHILDREN;
+    this.elements[depth] =
+      typeof name === 'string'
+        ? { name, attributes, children, text: '' }
+        : {
+            name: name.qname,
+            attributes,
+            children,
+            text: '',
+            uri: name.name[0],
+            localName: name.name[1],
+          };
+    this.starts[depth] = this.children.top;
+  }
+
+  text(depth: number, text: string): void {
+    this.elements[depth].text += text;
+  }
+
+  close(depth: number): XMLRecord {
+    const element = this.elements[depth];
+    element.children = this.children.takeFrom(this.starts[depth]);
+    if (depth > 0) this.children.push(element);
+    return element;
+  }
+}
+
+export class TreeBuilder implements Builder {
+  readonly attributePrefix = '';
+  private readonly nodes: TreeNode[] = [];
+  private readonly starts: number[] = [];
+  private readonly children = new Waiting<TreeNode | string>();
+  private run = '';
+
+  open(depth: number, name: ElementName, given: Record<string, string> | null): void {
+    this.endRun();
+    const attributes = given ?? {};
+    const children = NO_CHILDREN;
+    this.nodes[depth] =
+      typeof name === 'string'
+        ? { name, attributes, children }
+        : { name: name.qname, attributes, children, uri: name.name[0], localName: name.name[1] };
+    this.starts[depth] = this.children.top;
+  }
+
+  text(_depth: number, text: string): void {
+    this.run = this.run === '' ? text : this.run + text;
+  }
+
+  close(depth: number): TreeNode {
+    this.endRun();
+    const node = this.nodes[depth];
+    node.children = this.children.takeFrom(this.starts[depth]);
+    if (depth > 0) this.children.push(node);
+    return node;
+  }
+
+  private endRun(): void {
+    if (this.run === '') return;
+    this.children.push(this.run);
+    this.run = '';
+  }
+}
+
+/** An open element of the compact shape. One for each depth is used again and again. */
+class Level {
+  name = '';
+  object: CompactObject | null = null;
+  text = '';
+  /** The name of the latest children, which are waiting from `start` on. Empty if it has none. */
+  childName = '';
+  start = 0;
+  isListed = false;
+}
+
+export class CompactBuilder implements Builder {
+  readonly attributePrefix = '@';
+  private readonly levels: Level[] = [];
+  private readonly children = new Waiting<CompactValue>();
+  /** The text since the last tag. */
+  private run = '';
+  private isIndent = false;
+
+  open(depth: number, name: ElementName, attributes: Record<string, string> | null): void {
+    const { levels } = this;
+    if (depth === levels.length) levels.push(new Level());
+    const level = levels[depth];
+    level.name = qnameOf(name);
+    level.object = attributes;
+    level.text = level.childName = '';
+    if (depth === 0) return;
+    const parent = levels[depth - 1];
+    this.endRunBesideChild(parent);
+    if (parent.childName === level.name) return;
+    if (parent.childName !== '') this.addChildren(parent);
+    parent.childName = level.name;
+    parent.start = this.children.top;
+  }
+
+  text(_depth: number, text: string, isIndent: boolean): void {
+    const isFirst = this.run === '';
+    this.isIndent = isFirst && isIndent;
+    this.run = isFirst ? text : this.run + text;
+  }
+
+  close(depth: number, isListed: boolean): CompactValue {
+    const level = this.levels[depth];
+    if (level.childName === '') {
+      level.text = this.run;
+      this.run = '';
+    } else {
+      this.endRunBesideChild(level);
+      this.addChildren(level);
+    }
+    const { object, text } = level;
+    if (object !== null && text !== '') object['#text'] = text;
+    if (depth > 0) {
+      this.children.push(object ?? text);
+      this.levels[depth - 1].isListed = isListed;
+    }
+    return object ?? text;
+  }
+
+  private endRunBesideChild(level: Level): void {
+    const { run } = this;
+    if (run === '') return;
+    this.run = '';
+    if (!this.isIndent && !isWhitespace(run)) level.text += run;
+  }
+
+  private addChildren(level: Level): void {
+    const { children } = this;
+    const { childName: name, start } = level;
+    const object = (level.object ??= {});
+    const earlier = object[name];
+    if (earlier === undefined || !Object.hasOwn(object, name)) {
+      const isOne = children.top === start + 1 && !level.isListed;
+      setOwn(object, name, isOne ? children.pop() : children.takeFrom(start));
+    } else {
+      const list = Array.isArray(earlier) ? earlier : [earlier];
+      for (const child of children.takeFrom(start)) list.push(child);
+      if (list !== earlier) setOwn(object, name, list);
+    }
+  }
+}

@@ -1,0 +1,96 @@
+import type { Options } from '../reader/options';
+
+/** The shape `element`: an element and all that is inside it, with its text apart. */
+export interface XMLRecord {
+  /** As it was written, with its prefix. */
+  name: string;
+  /** By name as written. */
+  attributes: Record<string, string>;
+  /** The child elements. */
+  children: XMLRecord[];
+  /** The text directly inside the element, joined. */
+  text: string;
+  /** Only with namespaces. */
+  uri?: string | null;
+  /** Only with namespaces. */
+  localName?: string;
+}
+
+/** The shape `tree`: text and elements in document order. */
+export interface TreeNode {
+  /** As it was written, with its prefix. */
+  name: string;
+  /** By name as written. */
+  attributes: Record<string, string>;
+  /** No string is empty, or follows another. */
+  children: (TreeNode | string)[];
+  /** Only with namespaces. */
+  uri?: string | null;
+  /** Only with namespaces. */
+  localName?: string;
+}
+
+/** The shape `compact`. An element with no attributes and no child elements is its text. */
+export type CompactValue = string | CompactObject;
+
+/** A key for each attribute, for the text, and for each child's name: an array if that repeats. */
+export interface CompactObject {
+  [attribute: `@${string}`]: string | undefined;
+  /** The text directly inside the element, without the whitespace between child elements. */
+  '#text'?: string;
+  [child: string]: CompactValue | CompactValue[] | undefined;
+}
+
+/** The type of an element in each shape. */
+export interface Shapes {
+  /** The default of `records`. */
+  element: XMLRecord;
+  /** The default of `parseObject`. */
+  compact: CompactValue;
+  /** The one that keeps mixed content in order. */
+  tree: TreeNode;
+}
+
+/** An element around a record. It is frozen, because records share it. */
+export interface Ancestor {
+  /** As it was written, with its prefix. */
+  readonly name: string;
+  /** By name as written. */
+  readonly attributes: Readonly<Record<string, string>>;
+}
+
+/** What `records` yields with `details: true`. */
+export interface RecordDetails<Value> {
+  /** The record, in the shape that was asked for. */
+  value: Value;
+  /** Of its element, as it was written. */
+  name: string;
+  /** From the root down. */
+  ancestors: readonly Ancestor[];
+  /** Of its start tag, from 1. */
+  line: number;
+  /** Of its start tag, from 0. */
+  column: number;
+  /** Its source text. */
+  xml: string;
+}
+
+export interface ObjectOptions<Shape extends keyof Shapes = 'compact' | 'tree'> extends Options {
+  /** What an element becomes. */
+  shape?: Shape;
+  /** For the shape `compact`: the paths of elements that are arrays even when there is one. */
+  arrays?: readonly string[];
+}
+
+export interface RecordOptions<
+  Shape extends keyof Shapes = keyof Shapes,
+  Details extends boolean = boolean,
+> extends ObjectOptions<Shape> {
+  /** Yields each record with its name, ancestors, position and source text. */
+  details?: Details;
+}
+
+/** What `records` yields. */
+export type RecordOf<Shape extends keyof Shapes, Details extends boolean> = Details extends true
+  ? RecordDetails<Shapes[Shape]>
+  : Shapes[Shape];

@@ -1,0 +1,26 @@
+// A call stack of its own for one task. Each face has its way to make one: a thread in the addon,
+// Asyncify in WebAssembly.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+namespace expat_sax {
+
+class Stack {
+ public:
+  // The task must not throw, and must have returned before the Stack goes.
+  explicit Stack(std::function<void()> task);
+  ~Stack();
+
+  // Runs the task until it leaves or returns, and says whether it has returned.
+  bool enter();
+  // For the task. Returns at the next enter().
+  void leave();
+
+ private:
+  struct State;
+  const std::unique_ptr<State> state_;
+};
+
+}  // namespace expat_sax

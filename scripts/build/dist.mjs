@@ -1,0 +1,98 @@
+// Compiles lib/ into dist/. The modules are joined, because loading them one by one would take
+// several times as long as loading the addon.
+import { chmodSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { rollup } from 'rollup';
+import { digestFiles } from './digest.mjs';
+import { cacheDirectory, root, run } from '../toolchain.mjs';
+
+const dist = path.join(root, 'dist');
+const modules = path.join(cacheDirectory, 'js');
+
+/** The files of dist/ that are named from outside, and the modules that they are. */
+const ENTRIES = {
+  index: 'index',
+  handler: 'handler',
+  xmlreader: 'xmlreader',
+  saxutils: 'saxutils',
+  expatreader: 'expatreader',
+  sax: 'compat/sax/index',
+  saxes: 'compat/saxes/index',
+  'node-expat': 'compat/node-expat/index',
+  cli: 'cli/main',
+  'http-worker': 'input/http-worker',
+};
+
+/**
+ * The source says `require('./x')` for what is to be loaded only when needed. Each of those becomes
+ * a file of its own.
+ * @returns {import('rollup').Plugin}
+ */
+function lazyModules() {
+  const emitted = new Set();
+  return {
+    name: 'lazy-modules',
+    transform(code, importer) {
+      return code.replace(/require\('(?!\.\.\/prebuilds)(\.[^']+)'\)/g, (_, specifier) => {
+        const id = `${path.resolve(importer, '..', specifier)}.js`;
+        const fileName = path.relative(modules, id).replaceAll(path.sep, '-');
+        if (!emitted.has(id)) this.emitFile({ type: 'chunk', id, fileName });
+        emitted.add(id);
+        return `require('./${fileName}')`;
+      });
+    },
+  };
+}
+
+/**
+ * All that the root needs at once goes into core.js.
+ * @returns {import('rollup').GetManualChunk}
+ */
+function coreChunk() {
+  const core = new Set([path.join(modules, 'index.js')]);
+  return (id, { getModuleInfo }) => {
+    if (core.size === 1) {
+      for (const member of core)
+        getModuleInfo(member)?.importedIds.forEach((next) => core.add(next));
+    }
+    return core.has(id) && !getModuleInfo(id)?.isEntry ? 'core' : undefined;
+  };
+}
+
+export async function buildDist() {
+  const stampFile = path.join(cacheDirectory, 'dist-stamp');
+  const stamp =
+    digestFiles(path.join(root, 'lib')) +
+    digestFiles(root, ['tsconfig.json', 'scripts/build/dist.mjs']);
+  if (existsSync(dist) && existsSync(stampFile) && readFileSync(stampFile, 'utf8') === stamp)
+    return;
+
+  for (const stale of [stampFile, dist, modules]) rmSync(stale, { recursive: true, force: true });
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  // Only the declarations keep the comments, which would take a while to skip on each load.
+  run(process.execPath, [tsc, '--project', root, '--emitDeclarationOnly']);
+  const scriptsOnly = ['--noCheck', '--removeComments', '--declarationDir', modules];
+  run(process.execPath, [tsc, '--project', root, ...scriptsOnly]);
+  const bundle = await rollup({
+    input: Object.fromEntries(
+      Object.entries(ENTRIES).map(([name, module]) => [name, path.join(modules, `${module}.js`)]),
+    ),
+    external: /^node:/,
+    plugins: [lazyModules()],
+    onwarn(warning) {
+      throw new Error(warning.message); // a cycle of imports, for one
+    },
+  });
+  await bundle.write({
+    dir: dist,
+    format: 'cjs',
+    exports: 'named',
+    chunkFileNames: '[name].js',
+    manualChunks: coreChunk(),
+    hoistTransitiveImports: false,
+    generatedCode: 'es2015',
+  });
+  chmodSync(path.join(dist, 'cli.js'), 0o755);
+  writeFileSync(stampFile, stamp);
+}

@@ -1,0 +1,47 @@
+// Packs the three packages that `overrides` can put in a peer's place: npm cannot alias a subpath.
+// Usage: npm run aliases -- [DIRECTORY]
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { cacheDirectory, fromUser, npm, root } from '../toolchain.mjs';
+
+const { version, license, engines, repository } = JSON.parse(
+  readFileSync(path.join(root, 'package.json'), 'utf8'),
+);
+const destination = fromUser(process.argv[2] ?? '');
+mkdirSync(destination, { recursive: true });
+
+/** The peers' own main files, which some programs name. */
+const MAINS = { sax: 'lib/sax', saxes: 'saxes', 'node-expat': 'lib/node-expat' };
+
+for (const [peer, main] of Object.entries(MAINS)) {
+  const name = `expat-sax-${peer}`;
+  const description = `expat-sax/${peer} as a package, to override ${peer} with`;
+  const dependencies = { 'expat-sax': `^${version}` };
+  const manifest = {
+    name,
+    version,
+    description,
+    license,
+    engines,
+    repository,
+    main: 'index.js',
+    dependencies,
+  };
+  const code = `module.exports = require('expat-sax/${peer}');`;
+  const types = `export * from 'expat-sax/${peer}';`;
+  const files = {
+    'package.json': JSON.stringify(manifest, null, 2),
+    'index.js': code,
+    'index.d.ts': types,
+    [`${main}.js`]: code,
+    [`${main}.d.ts`]: types,
+    'README.md': `${description}. See docs/migrating.md in expat-sax.`,
+  };
+  const directory = path.join(cacheDirectory, 'aliases', name);
+  cpSync(path.join(root, 'LICENSE'), path.join(directory, 'LICENSE'));
+  for (const [file, text] of Object.entries(files)) {
+    mkdirSync(path.dirname(path.join(directory, file)), { recursive: true });
+    writeFileSync(path.join(directory, file), `${text}\n`);
+  }
+  npm(['pack', '--loglevel=warn', `--pack-destination=${destination}`], directory);
+}
