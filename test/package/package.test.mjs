@@ -146,7 +146,7 @@ test('an install from git builds it', () => {
 });
 
 test('an alias package overrides a parser deep in the tree', () => {
-  run(root, [process.execPath, 'scripts/aliases.mjs', packed]);
+  run(root, [process.execPath, 'scripts/release/aliases.mjs', packed]);
   const source = withFiles({
     'package/package.json': JSON.stringify({
       name: 'deep',

@@ -1,4 +1,4 @@
-// Prints what this runtime makes of many documents. scripts/platforms.mjs compares the runtimes.
+// Prints what this runtime makes of many documents. scripts/check/platforms.mjs compares the runtimes.
 import { createHash } from 'node:crypto';
 import { Readable } from 'node:stream';
 import { records } from 'expat-sax';
