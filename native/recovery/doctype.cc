@@ -47,7 +47,6 @@ bool Mender::takeDoctype(const char* start) {
   }
 
   noteAsExpat(Repair::BadDoctype, " ", header);
-  window_.expectStrayBytes();
   reportFaults();
   const char* const name = skipSpace(start + kKeyword.size());
   judge_.readMuted("<!DOCTYPE a [");
@@ -94,7 +93,6 @@ bool Mender::takeFromSubset(const char* start) {
     const char* const wordEnd = endOfWord(start);
     if (!wordEnd) return false;
     isSkipping = true;
-    window_.expectStrayBytes();
     noteAsExpat(Repair::SkippedDeclaration, kSubsetStart, between(start, wordEnd));
     reportFaults();
   }
@@ -119,7 +117,6 @@ bool Mender::takeDeclaration(const char* start) {
     return true;
   }
   noteAsExpat(Repair::SkippedDeclaration, kSubsetStart, token);
-  window_.expectStrayBytes();
   reportFaults();
   // Without a ">" its quotes cannot be trusted, and may hide the next declarations.
   memory_.isSkippingDeclaration = *stop != '>';

@@ -87,7 +87,6 @@ bool Mender::takeXmlDeclaration(const char* start) {
                                      : window_.isAtStart()  ? ""
                                                             : " ";
     noteAsExpat(holds ? Repair::LateDeclaration : Repair::IgnoredDeclaration, context, token);
-    window_.expectStrayBytes();
     reportFaults();
   }
   if (holds) {

@@ -148,6 +148,7 @@ bool Mender::isShortEnough(const char* start, const char* end) {
 }
 
 void Mender::note(Repair repair, XML_Error code, const char* place, std::string_view subject) {
+  window_.expectStrayBytes();  // whatever is mended or skipped may have some
   std::vector<Fault>& faults = memory_.faults;
   if (faults.size() > kMostFaultsInToken) return;
   faults.push_back(
@@ -167,6 +168,7 @@ void Mender::noteAsExpat(Repair repair, std::string_view context, std::string_vi
 }
 
 void Mender::reportFaults() {
+  window_.expectStrayBytes();  // whatever is mended or skipped may have some
   std::vector<Fault>& faults = memory_.faults;
   // Expat finds the faults in a token's syntax before those in its meaning.
   const auto rankOf = [&](const Fault& fault) {

@@ -194,7 +194,6 @@ bool Mender::takeCutTag(const char* tag) {
   if (!isFinal_) return false;
   memory_.faults.clear();
   if (!isShortEnough(tag, end_)) return true;
-  window_.expectStrayBytes();
   noteAsExpat(Repair::CutTag, document_.phase == Phase::Content ? "<a>" : "", between(tag, end_));
   reportFaults();
   window_.consumeTo(end_);

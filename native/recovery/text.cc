@@ -105,7 +105,6 @@ const char* Mender::readByte(const char* at) {
     text_.append(isSurrogate ? kReplacement : sequence);
     return at + sequence.size();
   }
-  window_.expectStrayBytes();
   const auto byte = static_cast<uint8_t>(*at);
   const char16_t character = byte < 0xA0 ? kWindows1252[byte - 0x80] : byte;
   const bool isCut = isCutSequence(between(at, end_));

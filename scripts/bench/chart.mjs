@@ -11,7 +11,7 @@ const TOP = 44;
  */
 export function toSvg(report) {
   const bars = [...new Set(report.results.map(({ parser }) => parser))]
-    .filter((parser) => !/^(expat-sax|saxes),/.test(parser))
+    .filter((parser) => PEERS.includes(parser) || /^(expat-sax($|\/|, Web)|ceiling)/.test(parser))
     .map((parser) => ({ parser, ratio: ratioOf(report, parser, 'saxes').mean ?? 0 }))
     .filter(({ ratio }) => ratio > 0)
     .sort((a, b) => b.ratio - a.ratio);

@@ -226,6 +226,19 @@ function copy({ chunks }, tally) {
   return () => parse(chunks, new Counting(out, 'utf-8'));
 }
 
+/** @type {Contender} */
+function records({ chunks }, tally) {
+  /** @param {import('../../dist/index.js').XMLRecord} record */
+  function count(record) {
+    tally.elements++;
+    for (const child of record.children) count(child);
+  }
+  return async () => {
+    tally.elements++; // the root
+    for await (const record of ours().records(chunks, '/*/*')) count(record);
+  };
+}
+
 /** @type {Record<string, Contender>} */
 export const CONTENDERS = {
   'expat-sax': expatSax(),
@@ -241,6 +254,11 @@ export const CONTENDERS = {
   'expat-sax, validating': expatSax({ validation: true }),
   'expat-sax, copying': copy,
   'expat-sax, parseString': (input, tally) => expatSax()({ ...input, form: {} }, tally),
+  'expat-sax, records': records,
+  'expat-sax, WebAssembly': (input, tally) => {
+    process.env.EXPAT_SAX_ENGINE = 'wasm';
+    return expatSax()(input, tally);
+  },
   'expat-sax, recover': expatSax({ recover: true }),
   'expat-sax, recover, a fault in each record': (input, tally) => {
     /** @param {{ line: number, code: string }} fault */

@@ -1,6 +1,7 @@
 // One parser on one document, in a process of its own: measure.mjs CONTENDER FILE MILLISECONDS [FORM]
 import { readFileSync } from 'node:fs';
 import { CONTENDERS } from './contenders.mjs';
+import { MAKERS } from './objects.mjs';
 
 const CHUNK_BYTES = 64 * 1024;
 /** Small documents are parsed many times in a sample, so that the clock's cost does not count. */
@@ -24,7 +25,8 @@ const entities =
   declared.length > 0 ? Object.fromEntries(declared.map(([, key, , text]) => [key, text])) : null;
 
 const tally = { elements: 0, length: 0 };
-const parse = CONTENDERS[name]({ chunks, file, entities, form, text }, tally);
+const [make, count] = MAKERS[name] ?? [];
+const parse = make?.(bytes) ?? CONTENDERS[name]({ chunks, file, entities, form, text }, tally);
 const repeats = Math.ceil(SAMPLE_BYTES / Math.max(bytes.length, 256));
 
 /**
@@ -53,4 +55,5 @@ async function sample(milliseconds, fewest) {
 await sample(Number(duration) / 2, 1);
 const times = await sample(Number(duration), 3);
 const peakBytes = process.resourceUsage().maxRSS * 1024;
-console.log(JSON.stringify({ times, elements: tally.elements / repeats, peakBytes }));
+const elements = count ? count(await parse()) : tally.elements / repeats;
+console.log(JSON.stringify({ times, elements, peakBytes }));

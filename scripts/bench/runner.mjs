@@ -1,6 +1,6 @@
 // Starts the measuring processes, one at a time, and gathers their results.
 import { spawnSync } from 'node:child_process';
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { cpus } from 'node:os';
 import path from 'node:path';
@@ -8,6 +8,7 @@ import { compile, expatLibrary } from '../build/sources.mjs';
 import { cacheDirectory, root } from '../toolchain.mjs';
 import { CONTENDERS } from './contenders.mjs';
 import { obtainPugixml } from './documents.mjs';
+import { MAKERS } from './objects.mjs';
 import { computeRatios, quantile } from './ratios.mjs';
 
 /** @type {Record<string, () => string>} each compiles a program that speaks like measure.mjs */
@@ -26,9 +27,10 @@ const CEILINGS = {
     );
   },
 };
-export const PARSER_NAMES = [...Object.keys(CONTENDERS), ...Object.keys(CEILINGS)];
+export const PARSER_NAMES = [CONTENDERS, MAKERS, CEILINGS].flatMap((table) => Object.keys(table));
 
 const here = path.join(root, 'scripts', 'bench');
+const BUN = path.join(here, 'node_modules', '@oven', 'bun-linux-x64', 'bin', 'bun');
 
 /** @typedef {import('./documents.mjs').Document} Document */
 /** @typedef {{ times: number[], elements: number, peakBytes: number | null }} Measurement */
@@ -56,7 +58,7 @@ function buildCeiling(name, sources, flags, link) {
 function measure(parser, { file, faulty, form }, milliseconds) {
   const [command, ...args] = CEILINGS[parser]
     ? [(programs[parser] ??= CEILINGS[parser]())]
-    : [process.execPath, path.join(here, 'measure.mjs'), parser];
+    : [parser.startsWith('Bun') ? BUN : process.execPath, path.join(here, 'measure.mjs'), parser];
   args.push((parser.includes('fault') && faulty) || file, `${milliseconds}`);
   if (form) args.push(JSON.stringify(form));
   const { status, stdout, stderr } = spawnSync(command, args, {
@@ -89,6 +91,10 @@ function measureLoading() {
 /** @type {(parser: string, document: Document) => boolean} */
 function applies(parser, { hasDtd, group, form, faulty }) {
   if (form) return ['expat-sax', 'saxes', ...(form.namespaces ? [] : ['easysax'])].includes(parser);
+  if (parser.endsWith('WebAssembly') && !existsSync(path.join(root, 'prebuilds', 'wasm')))
+    return false;
+  if (parser.startsWith('Bun') && !existsSync(BUN)) return false;
+  if (Object.hasOwn(MAKERS, parser)) return group !== 'variant';
   if (parser.endsWith('validating')) return hasDtd === true;
   if (parser.includes('fault')) return faulty !== undefined;
   if (parser.endsWith('parseString')) return group === 'message';

@@ -1,5 +1,6 @@
 // saxes' option xmlns. A tag's `ns` has only what the tag declares.
 import { XML_NAMESPACE, XMLNS_NAMESPACE } from '../../sax/syntax';
+import { dictionary } from './dictionary';
 import type { Reader } from './reader';
 import type { SaxesAttributeNS, SaxesOptions, SaxesTagNS } from './types';
 
@@ -46,7 +47,7 @@ export class Namespaces {
   /** Returns the `ns` of a new tag. */
   begin(): Bindings {
     this.declares = false;
-    return (this.latest = Object.create(null) as Bindings);
+    return (this.latest = dictionary());
   }
 
   /** Its URI has to wait for the end of the tag. */

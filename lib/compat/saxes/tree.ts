@@ -1,6 +1,7 @@
 // The state of one document, and the events that its tokens make.
 import { DEFAULT_LIMITS } from '../../reader/limits';
 import { Budget } from '../common/budget';
+import { dictionary } from './dictionary';
 import { Namespaces } from './namespaces';
 import { Reader } from './reader';
 import type {
@@ -68,7 +69,7 @@ export class Tree {
   beginTag(name: string): void {
     this.budget.check('depth', this.tags.length + 1);
     const { namespaces, listeners } = this;
-    const attributes = Object.create(null) as SaxesTag['attributes'];
+    const attributes = dictionary<string>();
     let tag: SaxesTag;
     if (namespaces) tag = { name, attributes, ns: namespaces.begin() } as SaxesTag;
     else if (listeners.opentagstart) tag = { name, attributes } as SaxesTag;
