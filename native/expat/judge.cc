@@ -234,7 +234,8 @@ void Judge::recoverTextBefore(int32_t errorOffset) {
     if (semicolon == text.npos) return;
     text.remove_prefix(semicolon + 1);
   }
-  document_.batch.addText(text, {end - static_cast<int32_t>(text.size()), end});
+  lastEvent_ = {end - static_cast<int32_t>(text.size()), end};
+  document_.batch.addText(text, lastEvent_);
 }
 
 void Judge::suspend() {
