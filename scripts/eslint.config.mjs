@@ -5,7 +5,7 @@ import typescript from 'typescript-eslint';
 import { root } from './toolchain.mjs';
 
 export default defineConfig(
-  globalIgnores(['.cache', 'build', 'dist']),
+  globalIgnores(['.cache', 'build', 'dist', 'prebuilds']),
   { linterOptions: { reportUnusedDisableDirectives: 'error' } },
   js.configs.recommended,
   { files: ['**/*.mjs', '**/*.cjs'], languageOptions: { globals: globals.node } },
@@ -31,7 +31,7 @@ export default defineConfig(
     validation: ['sax'],
     saxutils: ['sax', 'input'],
     engine: ['sax', 'reader/settings'],
-    reader: ['sax', 'input', 'engine'],
+    reader: ['sax', 'input', 'engine', 'validation'],
     objects: ['sax', 'input', 'engine', 'reader'],
     streams: ['sax', 'input', 'engine', 'reader', 'parse'],
   }).map(([folder, allowed]) => ({
@@ -43,4 +43,13 @@ export default defineConfig(
       ]),
     },
   })),
+  {
+    files: ['lib/compat/*/*.ts'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { patterns: [{ regex: '^\\.\\./(?!common/|\\.\\./(sax|input|engine|reader)/)' }] },
+      ],
+    },
+  },
 );

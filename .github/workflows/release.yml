@@ -27,22 +27,9 @@ jobs:
       - uses: actions/upload-artifact@v4
         with: { name: '${{ matrix.runner }}', path: prebuilds }
 
-  musl:
-    strategy:
-      matrix:
-        runner: [ubuntu-24.04, ubuntu-24.04-arm]
-    runs-on: ${{ matrix.runner }}
-    steps:
-      - uses: actions/checkout@v4
-      - run: >
-          docker run --rm --volume "$PWD:/source" --workdir /source node:20-alpine
-          sh -c "apk add python3 make g++ tar && npm ci && npm test -- $TESTS"
-      - uses: actions/upload-artifact@v4
-        with: { name: 'musl-${{ matrix.runner }}', path: prebuilds }
-
-  # Builds the two glibc prebuilds itself, on the Debian whose symbols test:platforms allows.
+  # Cross-builds the Linux prebuilds and WebAssembly itself, and runs each.
   publish:
-    needs: [native, musl]
+    needs: native
     runs-on: ubuntu-24.04
     container: node:20-bookworm
     permissions:
@@ -51,7 +38,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: git config --global --add safe.directory '*'
-      - run: apt-get update && apt-get install --yes g++-aarch64-linux-gnu qemu-user
+      - run: apt-get update && apt-get install --yes qemu-user wine wine64
       - run: test "v$(node -p 'require("./package.json").version')" = "$GITHUB_REF_NAME"
       - run: npm pkg set "repository.url=git+$GITHUB_SERVER_URL/$GITHUB_REPOSITORY.git"
       - run: .ci/run

@@ -59,8 +59,9 @@ export function parseFlags(args: string[]): Parsed {
   for (const token of parseArgs({ ...config, strict: false, tokens: true }).tokens) {
     if (token.kind !== 'option') continue;
     const { name, rawName, value, inlineValue } = token;
-    if (!Object.hasOwn(FLAGS, name))
+    if (!Object.hasOwn(FLAGS, name)) {
       throw new Error(`unknown option ${quote(rawName)}${guess(name)}`);
+    }
     const needsValue = FLAGS[name as keyof typeof FLAGS].type === 'string';
     const hasValue = value !== undefined && (inlineValue || !/^-./.test(value));
     if (needsValue !== hasValue) {

@@ -73,6 +73,7 @@ const WIDEST_INDENT = 32;
 /** By the value of a Characters record. */
 export const INDENTS = [''];
 for (const fill of ' \t') {
-  for (let width = 0; width < WIDEST_INDENT; width++)
+  for (let width = 0; width < WIDEST_INDENT; width++) {
     INDENTS.push(intern('\n'.padEnd(1 + width, fill)));
+  }
 }

@@ -120,8 +120,9 @@ export class Engine {
   feed(input: Chunk, modeAndFlags: number, isWhole: boolean): void {
     const { flags } = this;
     this.occupy();
-    if (flags & FeedFlag.NewSettings)
+    if (flags & FeedFlag.NewSettings) {
       binding.slots.set(this.settings as Float64Array, Slot.Settings);
+    }
     const length = isWhole && typeof input === 'string' ? input.length : -1;
     const source = binding.feed(this.id, input, modeAndFlags | flags, length);
     if (flags !== 0) this.adoptVocabulary();
@@ -187,8 +188,9 @@ export class Engine {
   /** The input on either side of an offset, as far as it is at hand. */
   bytesAround(reach: number, offset?: number): [before: Buffer, after: Buffer] {
     if (this.flags !== 0) return [Buffer.alloc(0), Buffer.alloc(0)];
-    if (offset === undefined)
+    if (offset === undefined) {
       return [binding.bytes(this.id, -reach, END_OF_INPUT).subarray(-reach), Buffer.alloc(0)];
+    }
     const { id } = this;
     return [binding.bytes(id, offset - reach, offset), binding.bytes(id, offset, offset + reach)];
   }

@@ -1,4 +1,5 @@
 // Node cannot fetch synchronously, so a worker does it while this thread waits.
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { MessageChannel, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import type { MessagePort } from 'node:worker_threads';
@@ -30,11 +31,15 @@ export class SyncHttpReader implements ChunkReader {
     url: string,
     private readonly timeout: number,
   ) {
+    const script = join(__dirname, 'http-worker.js');
+    if (!existsSync(script)) {
+      throw new Error('in a bundle, a URL cannot be read synchronously: use parseAsync()');
+    }
     const { port1, port2 } = new MessageChannel();
     const workerData: HttpJob = { url, timeout, port: port2, answered: this.answered };
     this.finalUrl = url;
     this.port = port1;
-    this.worker = new Worker(join(__dirname, 'http-worker.js'), {
+    this.worker = new Worker(script, {
       workerData,
       transferList: [port2],
       execArgv: [],
@@ -51,10 +56,11 @@ export class SyncHttpReader implements ChunkReader {
       Atomics.wait(this.answered, 0, 0, deadline - performance.now());
     }
     const answer = receiveMessageOnPort(this.port)?.message as HttpAnswer | undefined;
-    if (!answer)
+    if (!answer) {
       throw new Error(
         `cannot read ${withoutPassword(this.finalUrl)}: the fetching thread is silent`,
       );
+    }
     if ('error' in answer) throw answer.error;
     this.finalUrl = answer.finalUrl;
     return answer.chunk;

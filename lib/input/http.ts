@@ -32,7 +32,7 @@ export class HttpReader implements ChunkReader {
       const cause = (error instanceof TypeError && error.cause) || error;
       const message = `cannot read ${this.finalUrl}: ${messageOf(cause)}`;
       const safe = withoutPassword(message);
-      // eslint-disable-next-line preserve-caught-error -- it would show the password
+
       throw new Error(safe, safe === message ? { cause: error } : {});
     } finally {
       clearTimeout(timer);

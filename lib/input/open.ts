@@ -85,8 +85,9 @@ function openContent(content: Content | AsyncContent, { isAsync }: OpenOptions):
     return isAsync ? asyncReaders().readFileHandle(content) : new FileReader(content.fd);
   }
   const openStream = streamOpenerFor(content);
-  if (openStream && !isAsync)
+  if (openStream && !isAsync) {
     throw new TypeError('a stream cannot be read synchronously: use parseAsync()');
+  }
   if (openStream) return openStream();
   if (isFileLike(content)) return new FileLikeReader(content);
   if (Symbol.iterator in content) return new IteratorReader(content[Symbol.iterator]());
@@ -95,16 +96,18 @@ function openContent(content: Content | AsyncContent, { isAsync }: OpenOptions):
 
 /** All by their shape, because they may come from another realm, or from a library. */
 function streamOpenerFor(content: object): (() => ChunkReader) | null {
-  if (hasMethods(content, 'getReader'))
+  if (hasMethods(content, 'getReader')) {
     return () => asyncReaders().readWebStream(content as ReadableStream);
+  }
   if (hasMethods(content, 'pipe', 'on')) {
     return () =>
       (require('./node-stream') as typeof import('./node-stream')).readNodeStream(
         content as Readable,
       );
   }
-  if (Symbol.asyncIterator in content)
+  if (Symbol.asyncIterator in content) {
     return () => asyncReaders().readAsyncIterable(content as AsyncIterable<unknown>);
+  }
   if (hasBody(content)) return () => openBody(content);
   if (!hasMethods(content, 'stream', 'arrayBuffer')) return null;
   return streamOpenerFor({

@@ -147,8 +147,9 @@ export class Collector implements Partial<ContentHandler> {
 
   private endRecord(value: unknown): unknown {
     const record = this.details?.endRecord(value);
-    if (!this.isCut)
+    if (!this.isCut) {
       return this.outlet.take(record ?? value, this.bytes + (record?.xml.length ?? 0));
+    }
     this.isCut = false;
   }
 }

@@ -37,7 +37,11 @@ export function records<Shape extends keyof Shapes = 'element', Details extends 
   paths: string | readonly string[],
   options?: RecordOptions<Shape, Details> | null,
 ): AsyncGenerator<RecordOf<Shape, Details>, void, undefined> {
-  return runs().records(source, paths, options) as AsyncGenerator<RecordOf<Shape, Details>, void>;
+  return runs().records(source, paths, options) as AsyncGenerator<
+    RecordOf<Shape, Details>,
+    void,
+    undefined
+  >;
 }
 
 /**
@@ -54,7 +58,11 @@ export function recordsSync<
   paths: string | readonly string[],
   options?: RecordOptions<Shape, Details> | null,
 ): Generator<RecordOf<Shape, Details>, void, undefined> {
-  return runs().recordsSync(source, paths, options) as Generator<RecordOf<Shape, Details>, void>;
+  return runs().recordsSync(source, paths, options) as Generator<
+    RecordOf<Shape, Details>,
+    void,
+    undefined
+  >;
 }
 
 /**

@@ -39,8 +39,9 @@ export function planWhole(options?: ObjectOptions | null): {
   const finish = (): unknown => {
     const whole = collector.finish();
     const { fragment, multipleDocuments } = reader.settings;
-    if (options?.shape !== 'tree')
+    if (options?.shape !== 'tree') {
       return typeof whole === 'object' ? whole : ofText(whole as string);
+    }
     const roots = (whole as TreeNode).children.filter((child) => typeof child !== 'string');
     return roots.length === 1 && !fragment && !multipleDocuments ? roots[0] : whole;
   };

@@ -180,8 +180,9 @@ export class Dispatcher {
           engine.textAt(field + FieldWord.Count),
         );
       case Event.TextPart:
-        if (value !== 0)
+        if (value !== 0) {
           this.longText = new LongText(engine.locate(engine.words[this.record + Word.From]));
+        }
         return void this.addPart();
       case Event.TextEnd: {
         const text = this.addPart();
@@ -200,8 +201,9 @@ export class Dispatcher {
     for (let i = 0; i < fieldCount; i++) {
       fields.push(this.engine.fieldAt(this.record + Word.FirstField + FieldWord.Count * i));
     }
-    if (kind < Event.XmlDeclaration || kind > Event.NotationDecl)
+    if (kind < Event.XmlDeclaration || kind > Event.NotationDecl) {
       return new Notice(kind, value, fields);
+    }
     return (this.declarations ??= new Declarations(this.handlers)).dispatch(kind, value, fields);
   }
 

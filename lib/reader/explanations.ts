@@ -56,8 +56,9 @@ function explainDeclaration({ phase, before, after }: Scene): string | undefined
 function explainCharacter(scene: Scene): string | undefined {
   const { afterBytes, after } = scene;
   if (afterBytes.length === 0) return undefined;
-  if (isBadByte(scene))
+  if (isBadByte(scene)) {
     return `the byte 0x${afterBytes[0].toString(16).toUpperCase()} is not UTF-8`;
+  }
   const [character] = after;
   if (!NOT_A_CHARACTER.test(character)) return undefined;
   return `the character ${codePointName(character.charCodeAt(0))} is not allowed in XML`;

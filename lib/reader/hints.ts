@@ -26,8 +26,9 @@ const ABOUT_REFERENCE: ExpatCode[] = [
 
 function wouldBeXml11(code: ExpatCode, { after, declaresXml11, settings }: Scene): boolean {
   if (!declaresXml11 || settings.xml11) return false;
-  if (code === 'BAD_CHAR_REF')
+  if (code === 'BAD_CHAR_REF') {
     return /^&#(x0*(1?[1-9a-f]|10)|0*([1-9]|[12]\d|3[01]));/i.test(after);
+  }
   return code === 'UNDECLARING_PREFIX' || /^[\x85\u2028]/.test(after);
 }
 
@@ -55,8 +56,9 @@ function recoverHint(code: ExpatCode, scene: Scene): string | undefined {
   if (isInReplacementText(code, scene)) return undefined;
   if (phase === Phase.Content || phase === Phase.Epilog) return RECOVER_HINT;
   // It mends nothing that has no element.
-  if (code === 'NO_ELEMENTS' || code === 'UNCLOSED_TOKEN' || code === 'PARTIAL_CHAR')
+  if (code === 'NO_ELEMENTS' || code === 'UNCLOSED_TOKEN' || code === 'PARTIAL_CHAR') {
     return undefined;
+  }
   return isStrayText(code, scene) ? `${RECOVER_HINT} if an element follows` : RECOVER_HINT;
 }
 

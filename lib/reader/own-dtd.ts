@@ -22,11 +22,12 @@ export function openOwnDtd(source: AsyncSource, options: OpenOptions): OpenSourc
     const opened = openSource(input, null, options);
     const chunks = options.isAsync ? readAllAsync(opened.chunks) : readAll(opened.chunks);
     const made = (recording = { ...opened, chunks });
-    if (isThenable(chunks))
+    if (isThenable(chunks)) {
       chunks.then(
         (all) => (made.chunks = all as Chunk[]),
         () => {},
       );
+    }
     recordings.set(content as object, made);
   }
   return { ...recording, chunks: replay(recording.chunks) };

@@ -80,10 +80,12 @@ export class AttributesImpl<Name = string> implements Iterable<[Name, string]> {
     return attrs;
   }
 
+  /** How many there are. */
   getLength(): number {
     return this.list.length >> 1;
   }
 
+  /** Their names, in a new array. */
   getNames(): Name[] {
     return this.collect((at) => this.nameAt(at));
   }
@@ -99,6 +101,7 @@ export class AttributesImpl<Name = string> implements Iterable<[Name, string]> {
     return this.valueAt(found(this.find(name), name));
   }
 
+  /** The value; or the fallback, which is null unless given, if there is no such attribute. */
   get(name: Name | string): string | null;
   get<Fallback>(name: Name | string, fallback: Fallback): string | Fallback;
   get(name: Name | string, fallback: unknown = null): unknown {
@@ -106,20 +109,24 @@ export class AttributesImpl<Name = string> implements Iterable<[Name, string]> {
     return at < 0 ? fallback : this.valueAt(at);
   }
 
+  /** Whether there is such an attribute. */
   has(name: Name | string): boolean {
     return this.find(name) >= 0;
   }
 
+  /** The same as `getNames`. */
   keys(): Name[] {
     return this.getNames();
   }
 
+  /** Their values, in a new array. */
   values(): string[] {
     const values = new Array<string>(this.getLength());
     for (let i = 0; i < values.length; i++) values[i] = this.valueAt(2 * i);
     return values;
   }
 
+  /** Their names and values as pairs, in a new array. */
   items(): [Name, string][] {
     return this.collect((at) => [this.nameAt(at), this.valueAt(at)]);
   }
@@ -128,22 +135,27 @@ export class AttributesImpl<Name = string> implements Iterable<[Name, string]> {
     return this.items()[Symbol.iterator]();
   }
 
+  /** Their names as they were written, with prefixes. */
   getQNames(): string[] {
     return this.collect((at) => this.qnameAt(at));
   }
 
+  /** The value, by the name as it was written. Throws if there is none. */
   getValueByQName(qname: string): string {
     return this.valueAt(found(this.findQName(qname), qname));
   }
 
+  /** The name for one as it was written. Throws if there is none. */
   getNameByQName(qname: string): Name {
     return this.nameAt(found(this.findQName(qname), qname));
   }
 
+  /** The name as it was written. Throws if there is none. */
   getQNameByName(name: Name | string): string {
     return this.qnameAt(found(this.find(name), name));
   }
 
+  /** Another object with the same attributes. */
   copy(): this {
     return Object.assign(Object.create(Object.getPrototypeOf(this) as object) as this, this);
   }

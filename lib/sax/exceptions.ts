@@ -13,6 +13,7 @@ export class SAXException extends Error {
     return this.message;
   }
 
+  /** The `cause`, or null. */
   getException(): unknown {
     return this.cause ?? null;
   }

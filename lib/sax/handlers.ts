@@ -24,17 +24,28 @@ export class ContentHandler {
     this._locator = locator;
   }
 
+  /** Comes before the content of each document. */
   startDocument(): void {}
+
+  /** Comes last, unless the parse has thrown or been stopped. */
   endDocument(): void {}
 
   /** Only without namespaces. */
   startElement(name: string, attrs: AttributesImpl): void {}
+
+  /** Only without namespaces. An empty element gets it too. */
   endElement(name: string): void {}
 
   /** Only with namespaces. The default namespace has the prefix null; `xmlns=""` has the URI null. */
   startPrefixMapping(prefix: string | null, uri: string | null): void {}
+
+  /** Only with namespaces, after the end of the element that declared the prefix. */
   endPrefixMapping(prefix: string | null): void {}
+
+  /** Only with namespaces. `name` is `[uri, localName]`, and `qname` the name as written. */
   startElementNS(name: NSName, qname: string, attrs: AttributesNSImpl): void {}
+
+  /** Only with namespaces. An empty element gets it too. */
   endElementNS(name: NSName, qname: string): void {}
 
   /** A whole run of text, wherever the input was cut. Only runs over 16 MiB come in pieces. */
@@ -43,6 +54,7 @@ export class ContentHandler {
   /** Whitespace between the children of an element that the DTD gives no text, when validating. */
   ignorableWhitespace(whitespace: string): void {}
 
+  /** For `<?target data?>`, but not for the XML declaration. */
   processingInstruction(target: string, data: string): void {}
 
   /**
@@ -56,7 +68,10 @@ export class ContentHandler {
 
 /** Receives the declarations that an application needs for unparsed entities. */
 export class DTDHandler {
+  /** For `<!NOTATION …>`. */
   notationDecl(name: string, publicId: string | null, systemId: string | null): void {}
+
+  /** For an entity that is declared with `NDATA`. */
   unparsedEntityDecl(
     name: string,
     publicId: string | null,
@@ -102,10 +117,19 @@ export class ErrorHandler {
 
 /** Receives what does not change a document's meaning. Set through `propertyLexicalHandler`. */
 export class LexicalHandler {
+  /** The text between `<!--` and `-->`. */
   comment(content: string): void {}
+
+  /** The start of the DOCTYPE, before its declarations. */
   startDTD(name: string, publicId: string | null, systemId: string | null): void {}
+
+  /** The end of the DOCTYPE, after the external subset if that is read. */
   endDTD(): void {}
+
+  /** The start of a CDATA section, whose text comes as `characters`. */
   startCDATA(): void {}
+
+  /** The end of a CDATA section. */
   endCDATA(): void {}
 }
 
@@ -125,6 +149,8 @@ export class DeclHandler {
 
   /** The name of a parameter entity begins with `%`. */
   internalEntityDecl(name: string, value: string): void {}
+
+  /** For an external entity that is parsed. */
   externalEntityDecl(name: string, publicId: string | null, systemId: string): void {}
 }
 

@@ -5,8 +5,11 @@ export type Chunk = string | Uint8Array;
 
 /** Like a Python file. `read` returns null or an empty chunk at the end. */
 export interface FileLike {
+  /** Returns the next chunk; or null, or an empty one, at the end. */
   read(size: number): Chunk | null | undefined;
+  /** Is called once, however the parse ends. */
   close?(): unknown;
+  /** Serves as the system id. */
   name?: unknown;
 }
 
@@ -42,22 +45,27 @@ export class InputSource {
     this.#systemId = systemId?.toString() ?? null;
   }
 
+  /** The path or URL, or null. */
   getSystemId(): string | null {
     return this.#systemId;
   }
 
+  /** It is opened if there is no stream, and is the base for relative system ids. */
   setSystemId(systemId: string | URL | null): void {
     this.#systemId = systemId?.toString() ?? null;
   }
 
+  /** The public id, or null. */
   getPublicId(): string | null {
     return this.#publicId;
   }
 
+  /** It is only passed on, to the locator and to errors. */
   setPublicId(publicId: string | null): void {
     this.#publicId = publicId;
   }
 
+  /** What `setEncoding` was given, or null. */
   getEncoding(): string | null {
     return this.#encoding;
   }
@@ -67,18 +75,22 @@ export class InputSource {
     this.#encoding = encoding;
   }
 
+  /** What `setByteStream` was given, or null. */
   getByteStream(): Content | AsyncContent | null {
     return this.#byteStream;
   }
 
+  /** It is read in place of the system id. */
   setByteStream(stream: Content | AsyncContent | null): void {
     this.#byteStream = stream;
   }
 
+  /** What `setCharacterStream` was given, or null. */
   getCharacterStream(): Content | AsyncContent | null {
     return this.#characterStream;
   }
 
+  /** It is read in place of the byte stream and the system id. */
   setCharacterStream(stream: Content | AsyncContent | null): void {
     this.#characterStream = stream;
   }

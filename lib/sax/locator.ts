@@ -15,10 +15,12 @@ export class Locator {
     return -1;
   }
 
+  /** That of the current document or external entity, or null. */
   getPublicId(): string | null {
     return null;
   }
 
+  /** The path or URL of the current document or external entity, or null. */
   getSystemId(): string | null {
     return null;
   }

@@ -37,8 +37,9 @@ export function checkOptions(options: GeneratorOptions): GeneratorOptions {
       );
     }
     const [expected, test] = CHECKS[key as keyof GeneratorOptions];
-    if (value !== undefined && !test(value))
+    if (value !== undefined && !test(value)) {
       throw new TypeError(`the option "${key}" must be ${expected}`);
+    }
   }
   return options;
 }

@@ -97,8 +97,9 @@ export class Indenter {
   private addGap(depth: number): void {
     if (this.open.length > 0 && this.space !== '' && !this.space.includes('\n')) this.keepAsItIs();
     if (this.open.length >= this.textDepth) return;
-    if (this.open.length > 0 || !this.isAtLineStart)
+    if (this.open.length > 0 || !this.isAtLineStart) {
       this.pieces.push({ original: this.space, depth });
+    }
     this.characters += this.space.length;
     this.space = '';
   }

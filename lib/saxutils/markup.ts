@@ -169,8 +169,9 @@ export class Markup {
   private checked(text: string): string {
     const at = text.search(NOT_A_CHARACTER);
     if (at < 0) return text;
-    if (!this.replacesInvalid)
+    if (!this.replacesInvalid) {
       refuse(`${codePointName(text.charCodeAt(at))} is not allowed in XML`);
+    }
     return text.replace(EVERY_INVALID, '\uFFFD');
   }
 }

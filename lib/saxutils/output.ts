@@ -172,8 +172,9 @@ export class Output {
   }
 
   private makeRoom(count: number): Buffer {
-    if (this.length + count > this.bytes.length)
+    if (this.length + count > this.bytes.length) {
       this.resize(Math.max(this.length + count, 2 * this.bytes.length));
+    }
     return this.bytes;
   }
 

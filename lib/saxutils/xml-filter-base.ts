@@ -41,10 +41,12 @@ export class XMLFilterBase
     this.#parent = parent;
   }
 
+  /** The reader whose events this filters. */
   getParent(): XMLReader | null {
     return this.#parent;
   }
 
+  /** Sets the reader whose events this filters. */
   setParent(parent: XMLReader | null): void {
     this.#parent = parent;
   }
@@ -57,22 +59,27 @@ export class XMLFilterBase
     return this.#connect().parseAsync(source);
   }
 
+  /** Passed up to the parent. */
   feed(data: Chunk): void {
     incremental(this.#connect()).feed(data);
   }
 
+  /** Passed up to the parent. */
   flush(): void {
     incremental(this.#connect()).flush();
   }
 
+  /** Passed up to the parent. */
   close(): void {
     incremental(this.#connect()).close();
   }
 
+  /** Passed up to the parent. */
   reset(): void {
     incremental(this.#requireParent()).reset();
   }
 
+  /** Passed up to the parent. */
   stop(): void {
     incremental(this.#requireParent()).stop();
   }
@@ -182,30 +189,37 @@ export class XMLFilterBase
     return passSkippedEntity(this.handlers.content, name) as void;
   }
 
+  /** Passed on to the handler. */
   notationDecl(name: string, publicId: Id, systemId: Id): void {
     return this.handlers.dtd.notationDecl?.(name, publicId, systemId);
   }
 
+  /** Passed on to the handler. */
   unparsedEntityDecl(name: string, publicId: Id, systemId: string, notationName: string): void {
     return this.handlers.dtd.unparsedEntityDecl?.(name, publicId, systemId, notationName);
   }
 
+  /** Passed on to the handler. */
   comment(content: string): void {
     return this.handlers.lexical?.comment?.(content);
   }
 
+  /** Passed on to the handler. */
   startDTD(name: string, publicId: Id, systemId: Id): void {
     return this.handlers.lexical?.startDTD?.(name, publicId, systemId);
   }
 
+  /** Passed on to the handler. */
   endDTD(): void {
     return this.handlers.lexical?.endDTD?.();
   }
 
+  /** Passed on to the handler. */
   startCDATA(): void {
     return this.handlers.lexical?.startCDATA?.();
   }
 
+  /** Passed on to the handler. */
   endCDATA(): void {
     return this.handlers.lexical?.endCDATA?.();
   }
@@ -228,6 +242,7 @@ export class XMLFilterBase
     return this.handlers.declaration?.internalEntityDecl?.(name, value);
   }
 
+  /** Passed on to the handler. */
   externalEntityDecl(name: string, publicId: Id, systemId: string): void {
     return this.handlers.declaration?.externalEntityDecl?.(name, publicId, systemId);
   }

@@ -181,8 +181,9 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
 
   /** Bytes are taken to be in the generator's encoding, as in Python. */
   override characters(content: string | Uint8Array): Wait {
-    if (typeof content === 'object' && content instanceof Uint8Array)
+    if (typeof content === 'object' && content instanceof Uint8Array) {
       content = decode(content, this.#encoding);
+    }
     if (typeof content !== 'string') refuse(`text must be a string, not a ${typeof content}`);
     if (content === '') return;
     if (this.#cdataTail !== null) {
@@ -220,11 +221,13 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
     return this.#write('text', `&${this.#markup.spell(name).name};`);
   }
 
+  /** Writes a comment. */
   comment(content: string): Wait {
     this.#checkOutsideCdata();
     return this.#write('markup', this.#markup.comment(content));
   }
 
+  /** Starts a CDATA section, into which `characters` then writes. */
   startCDATA(): Wait {
     this.#checkOutsideCdata();
     if (!this.#isInContent()) refuse('there can be no CDATA section outside the root element');
@@ -232,12 +235,14 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
     return this.#write('text', '<![CDATA[');
   }
 
+  /** Ends the CDATA section. */
   endCDATA(): Wait {
     if (this.#cdataTail === null) refuse('no CDATA section is open');
     this.#cdataTail = null;
     return this.#write('glue', ']]>');
   }
 
+  /** Starts a DOCTYPE, which gets no declarations. */
   startDTD(name: string, publicId: string | null = null, systemId: string | null = null): Wait {
     const isFirst = this.#place === Place.Fragment && !this.#hasWritten;
     if (this.#place !== Place.Prolog && !isFirst) {
@@ -250,6 +255,7 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
     return wait;
   }
 
+  /** Ends the DOCTYPE. */
   endDTD(): Wait {
     if (this.#place !== Place.Doctype) refuse('no DOCTYPE is open');
     const hasSubset = this.#unfinished === '';
@@ -288,16 +294,19 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
     const output = this.#output;
     this.#checkOutsideCdata();
     const isRoot = !this.#isInContent();
-    if (isRoot && this.#place === Place.Doctype)
+    if (isRoot && this.#place === Place.Doctype) {
       refuse('an element cannot start inside the DOCTYPE');
-    if (isRoot && this.#place === Place.AfterRootStart)
+    }
+    if (isRoot && this.#place === Place.AfterRootStart) {
       refuse('a document can have only one root element');
+    }
 
     const start = this.#beginEvent();
     try {
       output.addPacked(element.startTag);
-      for (let at = 0; at < attrs.list.length; at += 2)
+      for (let at = 0; at < attrs.list.length; at += 2) {
         this.#markup.addAttribute(attrs.qnameAt(at), attrs.valueAt(at));
+      }
     } catch (error) {
       throw this.#undoEvent(start, error);
     }
@@ -341,8 +350,9 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
   /** Takes it out of the output again, for the indenter. */
   #takeEvent(start: number): string {
     const text = this.#output.takeSince(start);
-    if (this.#unfinished !== '')
+    if (this.#unfinished !== '') {
       this.#indenter?.glue(this.#output.takeSince(start - this.#unfinished.length));
+    }
     return text;
   }
 

@@ -80,7 +80,8 @@ export function tag(name: string): string {
 /** Such as "a, b or c", cut short where the list is long. */
 export function listOf(items: Iterable<string>, show = (item: string) => item): string {
   const shown: string[] = [];
-  for (const item of items)
+  for (const item of items) {
     if (shown.push(show(item)) > 12) return `${shown.slice(0, 12).join(', ')}, …`;
+  }
   return shown.length > 1 ? `${shown.slice(0, -1).join(', ')} or ${shown.at(-1)}` : shown.join();
 }

@@ -42,8 +42,9 @@ function validate(handlers: Handlers, host: Host, workload: Workload): Handlers 
   }
 
   function passOn(role: Role, event: string, args: unknown[]): unknown {
-    if (event === 'skippedEntity')
+    if (event === 'skippedEntity') {
       return sax.passSkippedEntity(handlers.content, args[0] as string);
+    }
     return (handlers[role] as Methods | null)?.[event]?.(...args);
   }
 
@@ -84,8 +85,9 @@ function validate(handlers: Handlers, host: Host, workload: Workload): Handlers 
     },
     characters(text) {
       const isIgnorable = validator.characters(text);
-      if (violations.length > 0)
+      if (violations.length > 0) {
         return reportFirst(isIgnorable ? 'ignorableWhitespace' : 'characters', text);
+      }
       return isIgnorable
         ? handlers.content.ignorableWhitespace?.(text)
         : handlers.content.characters?.(text);

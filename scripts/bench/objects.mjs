@@ -5,8 +5,6 @@ import { isDeepStrictEqual } from 'node:util';
 const load = createRequire(import.meta.url);
 /** @returns {typeof import('../../dist/index.js')} */
 const ours = () => load('../..');
-// The largest documents are over the default.
-const limits = { recordBytes: Infinity };
 
 /** @typedef {Record<string, unknown>} Value */
 
@@ -36,7 +34,7 @@ const inDocument = (/** @type {unknown} */ document) => inCompact(document) - 1;
 /** @typedef {[make: (bytes: Buffer) => () => unknown, count: (result: unknown) => number]} Maker */
 
 /** @type {(shape: 'compact' | 'tree') => Maker[0]} */
-const parseObject = (shape) => (bytes) => () => ours().parseObject(bytes, { shape, limits });
+const parseObject = (shape) => (bytes) => () => ours().parseObject(bytes, { shape });
 
 /** @type {(shape: 'compact' | 'tree') => Maker[0]} */
 const fromJson = (shape) => (bytes) => {

@@ -30,6 +30,8 @@ const CEILINGS = {
 export const PARSER_NAMES = [CONTENDERS, MAKERS, CEILINGS].flatMap((table) => Object.keys(table));
 
 const here = path.join(root, 'scripts', 'bench');
+/** Some of the peers take half a minute for a larger one. */
+const LARGEST_FOR_OBJECTS = 10e6;
 const BUN = path.join(here, 'node_modules', '@oven', 'bun-linux-x64', 'bin', 'bun');
 
 /** @typedef {import('./documents.mjs').Document} Document */
@@ -56,6 +58,7 @@ function buildCeiling(name, sources, flags, link) {
  * @returns {Measurement}
  */
 function measure(parser, { file, faulty, form }, milliseconds) {
+  /** @type {string[]} */
   const [command, ...args] = CEILINGS[parser]
     ? [(programs[parser] ??= CEILINGS[parser]())]
     : [parser.startsWith('Bun') ? BUN : process.execPath, path.join(here, 'measure.mjs'), parser];
@@ -89,12 +92,14 @@ function measureLoading() {
 }
 
 /** @type {(parser: string, document: Document) => boolean} */
-function applies(parser, { hasDtd, group, form, faulty }) {
+function applies(parser, { hasDtd, group, form, faulty, file }) {
   if (form) return ['expat-sax', 'saxes', ...(form.namespaces ? [] : ['easysax'])].includes(parser);
   if (parser.endsWith('WebAssembly') && !existsSync(path.join(root, 'prebuilds', 'wasm')))
     return false;
   if (parser.startsWith('Bun') && !existsSync(BUN)) return false;
-  if (Object.hasOwn(MAKERS, parser)) return group !== 'variant';
+  if (Object.hasOwn(MAKERS, parser)) {
+    return group !== 'variant' && statSync(file).size < LARGEST_FOR_OBJECTS;
+  }
   if (parser.endsWith('validating')) return hasDtd === true;
   if (parser.includes('fault')) return faulty !== undefined;
   if (parser.endsWith('parseString')) return group === 'message';

@@ -1,4 +1,5 @@
 // Compiles the addon in a directory of its own under .cache, so that variants stand side by side.
+import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
@@ -9,7 +10,7 @@ import { cacheDirectory, gypEnvironment, root, run } from '../toolchain.mjs';
  * @typedef {object} AddonOptions
  * @property {import('../toolchain.mjs').Flavour} [expat]
  * @property {string} [arch]
- * @property {'glibc' | 'musl'} [libc] on Linux; this machine's unless given
+ * @property {'glibc' | 'musl'} [libc] for a cross-build with zig
  * @property {string} [output] where prebuilds/ goes; the variant's own directory unless given
  * @property {boolean} [keepSymbols]
  * @property {NodeJS.ProcessEnv} [env] compilers and their flags
@@ -54,7 +55,10 @@ export function buildAddon(variant, options = {}) {
     ...(libc ? [`--libc=${libc}`] : []),
   ];
   const quiet = { npm_config_loglevel: 'warn' };
-  run(process.execPath, args, { env: { ...gypEnvironment({ expat, werror }), ...quiet, ...env } });
+  const spawn = { env: { ...gypEnvironment({ expat, werror }), ...quiet, ...env } };
+  // zig builds its own C++ library with thousands of warnings, which only a failure shows.
+  if (libc) execFileSync(process.execPath, args, { ...spawn, stdio: 'pipe', maxBuffer: Infinity });
+  else run(process.execPath, args, spawn);
   writeFileSync(stampFile, stamp);
   return output;
 }

@@ -1,44 +1,12 @@
-// The package as users get it, in projects outside the checkout. npm works offline: dependencies
-// are packed from node_modules, or come from the cache that `npm ci` has filled.
-import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+// The package as users get it.
+import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { gypEnvironment } from '../../scripts/toolchain.mjs';
+import { expect, test } from 'vitest';
+import { RELEASE_FILES, requireAllPrebuilds } from '../../scripts/release/targets.mjs';
 import { cachedArchive, pin } from '../../scripts/vendor/archive.mjs';
 import { root, withFiles } from '../support/system.mjs';
-
-const packed = mkdtempSync(path.join(tmpdir(), 'expat-sax-packed-'));
-const tarball = (name) =>
-  path.join(
-    packed,
-    readdirSync(packed).find((file) => new RegExp(`^${name}-\\d`).test(file)),
-  );
-const tool = (name) => path.join(root, 'node_modules', '.bin', name);
-const RUNTIME = [
-  'safer-buffer',
-  ...Object.keys(JSON.parse(readFileSync(`${root}/package.json`)).dependencies),
-];
-
-/** Without what `npm run` has added, which would point back at the checkout. */
-const environment = Object.fromEntries(
-  Object.entries(gypEnvironment({})).filter(
-    ([name]) => !/^(npm_(package|lifecycle|config_local|command)|INIT_CWD)/.test(name),
-  ),
-);
-
-function run(cwd, [command, ...args], env) {
-  const result = spawnSync(command, args, {
-    cwd,
-    encoding: 'utf8',
-    env: { ...environment, npm_config_offline: 'true', ...env },
-  });
-  if (result.status !== 0)
-    throw new Error(`${command} ${args[0]} failed:\n${result.stdout}${result.stderr}`);
-  return result.stdout;
-}
+import { projectWith, run, tarball, tool, typecheck } from './projects.mjs';
 
 const PROGRAMS = {
   'use.mjs': `
@@ -69,15 +37,6 @@ const PROGRAMS = {
     sax.parseString('<a/>', { startElement: (name, attrs) => name.trim() + attrs.getLength() });`,
 };
 
-function projectWith(source, manifest) {
-  const dependencies = Object.fromEntries(RUNTIME.map((name) => [name, `file:${tarball(name)}`]));
-  const json = {
-    ...manifest,
-    dependencies: { ...dependencies, 'expat-sax': source, ...manifest?.dependencies },
-  };
-  return withFiles({ 'package.json': JSON.stringify(json), ...PROGRAMS });
-}
-
 function expectWorking(at) {
   expect(run(at(), [process.execPath, 'use.mjs'])).toBe(
     'true function\n<?xml version="1.0" encoding="cp437"?>\n<a>&#8364;</a>',
@@ -89,42 +48,18 @@ function expectWorking(at) {
       'node_modules/expat-sax/docs/sample.xml',
     ]),
   ).toMatch(/elements: +7/);
-  const types = ['--types', 'node', '--typeRoots', path.join(root, 'node_modules', '@types')];
-  run(at(), [
-    tool('tsc'),
-    '--noEmit',
-    '--strict',
-    '--module',
-    'nodenext',
-    ...types,
-    'typed.mts',
-    'typed.cts',
-  ]);
+  typecheck(at, 'typed.mts', 'typed.cts');
 }
-
-/** Not `npm pack`, which would run the package's `prepare`. */
-function packInstalled(name) {
-  const at = mkdtempSync(path.join(packed, '.'));
-  cpSync(path.join(root, 'node_modules', name), path.join(at, 'package'), { recursive: true });
-  run(at, ['tar', '-czf', path.join(packed, `${name}-0.tgz`), 'package']);
-}
-
-beforeAll(() => {
-  run(root, ['npm', 'pack', `--pack-destination=${packed}`]);
-  for (const name of RUNTIME) packInstalled(name);
-});
-
-afterAll(() => rmSync(packed, { recursive: true }));
 
 test('the tarball works without install scripts: by import and by require, with types', () => {
-  const at = projectWith(`file:${tarball('expat-sax')}`);
+  const at = projectWith(PROGRAMS);
   run(at(), ['npm', 'install', '--ignore-scripts']);
   expectWorking(at);
   expect(existsSync(at('node_modules/expat-sax/native/vendor/expat/COPYING'))).toBe(true);
 });
 
 test('with no matching prebuild, the error says what to do, and that compiles offline', () => {
-  const at = projectWith(`file:${tarball('expat-sax')}`);
+  const at = projectWith(PROGRAMS, { folder: 'with a space' });
   run(at(), ['npm', 'install']);
   expect(existsSync(at('node_modules/expat-sax/build'))).toBe(false);
 
@@ -134,19 +69,55 @@ test('with no matching prebuild, the error says what to do, and that compiles of
   expectWorking(at);
 });
 
+test('with no prebuild and no compiler, the install says in one line that WebAssembly runs', () => {
+  const at = projectWith({});
+  run(at(), ['npm', 'install', '--ignore-scripts']);
+  rmSync(at(`node_modules/expat-sax/prebuilds/${process.platform}-${process.arch}`), {
+    recursive: true,
+  });
+  const rebuild = ['sh', '-c', 'npm rebuild expat-sax --foreground-scripts 2>&1'];
+  const lines = run(at(), rebuild, { CC: 'false', CXX: 'false' }).split('\n');
+  expect(lines.filter((line) => !/^(>|rebuilt|npm |$)/.test(line))).toEqual([
+    expect.stringContaining('expat-sax will run on WebAssembly'),
+  ]);
+  expect(run(at(), [process.execPath, '-p', "require('expat-sax').engine"])).toBe('wasm\n');
+});
+
+test('publishing refuses prebuilds that lack a target, or need too new a system', () => {
+  const files = Object.fromEntries(RELEASE_FILES.map((name) => [name, 'GLIBC_2.17']));
+  const at = withFiles(files);
+  expect(() => requireAllPrebuilds(at())).not.toThrow();
+  rmSync(at('wasm'), { recursive: true });
+  expect(() => requireAllPrebuilds(at())).toThrow('wasm/expat-sax.js is missing');
+  const newer = withFiles({ ...files, [RELEASE_FILES[0]]: 'GLIBC_2.34' });
+  expect(() => requireAllPrebuilds(newer())).toThrow('needs more than glibc');
+});
+
+test('the links of the manual lead somewhere in the tarball', () => {
+  const at = withFiles();
+  run(at(), ['tar', '-xzf', tarball('expat-sax'), '--strip-components=1']);
+  const pages = ['README.md', ...readdirSync(at('docs')).map((name) => `docs/${name}`)];
+  const targets = pages.flatMap((page) =>
+    Array.from(readFileSync(at(page), 'utf8').matchAll(/\]\(([\w./-]+)[#)]/g), ([, target]) =>
+      path.join(path.dirname(page), target),
+    ),
+  );
+  expect(targets.length).toBeGreaterThan(20);
+  expect(targets.filter((target) => !existsSync(at(target)))).toEqual([]);
+});
+
 test('an install from git builds it', () => {
   const repository = withFiles()();
   const identity = ['-c', 'user.name=test', '-c', 'user.email=test@example.org'];
   run(repository, ['git', 'init']);
   run(repository, ['git', `--work-tree=${root}`, 'add', '--all']);
   run(repository, ['git', ...identity, 'commit', '--no-gpg-sign', '--message=The checkout']);
-  const at = projectWith(`git+${pathToFileURL(repository)}`);
+  const at = projectWith(PROGRAMS, { source: `git+${pathToFileURL(repository)}` });
   run(at(), ['npm', 'install'], { EXPAT_TARBALL: cachedArchive(pin.version) });
   expectWorking(at);
 });
 
 test('an alias package overrides a parser deep in the tree', () => {
-  run(root, [process.execPath, 'scripts/release/aliases.mjs', packed]);
   const source = withFiles({
     'package/package.json': JSON.stringify({
       name: 'deep',
@@ -156,13 +127,14 @@ test('an alias package overrides a parser deep in the tree', () => {
     'package/index.js': "module.exports = require('sax');",
   });
   run(source(), ['tar', '-czf', 'deep.tgz', 'package']);
-  const at = projectWith(`file:${tarball('expat-sax')}`, {
+  const manifest = {
     dependencies: {
       deep: `file:${source('deep.tgz')}`,
       saxes: `file:${tarball('expat-sax-saxes')}`,
     },
     overrides: { sax: `file:${tarball('expat-sax-sax')}` },
-  });
+  };
+  const at = projectWith({}, { manifest });
   run(at(), ['npm', 'install']);
   const script = `import sax from 'deep'; import { SaxesParser } from 'saxes'; import * as ours from 'expat-sax/sax';
     console.log(sax.parser === ours.parser, SaxesParser === (await import('expat-sax/saxes')).SaxesParser)`;

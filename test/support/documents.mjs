@@ -196,7 +196,10 @@ function damage(whole, [where, removed, inserted]) {
   ]);
 }
 
-/** As bytes, and mostly broken: in one place, or in up to so many. */
+/**
+ * As bytes, and mostly broken: in one place, or in up to so many.
+ * @returns {fc.Arbitrary<Buffer>}
+ */
 export function damagedDocuments(places = 1, options = {}) {
   const fault = [fc.nat(1 << 20), fc.nat(3), fc.constantFrom(...DAMAGE)];
   const once = fc

@@ -75,6 +75,11 @@ export class Cursor {
     this.turnTo(text);
   }
 
+  dropRest(): void {
+    if (this.outers.length > 0) this.outers.length = 0;
+    this.text = this.text.slice(0, (this.end = this.at));
+  }
+
   /** The text is read next, as if it stood here. */
   insert(text: string): void {
     this.countTo(this.at);

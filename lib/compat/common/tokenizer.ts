@@ -79,7 +79,7 @@ export abstract class Tokenizer {
 
   /** For a listener: drops the chunk after the current token. */
   stop(): void {
-    this.input.text = this.input.text.slice(0, (this.input.end = this.input.at));
+    this.input.dropRest();
     this.record = 2 ** 30;
   }
 

@@ -4,7 +4,7 @@ import type { Reading } from '../common/cursor';
 import type { Part, Tree } from './tree';
 
 export const SPACES = /[ \t\r\n]*/y;
-// eslint-disable-next-line no-misleading-character-class
+
 export const NAME = new RegExp(`[${NAME_REST}${BMP_NAME_START}]*`, 'y');
 const NAME_START = new RegExp(`[${BMP_NAME_START}]`);
 

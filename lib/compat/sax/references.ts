@@ -5,7 +5,6 @@ import { collect, isNameStart } from './reading';
 import { shared } from './shared';
 import type { Tree } from './tree';
 
-// eslint-disable-next-line no-misleading-character-class
 const ENTITY_NAME = new RegExp(`[${NAME_REST}#${BMP_NAME_START}]*`, 'y');
 
 /** With unparsedEntities, an entity's text is parsed, unless it is a character of XML's own five. */

@@ -104,8 +104,9 @@ export function* readEndTag(tree: Tree): Reading {
   if ((unit = yield* collect(tree, 'tagName', NAME)) !== '>') {
     if (tree.script !== '') return resumeScript(tree, tree.take('tagName') + unit);
     if (!isSpace(unit)) tree.failIfStrict('Invalid tagname in closing tag');
-    while ((yield* skipSpaces(tree)) !== '>')
+    while ((yield* skipSpaces(tree)) !== '>') {
       tree.failIfStrict('Invalid characters in closing tag');
+    }
   }
   tree.closeTag(tree.tagName);
 }

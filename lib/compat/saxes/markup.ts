@@ -96,8 +96,9 @@ function* keepMarkup(reader: Reader): Reading {
     yield* keepUpTo(reader, QUESTION_MARK);
     while ((yield* keepNext(reader)) !== '>');
   }
-  if (first !== '!' || (yield* keepNext(reader)) !== '-' || (yield* keepNext(reader)) !== '-')
+  if (first !== '!' || (yield* keepNext(reader)) !== '-' || (yield* keepNext(reader)) !== '-') {
     return;
+  }
   for (;;) {
     yield* keepUpTo(reader, DASH);
     if ((yield* keepNext(reader)) !== '-') continue;
@@ -124,8 +125,9 @@ export function* readInstruction(tree: Tree): Reading {
   if (target === 'xml') return yield* readXmlDeclaration(tree, character);
   if (target === '') tree.fail('processing instruction without a target.');
 
-  if (character !== '?' && (character = yield* reader.skipSpaces()) !== '?')
+  if (character !== '?' && (character = yield* reader.skipSpaces()) !== '?') {
     reader.text = character;
+  }
   for (;;) {
     if (character !== '?') yield* reader.gather(QUESTION_MARK);
     if ((character = reader.next() ?? (yield* reader.awaitNext())) === '>') break;

@@ -17,9 +17,9 @@ export function checkBinding(prefix: string, uri: string, fail: Fail): void {
   if (uri !== reserved) fail(`${prefix} prefix must be bound to ${reserved}.`);
   if (uri !== XML_NAMESPACE && uri !== XMLNS_NAMESPACE) return;
   if (prefix === '') fail(`the default namespace may not be set to ${uri}.`);
-  else if (uri === XMLNS_NAMESPACE)
+  else if (uri === XMLNS_NAMESPACE) {
     fail(`may not assign a prefix (even "xmlns") to the URI ${uri}.`);
-  else if (prefix !== 'xml') fail('may not assign the xml namespace to another prefix.');
+  } else if (prefix !== 'xml') fail('may not assign the xml namespace to another prefix.');
 }
 
 export class Namespaces {
@@ -88,8 +88,9 @@ export class Namespaces {
         const uri = this.resolve(prefix) ?? this.unbound(prefix);
         if (attributes.length > 1) {
           const expanded = `{${uri}}${local}`;
-          if ((expandedNames ??= new Set()).has(expanded))
+          if ((expandedNames ??= new Set()).has(expanded)) {
             fail(`duplicate attribute: ${expanded}.`);
+          }
           expandedNames.add(expanded);
         }
         attribute.uri = uri;
