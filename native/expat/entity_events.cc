@@ -18,6 +18,8 @@ bool readsParameterEntities(const Document& document) {
 }
 
 bool mayRead(const Document& document, bool isParameter, int declaringEntity) {
+  // Only `recover` gets to such a reference, and an entity has no notion of outside the root.
+  if (!isParameter && document.phase != Phase::Content) return false;
   if (document.has(Switch::OwnDtdEntities) && declaringEntity != 0 &&
       !document.prolog.declaresParameterEntities) {
     return true;

@@ -209,3 +209,12 @@ test('both sides of the boundary list the same repairs', () => {
   expect(namesIn('lib/reader/repairs.ts', /(?<=^ {2})[A-Z]\w+(?=: \()/gm)).toEqual(native);
   expect(native).toContain('BareAmpersand');
 });
+
+test('outside the root, an external entity is skipped', () => {
+  const file = withFiles({ e: '<?>text' })('e');
+  const xml = `<!DOCTYPE a [<!ENTITY e SYSTEM "${file}">]>stray<a>&e;</a>&e;`;
+  const trace = traceOf([xml], { recover: true, externalEntities: true });
+  expect(trace.filter(([name]) => /^(skippedEntity|fatalError)$/.test(name))).toMatchObject([
+    { 0: 'skippedEntity', 1: 'e' },
+  ]);
+});
