@@ -130,7 +130,9 @@ bool StartTag::dropTwins() {
     const Name& name = *attribute.name;
     const std::string_view uri = name.prefix ? document_.scope.uriOf(*name.prefix) : "";
     if (uri.empty() || seen.emplace(name.localName, uri).second) return false;
-    isFine &= tolerate(XML_ERROR_DUPLICATE_ATTRIBUTE);
+    // The hot loop may have counted the name already.
+    isFine = isFine && tolerate(XML_ERROR_DUPLICATE_ATTRIBUTE) &&
+             (exceeded_ = document_.names.count(name)) == Limit::None;
     return true;
   });
   return isFine;

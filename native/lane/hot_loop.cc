@@ -74,7 +74,7 @@ struct FastLane::Loop {
     return end;
   }
 
-  EXPAT_SAX_INLINE Name* takeName(const char*& at) {
+  EXPAT_SAX_INLINE Name* takeName(const char*& at, char follower) {
     const char* const start = at;
     at = skipPlain(at, endsName);
     Name* const name = table.findPadded(between(start, at));
@@ -84,13 +84,14 @@ struct FastLane::Loop {
         return nullptr;
       }
     }
-    // At the end of the window, this may be only the start of a longer name.
-    const bool isCounted = names.isCounted(*name) || (*at && names.count(*name) == Limit::None);
-    return isCounted ? name : nullptr;
+    if (names.isCounted(*name)) return name;
+    // Before anything else, it may be only the start of a longer name.
+    const bool isWhole = *at == follower || *at == '/' || isSpace(*at);
+    return isWhole && names.count(*name) == Limit::None ? name : nullptr;
   }
 
   EXPAT_SAX_INLINE const char* takeAttribute(const char* at) {
-    Name* const name = takeName(at);
+    Name* const name = takeName(at, '=');
     if (!name || std::exchange(name->attributeIn, tag) == tag) return nullptr;
     // Two prefixes may stand for one URI, which would make this a duplicate as well.
     if (name->oddities & oddities && std::exchange(name->localName->localNameIn, tag) == tag) {
@@ -114,7 +115,7 @@ struct FastLane::Loop {
 
   EXPAT_SAX_INLINE const char* takeStartTag(const char* start) {
     const char* at = start + 1;
-    Name* const name = takeName(at);
+    Name* const name = takeName(at, '>');
     if (!name || top >= highest || (dtd && dtd->hasRules(*name))) return nullptr;
 
     Batch::Cursor header = {cursor.words, nullptr, nullptr};

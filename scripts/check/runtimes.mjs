@@ -47,7 +47,7 @@ function debian11(arch) {
     for (const name of ['libc6', 'libgcc-s1', 'libstdc++6', 'musl']) {
       run('dpkg-deb', [
         '--extract',
-        apt.download(['download', `${name}:${debian}`], /\.deb$/),
+        apt.download(['download', `${name}:${debian}/bullseye`], /\.deb$/),
         tree,
       ]);
     }
