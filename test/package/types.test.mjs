@@ -12,7 +12,7 @@ const OWN = `
   import * as sax from 'expat-sax';
   import type { CompactValue, ErrorCode, Handler, TreeNode, XMLRecord } from 'expat-sax';
   type Same<A, B> = [A] extends [B] ? ([B] extends [A] ? (0 extends 1 & A ? false : true) : false) : false;
-  const is = <Expected>() => <Actual>(_: Actual, ..._wrong: Same<Actual, Expected> extends true ? [] : [never]) => {};
+  const is = <Expected,>() => <Actual,>(_: Actual, ..._wrong: Same<Actual, Expected> extends true ? [] : [never]) => {};
 
   sax.parseString('<a/>', { count: 0, startElement(name, attrs) { this.count += attrs.getLength() + name.length; } });
   sax.createParser().setContentHandler({ count: 0, endElement() { this.count++; } });

@@ -38,7 +38,10 @@ describe.each(pages)('%s', (page) => {
       if (!existsSync(path.join(root, file))) return true;
       const headings = read(file).match(/(?<=^#+ ).*/gm) ?? [];
       return (
-        anchor && !headings.some((heading) => heading.toLowerCase().replaceAll(' ', '-') === anchor)
+        anchor &&
+        !headings.some(
+          (heading) => heading.toLowerCase().replaceAll('.', '').replaceAll(' ', '-') === anchor,
+        )
       );
     };
     const links = [...read(page).matchAll(/\]\(([\w./-]*)(?:#([\w-]+))?\)/g)];
