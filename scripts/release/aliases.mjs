@@ -1,6 +1,6 @@
 // Packs the three packages that `overrides` can put in a peer's place: npm cannot alias a subpath.
 // Usage: npm run aliases -- [DIRECTORY]
-import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { cacheDirectory, fromUser, npm, root } from '../toolchain.mjs';
 
@@ -32,12 +32,13 @@ for (const [peer, main] of Object.entries(MAINS)) {
   const files = {
     'package.json': JSON.stringify(manifest, null, 2),
     'index.js': code,
-    'index.d.ts': types,
     [`${main}.js`]: code,
-    [`${main}.d.ts`]: types,
+    // Like sax itself, its alias has no types: any would hide @types/sax.
+    ...(peer !== 'sax' && { 'index.d.ts': types, [`${main}.d.ts`]: types }),
     'README.md': `${description}. See docs/migrating.md in expat-sax.`,
   };
   const directory = path.join(cacheDirectory, 'aliases', name);
+  rmSync(directory, { recursive: true, force: true });
   cpSync(path.join(root, 'LICENSE'), path.join(directory, 'LICENSE'));
   for (const [file, text] of Object.entries(files)) {
     mkdirSync(path.dirname(path.join(directory, file)), { recursive: true });

@@ -87,7 +87,7 @@ test("our own types, and the manual's recipe", () => {
   expect(() => typecheck(at, 'own.mts', 'recipe.mts')).not.toThrow();
 });
 
-test("what compiles against the peers' types compiles against the aliases", () => {
+test("what compiles against the peers' types compiles against the layers and their aliases", () => {
   const before = withFiles({ 'peers.cts': PEERS });
   for (const name of ['saxes', '@types/sax']) {
     cpSync(path.join(modules, name), before(`node_modules/${name}`), { recursive: true });
@@ -99,9 +99,16 @@ test("what compiles against the peers' types compiles against the aliases", () =
     sax: `file:${tarball('expat-sax-sax')}`,
     saxes: `file:${tarball('expat-sax-saxes')}`,
   };
-  const after = projectWith({ 'peers.cts': PEERS }, { manifest: { dependencies } });
+  const files = {
+    'layers.cts': PEERS.replace("from 'sax'", "from 'expat-sax/sax'"),
+    'aliases.cts': `${PEERS}
+      // @ts-expect-error: sitemap relies on @types/sax not knowing this option
+      sax.parser(true, { strictEntities: true });`,
+  };
+  const after = projectWith(files, { manifest: { dependencies } });
   run(after(), ['npm', 'install', '--ignore-scripts']);
-  expect(() => typecheck(after, 'peers.cts')).not.toThrow();
+  cpSync(path.join(modules, '@types/sax'), after('node_modules/@types/sax'), { recursive: true });
+  expect(() => typecheck(after, ...Object.keys(files))).not.toThrow();
 });
 
 test.each([

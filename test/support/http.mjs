@@ -9,6 +9,7 @@ import http2 from 'node:http2';
  */
 export async function connectTo(version, listener) {
   const server = (version === 1 ? http : http2).createServer(listener).listen(0, '127.0.0.1');
+  server.keepAliveTimeout = 0; // or it may close an idle connection just as the client takes it
   await once(server, 'listening');
   const origin = `http://127.0.0.1:${server.address().port}`;
   const agent = new http.Agent({ keepAlive: true });
