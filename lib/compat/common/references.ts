@@ -18,7 +18,10 @@ export interface Entities {
   plainEntity(name: string): string | undefined;
 }
 
-/** Returns null if a reference is wrong, cut, or longer as text, and so needs careful reading. */
+/** So little cannot be what breaches the limit on amplification, and need not be counted. */
+const PLAIN_GROWTH = 32;
+
+/** Returns null if a reference is wrong, cut, or much longer as text, and needs careful reading. */
 export function expandPlainly(text: string, entities: Entities): string | null {
   let expanded = '';
   let from = 0;
@@ -27,7 +30,8 @@ export function expandPlainly(text: string, entities: Entities): string | null {
     if (end < 0) return null;
     const name = text.slice(at + 1, end);
     const replacement = name[0] === '#' ? characterOf(name) : entities.plainEntity(name);
-    if (typeof replacement !== 'string' || replacement.length > end - at) return null;
+    if (typeof replacement !== 'string' || replacement.length > PLAIN_GROWTH * (end - at))
+      return null;
     expanded += text.slice(from, at) + replacement;
     from = end + 1;
   }

@@ -12,6 +12,14 @@ import type { Tree } from './tree';
 
 const IN_TEXT = new Stops('<&]>');
 
+// eslint-disable-next-line no-control-regex
+const DOUBTFUL = /[\0-\x08\x0B\x0C\x0E-\x1F\x7F-\x9F\u2028\uFFFE\uFFFF]|]]|[\]\r]$/;
+
+/** Mostly, what the scan found unusual is only an emoji. */
+function needsCare(source: string): boolean {
+  return DOUBTFUL.test(source) || !source.isWellFormed();
+}
+
 const enum Start {
   BeforeMark,
   InWhitespace,
@@ -105,7 +113,7 @@ export class SaxesTokenizer extends Tokenizer {
   }
 
   protected attributeValue(source: string, traits: number): string | null {
-    if (traits & Trait.IsUnusual) return null;
+    if (traits & Trait.IsUnusual && needsCare(source)) return null;
     const value = traits & Trait.HasSpaces ? source.replace(/\r\n|[\t\n\r]/g, ' ') : source;
     return traits & Trait.HasReferences ? expandPlainly(value, this) : value;
   }
@@ -131,8 +139,8 @@ export class SaxesTokenizer extends Tokenizer {
   }
 
   private textAt(from: number, to: number, traits: number): string | null {
-    if (traits & Trait.IsUnusual) return null;
     const source = this.input.text.slice(from, to);
+    if (traits & Trait.IsUnusual && needsCare(source)) return null;
     return traits & Trait.HasSpaces ? source.replace(/\r\n?/g, '\n') : source;
   }
 
