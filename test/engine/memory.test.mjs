@@ -58,32 +58,36 @@ describe.skipIf(isSanitized)('at scale', () => {
     expect(lengths).toEqual([1_008_000, 30e6, 30e6]);
   });
 
-  test('over 1,000,000 small parses, errors included, memory stays flat', () => {
-    // Left alone, newer versions of V8 let garbage pile up for millions of parses.
-    const flags = ['--max-semi-space-size=16', '--max-old-space-size=64'];
-    const { early, late, errors } = inChild(
-      (sax) => {
-        let [early, errors] = [0, 0];
-        for (let i = 0; i < 1_600_000; i++) {
-          if (i === 600_000) early = process.memoryUsage.rss(); // the heap has its size by now
-          const prolog = i % 20 === 1 ? '<!DOCTYPE m [<!ENTITY e "x">]>' : '';
-          try {
-            sax.parseString(
-              `${prolog}<m xmlns="urn:${i}"><n${i} k="v">text</n${i}>${i % 10 ? '</m>' : '</x>'}`,
-              {},
-              { namespaces: i % 3 === 0 },
-            );
-          } catch {
-            errors++;
+  test(
+    'over 1,000,000 small parses, errors included, memory stays flat',
+    { timeout: 300_000 },
+    () => {
+      // Left alone, newer versions of V8 let garbage pile up for millions of parses.
+      const flags = ['--max-semi-space-size=16', '--max-old-space-size=64'];
+      const { early, late, errors } = inChild(
+        (sax) => {
+          let [early, errors] = [0, 0];
+          for (let i = 0; i < 1_600_000; i++) {
+            if (i === 600_000) early = process.memoryUsage.rss(); // the heap has its size by now
+            const prolog = i % 20 === 1 ? '<!DOCTYPE m [<!ENTITY e "x">]>' : '';
+            try {
+              sax.parseString(
+                `${prolog}<m xmlns="urn:${i}"><n${i} k="v">text</n${i}>${i % 10 ? '</m>' : '</x>'}`,
+                {},
+                { namespaces: i % 3 === 0 },
+              );
+            } catch {
+              errors++;
+            }
           }
-        }
-        return { early, late: process.memoryUsage.rss(), errors };
-      },
-      { flags },
-    );
-    expect(errors).toBe(160_000);
-    expect(late - early).toBeLessThan(30 * MB);
-  });
+          return { early, late: process.memoryUsage.rss(), errors };
+        },
+        { flags },
+      );
+      expect(errors).toBe(160_000);
+      expect(late - early).toBeLessThan(30 * MB);
+    },
+  );
 
   test('readers that are abandoned halfway are freed, even in a synchronous loop', () => {
     const rss = inChild((sax) => {

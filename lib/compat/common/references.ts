@@ -30,8 +30,9 @@ export function expandPlainly(text: string, entities: Entities): string | null {
     if (end < 0) return null;
     const name = text.slice(at + 1, end);
     const replacement = name[0] === '#' ? characterOf(name) : entities.plainEntity(name);
-    if (typeof replacement !== 'string' || replacement.length > PLAIN_GROWTH * (end - at))
+    if (typeof replacement !== 'string' || replacement.length > PLAIN_GROWTH * (end - at)) {
       return null;
+    }
     expanded += text.slice(from, at) + replacement;
     from = end + 1;
   }
