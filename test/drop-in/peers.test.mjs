@@ -130,7 +130,13 @@ test('node-expat: the same events, and the same first error', () => {
       if (!isFine || !parser.parse(Buffer.alloc(0), true)) {
         // How much of the text before an error it reports depends on the chunks.
         while (events.at(-1)?.[0] === 'text') events.pop();
-        events.push(['error', parser.getError(), parser.getCurrentColumnNumber(), ...place()]);
+        const error = [parser.getError(), parser.getCurrentColumnNumber(), ...place()];
+        // We read the encoding before the rest of the declaration, and know more encodings.
+        const isInDeclaration = /^(XML declaration not well-formed|unknown encoding)$/.test(
+          error[0],
+        );
+        if (isInDeclaration) return ['error in the declaration'];
+        events.push(['error', ...error]);
       }
       return joined(events, 'text');
     });
