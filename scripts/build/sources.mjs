@@ -4,7 +4,7 @@ import path from 'node:path';
 import { root, run, vendorDirectory } from '../toolchain.mjs';
 
 const native = path.join(root, 'native');
-/** What our patches call. */
+/** What our patches call, for a program that has expat without the core. */
 export const HOOKS = ['expat/hooks.cc', 'util/name_characters.cc'].map((file) =>
   path.join(native, file),
 );
@@ -34,10 +34,7 @@ export function expatLibrary(flavour, entropy = 'dev_urandom') {
       '-DXML_LARGE_SIZE',
       ...(isTuned ? ['-DEXPAT_SAX_TUNED'] : []),
     ],
-    sources: [
-      ...filesIn(lib, new RegExp(`^(xmlparse|xmlrole|xmltok|random_${entropy})\\.c$`)),
-      ...(isTuned ? HOOKS : []),
-    ],
+    sources: filesIn(lib, new RegExp(`^(xmlparse|xmlrole|xmltok|random_${entropy})\\.c$`)),
   };
 }
 
@@ -46,9 +43,8 @@ export function expatLibrary(flavour, entropy = 'dev_urandom') {
  * @param {'node' | 'wasm'} [face]
  */
 export function shimSources(face) {
-  const core = ['batch', 'document', 'expat', 'lane', 'parser', 'recovery', 'scanner', 'util'];
   return [
-    ...core.flatMap((folder) => filesIn(path.join(native, folder), /\.cc$/)),
+    path.join(native, 'core.cc'),
     ...filesIn(path.join(native, face ?? 'node'), face ? /\.cc$/ : /stack\.cc$/),
   ];
 }
@@ -63,7 +59,7 @@ export function shimSources(face) {
 export function compile(output, sources, flags, { compiler = 'cc', link = [] } = {}) {
   const cwd = path.dirname(output);
   mkdirSync(cwd, { recursive: true });
-  const objects = [...new Set(sources)].map((source) => {
+  const objects = sources.map((source) => {
     const object = `${path.basename(source)}.o`;
     const standard = source.endsWith('.cc') ? ['-std=c++17'] : [];
     run(compiler, [...standard, ...flags, '-c', source, '-o', object], { cwd });

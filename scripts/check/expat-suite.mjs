@@ -2,7 +2,7 @@
 import { deepStrictEqual, match } from 'node:assert';
 import { spawnSync } from 'node:child_process';
 import path from 'node:path';
-import { compile, expatLibrary, filesIn } from '../build/sources.mjs';
+import { compile, expatLibrary, filesIn, HOOKS } from '../build/sources.mjs';
 import { cacheDirectory, vendorDirectory } from '../toolchain.mjs';
 
 /** These want names refused that the fifth edition allows. All else must pass. */
@@ -15,7 +15,7 @@ const OUTDATED = [
 const { flags, sources } = expatLibrary('tuned');
 const tests = filesIn(path.join(vendorDirectory, 'expat', 'tests'), /\.c$/);
 const program = path.join(cacheDirectory, 'expat-suite', 'runtests');
-compile(program, [...sources, ...tests], [...flags, '-O1', '-DXML_TESTING']);
+compile(program, [...sources, ...HOOKS, ...tests], [...flags, '-O1', '-DXML_TESTING']);
 
 const { stdout, stderr } = spawnSync(program, { encoding: 'utf8', maxBuffer: Infinity });
 match(stdout, /Checks: [1-9]\d{3}/, 'the suite did not run to its end');

@@ -29,7 +29,8 @@ export function buildForWindows() {
     ...DEFINES.map((define) => `-D${define}`),
     `-I${toolchainFile('node-api-headers/include')}`,
     `-I${path.dirname(createRequire(import.meta.url).resolve('node-addon-api'))}`,
-    ...new Set([...sources, ...shimSources('node')]),
+    ...sources,
+    ...shimSources('node'),
     ...[imports, '-o', addon],
   ]);
   return directory;

@@ -29,7 +29,8 @@ export function buildWasm() {
     `-Wl,--max-memory=${2 ** 31 - 2 ** 16}`,
     ...(process.env.EXPAT_SAX_WERROR ? ['-Werror'] : []),
     ...flags,
-    ...new Set([...sources, ...shimSources('wasm')]),
+    ...sources,
+    ...shimSources('wasm'),
     ...['-o', linked],
   ]);
   run(process.execPath, [
