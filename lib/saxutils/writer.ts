@@ -1,0 +1,272 @@
+// What stands behind an XMLGenerator: where the document has got to, and what may come next.
+import type { AttributesImpl, AttributesNSImpl, NSName } from '../sax/attributes';
+import { quote } from '../sax/printable';
+import { isWhitespace } from '../sax/syntax';
+import { decode, encoderFor } from './encoder';
+import type { GeneratorOptions } from './generator-options';
+import type { Indenter } from './indenter';
+import { Markup, refuse } from './markup';
+import type { Spelling } from './markup';
+import { Output, pack } from './output';
+import type { Sink } from './output';
+import { Qualifier } from './qualifier';
+import type { Wait } from './xml-generator';
+
+export { checkOptions } from './generator-options';
+
+const EMPTY_TAG_END = pack('/>');
+
+const enum Place {
+  /** Before `startDocument`, or without it: any content may be written. */
+  Fragment,
+  Prolog,
+  Doctype,
+  AfterDoctype,
+  AfterRootStart,
+}
+
+/** @internal */
+export class Writer {
+  readonly output: Output;
+  readonly qualifier: Qualifier;
+  private readonly markup: Markup;
+  private readonly encoding: string;
+  private readonly shortEmptyElements: boolean;
+  private readonly indenter: Indenter | null = null;
+
+  private place = Place.Fragment;
+  private hasWritten = false;
+  private hasExternalDtd = false;
+  /** What the last markup lacks, and gets once we know what follows: such as a start tag's ">". */
+  private unfinished = '';
+  /** Null outside a CDATA section; inside, its last two characters. */
+  private cdataTail: string | null = null;
+  private readonly open: Spelling[] = [];
+
+  /** A subclass of the owner may have its own `flush`. */
+  constructor(
+    sink: Sink,
+    { encoding = 'UTF-8', indent, invalidCharacters, shortEmptyElements }: GeneratorOptions,
+    private readonly owner: { flush(): Wait },
+  ) {
+    const encoder = encoderFor(encoding);
+    this.output = new Output(sink, encoder);
+    this.markup = new Markup(this.output, encoder, invalidCharacters === 'replace');
+    this.qualifier = new Qualifier(this.markup);
+    this.encoding = /sig$/i.test(encoding) ? 'utf-8' : encoding;
+    this.shortEmptyElements = Boolean(shortEmptyElements);
+    if (indent) {
+      const unit = typeof indent === 'number' ? ' '.repeat(indent) : indent;
+      this.indenter = new (require('./indenter') as typeof import('./indenter')).Indenter(
+        unit,
+        (text) => this.output.add(text),
+      );
+    }
+  }
+
+  /** Whether an external DTD may declare an entity that is referred to here. */
+  get takesReferences(): boolean {
+    return this.hasExternalDtd && this.open.length > 0;
+  }
+
+  startDocument(): Wait {
+    if (this.hasWritten) refuse('the XML declaration must come first');
+    this.place = Place.Prolog;
+    return this.write('markup', `<?xml version="1.0" encoding="${this.encoding}"?>\n`);
+  }
+
+  endDocument(): Wait {
+    this.indenter?.endDocument();
+    const wait = this.owner.flush();
+    this.checkOutsideCdata();
+    const open = this.open.at(-1)?.name ?? (this.place === Place.Doctype ? '!DOCTYPE' : null);
+    if (open !== null) refuse(`the document ends while <${open}> is open`);
+    this.place = Place.Fragment;
+    this.hasWritten = this.hasExternalDtd = false;
+    return wait;
+  }
+
+  startElement(name: string, attrs: AttributesImpl<unknown>): Wait {
+    const { output } = this;
+    const element = this.markup.spell(name);
+    this.checkOutsideCdata();
+    const isRoot = !this.isInContent();
+    if (isRoot && this.place === Place.Doctype) {
+      refuse('an element cannot start inside the DOCTYPE');
+    }
+    if (isRoot && this.place === Place.AfterRootStart) {
+      refuse('a document can have only one root element');
+    }
+
+    const start = this.beginEvent();
+    try {
+      output.addPacked(element.startTag);
+      for (let at = 0; at < attrs.list.length; at += 2) {
+        this.markup.addAttribute(attrs.qnameAt(at), attrs.valueAt(at));
+      }
+    } catch (error) {
+      throw this.undoEvent(start, error);
+    }
+    if (!this.shortEmptyElements) output.addByte(0x3e);
+    if (isRoot) this.place = Place.AfterRootStart;
+    this.open.push(element);
+    this.qualifier.bindings.enterElement();
+    this.indenter?.start(this.takeEvent(start), preservesSpace(attrs));
+    const wait = this.finishEvent();
+    if (this.shortEmptyElements) this.unfinished = '>';
+    return wait;
+  }
+
+  startElementNS(name: NSName, qname: string | null, attrs: AttributesNSImpl): Wait {
+    const { qualifier } = this;
+    if (qname && qualifier.isAsWritten(name, qname, attrs)) return this.startElement(qname, attrs);
+    const tag = qualifier.qualify(name, qname, attrs);
+    const wait = this.startElement(tag.qname, tag.attributes);
+    qualifier.commit(tag);
+    return wait;
+  }
+
+  endElement(name: string): Wait {
+    this.checkOutsideCdata();
+    const { open } = this;
+    const element = open.length > 0 ? open[open.length - 1] : undefined;
+    if (element?.name !== name) {
+      refuse(`${quote(name)} is not the open element${element ? `, <${element.name}> is` : ''}`);
+    }
+    this.open.pop();
+    this.qualifier.bindings.leaveElement();
+    const start = this.output.length;
+    if (this.unfinished === '') this.output.addPacked(element.endTag);
+    else this.output.addPacked(EMPTY_TAG_END);
+    this.indenter?.end(this.output.takeSince(start));
+    return this.finishEvent();
+  }
+
+  /** The open element's name, if that has this local name. */
+  writtenName(localName: string): string {
+    const element = this.open.at(-1);
+    const isMatch = element?.localName === localName || element?.name.endsWith(`:${localName}`);
+    return element && isMatch ? element.name : localName;
+  }
+
+  characters(content: string | Uint8Array): Wait {
+    if (typeof content === 'object' && content instanceof Uint8Array) {
+      content = decode(content, this.encoding);
+    }
+    if (typeof content !== 'string') refuse(`text must be a string, not a ${typeof content}`);
+    if (content === '') return;
+    if (this.cdataTail !== null) {
+      const text = this.markup.cdata(content, this.cdataTail);
+      this.cdataTail = (this.cdataTail + text).slice(-2);
+      return this.write('glue', text);
+    }
+    if (!this.isInContent()) {
+      if (!isWhitespace(content)) refuse('there can be no text outside the root element');
+      return this.write('text', content);
+    }
+    const start = this.beginEvent();
+    try {
+      this.markup.addText(content);
+    } catch (error) {
+      throw this.undoEvent(start, error);
+    }
+    this.indenter?.text(this.takeEvent(start));
+    return this.finishEvent();
+  }
+
+  instruction(target: string, data: string): Wait {
+    this.checkOutsideCdata();
+    return this.write('markup', this.markup.instruction(target, data));
+  }
+
+  reference(name: string): Wait {
+    this.checkOutsideCdata();
+    return this.write('text', `&${this.markup.spell(name).name};`);
+  }
+
+  comment(content: string): Wait {
+    this.checkOutsideCdata();
+    return this.write('markup', this.markup.comment(content));
+  }
+
+  startCdata(): Wait {
+    this.checkOutsideCdata();
+    if (!this.isInContent()) refuse('there can be no CDATA section outside the root element');
+    this.cdataTail = '';
+    return this.write('text', '<![CDATA[');
+  }
+
+  endCdata(): Wait {
+    if (this.cdataTail === null) refuse('no CDATA section is open');
+    this.cdataTail = null;
+    return this.write('glue', ']]>');
+  }
+
+  startDoctype(name: string, publicId: string | null, systemId: string | null): Wait {
+    const isFirst = this.place === Place.Fragment && !this.hasWritten;
+    if (this.place !== Place.Prolog && !isFirst) {
+      refuse('a DOCTYPE must come once, before the root');
+    }
+    const wait = this.write('markup', this.markup.doctype(name, publicId, systemId));
+    this.place = Place.Doctype;
+    this.hasExternalDtd = systemId !== null;
+    this.unfinished = ' [';
+    return wait;
+  }
+
+  endDoctype(): Wait {
+    if (this.place !== Place.Doctype) refuse('no DOCTYPE is open');
+    const hasSubset = this.unfinished === '';
+    this.place = Place.AfterDoctype;
+    this.unfinished = '';
+    return this.write('glue', hasSubset ? ']>\n' : '>\n');
+  }
+
+  private isInContent(): boolean {
+    return this.open.length > 0 || this.place === Place.Fragment;
+  }
+
+  private checkOutsideCdata(): void {
+    if (this.cdataTail !== null) refuse('a CDATA section is still open');
+  }
+
+  private write(kind: 'markup' | 'text' | 'glue', text: string): Wait {
+    const start = this.beginEvent();
+    this.output.add(text);
+    this.indenter?.[kind](this.takeEvent(start));
+    return this.finishEvent();
+  }
+
+  /** Returns where the event begins in the output. */
+  private beginEvent(): number {
+    if (this.unfinished === '>') this.output.addByte(0x3e);
+    else if (this.unfinished !== '') this.output.add(this.unfinished);
+    return this.output.length;
+  }
+
+  private undoEvent(start: number, error: unknown): unknown {
+    this.output.length = start - this.unfinished.length;
+    return error;
+  }
+
+  /** Takes it out of the output again, for the indenter. */
+  private takeEvent(start: number): string {
+    const text = this.output.takeSince(start);
+    if (this.unfinished !== '') {
+      this.indenter?.glue(this.output.takeSince(start - this.unfinished.length));
+    }
+    return text;
+  }
+
+  private finishEvent(): Wait {
+    this.unfinished = '';
+    this.hasWritten = true;
+    this.indenter?.release();
+    return this.open.length > 0 && !this.output.isFull ? undefined : this.owner.flush();
+  }
+}
+
+function preservesSpace(attrs: AttributesImpl<unknown>): boolean {
+  const at = attrs.findQName('xml:space');
+  return at >= 0 && attrs.valueAt(at) === 'preserve';
+}
