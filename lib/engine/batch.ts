@@ -1,5 +1,4 @@
 // The reading side of the batch format, which native/batch/batch.h defines.
-import { intern } from '../sax/intern';
 
 export const enum Event {
   StartElement,
@@ -72,8 +71,9 @@ const WIDEST_INDENT = 32;
 
 /** By the value of a Characters record. */
 export const INDENTS = [''];
-for (const fill of ' \t') {
+for (const fill of [' ', '\t']) {
+  // join() makes a flat string, and "+" a tree.
   for (let width = 0; width < WIDEST_INDENT; width++) {
-    INDENTS.push(intern('\n'.padEnd(1 + width, fill)));
+    INDENTS.push(['\n', fill.repeat(width)].join(''));
   }
 }

@@ -1,16 +1,27 @@
-// Chooses the engine. Bundlers and file tracers read these two require() calls: keep their form.
+// Chooses the engine. Bundlers and file tracers read these require() calls: keep their form.
 import { join } from 'node:path';
 import { SAXNotSupportedException } from '../sax/exceptions';
 import { messageOf, quote } from '../sax/printable';
 import type { Binding } from './binding';
 
 type EngineName = 'native' | 'wasm';
+type AddonFinder = (directory: string) => Partial<Binding>;
+
+function loadAddon(): Partial<Binding> {
+  let find: AddonFinder;
+  try {
+    // The package's entry only passes on to this file, and takes most of a millisecond to do so.
+    find = require('node-gyp-build/node-gyp-build.js') as AddonFinder;
+  } catch {
+    // In case the file moves. It is also the one form from which tracers find the addon.
+    return (require('node-gyp-build') as AddonFinder)(join(__dirname, '..'));
+  }
+  return find(join(__dirname, '..'));
+}
 
 const LOADERS: Record<EngineName, () => Binding> = {
   native() {
-    const addon = (require('node-gyp-build') as (directory: string) => Partial<Binding>)(
-      join(__dirname, '..'),
-    );
+    const addon = loadAddon();
     // In a bundle, that directory is someone else's.
     if (!addon.expatVersion || !addon.scan) throw new Error('the addon there is not ours');
     return addon as Binding;
