@@ -70,7 +70,8 @@ export function nativeError(
   const excerpt = { before: beforeBytes.toString(), after: afterBytes.toString() };
   const phase: Phase = state & State.PhaseMask;
   const scene: Scene = {
-    ...excerpt,
+    before: excerpt.before,
+    after: excerpt.after,
     beforeBytes,
     afterBytes,
     opening: beforeBytes.length < REACH ? Buffer.concat([beforeBytes, afterBytes]) : null,
