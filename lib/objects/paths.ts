@@ -18,17 +18,21 @@ interface Step {
 /** So that a document of ever new names cannot fill the memory. */
 const MOST_REMEMBERED = 256;
 
+const STEP = /(\/\/?)(?:{([^}]*)})?([^/]*)/y;
+
 function parsePath(path: string): Step[] {
   if (typeof path !== 'string') throw new TypeError('a path must be a string');
-  const pattern = /(\/\/?)(?:{([^}]*)})?([^/]*)/gy;
-  const matches = [...(path[0] === '/' ? path : `//${path}`).matchAll(pattern)];
-  return matches.map(([, slashes, uri, name], index) => {
+  const steps: Step[] = [];
+  const whole = path[0] === '/' ? path : `//${path}`;
+  for (STEP.lastIndex = 0; STEP.lastIndex < whole.length;) {
+    const [, slashes, uri, name] = STEP.exec(whole) as RegExpExecArray;
     if (name !== '*' && !isName(name)) {
       throw new TypeError(`${quote(path)} is not a name, or a path such as "/feed/entry"`);
     }
-    const isLast = index === matches.length - 1;
-    return { uri: uri === '' ? null : uri, name, isDeep: slashes === '//', isLast };
-  });
+    const isLast = STEP.lastIndex === whole.length;
+    steps.push({ uri: uri === '' ? null : uri, name, isDeep: slashes === '//', isLast });
+  }
+  return steps;
 }
 
 function fits({ uri, name }: Step, element: ElementName): boolean {
@@ -63,13 +67,16 @@ export class Paths {
   /** That of the document, around the root. */
   readonly start: Progress;
   /** Those of all paths, one path after another. */
-  private readonly steps: Step[];
+  private readonly steps: Step[] = [];
   private readonly known = new Map<string, Progress>();
 
   constructor(paths: string | readonly string[]) {
-    const steps = (this.steps = [paths].flat().flatMap(parsePath));
-    this.needsNamespaces = steps.some(({ uri }) => uri !== undefined);
-    const firsts = [...steps.keys()].filter((at) => at === 0 || steps[at - 1].isLast);
+    const firsts: number[] = [];
+    for (const path of Array.isArray(paths) ? paths : [paths]) {
+      firsts.push(this.steps.length);
+      this.steps.push(...parsePath(path as string));
+    }
+    this.needsNamespaces = this.steps.some(({ uri }) => uri !== undefined);
     this.start = new Progress(this, firsts, false);
   }
 

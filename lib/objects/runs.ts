@@ -1,16 +1,13 @@
 // The ways to run a Collector. Wrong arguments throw at once, before any iteration.
 import { toChunk } from '../input/chunk-reader';
 import type { ExpatParser } from '../reader/reader';
-import { stepAfter } from '../reader/steps';
 import { report } from '../sax/handlers';
 import type { AsyncSource, Chunk, Source } from '../sax/input-source';
 import { Paths } from './paths';
 import { plan } from './plan';
 import { RecordIterator } from './record-iterator';
+import { readSync, RecordQueue } from './record-queue';
 import type { ObjectOptions, RecordOptions, TreeNode } from './types';
-
-/** How far the parser runs ahead of the loop. */
-const QUEUE_BYTES = 256 * 1024;
 
 export function parseObject(xml: Chunk | ArrayBuffer, options?: ObjectOptions | null): unknown {
   const chunk = toChunk(xml);
@@ -69,29 +66,7 @@ export function recordsSync(
     options,
     (record) => void queue.push(record),
   );
-  const { signal } = reader.settings;
-
-  function* drain(): Generator<unknown, void, undefined> {
-    for (const record of queue.splice(0)) {
-      signal?.throwIfAborted();
-      yield record;
-    }
-  }
-
-  return (function* () {
-    const steps = reader.parseSteps(source, false);
-    try {
-      for (let step = steps.next(); !step.done; step = stepAfter(step.value, steps, signal)) {
-        if (queue.length > 0) yield* drain();
-      }
-    } catch (error) {
-      yield* drain();
-      throw error;
-    } finally {
-      steps.return();
-    }
-    yield* drain();
-  })();
+  return readSync(reader, source, queue);
 }
 
 export function records(
@@ -99,40 +74,9 @@ export function records(
   paths: string | readonly string[],
   options?: RecordOptions | null,
 ): AsyncGenerator<unknown, void, undefined> {
-  const queue: unknown[] = [];
-  let queuedBytes = 0;
-  let wakeLoop: (() => void) | null = null;
-  let wakeParser = (): void => {};
-
-  const { reader } = plan('records', pathsOf(paths), options, (record, bytes) => {
-    if (queue.push(record) === 1) wakeLoop?.();
-    if ((queuedBytes += bytes) < QUEUE_BYTES) return;
-    return new Promise<void>((resolve) => (wakeParser = resolve));
-  });
-
-  async function* batches(): AsyncGenerator<unknown[], void, undefined> {
-    let isOver = false;
-    const parsing = reader.parseAsync(source);
-    const onEnd = (): void => {
-      isOver = true;
-      wakeLoop?.();
-    };
-    const ended = parsing.then(onEnd, onEnd);
-    try {
-      while (queue.length > 0 || !isOver) {
-        if (queue.length === 0) await new Promise<void>((resolve) => (wakeLoop = resolve));
-        const ready = queue.splice(0);
-        queuedBytes = 0;
-        wakeParser();
-        if (ready.length > 0) yield ready;
-      }
-      await parsing;
-    } finally {
-      reader.stop();
-      wakeParser();
-      await ended;
-    }
-  }
-
-  return new RecordIterator(batches(), reader.settings.signal);
+  const queue = new RecordQueue();
+  const { reader } = plan('records', pathsOf(paths), options, (record, bytes) =>
+    queue.add(record, bytes),
+  );
+  return new RecordIterator(queue.batches(reader, source), reader.settings.signal);
 }
