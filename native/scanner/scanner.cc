@@ -12,9 +12,10 @@ namespace {
 constexpr size_t kLongestName = 128;
 constexpr size_t kPadding = 3 * Block::kSize;
 // What a unit outside printable ASCII becomes.
-constexpr char kOrdinary = '\x80', kUnusual = '\x01';
+constexpr char kOrdinary = '\x80', kPaired = '\x81', kUnusual = '\x01';
 
-// A byte for each unit, so that offsets are indexes into the string. Both loops get vectorized.
+// A byte for each unit, so that offsets are indexes into the string. The first two loops get
+// vectorized.
 void narrow(std::u16string_view units, char* __restrict bytes) {
   char16_t highest = 0;
   for (size_t i = 0; i < units.size(); ++i) {
@@ -22,11 +23,18 @@ void narrow(std::u16string_view units, char* __restrict bytes) {
     highest |= units[i] | static_cast<char16_t>(units[i] + 1);
   }
   if (highest < 0x80) return;
+  char16_t surrogates = 0;
   for (size_t i = 0; i < units.size(); ++i) {
     const char16_t unit = units[i];
-    const bool isOrdinary = (unit >= 0xA0) & (unit != 0x2028) & (unit < 0xFFFE) &
-                            (static_cast<char16_t>(unit & 0xF800) != 0xD800);
+    const bool isSurrogate = static_cast<char16_t>(unit & 0xF800) == 0xD800;
+    const bool isOrdinary = (unit >= 0xA0) & (unit != 0x2028) & (unit < 0xFFFE) & !isSurrogate;
+    surrogates |= isSurrogate;
     bytes[i] = unit < 0x7F ? static_cast<char>(unit) : isOrdinary ? kOrdinary : kUnusual;
+  }
+  if (!surrogates) return;
+  const std::string_view narrowed(bytes, units.size());
+  for (size_t i = 0; (i = narrowed.find(kUnusual, i)) < units.size() - 1; ++i) {
+    if (units[i] >> 10 == 0x36 && units[i + 1] >> 10 == 0x37) bytes[i] = bytes[i + 1] = kPaired;
   }
 }
 
@@ -60,11 +68,14 @@ Scanner::Summary Scanner::scan() {
   }
   document_.batch.commit(cursor_);
 
-  const size_t irregular = countFlags(begin_, token_, [](const char* at) {
-    return Block(at).equals(kUnusual) | Block(at).equals('\r').except(Block(at + 1).equals('\n'));
+  const auto count = [this](auto flags) { return countFlags(begin_, token_, flags); };
+  const size_t lineFeeds = count([](const char* at) { return Block(at).equals('\n'); });
+  const size_t irregular = count([lineFeeds](const char* at) {
+    const Block bytes(at);
+    return bytes.equals(kUnusual) | bytes.equals(lineFeeds > 0 ? kUnusual : kPaired) |
+           bytes.equals('\r').except(Block(at + 1).equals('\n'));
   });
-  const auto lineFeeds = [](const char* at) { return Block(at).equals('\n'); };
-  return {offsetOf(token_), countFlags(begin_, token_, lineFeeds), irregular == 0};
+  return {offsetOf(token_), lineFeeds, irregular == 0};
 }
 
 EXPAT_SAX_INLINE void Scanner::record(Batch::Cursor& cursor, Event kind, int32_t traits,
@@ -117,6 +128,7 @@ EXPAT_SAX_INLINE Name* Scanner::takeName() {
   // Narrowed bytes are no UTF-8, so they cannot be taken for another name.
   Name* name = document_.names.table().findPadded(text);
   if (!name || name->oddities & Name::kNotAName) {
+    if (text.find(kPaired) != text.npos) return nullptr;  // the peers differ on these
     std::string utf8;
     appendUtf8(utf8, units_.substr(offsetOf(start), text.size()));
     name = &document_.names.intern(utf8);

@@ -21,7 +21,7 @@ class Scanner {
   struct Summary {
     // Where the token begins that the end of the slice has cut.
     int32_t reached;
-    // Up to there. The count says all about lines and columns only if the text is regular.
+    // Up to there. Regular text has no other line end, and no surrogate pair unless it has lines.
     size_t lineFeeds;
     bool isRegular;
   };

@@ -50,9 +50,21 @@ const soup = fc
     { maxLength: 24, size: 'max' },
   )
   .map((pieces) => pieces.join(''));
-const inputs = fc.oneof(documents(), damagedDocuments(3).map(String), soup, soup);
+/** Longer than one scan of the engine. */
+const long = fc
+  .tuple(
+    fc.array(fc.constantFrom('😀', '\n', '\r\n', '\r', '<b k="😀é"/>', 'é'), { maxLength: 4 }),
+    soup,
+  )
+  .map(([pieces, end]) => `<a>${`${pieces.join('')}<c>${'x'.repeat(900)}</c>`.repeat(40)}${end}`);
+const inputs = fc.oneof(
+  { arbitrary: fc.oneof(documents(), damagedDocuments(3).map(String), soup, soup), weight: 50 },
+  { arbitrary: long, weight: 1 },
+);
 /** Large chunks have the engine's scan take most tokens; small ones, the layer's own reading. */
 const sizes = fc.oneof(chunkSizes, fc.constant([1e6]));
+/** Lines that nobody asks for are counted another way, so some runs ask only at every n-th event. */
+const strides = fc.constantFrom(1, 1, 7, 1000);
 const ENTITIES = { e: 'text', m: '<i k="&e;">&e;</i>' };
 
 /** Where a parser cuts text is not part of its contract. */
@@ -70,14 +82,18 @@ test('sax: every event and every error, at the same place', () => {
     ...['xmlns', 'trim', 'normalize', 'lowercase', 'noscript', 'strictEntities'],
     ...['unparsedEntities', 'unquotedAttributeValues'],
   );
-  check(RUNS, inputs, sizes, fc.boolean(), options, (xml, sizes, strict, opt) => {
+  check(RUNS, inputs, sizes, fc.boolean(), options, strides, (xml, sizes, strict, opt, stride) => {
     const [theirs, ours] = both('sax').map((sax) => {
       const events = [];
+      let count = 0;
       const parser = sax.parser(strict, { ...opt });
       Object.assign(parser.ENTITIES, ENTITIES);
       for (const name of sax.EVENTS) {
         parser[`on${name}`] = (node) => {
-          const { line, column, position, startTagPosition } = parser.resume();
+          parser.resume();
+          const isAsked = name === 'end' || (name !== 'error' && ++count % stride === 0);
+          if (!isAsked && stride > 1) return events.push(snapshot(name, node));
+          const { line, column, position, startTagPosition } = parser;
           const tagStart = name === 'ready' ? 0 : (startTagPosition ?? 0);
           events.push(snapshot(name, node, line, column, position, tagStart));
         };
@@ -92,13 +108,16 @@ test('sax: every event and every error, at the same place', () => {
 });
 
 test('saxes: every event and every error, at the same place', () => {
-  check(RUNS, inputs, sizes, switches('xmlns', 'fragment'), (xml, sizes, opt) => {
+  check(RUNS, inputs, sizes, switches('xmlns', 'fragment'), strides, (xml, sizes, opt, stride) => {
     const [theirs, ours] = both('saxes').map(({ EVENTS, SaxesParser }) => {
       const events = [];
       const parser = new SaxesParser(opt);
       Object.assign(parser.ENTITIES, ENTITIES);
       for (const name of EVENTS) {
-        parser.on(name, (node) => events.push(snapshot(name, node, parser.line, parser.column)));
+        parser.on(name, (node) => {
+          const isAsked = name === 'end' || (events.length + 1) % stride === 0;
+          events.push(snapshot(name, node, isAsked && [parser.line, parser.column]));
+        });
       }
       for (const chunk of cut(xml, sizes)) parser.write(chunk);
       parser.close();

@@ -125,14 +125,17 @@ export class Cursor {
     this.nextMark = this.counted = this.at;
   }
 
-  /** Saves counting a stretch that has been read, and whose only marks are its line feeds. */
+  /**
+   * Saves counting a stretch that has been read. Its only line ends are its line feeds, and without
+   * any of those it has no marks at all.
+   */
   passLines(from: number, to: number, lineFeeds: number): void {
     this.countTo(from);
     if (this.counted > from) return;
-    this.counted = to;
-    if (lineFeeds === 0) return;
+    if (lineFeeds === 0) return void (this.counted = to);
+    this.counted = this.text.lastIndexOf('\n', to - 1) + 1;
     this.lines += lineFeeds;
-    this.lineStart = this.base + this.text.lastIndexOf('\n', to - 1) + 1;
+    this.lineStart = this.base + this.counted;
     this.columnShift = 0;
   }
 

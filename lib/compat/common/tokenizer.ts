@@ -11,7 +11,15 @@ const SLICE = 16 * 1024;
 /** Less is not worth the call. */
 const SHORTEST_SLICE = 4;
 
+/** What both layers' trees take of a plain tag as it stands. */
+export interface TagTaker {
+  addAttribute(name: string, value: string, mayRepeat: boolean): void;
+  openTag(isEmpty: boolean): void;
+  closeTag(name: string): void;
+}
+
 export abstract class Tokenizer {
+  abstract readonly tree: TagTaker;
   /** Listeners are running. */
   isBusy = false;
   /** The limit that has ended the document. */
@@ -44,9 +52,8 @@ export abstract class Tokenizer {
   protected abstract takeCdata(from: number, to: number, traits: number): boolean;
   protected abstract attributeValue(source: string, traits: number): string | null;
   protected abstract takeTagStart(from: number, name: string): void;
-  protected abstract takeAttribute(name: string, value: string): void;
-  protected abstract takeTagEnd(isEmpty: boolean): void;
-  protected abstract takeEndTag(from: number, to: number, name: string): void;
+  /** `at` is how far the peer has read at the first event. */
+  protected abstract enterMarkup(from: number, at: number): void;
 
   get isInToken(): boolean {
     return this.task !== null;
@@ -71,6 +78,7 @@ export abstract class Tokenizer {
       this.fail((this.excess = error.message));
     } finally {
       this.isBusy = false;
+      this.leaveSlice();
       this.input.load('');
       this.engine?.release();
       this.engine = null;
@@ -110,17 +118,22 @@ export abstract class Tokenizer {
     const { input } = this;
     const start = input.at;
     if (start >= this.nextScan && input.text.length - start >= SHORTEST_SLICE) this.scan();
-    const { engine, offset } = this;
-    if (engine === null) return false;
-    this.replay(engine);
-    const { byteIndex: reached, line: lineFeeds } = engine.end;
-    if (start < offset + reached && input.at === offset + reached && lineFeeds >= 0) {
-      input.passLines(offset, input.at, lineFeeds);
-    }
+    if (this.engine !== null) this.replay(this.engine);
     return input.at > start;
   }
 
+  /** Once the input is past the scanned slice, that has counted its lines. */
+  private leaveSlice(): void {
+    const { engine, input, offset } = this;
+    if (engine === null || input.depth > 0) return;
+    const { byteIndex: reached, line: lineFeeds } = engine.end;
+    if (input.at >= offset + reached && lineFeeds >= 0) {
+      input.passLines(offset, offset + reached, lineFeeds);
+    }
+  }
+
   private scan(): void {
+    this.leaveSlice();
     const { text, at } = this.input;
     const engine = (this.engine ??= Engine.borrow());
     engine.scan(text.slice(at, at + SLICE));
@@ -156,7 +169,8 @@ export abstract class Tokenizer {
       if (kind === Event.StartElement) {
         if (!this.takeStartTag(engine, record, from, to)) return;
       } else if (kind === Event.EndElement) {
-        this.takeEndTag(from, to, engine.vocabulary.names[value]);
+        this.enterMarkup(from, to);
+        this.tree.closeTag(engine.vocabulary.names[value]);
       } else if (kind === Event.Comment) {
         if (!this.takeComment(from, to, head)) return;
       } else if (!this.takeCdata(from, to, head)) {
@@ -182,10 +196,10 @@ export abstract class Tokenizer {
       const end = offset + words[field + FieldWord.To];
       const value = values ? values[i] : text.slice(offset + words[field + FieldWord.From], end);
       input.at = end + 1;
-      this.takeAttribute(this.nameAt(engine, field), value);
+      this.tree.addAttribute(this.nameAt(engine, field), value, false);
     }
     input.at = to;
-    this.takeTagEnd((head & Trait.IsEmpty) !== 0);
+    this.tree.openTag((head & Trait.IsEmpty) !== 0);
     return true;
   }
 

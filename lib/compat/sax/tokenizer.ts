@@ -122,21 +122,7 @@ export class SaxTokenizer extends Tokenizer {
     this.tree.beginTag(name);
   }
 
-  protected takeAttribute(name: string, value: string): void {
-    this.tree.addAttribute(name, value, false);
-  }
-
-  protected takeTagEnd(isEmpty: boolean): void {
-    this.tree.openTag(isEmpty);
-  }
-
-  protected takeEndTag(from: number, to: number, name: string): void {
-    this.enterMarkup(from, to);
-    this.tree.closeTag(name);
-  }
-
-  /** `at` is how far sax has read at the first event. */
-  private enterMarkup(from: number, at: number): void {
+  protected enterMarkup(from: number, at: number): void {
     this.tree.startTagPosition = this.input.base + from + 1;
     this.input.at = at;
   }

@@ -12,14 +12,6 @@ import type { Tree } from './tree';
 
 const IN_TEXT = new Stops('<&]>');
 
-// eslint-disable-next-line no-control-regex
-const DOUBTFUL = /[\0-\x08\x0B\x0C\x0E-\x1F\x7F-\x9F\u2028\uFFFE\uFFFF]|]]|[\]\r]$/;
-
-/** Mostly, what the scan found unusual is only an emoji. */
-function needsCare(source: string): boolean {
-  return DOUBTFUL.test(source) || !source.isWellFormed();
-}
-
 const enum Start {
   BeforeMark,
   InWhitespace,
@@ -113,7 +105,7 @@ export class SaxesTokenizer extends Tokenizer {
   }
 
   protected attributeValue(source: string, traits: number): string | null {
-    if (traits & Trait.IsUnusual && needsCare(source)) return null;
+    if (traits & Trait.IsUnusual) return null;
     const value = traits & Trait.HasSpaces ? source.replace(/\r\n|[\t\n\r]/g, ' ') : source;
     return traits & Trait.HasReferences ? expandPlainly(value, this) : value;
   }
@@ -125,31 +117,18 @@ export class SaxesTokenizer extends Tokenizer {
     this.tree.beginTag(name);
   }
 
-  protected takeAttribute(name: string, value: string): void {
-    this.tree.addAttribute(name, value, false);
-  }
-
-  protected takeTagEnd(isEmpty: boolean): void {
-    this.tree.openTag(isEmpty);
-  }
-
-  protected takeEndTag(from: number, to: number, name: string): void {
-    this.enterMarkup(from, to);
-    this.tree.closeTag(name);
-  }
-
-  private textAt(from: number, to: number, traits: number): string | null {
-    const source = this.input.text.slice(from, to);
-    if (traits & Trait.IsUnusual && needsCare(source)) return null;
-    return traits & Trait.HasSpaces ? source.replace(/\r\n?/g, '\n') : source;
-  }
-
-  /** saxes reports text at the "<". `at` is how far it has read at the next event. */
-  private enterMarkup(from: number, at: number): void {
+  /** saxes reports text at the "<". */
+  protected enterMarkup(from: number, at: number): void {
     this.tree.mayDeclare = false;
     this.input.at = from + 1;
     this.tree.endText();
     this.input.at = at;
+  }
+
+  private textAt(from: number, to: number, traits: number): string | null {
+    if (traits & Trait.IsUnusual) return null;
+    const source = this.input.text.slice(from, to);
+    return traits & Trait.HasSpaces ? source.replace(/\r\n?/g, '\n') : source;
   }
 
   /** A byte-order mark and the whitespace after it are no text. */

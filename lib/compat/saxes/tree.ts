@@ -67,7 +67,7 @@ export class Tree {
   }
 
   beginTag(name: string): void {
-    this.budget.check('depth', this.tags.length + 1);
+    if (this.tags.length + 1 > this.budget.limits.depth) this.budget.refuse('depth');
     const { namespaces, listeners } = this;
     const attributes = dictionary<string>();
     let tag: SaxesTag;
