@@ -5,6 +5,8 @@ import { openSource, toInputSource } from '../input/open';
 import type { OpenOptions, OpenSource } from '../input/open';
 import type { AsyncSource, Chunk } from '../sax/input-source';
 import { isThenable } from '../sax/waiting';
+import { runAsync, runSync } from './steps';
+import type { Steps } from './steps';
 
 type Recording = Omit<OpenSource, 'chunks'> & { chunks: Chunk[] | Promise<Chunk[]> };
 
@@ -20,13 +22,14 @@ export function openOwnDtd(source: AsyncSource, options: OpenOptions): OpenSourc
   let recording = recordings.get(content as object);
   if (!recording) {
     const opened = openSource(input, null, options);
-    const chunks = options.isAsync ? readAllAsync(opened.chunks) : readAll(opened.chunks);
-    const made = (recording = { ...opened, chunks });
-    if (isThenable(chunks)) {
-      chunks.then(
-        (all) => (made.chunks = all as Chunk[]),
-        () => {},
-      );
+    const chunks: Chunk[] = [];
+    const steps = readAll(opened.chunks, chunks);
+    const made: Recording = (recording = { ...opened, chunks });
+    if (options.isAsync) {
+      made.chunks = runAsync(steps, null).then(() => (made.chunks = chunks));
+      made.chunks.catch(() => {}); // each document that reads it gets the error
+    } else {
+      runSync(steps, null);
     }
     recordings.set(content as object, made);
   }
@@ -37,24 +40,18 @@ export function openOwnDtd(source: AsyncSource, options: OpenOptions): OpenSourc
 const copyOf = (chunk: Chunk): Chunk =>
   typeof chunk === 'string' ? chunk : Buffer.from(asBuffer(chunk));
 
-function readAll(reader: ChunkReader): Chunk[] {
-  const chunks: Chunk[] = [];
+function* readAll(reader: ChunkReader, chunks: Chunk[]): Steps {
   try {
-    for (let chunk; (chunk = reader.read() as Chunk | null) !== null;) chunks.push(copyOf(chunk));
+    for (;;) {
+      const pending = reader.read();
+      const chunk = (isThenable(pending) ? yield pending : pending) as Chunk | null;
+      if (chunk === null) return;
+      chunks.push(copyOf(chunk));
+    }
   } finally {
-    void reader.close();
+    const closing = reader.close();
+    if (closing) yield closing;
   }
-  return chunks;
-}
-
-async function readAllAsync(reader: ChunkReader): Promise<Chunk[]> {
-  const chunks: Chunk[] = [];
-  try {
-    for (let chunk; (chunk = await reader.read()) !== null;) chunks.push(copyOf(chunk));
-  } finally {
-    await reader.close();
-  }
-  return chunks;
 }
 
 function replay(chunks: Recording['chunks']): ChunkReader {
