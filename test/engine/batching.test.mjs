@@ -6,6 +6,15 @@ import { check, chunkSizes, cut, damagedDocuments, documents } from '../support/
 import { cutEvery, eventsOf, placeOf, recorder, thrownBy, traceOf } from '../support/events.mjs';
 import { root } from '../support/system.mjs';
 
+test('every indent comes as it was written', () => {
+  const indents = [' ', '\t'].flatMap((fill) =>
+    Array.from({ length: 40 }, (_, width) => `\n${fill.repeat(width)}`),
+  );
+  const texts = [];
+  sax.parseString(`<a>${indents.join('<b/>')}</a>`, { characters: (text) => texts.push(text) });
+  expect(texts).toEqual(indents);
+});
+
 test('where the bytes are cut never changes events, positions or errors', () => {
   const inputs = fc.oneof(
     documents().map((xml) => Buffer.from(xml)),
