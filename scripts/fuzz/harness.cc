@@ -1,5 +1,5 @@
-// libFuzzer's entry. An input is a byte of switches, a byte that seeds the chunking, the document,
-// and after a byte 0x01 the content of its external entities.
+// libFuzzer's entry. An input is a byte of switches, a byte with one more switch above the
+// seed of the chunking, the document, and after a byte 0x01 the content of its external entities.
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
@@ -71,7 +71,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
                isOn(5),
                isOn(6) && !isOn(1),
                isOn(7),
-               data[1],
+               data[1] >= 0x80,
+               data[1] & 0x7Fu,
                input.substr(0, split),
                input.substr(std::min(split + 1, input.size()))};
 

@@ -31,6 +31,8 @@ Settings settingsFor(const Case& test) {
            {Switch::GeneralEntities, test.readsEntities},
            {Switch::ParameterEntities, test.readsEntities},
            {Switch::AlwaysParameterEntities, test.readsEntities},
+           {Switch::OwnDtd, test.hasOwnDtd && !test.isFragment},
+           {Switch::OwnDtdEntities, test.hasOwnDtd && !test.isFragment},
            {Switch::Fragment, test.isFragment},
            {Switch::Recover, test.recovers},
            {Switch::MultipleDocuments, test.hasMultipleDocuments},
