@@ -114,3 +114,34 @@ test.skipIf(isSanitized)('millions of faults, deep inside a document, take flat 
   expect(warnings).toBe(100_000 + 7 * 500_000 + 1);
   expect(rss).toBeLessThan(150e6);
 });
+
+test.each([
+  ['text before the root', '\xAA\xAA\x05<a k=v>\xAA&</a>'],
+  ['a declaration', '<!DOCTYPE a [<!ATTLIST\xF1\xF1 a k CDATA "v">]><a k=v/>'],
+  ['an end tag', '<a></a\x80\x80 \xF0\x9F><b k=v/>'],
+])('bytes that are no UTF-8 in %s take the same columns wherever the input is cut', (_, xml) => {
+  const input = Buffer.from(xml, 'latin1');
+  const whole = traceOf(input, { recover: true });
+  expect(having(whole, 'warning').length).toBeGreaterThan(1);
+  expect(traceOf(cut(input, [1]), { recover: true })).toEqual(whole);
+});
+
+test.each([
+  ['a dropped attribute', (n) => `<a xmlns:p="u" xmlns:q="u"><b p:${n}="" q:${n}=""/><c/><d/></a>`],
+  ['the start of a longer name', (n) => `<a><${n}\x01x k=v/><c/><d/></a>`],
+])('%s counts against limits.names whether or not the thread knows it', (label, make) => {
+  const verdicts = new Set();
+  for (let names = 2; names < 16; names++) {
+    const options = { recover: true, namespaces: true, limits: { names } };
+    const xml = make(`new-${label.length}-${names}`);
+    const first = traceOf(xml, options);
+    sax.parseString(
+      xml.replace('\x01x', ''),
+      {},
+      { ...options, limits: {}, errorHandler: { warning() {} } },
+    );
+    expect(traceOf(xml, options)).toEqual(first);
+    verdicts.add(having(first, 'fatalError').length);
+  }
+  expect(verdicts).toEqual(new Set([0, 1]));
+});
