@@ -37,7 +37,7 @@ struct Name {
   std::string text;
 
   // Two whole Blocks must be readable at `at`.
-  bool isAt(const char* at) const {
+  EXPAT_SAX_INLINE bool isAt(const char* at) const {
     const auto size = static_cast<unsigned>(text.size());
     if (size <= Block::kSize) return Block(at).startsLike(Block(head), size);
     if (!Block(at).startsLike(Block(head), Block::kSize)) return false;
@@ -78,7 +78,7 @@ class NameTable {
 
   // For a direct-mapped cache. The hash has no salt: names chosen to collide in it only fall
   // through to the salted table.
-  static size_t recentSlot(std::string_view text) {
+  static EXPAT_SAX_INLINE size_t recentSlot(std::string_view text) {
     uint64_t head[2];
     (Block(text.data()) & Block::leading(std::min<size_t>(text.size(), Block::kSize))).store(head);
     uint64_t mixed = head[0] + 31 * head[1];
