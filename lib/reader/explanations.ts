@@ -94,6 +94,10 @@ function explainToken(scene: Scene): string | undefined {
     : undefined;
 }
 
+export function isOpenQuote(code: ExpatCode, { after }: Scene): boolean {
+  return code === 'UNCLOSED_TOKEN' && /^["']/.test(after);
+}
+
 function explainEnd({ openElement, opening }: Scene): string {
   if (openElement !== null) return `the input ends while <${shorten(openElement)}> is still open`;
   if (opening?.length === 0) return 'the input is empty';
@@ -122,7 +126,7 @@ export function explain(code: ExpatCode, scene: Scene): string | undefined {
     case 'NO_ELEMENTS':
     case 'UNCLOSED_TOKEN':
     case 'UNCLOSED_CDATA_SECTION':
-      return explainEnd(scene);
+      return isOpenQuote(code, scene) ? 'this quote is never closed' : explainEnd(scene);
     case 'ASYNC_ENTITY':
       return 'an element must end in the entity in which it starts';
     case 'TAG_MISMATCH': {

@@ -2,10 +2,17 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { Phase } from '../engine/binding';
 import type { ExpatCode } from '../sax/error-codes';
-import { isBadByte, isCutCharacter, isStrayText, startsDocument } from './explanations';
+import {
+  isBadByte,
+  isCutCharacter,
+  isOpenQuote,
+  isStrayText,
+  startsDocument,
+} from './explanations';
 import type { Scene } from './explanations';
 
 export const RECOVER_HINT = '`recover` would read it';
+const RECOVER_HINT_IF_ELEMENT = `${RECOVER_HINT} if an element follows`;
 
 /** What `recover` leaves fatal. */
 const BEYOND_REPAIR: ExpatCode[] = [
@@ -56,10 +63,11 @@ function recoverHint(code: ExpatCode, scene: Scene): string | undefined {
   if (isInReplacementText(code, scene)) return undefined;
   if (phase === Phase.Content || phase === Phase.Epilog) return RECOVER_HINT;
   // It mends nothing that has no element.
+  if (isOpenQuote(code, scene)) return RECOVER_HINT_IF_ELEMENT;
   if (code === 'NO_ELEMENTS' || code === 'UNCLOSED_TOKEN' || code === 'PARTIAL_CHAR') {
     return undefined;
   }
-  return isStrayText(code, scene) ? `${RECOVER_HINT} if an element follows` : RECOVER_HINT;
+  return isStrayText(code, scene) ? RECOVER_HINT_IF_ELEMENT : RECOVER_HINT;
 }
 
 export function hintsFor(code: ExpatCode, scene: Scene): string[] {

@@ -37,16 +37,19 @@ bool Mender::takeDoctype(const char* start) {
   if (!isInPlace || !startsKeyword(rest)) return takeUnknownMarkup(start);
   const char* stop = scanDeclaration(start, "[<>");
   if (!stop) return false;
-  if (stop == end_) stop = std::find(start, end_, '>');  // a quote was never closed
+  const bool hasOpenQuote = stop == end_;  // to the Probe, that is no fault yet
+  if (hasOpenQuote) stop = std::find(start, end_, '>');
   if (stop == end_) return takeCutTag(start);
   const std::string_view header = between(start, stop + 1);
   if (!isShortEnough(start, stop + 1)) return true;
-  if (*stop != '<' && memory_.probe.accepts(document_, "", header)) {
+  if (*stop == '<' || !memory_.probe.accepts(document_, "", header)) {
+    noteAsExpat(Repair::BadDoctype, " ", header);
+  } else if (hasOpenQuote) {
+    note(Repair::BadDoctype, XML_ERROR_UNCLOSED_TOKEN, start + header.find_last_of("\"'"), header);
+  } else {
     judge_.readDeclaration(header, window_.offsetOf(stop + 1));
     return true;
   }
-
-  noteAsExpat(Repair::BadDoctype, " ", header);
   reportFaults();
   const char* const name = skipSpace(start + kKeyword.size());
   judge_.readMuted("<!DOCTYPE a [");

@@ -78,12 +78,14 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
 
   const Trace tuned = traceTuned(test);
   if (test.recovers) {
-    require(tuned.events.empty() || tuned.events.back() != "complete" || tuned.openElements == 0,
-            "the events are not balanced");
+    const bool isComplete = !tuned.events.empty() && tuned.events.back() == "complete";
+    require(!isComplete || tuned.openElements == 0, "the events are not balanced");
     Case strict = test;
     strict.recovers = false;
     const Trace plain = traceTuned(strict);
     if (plain.error == 0) requireSame("without recover", tuned, plain);
+    require(!isComplete || plain.error == 0 || hasMetGuard(plain) || tuned.repairs > 0,
+            "a fault was mended in silence");
   } else if (!test.hasEntityTable && !test.readsXml11) {
     const Trace stock = traceStock(test);
     if (!mayBeNewerName(test, tuned, stock)) requireSame("stock", tuned, stock);

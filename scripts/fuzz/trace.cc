@@ -124,6 +124,7 @@ class Tracer {
     } else if (kind != Event::Repair) {
       line += sourceOf(span);
     }
+    trace_.repairs += kind == Event::Repair;
     trace_.openElements += (kind == Event::StartElement) - (kind == Event::EndElement);
     if (kind != Event::DroppedEntity) trace_.events.push_back(line);  // stock expat has none
   }

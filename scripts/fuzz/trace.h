@@ -18,7 +18,7 @@ struct Trace {
   std::vector<std::string> events;  // with their texts and positions
   int32_t error = 0;                // as in Event::Error
   std::string sourceAtError;
-  int openElements = 0;
+  int openElements = 0, repairs = 0;
 };
 
 __attribute__((visibility("default"))) Trace traceTuned(const Case& test);

@@ -58,6 +58,7 @@ test.each([
   ],
   ['<!DOCTYPE a [<!ENTITY e "1> <!ENTITY f "2">]><a>&f;</a>', '!DOCTYPE a<a>[2]</a>', 1],
   ['<!DOCTYPE a [<!ELEMENT a ANY> <a/>', '!DOCTYPE a!a<a></a>', 1],
+  ['<!DOCTYPE a SYSTEM "a.dtd><a>x</a>', '!DOCTYPE a<a>[x]</a>', 1],
   ['<!doctype html><html/>', '!DOCTYPE html<html></html>', 1],
   ['<a>Q & A, R&D</a>', '<a>[Q & A, R&D]</a>', 2],
   ['<a u="?x=1&copy=2"/>', '<a u=[?x=1&copy=2]></a>', 1],
