@@ -72,7 +72,7 @@ int Events::externalEntity(XML_Parser expat, const char* context, const char* ba
     return XML_STATUS_OK;
   }
 
-  // Expat has read on from the prolog into the root, before the Parser could imply a DOCTYPE.
+  // Without a DOCTYPE, expat asks for it as the root begins.
   const bool isAtRoot = isOwnDtd && !document.prolog.hasDoctype;
   guard(judge, [&] {
     const Span span = judge.lastEvent_ = judge.currentSpan();

@@ -47,7 +47,7 @@ class Judge {
   bool readOn(bool isFinal, bool keepsTurn);
   void resume();
 
-  // Gives the own DTD a place in a document that has no DOCTYPE.
+  // For the mender: gives the own DTD a place in a document that has no DOCTYPE.
   void implyDoctype();
 
   // For the mender, whose tokens are whole: expat reads `token` in place of the input up to `end`.

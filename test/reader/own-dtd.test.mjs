@@ -2,7 +2,7 @@
 import { Readable } from 'node:stream';
 import { parse, parseAsync, parseObject, XMLGenerator } from 'expat-sax';
 import { expect, test } from 'vitest';
-import { cutEvery } from '../support/events.mjs';
+import { cutEvery, traceOf } from '../support/events.mjs';
 import { withFiles } from '../support/system.mjs';
 
 const DTD = `<!-- ours --><!ELEMENT r (a*)><!ELEMENT a (#PCDATA)>
@@ -98,4 +98,18 @@ test('a DTD that cannot be read, or is broken, is an error that names it', () =>
   const broken = withFiles({ 'b.dtd': '\n<!ELEMENT>' })('b.dtd');
   expect(() => parseObject(BODY, { dtd: broken })).toThrow('b.dtd:2:');
   expect(() => parseObject(BODY, { dtd, fragment: true })).toThrow('rule each other out');
+});
+
+test('text before the root is the same error wherever the input is cut', () => {
+  const xml = '<?xml version="1.0"?>%p;<r/>';
+  const whole = traceOf(xml, { dtd });
+  expect(whole.find(([name]) => name === 'fatalError')[1]).toBe('PARAM_ENTITY_REF');
+  for (let at = 1; at < xml.length; at++) {
+    expect(traceOf([xml.slice(0, at), xml.slice(at)], { dtd })).toEqual(whole);
+  }
+});
+
+test('it holds after a DOCTYPE whose quote `recover` finds open', () => {
+  const options = { dtd, recover: true, errorHandler: { warning() {} } };
+  expect(parseObject(`<!DOCTYPE r SYSTEM 'r.dtd>${BODY}`, options).r.a['@k']).toBe('usual');
 });
