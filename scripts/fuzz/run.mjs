@@ -10,6 +10,8 @@ import { DICTIONARY, seeds } from './seeds.mjs';
 const here = path.join(root, 'scripts', 'fuzz');
 const directory = path.join(cacheDirectory, 'fuzz');
 const FLAGS = ['-O1', '-g', '-fsanitize=address,undefined', '-fno-sanitize-recover=all'];
+/** Tracing comparisons would take most of the time, and the dictionary has XML's keywords. */
+const COVERAGE = ['-fsanitize=fuzzer-no-link', '-fno-sanitize-coverage=trace-cmp'];
 
 /** Each build is a shared library with hidden symbols, so that both fit into one process. */
 function buildFuzzer() {
@@ -21,7 +23,7 @@ function buildFuzzer() {
   const libraries = /** @type {const} */ (['tuned', 'stock']).map((flavour) => {
     const { flags, sources } = expatLibrary(flavour);
     const library = path.join(directory, version, flavour, `lib${flavour}.so`);
-    const shared = ['-fsanitize=fuzzer-no-link', '-fPIC', '-fvisibility=hidden'];
+    const shared = [...COVERAGE, '-fPIC', '-fvisibility=hidden'];
     const all = [...sources, ...shimSources(), path.join(here, 'trace.cc')];
     return compile(library, all, [...FLAGS, ...shared, ...flags], {
       compiler: 'clang',
@@ -49,7 +51,9 @@ if (/^\d+$/.test(argument)) {
     '-timeout=20',
     '-dict=dictionary',
   ];
-  run(fuzzer, [...options, corpus], { cwd: directory });
+  // A find that is run again has its full stacks.
+  const env = { ...process.env, ASAN_OPTIONS: 'malloc_context_size=0:quarantine_size_mb=16' };
+  run(fuzzer, [...options, corpus], { cwd: directory, env });
 } else {
   run(fuzzer, [fromUser(argument)]);
 }
