@@ -29,6 +29,11 @@ void Events::installForContent(XML_Parser expat) {
   XML_SetStartNamespaceDeclHandler(expat, startPrefixMapping);
   XML_SetCharacterDataHandler(expat, [](void* userData, const char* text, int length) {
     record(userData, [&](Document& document, Span span) {
+      // Expat sets no end for the brackets in which an entity ends.
+      Judge& judge = judgeOf(userData);
+      if (judge.isFinal_ && *text == ']' && span.from + length == judge.givenTo_) {
+        span.to = judge.lastEvent_.to = judge.givenTo_;
+      }
       document.batch.addText({text, static_cast<size_t>(length)}, span);
     });
   });

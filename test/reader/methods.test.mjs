@@ -208,3 +208,13 @@ test("the modules mirror Python's, and share the root's values", () => {
   ]);
   expect(sax.expatVersion).toMatch(/^\d+\.\d+\.\d+$/);
 });
+
+test.each(['a]', 'a]]', ']'])('the XML string of the fragment %j has its last brackets', (xml) => {
+  const reader = sax.createParser({ fragment: true });
+  const sources = [];
+  reader.setContentHandler({
+    characters: () => sources.push(reader.getProperty(sax.propertyXmlString)),
+  });
+  reader.parse([xml]);
+  expect(sources).toEqual([xml]);
+});
