@@ -227,7 +227,9 @@ bool Parser::seekDoctype() {
   const char* const at = window.next();
   const bool isFinal = main_.mode == Feed::Final;
   if (window.pending().size() < 2 && !isFinal) return false;
-  if (*at == '<' ? at[1] != '!' && at[1] != '?' : !isSpace(*at) && !window.pending().empty()) {
+  const bool isMisc = *at == '<' ? at[1] == '?' || (at[1] == '!' && !startsWith(at, "<![CDATA["))
+                                 : isSpace(*at) || window.pending().empty();
+  if (!isMisc) {
     // Expat asks for it at the root by itself, but the mender would never give it the root.
     if (!document_.has(Switch::Recover)) return judgeOrMend();
     main_.judge->implyDoctype();

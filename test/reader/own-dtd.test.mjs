@@ -113,3 +113,11 @@ test('it holds after a DOCTYPE whose quote `recover` finds open', () => {
   const options = { dtd, recover: true, errorHandler: { warning() {} } };
   expect(parseObject(`<!DOCTYPE r SYSTEM 'r.dtd>${BODY}`, options).r.a['@k']).toBe('usual');
 });
+
+test('it is read before a CDATA section that `recover` finds before the root', () => {
+  const xml = '<![CDATA[one <b> two]]><r/>';
+  const whole = traceOf(xml, { dtd, recover: true });
+  expect(whole.filter(([name]) => name === 'characters')).toMatchObject([{ 1: 'one <b> two' }]);
+  expect(whole.map(([name]) => name)).toContain('elementDecl');
+  expect(traceOf(cutEvery(xml), { dtd, recover: true })).toEqual(whole);
+});
