@@ -24,7 +24,8 @@ const LOADERS: Record<EngineName, () => Binding> = {
     const addon = loadAddon();
     // In a bundle, that directory is someone else's.
     if (!addon.expatVersion || !addon.scan) throw new Error('the addon there is not ours');
-    return addon as Binding;
+    // Node-API has left it a hash table, which every call would have to search.
+    return { ...addon } as Binding;
   },
   wasm() {
     let base64: string;
