@@ -99,7 +99,7 @@ function validate(handlers: Handlers, host: Host, workload: Workload): Handlers 
     return Object.fromEntries(events.map((event) => [event, intercept(role, event)]));
   }
 
-  return {
+  return Object.assign(new PassedOn(handlers), {
     content: { ...interceptAll('content', sax.ContentHandler), ...common },
     dtd: interceptAll('dtd', sax.DTDHandler),
     lexical: interceptAll('lexical', sax.LexicalHandler),
@@ -110,11 +110,18 @@ function validate(handlers: Handlers, host: Host, workload: Workload): Handlers 
       startImpliedDTD: intercept('prolog', 'startImpliedDTD'),
       endImpliedDTD: intercept('prolog', 'endImpliedDTD'),
     },
-    get error() {
-      return handlers.error;
-    },
-    get resolver() {
-      return handlers.resolver;
-    },
-  };
+  });
+}
+
+/** These need no filter. A class, because V8 makes a hash table of a literal with getters. */
+class PassedOn {
+  constructor(private readonly given: Handlers) {}
+
+  get error(): Handlers['error'] {
+    return this.given.error;
+  }
+
+  get resolver(): Handlers['resolver'] {
+    return this.given.resolver;
+  }
 }
