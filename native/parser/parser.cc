@@ -212,8 +212,10 @@ bool Parser::openFragment() {
       if (usesLane_ && FastLane(document_, window, 0).takeMisc() == FastLane::Stop::Paused)
         return true;
       if (document_.has(Switch::Recover)) return judgeOrMend();
-      main_.judge->readDeclaration(bytes.substr(0, close + 2),
-                                   window.consumed() + static_cast<int32_t>(close) + 2);
+      const int32_t last = window.consumed() + static_cast<int32_t>(close) - 1;
+      main_.judge->readDeclaration(bytes.substr(0, close + 2), last + 3);
+      // Expat would take the "?>" for more of this character, and wait for the rest.
+      if (!isAscii(bytes[close - 1])) document_.fail(XML_ERROR_INVALID_TOKEN, last);
       return true;
     }
   }

@@ -42,7 +42,8 @@ class Probe {
   }
 
   bool accepts(Document& document, std::string_view context, std::string_view token) {
-    return judge(document, context, token).code == XML_ERROR_NONE;
+    // The spaces keep a wrong byte near the end from passing for the start of a cut character.
+    return judge(document, context, token, "  ").code == XML_ERROR_NONE;
   }
 
  private:

@@ -145,3 +145,16 @@ test.each([
   }
   expect(verdicts).toEqual(new Set([0, 1]));
 });
+
+test.each([
+  ['<?xml version="1.0"\xF3?><a/>', { fragment: true }],
+  ['<?xml version="1.0"\xF3?><a/>', {}],
+  ['<!DOCTYPE a \xF3><a/>', {}],
+  ['<!DOCTYPE a [<!ENTITY e "x"\xE2>]><a/>', {}],
+])('in %j, a wrong byte does not swallow the end of the declaration', (xml, options) => {
+  const input = Buffer.from(xml, 'latin1');
+  expect(having(traceOf(input, options), 'fatalError')).toMatchObject([{ 1: 'INVALID_TOKEN' }]);
+  const mended = traceOf(input, { ...options, recover: true });
+  expect(having(mended, 'warning')).toHaveLength(1);
+  expect(having(mended, 'startElement')).toHaveLength(1);
+});
