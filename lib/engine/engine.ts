@@ -251,7 +251,9 @@ export class Engine {
   private learnNames(shared: number, count: number): void {
     for (let index = this.vocabulary.names.length; index < count; index++) {
       if (index === shared) this.vocabulary = this.vocabulary.fork();
-      this.vocabulary.names.push(intern(binding.name(this.id, index)));
+      const name = binding.name(this.id, index);
+      // Where there are so many, each is rare, and interning would cost more than it saves.
+      this.vocabulary.names.push(index < shared ? intern(name) : name);
     }
   }
 }
