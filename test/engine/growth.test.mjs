@@ -43,7 +43,7 @@ test("copies of the DTD for external entities count as amplification, and a firs
   const xml = (declarations, references) =>
     `<!DOCTYPE a [${times(declarations, (i) => `<!ENTITY e${i} "">`)}<!ENTITY x SYSTEM "x">]><a>${'&x;'.repeat(references)}</a>`;
   expect(countElements(xml(500, 500), options('<b/>'))).toBe(501);
-  expect(errorOf(xml(50_000, 50_000), options('<b/>')).message).toContain('limits.amplification');
+  expect(errorOf(xml(10_000, 10_000), options('<b/>')).message).toContain('limits.amplification');
 
   const rows = '<row>plain</row>'.repeat(9 << 16);
   expect(countElements(xml(0, 1), options(rows))).toBe(1 + (9 << 16));

@@ -36,7 +36,9 @@ test.skipIf(isSanitized)(
       },
       {
         input: JSON.stringify(jobs),
-        env: { EXPAT_SAX_PREBUILD: buildAddon('stock', { expat: 'stock' }) },
+        env: {
+          EXPAT_SAX_PREBUILD: buildAddon('stock', { expat: 'stock', env: { CXXFLAGS: '-O0' } }),
+        },
       },
     );
     expect(stock.fifthEdition).toBe('fatalError'); // so it really is another build

@@ -37,6 +37,9 @@ const PROGRAMS = {
     sax.parseString('<a/>', { startElement: (name, attrs) => name.trim() + attrs.getLength() });`,
 };
 
+/** Optimizing is most of a build's time, and no part of what these tests ask. */
+const QUICKLY = { CFLAGS: '-O0', CXXFLAGS: '-O0' };
+
 function expectWorking(at) {
   expect(run(at(), [process.execPath, 'use.mjs'])).toBe(
     'true function\n<?xml version="1.0" encoding="cp437"?>\n<a>&#8364;</a>',
@@ -65,7 +68,7 @@ test('with no matching prebuild, the error says what to do, and that compiles of
 
   rmSync(at('node_modules/expat-sax/prebuilds'), { recursive: true });
   expect(() => run(at(), [process.execPath, 'use.mjs'])).toThrow('`npm rebuild expat-sax`');
-  run(at(), ['npm', 'rebuild', 'expat-sax']);
+  run(at(), ['npm', 'rebuild', 'expat-sax'], QUICKLY);
   expectWorking(at);
 });
 
@@ -113,7 +116,7 @@ test('an install from git builds it', () => {
   run(repository, ['git', `--work-tree=${root}`, 'add', '--all']);
   run(repository, ['git', ...identity, 'commit', '--no-gpg-sign', '--message=The checkout']);
   const at = projectWith(PROGRAMS, { source: `git+${pathToFileURL(repository)}` });
-  run(at(), ['npm', 'install'], { EXPAT_TARBALL: cachedArchive(pin.version) });
+  run(at(), ['npm', 'install'], { ...QUICKLY, EXPAT_TARBALL: cachedArchive(pin.version) });
   expectWorking(at);
 });
 
