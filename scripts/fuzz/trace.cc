@@ -43,7 +43,9 @@ Settings settingsFor(const Case& test) {
   constexpr double kNone = std::numeric_limits<double>::infinity();
   // The thresholds are low so that an entity bomb does not slow the search.
   const double usual[] = {1.0 * switches, 1e4, 1e4, 1e3, 1e6, 1e6, 64, kNone, 100, 1e5, 100, 1e7};
-  const double low[] = {1.0 * switches, 4, 3, 2, 1e6, 12, 64, 900, 100, 1e5, 100, 1e7};
+  // Which input is over the size, the document or an entity, depends on which arrives first.
+  const double size = test.readsEntities || test.hasOwnDtd ? kNone : 900;
+  const double low[] = {1.0 * switches, 4, 3, 2, 1e6, 12, 64, size, 100, 1e5, 100, 1e7};
   return Settings(test.hasLowLimits ? low : usual);
 }
 
