@@ -65,6 +65,14 @@ describe.each(['sax', 'saxes'])('%s', (name) => {
 });
 
 describe('sax', () => {
+  test('with xmlns, an attribute keeps its value when its name comes again without one', () => {
+    const parser = sax.parser(false, { xmlns: true, lowercase: true });
+    let value;
+    parser.onopentag = ({ attributes }) => (value = attributes.k.value);
+    parser.write('<a k="v" k other=""/>').close();
+    expect(value).toBe('v');
+  });
+
   test("without strict, it folds case, knows HTML's entities and keeps unknown ones", () => {
     const events = [];
     const parser = sax.parser();
@@ -160,6 +168,14 @@ describe('sax', () => {
 });
 
 describe('saxes', () => {
+  test('finds "]]>" in a value without quotes', () => {
+    const errors = [];
+    const parser = new SaxesParser();
+    parser.on('error', ({ message }) => errors.push(message));
+    parser.write('<a k=&]]>; />').close();
+    expect(errors.at(-1)).toBe('1:11: the string "]]>" is disallowed in char data.');
+  });
+
   test('resolves the prefixes of a fragment through its options', () => {
     const uris = [];
     const parser = new SaxesParser({

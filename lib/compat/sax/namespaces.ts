@@ -30,7 +30,7 @@ export function declarePrefix(tree: Tree, attribute: string, uri: string): void 
 }
 
 /** Resolves the current tag and its attributes, and reports them. */
-export function openScope(tree: Tree, attributeNames: string[]): void {
+export function openScope(tree: Tree, waiting: [name: string, value: string][]): void {
   const tag = tree.tag as QualifiedTag;
   const { ns, attributes } = tag;
   const { tagName } = tree;
@@ -43,8 +43,7 @@ export function openScope(tree: Tree, attributeNames: string[]): void {
     for (const [prefix, uri] of Object.entries(ns)) tree.next().onopennamespace?.({ prefix, uri });
   }
 
-  for (const name of attributeNames) {
-    const value = attributes[name] as unknown as string;
+  for (const [name, value] of waiting) {
     const colon = name.indexOf(':');
     const prefix = name === 'xmlns' ? name : prefixOf(name, colon);
     const local = name === 'xmlns' ? '' : localOf(name, colon);

@@ -47,8 +47,8 @@ export class Tree implements Record<Part, string> {
 
   readonly strict: boolean;
   readonly opt: SAXOptions;
-  /** With xmlns, the names of the attributes whose events wait for the end of the tag. */
-  private waiting: string[] = [];
+  /** With xmlns, the attributes whose events wait for the end of the tag. */
+  private waiting: [name: string, value: string][] = [];
   /** How many elements of each name are open. Kept from the first end tag that does not match. */
   private openCounts: Map<string, number> | null = null;
 
@@ -126,7 +126,7 @@ export class Tree implements Record<Part, string> {
     if (!this.opt.xmlns) return this.reportAttribute(name, value);
     if (name.startsWith('xmlns')) declarePrefix(this, name, value);
     setOwn(tag.attributes, name, value);
-    this.waiting.push(name);
+    this.waiting.push([name, value]);
   }
 
   reportAttribute(name: string, value: string): void {

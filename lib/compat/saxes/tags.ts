@@ -5,6 +5,7 @@ import { isNameStart, Stops } from './reader';
 import { readReference } from './references';
 import type { Tree } from './tree';
 
+export const CDATA_END_IN_TEXT = 'the string "]]>" is disallowed in char data.';
 const BAD_NAME = 'disallowed character in attribute name.';
 const NO_VALUE = 'attribute without value.';
 const QUOTED_VALUE = { '"': new Stops('"&<\n\t'), "'": new Stops("'&<\n\t") };
@@ -76,6 +77,7 @@ function* readValue(tree: Tree, name: string): Reading<string> {
       break;
     }
   }
+  if (!isQuote(first) && reader.text.includes(']]>')) tree.fail(CDATA_END_IN_TEXT);
   tree.addAttribute(name, reader.take('text'), true);
   if (!isQuote(first)) return character;
 

@@ -7,7 +7,7 @@ import { Tokenizer } from '../common/tokenizer';
 import { readCdata, readComment, readDoctype, readInstruction, readKeyword } from './markup';
 import { isNameStart, Stops } from './reader';
 import { readReference } from './references';
-import { readEndTag, readStartTag } from './tags';
+import { CDATA_END_IN_TEXT, readEndTag, readStartTag } from './tags';
 import type { Tree } from './tree';
 
 const IN_TEXT = new Stops('<&]>');
@@ -161,7 +161,7 @@ export class SaxesTokenizer extends Tokenizer {
       if ((character = tree.reader.next()) === undefined) break;
 
       if (character === '>' && this.brackets >= 2 && isInside) {
-        tree.fail('the string "]]>" is disallowed in char data.');
+        tree.fail(CDATA_END_IN_TEXT);
       }
       this.brackets = character === ']' ? this.brackets + 1 : 0;
       isStray ||= !isInside && character !== '<' && !isSpace(character);
