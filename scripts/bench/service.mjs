@@ -8,6 +8,8 @@ import { quantile } from './ratios.mjs';
 
 const CONNECTIONS = 16;
 const MILLISECONDS = 1500;
+/** With small bodies, a server's speed still rises for about so long. */
+const WARM_UP_MILLISECONDS = 4500;
 
 /** @param {string} name */
 const beside = (name) => fileURLToPath(new URL(name, import.meta.url));
@@ -16,9 +18,10 @@ const beside = (name) => fileURLToPath(new URL(name, import.meta.url));
  * With raw sockets, because Node's HTTP client is slower than the server.
  * @param {number} port
  * @param {string} body
+ * @param {number} milliseconds
  * @returns {Promise<number>} requests a second
  */
-async function load(port, body) {
+async function load(port, body, milliseconds) {
   const request = Buffer.from(
     `POST / HTTP/1.1\r\nHost: localhost\r\nContent-Length: ${body.length}\r\n\r\n${body}`,
   );
@@ -32,7 +35,7 @@ async function load(port, body) {
       if (!answer.endsWith(expected))
         throw new Error(`the server answered ${JSON.stringify(answer)}`);
       answers++;
-      if (performance.now() > start + MILLISECONDS) return;
+      if (performance.now() > start + milliseconds) return;
       socket.write(request);
     }
   }
@@ -45,8 +48,8 @@ async function serve(parser, body) {
   const server = fork(beside('server.mjs'), [parser]);
   try {
     const [port] = await once(server, 'message');
-    await load(port, body); // to warm up
-    return await load(port, body);
+    await load(port, body, WARM_UP_MILLISECONDS);
+    return await load(port, body, MILLISECONDS);
   } finally {
     server.kill();
   }
