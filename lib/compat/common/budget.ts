@@ -27,6 +27,11 @@ export class Budget {
     if (amount > this.limits[limit]) this.refuse(limit);
   }
 
+  /** For every tag. `check` looks its limit up by name, which is slow once it has seen several. */
+  checkDepth(depth: number): void {
+    if (depth > this.limits.depth) this.refuse('depth');
+  }
+
   refuse(limit: keyof Limits): never {
     throw new Excess(`${LIMIT_EXCEEDED}: ${describeExcess(limit, this.limits)}`);
   }

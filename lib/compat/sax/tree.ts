@@ -107,7 +107,7 @@ export class Tree implements Record<Part, string> {
   }
 
   beginTag(written: string): void {
-    if (this.tags.length + 1 > this.budget.limits.depth) this.budget.refuse('depth');
+    this.budget.checkDepth(this.tags.length + 1);
     const name = (this.tagName = this.fold(written));
     const { parser } = this;
     let tag: Tag | QualifiedTag;

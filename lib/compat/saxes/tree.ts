@@ -67,7 +67,7 @@ export class Tree {
   }
 
   beginTag(name: string): void {
-    if (this.tags.length + 1 > this.budget.limits.depth) this.budget.refuse('depth');
+    this.budget.checkDepth(this.tags.length + 1);
     const { namespaces, listeners } = this;
     const attributes = dictionary<string>();
     let tag: SaxesTag;
