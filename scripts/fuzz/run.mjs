@@ -10,7 +10,7 @@ import { DICTIONARY, seeds } from './seeds.mjs';
 const here = path.join(root, 'scripts', 'fuzz');
 const directory = path.join(cacheDirectory, 'fuzz');
 const FLAGS = ['-O1', '-g', '-fsanitize=address,undefined', '-fno-sanitize-recover=all'];
-/** Tracing comparisons would take most of the time, and the dictionary has XML's keywords. */
+/** Comparisons are not traced: the dictionary has XML's keywords already. */
 const COVERAGE = ['-fsanitize=fuzzer-no-link', '-fno-sanitize-coverage=trace-cmp'];
 
 /** Each build is a shared library with hidden symbols, so that both fit into one process. */
