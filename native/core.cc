@@ -1,9 +1,11 @@
-// The core as one unit, which compiles in a third of the time that its files take one by one. A face
-// from node/ or wasm/ completes it.
+// The core as one unit, which compiles in a third of the time that its files take one by one. A
+// face from node/ or wasm/ completes it.
 #include "batch/batch.cc"
 #include "batch/input_window.cc"
 #include "batch/name_table.cc"
 #include "batch/position.cc"
+#include "batch/token_end.cc"
+#include "document/amplification.cc"
 #include "document/commons.cc"
 #include "document/document.cc"
 #include "document/names.cc"
@@ -23,6 +25,7 @@
 #include "recovery/doctype.cc"
 #include "recovery/markup.cc"
 #include "recovery/mender.cc"
+#include "recovery/probe.cc"
 #include "recovery/references.cc"
 #include "recovery/tags.cc"
 #include "recovery/text.cc"

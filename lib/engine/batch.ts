@@ -22,6 +22,8 @@ export const enum Event {
   AttributeDecl,
   EntityDecl,
   NotationDecl,
+  RedeclaredEntity,
+  IgnoredDeclaration,
   ExternalEntity,
   Repair,
   NextDocument,

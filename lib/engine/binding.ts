@@ -78,6 +78,8 @@ export interface Binding {
   destroy(parser: number): void;
   /** Destroys it if its owner has been collected. */
   collect(parser: number): void;
+  /** WebAssembly's memory cannot shrink, so it starts afresh if that is large and all parsers are idle. */
+  shrinkIfIdle?(idleParsers: number): void;
 
   /**
    * Both return the source of the batch that they leave, if that has events. A string of `length`

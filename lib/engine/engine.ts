@@ -12,7 +12,10 @@ const idle: Engine[] = [];
 const MOST_IDLE = 8;
 const END_OF_INPUT = 2 ** 31 - 1;
 
-const abandoned = new FinalizationRegistry<number>((id) => binding.collect(id));
+const abandoned = new FinalizationRegistry<number>((id) => {
+  binding.collect(id);
+  binding.shrinkIfIdle?.(idle.length);
+});
 let sharedVocabulary = new Vocabulary(0);
 /** The engine whose batch is in the thread's words, until it has been delivered. */
 let occupant: Engine | null = null;
@@ -87,10 +90,12 @@ export class Engine {
     this.vocabulary = sharedVocabulary;
     if (idle.length === MOST_IDLE || this.restarts !== binding.restarts) {
       abandoned.unregister(this);
-      return binding.destroy(this.id);
+      binding.destroy(this.id);
+      return binding.shrinkIfIdle?.(idle.length);
     }
     if (this.isHeavy || this.status !== Status.Finished) binding.end(this.id);
     idle.push(this);
+    binding.shrinkIfIdle?.(idle.length);
   }
 
   private setEntities(packed: string): void {
@@ -193,19 +198,6 @@ export class Engine {
     }
     const { id } = this;
     return [binding.bytes(id, offset - reach, offset), binding.bytes(id, offset, offset + reach)];
-  }
-
-  /** The input from a byte index in the window up to an offset. */
-  bytesFromIndex(byteIndex: number, to: number): Buffer {
-    // The option xml11 shortens some line ends, so the offset may be less than it seems.
-    let [low, high] = [0, byteIndex - this.locate(0).byteIndex];
-    if (this.locate(high).byteIndex === byteIndex) low = high;
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (this.locate(middle).byteIndex < byteIndex) low = middle + 1;
-      else high = middle;
-    }
-    return binding.bytes(this.id, low, to);
   }
 
   /** A handler may wait, or run another parser. Only then does its batch have to be copied. */

@@ -47,6 +47,11 @@ export class Instance {
     this.slotCount = this.exports.size() / 8;
   }
 
+  get memoryBytes(): number {
+    this.refresh();
+    return this.bytes.length;
+  }
+
   /** Makes it the input, and returns its size in bytes. */
   put(input: Chunk, encoding: 'utf8' | 'utf16le' = 'utf8'): number {
     const isText = typeof input === 'string';

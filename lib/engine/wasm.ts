@@ -10,6 +10,8 @@ import type { Exports } from './wasm-instance';
 /** As many as the addon shares. */
 const HOME_WORDS = 65 * 1024;
 
+const MAX_IDLE_BYTES = 64 << 20;
+
 export class WasmBinding implements Binding {
   readonly expatVersion: string;
   readonly isTuned = true;
@@ -43,6 +45,12 @@ export class WasmBinding implements Binding {
 
   collect(parser: number): void {
     this.destroy(parser);
+  }
+
+  shrinkIfIdle(idleParsers: number): void {
+    if (this.addresses.size === idleParsers && this.instance.memoryBytes > MAX_IDLE_BYTES) {
+      this.restart();
+    }
   }
 
   feed(parser: number, input: Chunk, modeAndFlags: number): string | undefined {
@@ -145,14 +153,18 @@ export class WasmBinding implements Binding {
     if (address !== undefined) this.guard((core) => core[call](address));
   }
 
+  private restart(): void {
+    this.addresses.clear();
+    this.restarts++;
+    this.instance = new Instance(this.module);
+  }
+
   /** Whatever is thrown may have left the core halfway through a change. */
   private guard<Result>(call: (core: Exports) => Result): Result {
     try {
       return call(this.instance.exports);
     } catch (cause) {
-      this.addresses.clear();
-      this.restarts++;
-      this.instance = new Instance(this.module);
+      this.restart();
       throw new SAXException('WebAssembly has failed, most likely for lack of memory', cause);
     }
   }

@@ -20,6 +20,15 @@ function isUnreadDefaultFileStream(stream: Readable): boolean {
   );
 }
 
+/** An older stream does not remember its error, so a later call of finished() would miss it. */
+const earlyErrors = new WeakMap<Readable, Error | null>();
+
+export function keepEarlyError(stream: Readable): void {
+  if (earlyErrors.has(stream)) return;
+  earlyErrors.set(stream, null);
+  stream.on('error', (error) => earlyErrors.set(stream, earlyErrors.get(stream) ?? error));
+}
+
 /** Not through the stream's iterator, which destroys a request, and costs a tenth of the speed. */
 class NodeStreamReader implements ChunkReader {
   private ending: { error?: Error | null } | null = null;
@@ -33,6 +42,7 @@ class NodeStreamReader implements ChunkReader {
   ) {
     // It stays in place, so that an error after the parse is not an unhandled one.
     finished(stream, { writable: false }, (error) => this.end(error));
+    if (earlyErrors.get(original)) this.end(earlyErrors.get(original));
     stream.on('readable', this.onReadable);
     stream.once('end', () => this.end(null)); // finished() would wait for the stream to close
   }

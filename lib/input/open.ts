@@ -65,6 +65,32 @@ export function openSource(
   };
 }
 
+/** For a source that is read later, or never. Until then, nobody would listen for a stream's error. */
+export function keepEarlyError(source: AsyncSource): void {
+  const content = contentOf(source);
+  if (content !== null && typeof content === 'object' && hasMethods(content, 'pipe', 'on')) {
+    (require('./node-stream') as typeof import('./node-stream')).keepEarlyError(
+      content as Readable,
+    );
+  }
+}
+
+/** Leaves a source that will not be read as a parse would have left it. */
+export function closeUnread(source: AsyncSource, isAsync: boolean): unknown {
+  if (contentOf(source) === null) return undefined;
+  try {
+    return openSource(source, null, { isAsync, timeout: DEFAULT_TIMEOUT }).chunks.close();
+  } catch {
+    return undefined; // What cannot be opened needs no closing.
+  }
+}
+
+/** Returns null for a source that only names its content, as a path does. */
+function contentOf(source: AsyncSource): Content | AsyncContent | null {
+  if (source instanceof InputSource) return source.getCharacterStream() ?? source.getByteStream();
+  return typeof source === 'object' && !(source instanceof URL) ? source : null;
+}
+
 export function toInputSource(source: Exclude<AsyncSource, number>): InputSource {
   if (source instanceof InputSource) return source;
   if (typeof source === 'string' || source instanceof URL) return new InputSource(source);
@@ -119,7 +145,7 @@ function hasMethods(value: object, ...names: string[]): boolean {
   return names.every((name) => typeof (value as Record<string, unknown>)[name] === 'function');
 }
 
-function isFileHandle(content: object): content is FileHandle {
+export function isFileHandle(content: object): content is FileHandle {
   return 'fd' in content && hasMethods(content, 'read', 'readFile', 'stat');
 }
 

@@ -3,6 +3,7 @@ import type { AttributesImpl, AttributesNSImpl, NSName } from '../sax/attributes
 import { setOwn } from '../sax/attributes';
 import { ignoreEntity } from '../sax/handlers';
 import type { ContentHandler } from '../sax/handlers';
+import { detach } from '../sax/intern';
 import type { Locator } from '../sax/locator';
 import type { Details } from './details';
 import type { ElementName, Paths, Progress } from './paths';
@@ -85,8 +86,13 @@ export class Collector implements Partial<ContentHandler> {
   }
 
   text(text: string, isIndent: boolean): unknown {
-    this.builder.text(this.depth, text, isIndent);
+    this.builder.text(this.depth, isIndent ? text : this.own(text), isIndent);
     return this.grow(STRING_BYTES + text.length);
+  }
+
+  /** A program may keep one value from each record, which must not keep the whole input alive. */
+  own(text: string): string {
+    return this.plan.paths === null ? text : detach(text);
   }
 
   grow(bytes: number): unknown {
@@ -112,13 +118,16 @@ export class Collector implements Partial<ContentHandler> {
   }
 
   startElement(name: ElementName, attrs: AttributesImpl<unknown>): unknown {
-    if (!this.enter(name)) return this.details?.enterAncestor(name, attrs.toObject());
+    const isBuilt = this.enter(name);
+    if (!isBuilt && this.details === null) return;
+    const prefix = isBuilt ? this.builder.attributePrefix : '';
     const attributes: Record<string, string> = {};
     let bytes = 0;
     for (let at = 0; at < attrs.list.length; at += 2) {
-      setOwn(attributes, this.builder.attributePrefix + attrs.qnameAt(at), attrs.valueAt(at));
+      setOwn(attributes, prefix + attrs.qnameAt(at), this.own(attrs.valueAt(at)));
       bytes += STRING_BYTES + attrs.valueAt(at).length;
     }
+    if (!isBuilt) return this.details?.enterAncestor(name, attributes);
     return this.open(name, bytes > 0 ? attributes : null, bytes);
   }
 

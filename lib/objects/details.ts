@@ -1,70 +1,95 @@
 // What the option `details` adds to a record.
 import { Word } from '../engine/batch';
-import type { DocumentLocator, OpenEntity } from '../reader/locator';
+import type { DocumentLocator } from '../reader/locator';
+import type { SourceLog } from '../reader/source-log';
 import type { Locator } from '../sax/locator';
 import type { ElementName } from './paths';
 import { qnameOf } from './shapes';
 import type { Ancestor, RecordDetails } from './types';
 
-const END_OF_WINDOW = 2 ** 31 - 1;
+/** A deeper record gets its ancestors through a getter, as listing them for each would be quadratic. */
+const MAX_LISTED_AT_ONCE = 32;
+
+/** An open element outside the records. Its children share the list that ends with it. */
+interface Parent {
+  ancestor: Ancestor;
+  outer: Parent | null;
+  depth: number;
+  list: readonly Ancestor[] | null;
+}
+
+const NO_ANCESTORS: readonly Ancestor[] = Object.freeze([]);
+
+function ancestorsIn(parent: Parent | null): readonly Ancestor[] {
+  if (parent === null) return NO_ANCESTORS;
+  if (parent.list) return parent.list;
+  const list: Ancestor[] = [];
+  for (let at: Parent | null = parent; at; at = at.outer) list.push(at.ancestor);
+  return (parent.list = Object.freeze(list.reverse()));
+}
 
 export class Details {
   private locator!: DocumentLocator;
-  private readonly stack: Ancestor[] = [];
-  /** A copy, which siblings share. */
-  private ancestors: readonly Ancestor[] | null = null;
+  private parent: Parent | null = null;
   private start = { name: '', line: 0, column: 0 };
-  /** Where the open record began. What another entity adds to it stands there as a reference. */
-  private entity: OpenEntity | null = null;
-  /** The record's source from earlier batches, and the byte index at which that ends. */
-  private parts: Buffer[] = [];
-  private keptTo = 0;
+  /** The input in which the open record began. Other entities stand there as references. */
+  private source: SourceLog | null = null;
+  private countedTo = 0;
 
   setLocator(locator: Locator): void {
     this.locator = locator as DocumentLocator;
   }
 
   enterAncestor(name: ElementName, attributes: Record<string, string>): void {
-    this.stack.push(Object.freeze({ name: qnameOf(name), attributes: Object.freeze(attributes) }));
-    this.ancestors = null;
+    const ancestor = Object.freeze({ name: qnameOf(name), attributes: Object.freeze(attributes) });
+    const outer = this.parent;
+    this.parent = { ancestor, outer, depth: (outer?.depth ?? 0) + 1, list: null };
   }
 
   leaveAncestor(): void {
-    this.stack.pop();
-    this.ancestors = null;
+    this.parent = (this.parent as Parent).outer;
   }
 
   beginRecord(name: ElementName): void {
     const { line, column, byteIndex } = this.locator.start();
     this.start = { name: qnameOf(name), line, column };
-    this.entity = this.locator.entity;
-    this.keptTo = byteIndex;
+    this.source = this.locator.entity.source as SourceLog;
+    this.source.keepFrom = this.countedTo = byteIndex;
   }
 
-  /** Before the engine moves on. Returns how many bytes it has kept. */
-  keepSource(): number {
-    return this.entity === this.locator?.entity ? this.keepUpTo(END_OF_WINDOW) : 0;
+  /** Returns by how many bytes the open record's source has grown since the last call. */
+  countSource(): number {
+    if (this.source === null || this.source !== this.locator.entity.source) return 0;
+    const from = this.countedTo;
+    return (this.countedTo = this.locator.engine.locate().byteIndex) - from;
   }
 
   endRecord(value: unknown): RecordDetails<unknown> {
-    const { locator } = this;
-    const end = locator.offset(Word.To) as number;
-    const surplus = Math.max(this.keptTo - locator.engine.locate(end).byteIndex, 0);
-    if (surplus === 0) this.keepUpTo(end);
-    const parts = this.parts.splice(0);
-    const source = parts.length === 1 ? parts[0] : Buffer.concat(parts);
-    this.entity = null;
-    const ancestors = (this.ancestors ??= Object.freeze(this.stack.slice()));
+    const { locator, parent } = this;
+    const source = this.source as SourceLog;
+    const xml = source.textBetween(
+      source.keepFrom,
+      locator.engine.locate(locator.offset(Word.To)).byteIndex,
+    );
+    source.keepFrom = Infinity;
+    this.source = null;
     const { name, line, column } = this.start;
-    const xml = source.toString('utf8', 0, source.length - surplus);
-    return { value, name, ancestors, line, column, xml };
-  }
-
-  private keepUpTo(offset: number): number {
-    const { engine } = this.locator;
-    const part = engine.bytesFromIndex(this.keptTo, offset);
-    this.keptTo = engine.locate(offset).byteIndex;
-    if (part.length > 0) this.parts.push(part);
-    return part.length;
+    if (parent === null || parent.depth <= MAX_LISTED_AT_ONCE) {
+      return { value, name, ancestors: ancestorsIn(parent), line, column, xml };
+    }
+    let ancestors: readonly Ancestor[] | undefined;
+    return {
+      value,
+      name,
+      get ancestors() {
+        return (ancestors ??= ancestorsIn(parent));
+      },
+      set ancestors(given) {
+        ancestors = given;
+      },
+      line,
+      column,
+      xml,
+    };
   }
 }

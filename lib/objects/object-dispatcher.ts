@@ -27,12 +27,9 @@ export class ObjectDispatcher extends Dispatcher {
     // The validator needs the events, and only those have the declarations as attributes.
     const needsEvents = this.settings.validation || this.settings.namespacePrefixes;
     const interruption = needsEvents ? super.run() : this.collect(collector);
-    // While a promise is waited for, the source stays where it is.
-    if (collector.details === null || (interruption && !(interruption instanceof Notice))) {
-      return interruption;
-    }
-    const wait = collector.grow(collector.details.keepSource());
-    return interruption ?? (isThenable(wait) ? wait : null);
+    if (collector.details === null || interruption) return interruption;
+    const wait = collector.grow(collector.details.countSource());
+    return isThenable(wait) ? wait : null;
   }
 
   private collect(collector: Collector): Interruption | null {
@@ -84,7 +81,7 @@ export class ObjectDispatcher extends Dispatcher {
     const attributes: Record<string, string> = {};
     let bytes = count * STRING_BYTES;
     for (let field = this.record + Word.FirstField; count-- > 0; field += FieldWord.Count) {
-      const value = engine.textAt(field);
+      const value = collector.own(engine.textAt(field));
       bytes += value.length;
       if (isMarked) attributes[vocabulary.markedName(words[field])] = value;
       else setOwn(attributes, vocabulary.names[words[field]], value);

@@ -58,6 +58,7 @@ export function plan(
     { take, refuse: () => refuse(reader) },
   );
   settings.keepsReferences = true;
+  settings.keepsSource = details === true;
   settings.namespaces ||= needsNamespaces;
   settings.makeDispatcher = (engine, filtered) =>
     new ObjectDispatcher(engine, filtered, settings, collector);

@@ -14,10 +14,16 @@ export class RecordIterator<Item> implements AsyncGenerator<Item, void, undefine
   #turns: Promise<unknown> = Promise.resolve();
   #waiting = 0;
   readonly #batches: AsyncGenerator<Item[], void, undefined>;
+  readonly #stop: () => unknown;
   readonly #signal: AbortSignal | null;
 
-  /** No batch is empty. */
-  constructor(batches: AsyncGenerator<Item[], void, undefined>, signal: AbortSignal | null) {
+  /** No batch is empty. `stop` closes the source, also if `batches` is waiting or has not begun. */
+  constructor(
+    batches: AsyncGenerator<Item[], void, undefined>,
+    stop: () => unknown,
+    signal: AbortSignal | null,
+  ) {
+    this.#stop = stop;
     this.#batches = batches;
     this.#signal = signal;
   }
@@ -38,11 +44,20 @@ export class RecordIterator<Item> implements AsyncGenerator<Item, void, undefine
   }
 
   return(value?: void | PromiseLike<void>): Promise<Result<Item>> {
-    return this.#inTurn(() => this.#end(() => this.#batches.return(value)));
+    return this.#leave(() => this.#batches.return(value));
   }
 
   throw(error: unknown): Promise<Result<Item>> {
-    return this.#inTurn(() => this.#end(() => this.#batches.throw(error)));
+    return this.#leave(() => this.#batches.throw(error));
+  }
+
+  /** The source is closed at once, because an earlier `next()` may be waiting for it forever. */
+  #leave(close: () => Promise<Result<Item[]>>): Promise<Result<Item>> {
+    const closing = this.#stop();
+    return this.#inTurn(async () => {
+      await closing;
+      return this.#end(close);
+    });
   }
 
   #end(close: () => Promise<Result<Item[]>>): Promise<Result<Item>> {

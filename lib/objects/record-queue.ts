@@ -1,5 +1,6 @@
 // Carries records from a parse to the loop that takes them. The generators stand at the top level:
 // V8 gives each closure of one a prototype of its own, which costs more than a small message.
+import { closeUnread } from '../input/open';
 import type { ExpatParser } from '../reader/reader';
 import { stepAfter } from '../reader/steps';
 import type { AsyncSource, Source } from '../sax/input-source';
@@ -8,11 +9,28 @@ import type { AsyncSource, Source } from '../sax/input-source';
 const QUEUE_BYTES = 256 * 1024;
 
 /** `queue` is what the reader's collector fills. */
-export function* readSync(
+export function readSync(
   reader: ExpatParser,
   source: Source,
   queue: unknown[],
 ): Generator<unknown, void, undefined> {
+  const records = generate(reader, source, queue);
+  records.next(); // A generator that has not begun would ignore return(), and leave the source open.
+  return records;
+}
+
+function* generate(
+  reader: ExpatParser,
+  source: Source,
+  queue: unknown[],
+): Generator<unknown, void, undefined> {
+  let isWanted = false;
+  try {
+    yield;
+    isWanted = true;
+  } finally {
+    if (!isWanted) closeUnread(source, false);
+  }
   const { signal } = reader.settings;
   const steps = reader.parseSteps(source, false);
   try {
@@ -38,6 +56,7 @@ function* drain(queue: unknown[], signal: AbortSignal | null): Generator<unknown
 export class RecordQueue {
   private records: unknown[] = [];
   private bytes = 0;
+  private hasBegun = false;
   private wakeLoop: (() => void) | null = null;
   private wakeParser: (() => void) | null = null;
 
@@ -48,10 +67,17 @@ export class RecordQueue {
     return new Promise((resolve) => (this.wakeParser = resolve));
   }
 
+  stop(reader: ExpatParser, source: AsyncSource): unknown {
+    if (this.hasBegun) return reader.stop();
+    this.hasBegun = true;
+    return closeUnread(source, true);
+  }
+
   async *batches(
     reader: ExpatParser,
     source: AsyncSource,
   ): AsyncGenerator<unknown[], void, undefined> {
+    this.hasBegun = true;
     let isOver = false;
     const parsing = reader.parseAsync(source);
     const onEnd = (): void => {

@@ -1,5 +1,6 @@
 // The ways to run a Collector. Wrong arguments throw at once, before any iteration.
 import { toChunk } from '../input/chunk-reader';
+import { keepEarlyError } from '../input/open';
 import type { ExpatParser } from '../reader/reader';
 import { report } from '../sax/handlers';
 import type { AsyncSource, Chunk, Source } from '../sax/input-source';
@@ -39,8 +40,8 @@ export function planWhole(options?: ObjectOptions | null): {
     if (options?.shape !== 'tree') {
       return typeof whole === 'object' ? whole : ofText(whole as string);
     }
-    const roots = (whole as TreeNode).children.filter((child) => typeof child !== 'string');
-    return roots.length === 1 && !fragment && !multipleDocuments ? roots[0] : whole;
+    const { children } = whole as TreeNode;
+    return children.length === 1 && !fragment && !multipleDocuments ? children[0] : whole;
   };
   return { reader, finish };
 }
@@ -78,5 +79,7 @@ export function records(
   const { reader } = plan('records', pathsOf(paths), options, (record, bytes) =>
     queue.add(record, bytes),
   );
-  return new RecordIterator(queue.batches(reader, source), reader.settings.signal);
+  keepEarlyError(source);
+  const stop = (): unknown => queue.stop(reader, source);
+  return new RecordIterator(queue.batches(reader, source), stop, reader.settings.signal);
 }

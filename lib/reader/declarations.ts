@@ -46,6 +46,8 @@ export class Declarations {
         return this.entityDecl(value ? `%${name}` : name, fields);
       case Event.NotationDecl:
         return dtd.notationDecl?.(name, fields[1], fields[2]);
+      case Event.RedeclaredEntity:
+        return prolog?.redeclaredEntity?.(name);
       default:
         throw new Error(`unknown event ${kind}: the addon and its JavaScript do not match`);
     }

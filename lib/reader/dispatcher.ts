@@ -1,4 +1,4 @@
-import { Event, FieldWord, Head, INDENTS, Word } from '../engine/batch';
+import { Event, FieldWord, Head, INDENTS, Tag, Word } from '../engine/batch';
 import type { Field } from '../engine/batch';
 import type { Engine } from '../engine/engine';
 import { Namespaces } from '../engine/namespaces';
@@ -6,6 +6,7 @@ import { qualify } from '../engine/vocabulary';
 import { AttributesImpl, AttributesNSImpl } from '../sax/attributes';
 import type { QualifiedName } from '../sax/attributes';
 import type { Handlers } from '../sax/handlers';
+import { detach } from '../sax/intern';
 import { XMLNS_NAMESPACE, xmlnsAttribute } from '../sax/syntax';
 import { isThenable } from '../sax/waiting';
 import { Declarations } from './declarations';
@@ -186,6 +187,7 @@ export class Dispatcher {
         return void this.addPart();
       case Event.TextEnd: {
         const text = this.addPart();
+        (this.longText as LongText).isOpen = false;
         return content.characters?.(text);
       }
       case Event.Repair:
@@ -201,7 +203,7 @@ export class Dispatcher {
     for (let i = 0; i < fieldCount; i++) {
       fields.push(this.engine.fieldAt(this.record + Word.FirstField + FieldWord.Count * i));
     }
-    if (kind < Event.XmlDeclaration || kind > Event.NotationDecl) {
+    if (kind < Event.XmlDeclaration || kind > Event.RedeclaredEntity) {
       return new Notice(kind, value, fields);
     }
     return (this.declarations ??= new Declarations(this.handlers)).dispatch(kind, value, fields);
@@ -210,7 +212,8 @@ export class Dispatcher {
   private startPrefixMapping(index: number, uri: Field): unknown {
     const { vocabulary } = this.engine;
     const prefix = vocabulary.names[index] || null;
-    this.namespaces?.bind(vocabulary.prefixAt(index), uri);
+    const isSlice = (this.engine.words[this.record + Word.FirstField] as Tag) === Tag.Text;
+    this.namespaces?.bind(vocabulary.prefixAt(index), uri && isSlice ? detach(uri) : uri);
     if (this.settings.namespacePrefixes) {
       const name = qualify(XMLNS_NAMESPACE, prefix ?? 'xmlns', xmlnsAttribute(prefix));
       (this.xmlnsEntries ??= []).push(name, uri ?? '');

@@ -9,6 +9,7 @@ import type { SAXParseException } from '../sax/exceptions';
 import { report } from '../sax/handlers';
 import type { Handlers } from '../sax/handlers';
 import type { Chunk } from '../sax/input-source';
+import type { ParseObserver } from '../sax/parse-observer';
 import { isThenable } from '../sax/waiting';
 import type { Validation } from '../validation/filter';
 import { Dispatcher, NO_RECORD, Notice } from './dispatcher';
@@ -18,6 +19,7 @@ import { DocumentLocator } from './locator';
 import type { OpenEntity } from './locator';
 import type { Settings } from './settings';
 import { warnOfMisfit } from './misfits';
+import { SourceLog } from './source-log';
 import { waitFor } from './steps';
 import type { Rest, Steps } from './steps';
 import type { Warnings } from './warnings';
@@ -39,6 +41,7 @@ export class DocumentParser {
   hasReachedOwnDtd = false;
 
   private isStopped = false;
+  private outcome: 'open' | 'read' | 'failed' = 'open';
   private isReleased = false;
   private sources: ChunkReader[] | null = null;
   // Each of these is loaded when it is first needed.
@@ -59,7 +62,7 @@ export class DocumentParser {
     warnOfMisfit(given, settings.namespaces);
     const encoding = origin.encoding ?? settings.encoding ?? origin.charset ?? null;
     const entity = this.openEntity(origin, encoding, 0, 0);
-    this.locator = new DocumentLocator(engine, this.dispatcher, entity);
+    this.locator = new DocumentLocator(engine, this.dispatcher, entity, isAsync);
     if (settings.recover) {
       engine.learnHtmlEntities();
       this.dispatcher.onRepair = (value, field) => this.warnings.repair(value, field);
@@ -82,7 +85,26 @@ export class DocumentParser {
   }
 
   finish(): Rest {
-    return this.isStopped ? null : waitFor(this.handlers.content.endDocument?.());
+    this.noteOutcome('read');
+    return this.endDocument();
+  }
+
+  /** Before the reader returns to its caller without an error. */
+  settle(): Rest {
+    const observers = this.locator.knownObservers;
+    return observers && waitForEach(observers);
+  }
+
+  /** Tells the observers. A failure also counts after the input has been read, as in `endDocument`. */
+  noteOutcome(outcome: 'read' | 'failed'): void {
+    if (this.outcome === outcome || this.outcome === 'failed') return;
+    this.outcome = outcome;
+    const observers = this.locator.knownObservers;
+    if (observers === null) return;
+    for (const observer of observers) {
+      if (outcome === 'read') observer.inputEnded();
+      else observer.failed();
+    }
   }
 
   /** Safe at any time, also inside a handler and while a source is being waited for. */
@@ -96,6 +118,7 @@ export class DocumentParser {
   release(): void {
     if (this.isReleased) return;
     this.isOver = this.isReleased = true;
+    if (this.outcome === 'open') this.noteOutcome(this.isStopped ? 'read' : 'failed');
     this.locator.detach();
     this.dispatcher.longText = null;
     this.engine.release();
@@ -106,7 +129,8 @@ export class DocumentParser {
     const xml11 = settings.xml11
       ? new (require('./xml11') as typeof import('./xml11')).Xml11Input(this)
       : null;
-    return { origin, decoder: new Decoder(encoding, settings), xml11, depth, id };
+    const source = xml11 || settings.keepsSource ? new SourceLog() : null;
+    return { origin, decoder: new Decoder(encoding, settings), xml11, source, depth, id };
   }
 
   /** Parses the current entity to its end. The caller closes the source. */
@@ -149,7 +173,12 @@ export class DocumentParser {
   failAtOnce(exception: SAXParseException): unknown {
     this.isOver = true;
     this.dispatcher.stop();
+    this.noteOutcome('failed');
     return report(this.handlers.error, 'fatalError', exception);
+  }
+
+  private endDocument(): Rest {
+    return this.isStopped ? null : waitFor(this.handlers.content.endDocument?.());
   }
 
   private *startAfter(promise: PromiseLike<unknown>): Steps {
@@ -176,10 +205,18 @@ export class DocumentParser {
   }
 
   private feedSlice(slice: Chunk, mode: Feed, isWhole: boolean): Rest {
-    const { decoder, xml11 } = this.locator.entity;
+    const { decoder, xml11, source } = this.locator.entity;
     const input = decoder.decode(slice, mode === Feed.Final);
+    source?.append(input, this.earliestByteIndex());
     const isPlain = decoder.failure === null && xml11 === null;
     return isPlain ? this.parse(input, mode, isWhole) : this.feedWithCare(input, mode);
+  }
+
+  /** Where the earliest event begins that is still to come. */
+  private earliestByteIndex(): number {
+    const { longText } = this.dispatcher;
+    const keepsText = longText?.isOpen && longText.source !== null;
+    return (keepsText ? longText.start : this.engine.locate(0)).byteIndex;
   }
 
   private *feedWithCare(decoded: Chunk, mode: Feed): Steps {
@@ -238,6 +275,8 @@ export class DocumentParser {
         return this.warnings.skippedEntity(notice.fields[0] as string);
       case Event.DroppedEntity:
         return waitFor(this.warnings.droppedEntity(notice.fields[0] as string, notice.value !== 0));
+      case Event.IgnoredDeclaration:
+        return waitFor(this.warnings.ignoredDeclaration());
       case Event.NextDocument:
         return this.nextDocument();
       case Event.Error:
@@ -248,7 +287,7 @@ export class DocumentParser {
   }
 
   private *nextDocument(): Steps {
-    yield* this.finish() ?? [];
+    yield* this.endDocument() ?? [];
     this.dispatcher.handlers = this.filtered();
     this.dispatcher.declarations = this.warningsSoFar = null;
     this.hasReachedOwnDtd = false;
@@ -263,6 +302,7 @@ export class DocumentParser {
       require('../validation/filter') as typeof import('../validation/filter')
     ).Validation({
       namespaces,
+      hasOwnDtd: this.settings.dtd !== null,
       refusesDeclarations: () => this.settings.dtd !== null && !this.hasReachedOwnDtd,
       isStopped: () => this.isStopped || this.isReleased,
       workAllowed: (bytes) => limits.amplificationThreshold + limits.amplification * bytes,
@@ -270,4 +310,8 @@ export class DocumentParser {
     });
     return this.validation.filter(this.given);
   }
+}
+
+function* waitForEach(observers: Iterable<ParseObserver>): Steps {
+  for (const observer of observers) yield* waitFor(observer.returning()) ?? [];
 }

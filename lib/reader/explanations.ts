@@ -141,6 +141,7 @@ export function explain(code: ExpatCode, scene: Scene): string | undefined {
         ? 'another document begins here'
         : 'a document has one root element, and no text after it';
     case 'UNDEFINED_ENTITY':
+      if (/^%[^;]+;/.test(after)) return `${shorten(after.split(';')[0])}; is not declared`;
       return scene.undeclaredEntity
         ? `&${shorten(scene.undeclaredEntity)}; is not declared`
         : undefined;

@@ -31,6 +31,12 @@ const ABOUT_REFERENCE: ExpatCode[] = [
   'JUNK_AFTER_DOC_ELEMENT',
 ];
 
+const UNUSABLE_ENTITY: ExpatCode[] = ['BINARY_ENTITY_REF', 'ATTRIBUTE_EXTERNAL_ENTITY_REF'];
+
+function isUndeclaredParameterEntity(code: ExpatCode, { phase, after }: Scene): boolean {
+  return code === 'UNDEFINED_ENTITY' && phase === Phase.Doctype && after.startsWith('%');
+}
+
 function wouldBeXml11(code: ExpatCode, { after, declaresXml11, settings }: Scene): boolean {
   if (!declaresXml11 || settings.xml11) return false;
   if (code === 'BAD_CHAR_REF') {
@@ -62,6 +68,9 @@ function recoverHint(code: ExpatCode, scene: Scene): string | undefined {
   if (settings.recover || scene.isInExternalDtd || BEYOND_REPAIR.includes(code)) return undefined;
   if (isInReplacementText(code, scene)) return undefined;
   if (phase === Phase.Content || phase === Phase.Epilog) return RECOVER_HINT;
+  // A declaration whose syntax is right goes to expat, which does not forgive these references.
+  if (isUndeclaredParameterEntity(code, scene)) return undefined;
+  if (phase === Phase.Doctype && UNUSABLE_ENTITY.includes(code)) return undefined;
   // It mends nothing that has no element.
   if (isOpenQuote(code, scene)) return RECOVER_HINT_IF_ELEMENT;
   if (code === 'NO_ELEMENTS' || code === 'UNCLOSED_TOKEN' || code === 'PARTIAL_CHAR') {
@@ -85,6 +94,7 @@ export function hintsFor(code: ExpatCode, scene: Scene): string[] {
       !hasMultiByteCharacters(scene) &&
       'if the document has another encoding, declare it, or name it with the `encoding` option',
     code === 'UNDEFINED_ENTITY' &&
+      !isUndeclaredParameterEntity(code, scene) &&
       "define it with the `entities` option, such as `entities: 'html'`",
     isAnother && '`multipleDocuments` reads one document after another',
     fitsFragment && !isWrongByte && '`fragment` allows that',

@@ -6,9 +6,11 @@ import type { Origin } from '../input/open';
 import type { EventDetails } from '../sax/event-details';
 import { SAXNotSupportedException } from '../sax/exceptions';
 import { Locator } from '../sax/locator';
+import type { ObservableLocator, ParseObserver } from '../sax/parse-observer';
 import { NO_RECORD } from './dispatcher';
 import type { Dispatcher } from './dispatcher';
 import type { LongText } from './long-text';
+import type { SourceLog } from './source-log';
 import type { Xml11Input } from './xml11';
 
 /** The document, or an external entity that is being read. */
@@ -16,6 +18,8 @@ export interface OpenEntity {
   origin: Origin;
   decoder: Decoder;
   xml11: Xml11Input | null;
+  /** Null unless a front end or the option `xml11` needs it. */
+  source: SourceLog | null;
   /** 0 for the document. */
   depth: number;
   /** What the engine reports for the entities that this one declares. */
@@ -23,7 +27,9 @@ export interface OpenEntity {
 }
 
 /** Asks the engine where the dispatcher's event lies. Nothing is computed until then. */
-export class DocumentLocator extends Locator implements EventDetails {
+export class DocumentLocator extends Locator implements EventDetails, ObservableLocator {
+  /** Null until someone observes the parse, which spares a small message the Set. */
+  knownObservers: Set<ParseObserver> | null = null;
   /** The answer once the engine has been released. */
   private last: Position | null = null;
 
@@ -31,8 +37,13 @@ export class DocumentLocator extends Locator implements EventDetails {
     readonly engine: Engine,
     private readonly dispatcher: Dispatcher,
     public entity: OpenEntity,
+    readonly isAsync: boolean,
   ) {
     super();
+  }
+
+  get observers(): Set<ParseObserver> {
+    return (this.knownObservers ??= new Set());
   }
 
   override getLineNumber(): number {
@@ -97,8 +108,12 @@ export class DocumentLocator extends Locator implements EventDetails {
     const source = longText
       ? longText.source
       : engine.source.slice(this.offset(Word.From), this.offset(Word.To));
-    if (source !== null) return Buffer.from(source, 'latin1').toString();
-    throw new SAXNotSupportedException('the source of this text is too long to have been kept');
+    if (source === null) {
+      throw new SAXNotSupportedException('the source of this text is too long to have been kept');
+    }
+    const log = this.entity.xml11 && this.entity.source;
+    if (log) return log.textBetween(this.start().byteIndex, this.locate(Word.To).byteIndex);
+    return Buffer.from(source, 'latin1').toString();
   }
 
   /** The bytes on either side of the start of the current event, as far as they are at hand. */

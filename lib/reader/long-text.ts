@@ -5,6 +5,7 @@ const LONGEST_SOURCE = 64 << 20;
 
 /** A run of text that comes in parts, over several batches. Joining them copies nothing. */
 export class LongText {
+  isOpen = true;
   text = '';
   /** With a character for each byte. Null if it is too long to keep. */
   source: string | null = '';

@@ -1,3 +1,4 @@
+import { keepEarlyError } from '../input/open';
 import { checkHandler } from '../sax/handlers';
 import type * as sax from '../sax/handlers';
 import type { AsyncSource } from '../sax/input-source';
@@ -83,7 +84,7 @@ const SETTERS: { [K in Key]-?: [type: string | null, set: Setter<K>] } = {
     },
   ],
   externalParameterEntities: ['boolean', (on, to) => (to.parameterEntities = on)],
-  dtd: [null, (source, to) => (to.dtd = source)],
+  dtd: [null, (source, to) => keepEarlyError((to.dtd = source))],
   encoding: ['string', (encoding, to) => (to.encoding = encoding)],
   entities: [null, (entities, to) => (to.entities = packEntities(entities))],
   fragment: ['boolean', (on, to) => (to.fragment = on)],

@@ -8,7 +8,11 @@ import { isThenable } from '../sax/waiting';
 import { runAsync, runSync } from './steps';
 import type { Steps } from './steps';
 
-type Recording = Omit<OpenSource, 'chunks'> & { chunks: Chunk[] | Promise<Chunk[]> };
+type Recording = Omit<OpenSource, 'chunks'> & {
+  chunks: Chunk[] | Promise<Chunk[]>;
+  /** What a synchronous reading has thrown. Each later document gets it too. */
+  failure?: { error: unknown };
+};
 
 /** A second reading of a stream would find it empty, and the DTD with it. */
 const recordings = new WeakMap<object, Recording>();
@@ -29,10 +33,15 @@ export function openOwnDtd(source: AsyncSource, options: OpenOptions): OpenSourc
       made.chunks = runAsync(steps, null).then(() => (made.chunks = chunks));
       made.chunks.catch(() => {}); // each document that reads it gets the error
     } else {
-      runSync(steps, null);
+      try {
+        runSync(steps, null);
+      } catch (error) {
+        made.failure = { error };
+      }
     }
     recordings.set(content as object, made);
   }
+  if (recording.failure) throw recording.failure.error;
   return { ...recording, chunks: replay(recording.chunks) };
 }
 

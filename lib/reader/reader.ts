@@ -82,6 +82,12 @@ export class ExpatParser extends IncrementalParser implements Locator {
     if (!this.isBusy) this.document?.release();
   }
 
+  /** @internal Like `stop`, for a parse that has failed outside the reader. */
+  abort(): void {
+    this.document?.noteOutcome('failed');
+    this.stop();
+  }
+
   /** @internal In one call to the engine, if it is small. */
   parseWhole(xml: Chunk): void {
     runSync(this.feedSteps(xml, Feed.Final, false), this.settings.signal);
@@ -100,7 +106,12 @@ export class ExpatParser extends IncrementalParser implements Locator {
       if ((rest = (document as DocumentParser).feed(chunk, mode))) yield* rest;
       yield null;
       if (mode === Feed.Final && (rest = (document as DocumentParser).finish())) yield* rest;
+      // A Writable always has an end, whereas a program need not close what it has fed.
+      if ((mode === Feed.Final || !isAsync) && (rest = (document as DocumentParser).settle())) {
+        yield* rest;
+      }
     } catch (error) {
+      this.document?.noteOutcome('failed');
       this.failure = { error };
       throw error;
     } finally {
@@ -122,6 +133,10 @@ export class ExpatParser extends IncrementalParser implements Locator {
       yield* document.start() ?? [];
       yield* document.read(opened.chunks);
       yield* document.finish() ?? [];
+      yield* document.settle() ?? [];
+    } catch (error) {
+      this.document?.noteOutcome('failed');
+      throw error;
     } finally {
       this.isBusy = false;
       this.endDocument();

@@ -59,6 +59,8 @@ export class Settings {
   xml11 = false;
   /** For the front ends that have no event for an unknown entity, and keep it as it was written. */
   keepsReferences = false;
+  /** For a front end that asks for the source text of whole elements. */
+  keepsSource = false;
   /** Packed for the engine. */
   entities = '';
   limits: Limits = DEFAULT_LIMITS;

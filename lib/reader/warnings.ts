@@ -4,6 +4,7 @@ import type { DecodingFailure } from '../input/detect-encoding';
 import { SAXParseException } from '../sax/exceptions';
 import type { Tally } from '../sax/exceptions';
 import { ErrorHandler, MOST_PRINTED_WARNINGS, offerSkippedEntity, report } from '../sax/handlers';
+import { detach } from '../sax/intern';
 import { shorten, withoutPassword } from '../sax/printable';
 import { isThenable } from '../sax/waiting';
 import type { DocumentParser } from './document-parser';
@@ -27,6 +28,9 @@ export class Warnings {
   private readonly tally: Tally = { printed: 0 };
   private readonly names = new Set<string>();
   private hasRepaired = false;
+  /** The latest parameter entity that was not read, with its "%". */
+  private unreadParameterEntity: string | null = null;
+  private hasIgnoredDeclaration = false;
 
   constructor(private readonly parser: DocumentParser) {}
 
@@ -41,6 +45,7 @@ export class Warnings {
   }
 
   *skippedEntity(name: string): Steps {
+    if (name.startsWith('%')) this.unreadParameterEntity = name;
     const { result, isIgnored } = offerSkippedEntity(this.parser.handlers.content, name);
     if (isThenable(result)) yield result;
     if (!isIgnored || name.startsWith('%') || this.parser.isOver || !this.isNew(name)) return;
@@ -51,6 +56,22 @@ export class Warnings {
         )
       : this.notExpanded(name);
     if (isThenable(wait)) yield wait;
+  }
+
+  /** XML has a parser ignore what follows an unread parameter entity, which might have overridden it. */
+  ignoredDeclaration(): unknown {
+    const { handlers, locator, hasReachedOwnDtd } = this.parser;
+    if (!hasReachedOwnDtd || this.hasIgnoredDeclaration) return;
+    this.hasIgnoredDeclaration = true;
+    const name = this.unreadParameterEntity;
+    const explanation =
+      'the attribute and entity declarations of `dtd` are ignored from here on, because ' +
+      `${name ? `${shorten(name)};` : 'a parameter entity'} before them is not declared or not read`;
+    return report(
+      handlers.error,
+      'error',
+      ownError('EXTERNAL_ENTITY_HANDLING', explanation, locator),
+    );
   }
 
   droppedEntity(name: string, isKept: boolean): unknown {
@@ -128,8 +149,7 @@ export class Warnings {
   }
 
   private isNew(name: string): boolean {
-    // A copy, because a slice would keep its whole batch alive.
-    const key = ` ${shorten(name, 256)}`.normalize();
+    const key = detach(shorten(name, 256));
     if (this.names.has(key)) return false;
     if (this.names.size < MOST_REMEMBERED_NAMES) this.names.add(key);
     return true;

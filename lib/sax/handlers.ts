@@ -173,6 +173,8 @@ export interface PrologHandler {
   /** In place of `startDTD` and `endDTD`, around the option `dtd` if there is no DOCTYPE. */
   startImpliedDTD?(): void;
   endImpliedDTD?(): void;
+  /** The option `dtd` declares an entity that has been declared before, and the first holds. */
+  redeclaredEntity?(name: string): void;
 }
 
 /** @internal A reader's handlers. Looked up for each event, so a swap takes effect at once. */

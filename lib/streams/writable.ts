@@ -34,7 +34,7 @@ export function createWritable(handler: Partial<ContentHandler>, options?: Optio
     },
     final: (done) => feed('', Feed.Final, done),
     destroy(error, done) {
-      reader.stop();
+      reader.abort();
       done(error);
     },
   });

@@ -1,4 +1,5 @@
 import type { AttributesImpl } from '../sax/attributes';
+import { detach } from '../sax/intern';
 import { quote } from '../sax/printable';
 import { tag } from './context';
 import type { Context, Place } from './context';
@@ -12,11 +13,6 @@ function keyOf(id: string): string {
   if (id.length <= LONGEST_KEY) return id;
   const { createHash } = require('node:crypto') as typeof import('node:crypto');
   return `${id.slice(0, 100)} ${createHash('sha256').update(id).digest('base64')}`;
-}
-
-/** A slice would keep its whole batch alive for as long as the document lasts. */
-function detached(text: string): string {
-  return ` ${text}`.slice(1);
 }
 
 /** Checks start tags against their attribute declarations, and follows IDs through the document. */
@@ -82,12 +78,12 @@ export class AttributeChecker {
     if (rule.type === 'ID') {
       const id = keyOf(value);
       if (this.ids.has(id)) return `repeats the ID ${quote(value)}`;
-      this.ids.add(detached(id));
+      this.ids.add(detach(id));
       this.unresolved.delete(id);
     } else if (rule.type === 'IDREF' || rule.type === 'IDREFS') {
       for (const id of value.split(' ').map(keyOf)) {
         if (this.ids.has(id) || this.unresolved.has(id)) continue;
-        this.unresolved.set(detached(id), this.context.here());
+        this.unresolved.set(detach(id), this.context.here());
       }
     } else if (rule.type === 'ENTITY' || rule.type === 'ENTITIES') {
       const unknown = value.split(' ').find((name) => !this.dtd.unparsedEntities.has(name));

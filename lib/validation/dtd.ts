@@ -39,6 +39,8 @@ export class Dtd {
   readonly externalEntities = new Set<string>();
   /** Internal entities whose text has a character reference. */
   readonly entitiesWithReferences = new Set<string>();
+  /** Where the document has declared each of its general entities, if the program has given a DTD. */
+  private readonly documentEntities = new Map<string, Place>();
   private readonly notations = new Set<string>();
   /** Checks that must wait for declarations that may come later. Each returns its complaint. */
   private readonly deferred: [Place, () => string | false][] = [];
@@ -133,18 +135,27 @@ export class Dtd {
   }
 
   unparsedEntityDecl(name: string, _publicId: unknown, _systemId: unknown, notation: string): void {
+    if (this.refuses(`the unparsed entity ${quote(name)}`)) return;
     this.unparsedEntities.add(name);
     this.requireNotation(notation);
   }
 
   internalEntityDecl(name: string, value: string): void {
-    if (name[0] === '%') this.refuses(`the entity ${quote(name)}`);
+    this.noteEntity(name);
     if (value.includes('&#')) this.entitiesWithReferences.add(name);
   }
 
   externalEntityDecl(name: string): void {
-    if (name[0] === '%') this.refuses(`the entity ${quote(name)}`);
+    this.noteEntity(name);
     this.externalEntities.add(name);
+  }
+
+  redeclaredEntity(name: string): void {
+    const place = this.documentEntities.get(name);
+    if (!place) return;
+    this.documentEntities.delete(name);
+    const complaint = `the document may not declare the entity ${quote(name)}, because the DTD that was given does`;
+    this.context.violate(complaint, place);
   }
 
   /** What the value should have looked like, or null if its form is right. */
@@ -167,6 +178,12 @@ export class Dtd {
     if (!this.context.host.refusesDeclarations()) return false;
     this.context.violate(`the document may not declare ${subject}, because a DTD was given`);
     return true;
+  }
+
+  private noteEntity(name: string): void {
+    if (!this.context.host.refusesDeclarations()) return;
+    if (name[0] === '%') this.refuses(`the entity ${quote(name)}`);
+    else this.documentEntities.set(name, this.context.here());
   }
 
   private elementNamed(name: string): ElementType {

@@ -106,6 +106,7 @@ function validate(handlers: Handlers, host: Host, workload: Workload): Handlers 
     declaration: interceptAll('declaration', sax.DeclHandler),
     prolog: {
       xmlDeclaration: intercept('prolog', 'xmlDeclaration'),
+      redeclaredEntity: intercept('prolog', 'redeclaredEntity'),
       cutShort: intercept('prolog', 'cutShort'),
       startImpliedDTD: intercept('prolog', 'startImpliedDTD'),
       endImpliedDTD: intercept('prolog', 'endImpliedDTD'),

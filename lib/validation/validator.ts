@@ -132,6 +132,8 @@ export class Validator {
     this.checkNotEmpty();
     if (!this.dtd.externalEntities.has(name)) {
       this.context.violate(`the entity ${quote(name)} is not declared`);
+    } else if (this.context.host.hasOwnDtd) {
+      this.context.violate(`the entity ${quote(name)} is not read, so it cannot be checked`);
     }
   }
 

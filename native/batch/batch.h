@@ -48,6 +48,8 @@ enum class Event : int32_t {
   AttributeDecl,          // required or fixed       element, name, type, default
   EntityDecl,             // is a parameter entity   name, value, publicId, systemId, notation
   NotationDecl,           //                         name, publicId, systemId
+  RedeclaredEntity,       //                         name, of one that the own DTD declares too late
+  IgnoredDeclaration,     //                         (in the own DTD, after an unread entity)
   ExternalEntity,         // the declaring entity,   publicId, systemId
                           // or -1 for the own DTD
   Repair,                 // Repair | XML_Error << 8 the bytes that are at fault

@@ -8,6 +8,7 @@
 
 #include "batch/batch.h"
 #include "batch/position.h"
+#include "batch/token_end.h"
 #include "util/growing_array.h"
 
 namespace expat_sax {
@@ -20,6 +21,9 @@ class InputWindow {
   static constexpr int32_t kContextBytes = 256;
 
   InputWindow() { reset(); }
+
+  // Follows the token with which the pending input begins, while that is unfinished.
+  TokenEnd tokenEnd;
 
   const char* begin() const { return bytes_.data() + context_; }
   const char* end() const { return bytes_.end(); }

@@ -34,12 +34,18 @@ struct Attribute {
 };
 
 struct Commons {
-  Commons(const SipKey& secret, int32_t* words) : keys(secret) { batch.home = words; }
+  Commons(const SipKey& secret, int32_t* words)
+      : keys(secret), wrapperName("w" + std::to_string(keys.next()[0])) {
+    batch.home = words;
+  }
 
   // A full table is left to the documents that are using it.
   const std::shared_ptr<NameTable>& currentNames();
 
   KeySource keys;
+  // The element name in the markup that we make up for expat. It is secret, so that no document can
+  // declare attributes for it, or write its end tag.
+  const std::string wrapperName;
   BatchMemory batch;
   std::shared_ptr<NameTable> names;
   uint32_t generation = 0;  // of `names`

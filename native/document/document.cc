@@ -9,13 +9,14 @@ constexpr size_t kMostKeptScopeBytes = 32 << 10;
 
 void Document::beginInput() {
   names.begin();
-  volume = {};
+  amplification.reset();
+  strayTextEnd = 0;
   failure.reset();
   beginDocument();
 }
 
 void Document::beginDocument() {
-  dtd.reset();
+  dtd.clear();
   prolog = {};
   phase = Phase::Prolog;
   isInCdata = hasLongUri = false;
@@ -26,7 +27,7 @@ void Document::endInput() {
   scope.elements.truncate(0);
   if (scope.bytesHeld() > kMostKeptScopeBytes) scope = {};
   batch.dropRun();
-  dtd.reset();
+  dtd = {};
   names.end();
 }
 
@@ -39,14 +40,6 @@ Name* Document::countName(std::string_view text, Span span) {
   Name& name = names.intern(text);
   const Limit exceeded = names.count(name);
   return exceeded == Limit::None || fail(exceeded, span.from) ? &name : nullptr;
-}
-
-bool Document::isAmplified(size_t unread) const {
-  if (volume.added == 0) return false;
-  const double input = std::max(static_cast<double>(volume.input) - unread, 1.0);
-  const double output = input + volume.added;
-  return output >= settings[Limit::AmplificationThreshold] &&
-         output / input > settings[Limit::Amplification];
 }
 
 void Document::xmlDeclaration(Span span, std::string_view version, std::string_view encoding,
@@ -94,7 +87,8 @@ void Document::startPrefixMapping(Span span, size_t binding) {
   const Name& prefix = scope.prefixAt(binding);
   const std::string_view uri = scope.uriAt(binding);
   hasLongUri |= uri.size() > Scope::kLongUri;
-  if (dtd) volume.added += prefix.text.size() + uri.size();  // it may be a default
+  // With a DTD, the declaration may be a default.
+  if (!dtd.isEmpty()) amplification.addExpansion(prefix.text.size() + uri.size());
   const Name* const known = uri.empty() ? nullptr : names.share(uri);
   const int32_t tag = known ? kFirstName + known->index : uri.empty() ? kNull : kText;
   const Text text = tag == kText ? batch.store(uri) : Text{0, 0};

@@ -10,6 +10,7 @@
 
 #include "batch/batch.h"
 #include "batch/repair.h"
+#include "document/amplification.h"
 #include "document/commons.h"
 #include "document/dtd.h"
 #include "document/names.h"
@@ -31,35 +32,28 @@ struct Prolog {
   bool hasDoctype = false, hasExternalSubset = false, hasParameterReferences = false;
   // With these in its internal subset, a document can put words into the external one.
   bool declaresParameterEntities = false;
-};
-
-// What the guards against amplification go by. It runs on over multiple documents, or each small
-// one could add its own threshold's worth.
-struct Volume {
-  // The document and the first reading of each external entity.
-  uint64_t input = 0;
-  // Replacement text that expat has not been told of yet, and all that it has counted.
-  uint64_t replaced = 0, replacedInExpat = 0;
-  // By defaults, long URIs and copies of the DTD, of which expat knows nothing.
-  double added = 0;
+  // Under `recover`, an entity before the root has put expat into content, past any DOCTYPE.
+  bool hasExpandedEntity = false;
 };
 
 class Document {
  public:
   explicit Document(Commons& shared)
-      : commons(shared), batch(shared.batch), names(shared, settings) {}
+      : commons(shared), batch(shared.batch), names(shared, settings), amplification(settings) {}
 
   Commons& commons;
   Settings settings;
   Batch batch;
   Names names;
   Scope scope;
-  std::unique_ptr<Dtd> dtd;  // once something is declared
+  Dtd dtd;
   std::shared_ptr<const EntityTable> entities;
   Prolog prolog;
-  Volume volume;
+  Amplification amplification;
   Phase phase = Phase::Prolog;
   bool isInCdata = false, hasLongUri = false;
+  // Under `recover`, the byte index at which the last text outside the root ended, or else 0.
+  uint64_t strayTextEnd = 0;
   std::optional<Failure> failure;
 
   void beginInput();
@@ -79,8 +73,10 @@ class Document {
   }
   Name* countName(std::string_view text, Span span);
 
-  // Whether `volume.added` is too much, with `unread` bytes of the input still to come.
-  bool isAmplified(size_t unread) const;
+  // Whether input outside the root goes on with text there, so that whitespace is a part of it.
+  bool continuesStrayText(uint64_t byteIndex) const {
+    return batch.hasRun() || (byteIndex > 0 && byteIndex == strayTextEnd);
+  }
 
   void xmlDeclaration(Span span, std::string_view version, std::string_view encoding,
                       int standalone);

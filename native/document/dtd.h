@@ -39,7 +39,7 @@ struct Declared {
 class Dtd {
  public:
   const Declared* find(const Name& name) const {
-    return static_cast<size_t>(name.index) < byName_.size() ? byName_[name.index].get() : nullptr;
+    return static_cast<size_t>(name.index) < byName_.size() ? byName_[name.index] : nullptr;
   }
 
   bool hasRules(const Name& element) const {
@@ -49,14 +49,27 @@ class Dtd {
 
   Declared& declare(const Name& name) {
     if (static_cast<size_t>(name.index) >= byName_.size()) byName_.resize(name.index + 1);
-    if (!byName_[name.index]) byName_[name.index] = std::make_unique<Declared>();
+    if (!byName_[name.index]) {
+      entries_.emplace_back(name.index, std::make_unique<Declared>());
+      byName_[name.index] = entries_.back().second.get();
+    }
     return *byName_[name.index];
+  }
+
+  bool isEmpty() const { return declarations == 0; }
+
+  // Keeps the index, which is as long as the list of all the names that earlier documents had.
+  void clear() {
+    for (const auto& entry : entries_) byName_[entry.first] = nullptr;
+    entries_.clear();
+    declarations = 0;
   }
 
   size_t declarations = 0;
 
  private:
-  std::vector<std::unique_ptr<Declared>> byName_;
+  std::vector<std::pair<int32_t, std::unique_ptr<Declared>>> entries_;
+  std::vector<Declared*> byName_;
 };
 
 }  // namespace expat_sax

@@ -1,7 +1,9 @@
 // What is fixed for the length of one input. lib/reader/settings.ts packs the same numbers.
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <cfloat>
 #include <cstddef>
 
 namespace expat_sax {
@@ -58,6 +60,11 @@ class Settings {
 
   bool has(Switch which) const { return switches_ >> static_cast<unsigned>(which) & 1; }
   double operator[](Limit limit) const { return limits_[static_cast<size_t>(limit)]; }
+
+  // A limit as expat's guards take it.
+  float factor(Limit limit) const {
+    return static_cast<float>(std::min<double>((*this)[limit], FLT_MAX));
+  }
 
   // For a comparison in a hot loop. Infinity becomes more than any count.
   size_t count(Limit limit) const { return counts_[static_cast<size_t>(limit)]; }

@@ -22,7 +22,7 @@ XML_Error checkBinding(std::string_view prefix, std::string_view uri, bool mayUn
 }  // namespace
 
 bool StartTag::resolve(size_t unreadBytes) {
-  if (const Declared* const declared = document_.dtd ? document_.dtd->find(name_) : nullptr) {
+  if (const Declared* const declared = document_.dtd.find(name_)) {
     applyRules(declared->rules);
   }
   const bool hasNamespaces = document_.has(Switch::Namespaces);
@@ -34,7 +34,7 @@ bool StartTag::resolve(size_t unreadBytes) {
 }
 
 void StartTag::report(Span span, bool isEmpty) {
-  document_.volume.added += addedBytes_;
+  document_.amplification.addExpansion(addedBytes_);
   const size_t bound = document_.scope.bindingCount();
   for (size_t i = bound - bindings_; i < bound; ++i) document_.startPrefixMapping(span, i);
   document_.startElement(span, name_, bindings_, defaults_);
@@ -92,7 +92,8 @@ bool StartTag::bindDeclarations() {
     const std::string_view uri = document_.batch.utf8Of(attribute.value, decoded);
     const XML_Error fault = checkBinding(prefix.text, uri, document_.isXml11());
     if (fault != XML_ERROR_NONE) {
-      isFine &= tolerate(fault);
+      // The declaration is dropped, but its name stays in the table.
+      isFine = isFine && tolerate(fault) && count(*attribute.name);
     } else {
       // Expat's guard on its allocations is what bounds the uses of a long URI.
       isFine &= faults_ || uri.size() <= Scope::kLongUri;
@@ -131,8 +132,7 @@ bool StartTag::dropTwins() {
     const std::string_view uri = name.prefix ? document_.scope.uriOf(*name.prefix) : "";
     if (uri.empty() || seen.emplace(name.localName, uri).second) return false;
     // The hot loop may have counted the name already.
-    isFine = isFine && tolerate(XML_ERROR_DUPLICATE_ATTRIBUTE) &&
-             (exceeded_ = document_.names.count(name)) == Limit::None;
+    isFine = isFine && tolerate(XML_ERROR_DUPLICATE_ATTRIBUTE) && count(name);
     return true;
   });
   return isFine;
@@ -141,27 +141,25 @@ bool StartTag::dropTwins() {
 bool StartTag::checkLimits(size_t unreadBytes) {
   const Settings& settings = document_.settings;
   Scope& scope = document_.scope;
-  const auto isCountable = [&](const Name& name) {
-    return (exceeded_ = document_.names.count(name)) == Limit::None;
-  };
   for (size_t i = scope.bindingCount() - bindings_; i < scope.bindingCount(); ++i) {
-    if (!scope.prefixAt(i).text.empty() && !isCountable(scope.prefixAt(i))) return false;
+    if (!scope.prefixAt(i).text.empty() && !count(scope.prefixAt(i))) return false;
   }
   // Expat counts bytes, of which a unit of UTF-16 may stand for three.
   size_t valueBytes = 0;
   for (const auto& [name, value] : attributes_) {
     valueBytes += value.size() * (value.isDecoded() && !faults_ ? 3 : 1);
   }
-  const auto hasCountableName = [&](const Attribute& attribute) {
-    return isCountable(*attribute.name);
-  };
-  return within(Limit::Amplification, !document_.isAmplified(unreadBytes)) &&
+  const auto hasCountableName = [&](const Attribute& attribute) { return count(*attribute.name); };
+  return within(Limit::Amplification, !document_.amplification.isExcessive(unreadBytes)) &&
          within(Limit::Depth, scope.depth() < settings.count(Limit::Depth)) &&
          within(Limit::Attributes,
                 attributes_.size() + bindings_ <= settings.count(Limit::Attributes)) &&
          within(Limit::TokenBytes, valueBytes <= settings.count(Limit::TokenBytes)) &&
-         isCountable(name_) &&
-         std::all_of(attributes_.begin(), attributes_.end(), hasCountableName);
+         count(name_) && std::all_of(attributes_.begin(), attributes_.end(), hasCountableName);
+}
+
+bool StartTag::count(const Name& name) {
+  return (exceeded_ = document_.names.count(name)) == Limit::None;
 }
 
 bool StartTag::within(Limit limit, bool isKept) {

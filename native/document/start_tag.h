@@ -44,6 +44,7 @@ class StartTag {
   bool checkPrefixes();
   bool dropTwins();
   bool checkLimits(size_t unreadBytes);
+  bool count(const Name& name);
   bool tolerate(XML_Error fault);
   bool within(Limit limit, bool isKept);
   template <typename Unwanted>
@@ -55,7 +56,7 @@ class StartTag {
   std::vector<XML_Error>* const faults_;
   uint32_t bindings_ = 0;
   size_t defaults_ = 0;
-  double addedBytes_ = 0;
+  uint64_t addedBytes_ = 0;
   Limit exceeded_ = Limit::None;
 };
 

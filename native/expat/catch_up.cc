@@ -1,7 +1,4 @@
 // Brings expat to where the document stands. Each element is opened and closed for it once at most.
-#include <algorithm>
-#include <cfloat>
-
 #include "expat/events.h"
 #include "expat/judge.h"
 #include "util/characters.h"
@@ -9,19 +6,14 @@
 namespace expat_sax {
 namespace {
 
-bool setGuards(XML_Parser expat, const Settings& settings) {
-  const auto factor = [&](Limit limit) {
-    return static_cast<float>(std::min<double>(settings[limit], FLT_MAX));
-  };
-  return
+bool guardAllocations([[maybe_unused]] XML_Parser expat,
+                      [[maybe_unused]] const Settings& settings) {
 #if EXPAT_AT_LEAST(2, 7, 2)
-      XML_SetAllocTrackerMaximumAmplification(expat, factor(Limit::Allocation)) &&
-      XML_SetAllocTrackerActivationThreshold(expat, settings.count(Limit::AllocationThreshold)) &&
+  return XML_SetAllocTrackerMaximumAmplification(expat, settings.factor(Limit::Allocation)) &&
+         XML_SetAllocTrackerActivationThreshold(expat, settings.count(Limit::AllocationThreshold));
+#else
+  return true;
 #endif
-      XML_SetBillionLaughsAttackProtectionMaximumAmplification(expat,
-                                                               factor(Limit::Amplification)) &&
-      XML_SetBillionLaughsAttackProtectionActivationThreshold(
-          expat, settings.count(Limit::AmplificationThreshold));
 }
 
 // Only a URI that was mended can hold what XML 1.0 and 1.1 both forbid. Expat needs it just to tell
@@ -66,9 +58,8 @@ bool Judge::create() {
   if (!expat_) return false;
   Events::install(*this);
   XML_UseForeignDTD(expat_.get(), document_.has(Switch::OwnDtd));
-  Volume& volume = document_.volume;
-  volume.replaced += volume.replacedInExpat;  // by the parser of an earlier document
-  return setGuards(expat_.get(), document_.settings) &&
+  return guardAllocations(expat_.get(), document_.settings) &&
+         document_.amplification.guard(expat_.get()) &&
          setSalt(expat_.get(), document_.commons.keys.next());
 }
 
@@ -86,10 +77,11 @@ void Judge::describeProlog(std::string& markup) {
 
 void Judge::describeElements(std::string& markup, bool needsContent) {
   const Scope& scope = document_.scope;
+  const std::string& wrapper = document_.commons.wrapperName;
   // The mender matches end tags itself, and its names may be none that expat would accept.
   const bool recovers = document_.has(Switch::Recover);
   const auto nameOf = [&](const Name* name) {
-    return recovers ? kWrapper : std::string_view(name->text);
+    return std::string_view(recovers ? wrapper : name->text);
   };
 
   for (; !knownElements_.empty(); knownElements_.pop_back()) {
@@ -103,7 +95,7 @@ void Judge::describeElements(std::string& markup, bool needsContent) {
     knowsRoot_ = true;
     isWrapped_ = recovers || document_.has(Switch::Fragment);
     if (isWrapped_ || phase == Phase::Epilog) {
-      markup.append("<").append(kWrapper).append(isWrapped_ ? ">" : "/>");
+      markup.append("<").append(wrapper).append(isWrapped_ ? ">" : "/>");
     }
   }
 

@@ -41,11 +41,13 @@ void Events::installForContent(XML_Parser expat) {
       expat, [](void* userData, const char* target, const char* data) {
         recordToken(userData, [&](Document& document, Span span) {
           document.batch.add(Event::ProcessingInstruction, 0, span, {target, data});
+          retireInEpilog(judgeOf(userData));
         });
       });
   XML_SetCommentHandler(expat, [](void* userData, const char* text) {
     recordToken(userData, [&](Document& document, Span span) {
       document.batch.add(Event::Comment, 0, span, {text});
+      retireInEpilog(judgeOf(userData));
     });
   });
   XML_SetStartCdataSectionHandler(expat, [](void* userData) {
@@ -76,7 +78,7 @@ void Events::reportStartTag(Judge& judge, Span span, const char* name, const cha
   const uint32_t bindings = std::exchange(judge.bindingsInTag_, 0);
   size_t count = 0, valueBytes = 0;
   for (; attributes[2 * count]; ++count) valueBytes += std::strlen(attributes[2 * count + 1]);
-  if (document.isAmplified(judge.window_.size() - span.to)) {
+  if (document.amplification.isExcessive(judge.window_.size() - span.to)) {
     document.fail(Limit::Amplification, span.from);
   }
   document.check(Limit::Depth, document.scope.depth() + 1, span);
@@ -93,7 +95,7 @@ void Events::reportStartTag(Judge& judge, Span span, const char* name, const cha
     Name* const attribute = tagName(judge, attributes[2 * i], span);
     if (!attribute) return;
     const std::string_view value = attributes[2 * i + 1];
-    if (i >= specified) document.volume.added += bytesOfDefault(*attribute, value);
+    if (i >= specified) document.amplification.addExpansion(bytesOfDefault(*attribute, value));
     document.commons.attributes.push_back({attribute, document.batch.store(value)});
   }
   document.startElement(span, *element, bindings, count - specified);
@@ -106,7 +108,7 @@ Name* Events::tagName(Judge& judge, std::string_view expanded, Span span) {
   Document& document = judge.document_;
   const size_t uriEnd = expanded.find(kNamespaceSeparator);
   if (uriEnd == expanded.npos) return document.countName(expanded, span);
-  if (uriEnd > Scope::kLongUri) document.volume.added += uriEnd;
+  if (uriEnd > Scope::kLongUri) document.amplification.addExpansion(uriEnd);
 
   const std::string_view rest = expanded.substr(uriEnd + 1);
   const size_t localEnd = rest.find(kNamespaceSeparator);
@@ -119,16 +121,23 @@ void Events::endElement(void* userData, const char*) {
   Judge& judge = judgeOf(userData);
   recordToken(userData, [&](Document& document, Span span) {
     if (judge.knownElements_.empty()) {
-      // The input has named the wrapper. The place is where expat would put it, after the "</".
+      // Only input that has guessed the wrapper's name gets here.
       document.fail(XML_ERROR_TAG_MISMATCH, span.from + 2);
       return;
     }
     judge.knownElements_.pop_back();
     document.endElement(span);
-    judge.isRetired_ = document.phase == Phase::Epilog && !judge.isWrapped_ &&
-                       document.has(Switch::MultipleDocuments);
-    if (judge.isRetired_) judge.abort();
+    retireInEpilog(judge);
   });
+}
+
+// After the root, any token may begin the next document, which expat would take for junk. So it is
+// stopped after each one.
+void Events::retireInEpilog(Judge& judge) {
+  const Document& document = judge.document_;
+  judge.isRetired_ = document.phase == Phase::Epilog && !judge.isWrapped_ &&
+                     document.has(Switch::MultipleDocuments);
+  if (judge.isRetired_) judge.abort();
 }
 
 void Events::startPrefixMapping(void* userData, const char* prefix, const char* uri) {

@@ -10,7 +10,7 @@ namespace {
 // One warning for each would let nested entities flood the batch.
 constexpr size_t kMostUnknownInToken = 64;
 // Expat copies its tables for each external general entity. An entry counts as so many bytes added.
-constexpr double kBytesPerCopiedEntry = 4;
+constexpr uint64_t kBytesPerCopiedEntry = 4;
 
 bool readsParameterEntities(const Document& document) {
   return document.has(Switch::ParameterEntities) &&
@@ -34,6 +34,19 @@ bool isAtReference(XML_Parser expat) {
   return input && offset < size && input[offset] != '>' && input[offset] != '<';
 }
 
+// Expat passes the tokens of a declaration that it ignores to the default handler: all of them
+// after a parameter entity that was not read, and the name if an entity has been declared before.
+void reportIgnoredDeclaration(Document& document, std::string_view token, Span span) {
+  if (token == "<!ATTLIST" || token == "<!ENTITY") {
+    return document.batch.add(Event::IgnoredDeclaration, 0, span);
+  }
+  const Name* const name = document.names.table().find(token);
+  const Declared* const declared = name ? document.dtd.find(*name) : nullptr;
+  if (declared && declared->entity != Declared::Entity::None) {
+    document.batch.add(Event::RedeclaredEntity, 0, span, {token});
+  }
+}
+
 }  // namespace
 
 void Events::installForEntities(XML_Parser expat) {
@@ -53,6 +66,9 @@ void Events::skippedEntity(void* userData, const char* name, int isParameter) {
 // The default handler is the only place where expat names an external entity that is not read.
 void Events::otherMarkup(void* userData, const char* text, int length) {
   record(userData, [&](Document& document, Span span) {
+    if (document.has(Switch::OwnDtd) && judgeOf(userData).kind_ == EntityKind::Parameter) {
+      reportIgnoredDeclaration(document, {text, static_cast<size_t>(length)}, span);
+    }
     if (length < 3 || (text[0] != '&' && text[0] != '%') || text[length - 1] != ';') return;
     const std::string_view reference(text, length - 1);
     document.batch.add(Event::SkippedEntity, 0, span, {reference.substr(text[0] == '&')});
@@ -82,14 +98,14 @@ int Events::externalEntity(XML_Parser expat, const char* context, const char* ba
     }
     if (!isParameter) {
       const size_t entries =
-          document.dtd->declarations + document.names.distinct() + document.scope.bindingCount();
-      document.volume.added += kBytesPerCopiedEntry * entries;
-      if (document.isAmplified(judge.window_.size() - span.to)) {
+          document.dtd.declarations + document.names.distinct() + document.scope.bindingCount();
+      document.amplification.addExpansion(kBytesPerCopiedEntry * entries);
+      if (document.amplification.isExcessive(judge.window_.size() - span.to)) {
         return void(document.fail(Limit::Amplification, span.from));
       }
     }
     judge.offer_ = {ExpatPointer(XML_ExternalEntityParserCreate(expat, context, "UTF-8")),
-                    isParameter ? EntityKind::Parameter : EntityKind::General};
+                    isParameter ? EntityKind::Parameter : EntityKind::General, isOwnDtd};
     if (!judge.hasOffer()) return void(document.fail(XML_ERROR_NO_MEMORY, span.from));
     document.batch.add(Event::ExternalEntity, isOwnDtd ? -1 : declaringEntity, span,
                        {nullable(publicId), nullable(systemId)});

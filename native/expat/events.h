@@ -9,9 +9,6 @@
 
 namespace expat_sax {
 
-// The made-up element that stands around a fragment, and in for others.
-constexpr std::string_view kWrapper = "expat-sax.wrapper";
-
 struct Events {
   // For a document's expat parser, and for one of an external entity, which inherits the callbacks.
   static void install(Judge& judge);
@@ -52,6 +49,8 @@ struct Events {
   static Name* tagName(Judge& judge, std::string_view expanded, Span span);
   static void endElement(void* userData, const char* name);
   static void startPrefixMapping(void* userData, const char* prefix, const char* uri);
+
+  static void retireInEpilog(Judge& judge);
 
   // In entity_events.cc.
   static void installForEntities(XML_Parser expat);

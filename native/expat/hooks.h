@@ -22,10 +22,10 @@ typedef struct {
 // Not inherited by the parsers of external entities.
 void expatSetHooks(struct XML_ParserStruct* parser, const ExpatHooks* hooks);
 
-// Tells the guards of what expat has not seen itself: all the `input` so far, and more replacement
-// text. Returns the total of that text.
-unsigned long long expatAccount(struct XML_ParserStruct* parser, unsigned long long input,
-                                unsigned long long moreReplacementText);
+// Read and write the totals by which expat's guards go. document/amplification.h explains them.
+unsigned long long expatGetExpansion(struct XML_ParserStruct* parser);
+void expatSetTotals(struct XML_ParserStruct* parser, unsigned long long input,
+                    unsigned long long expansion);
 
 // From here on, the document may refer to control characters, and undeclare prefixes.
 void expatAllowXml11(struct XML_ParserStruct* parser);

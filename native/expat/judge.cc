@@ -97,8 +97,7 @@ void Judge::readMuted(std::string_view token) {
 
 std::string_view Judge::expandInValue(std::string_view reference) {
   if (!takeTurn(true)) return {};
-  inject(std::string("<").append(kWrapper).append(" v='").append(reference).append("'/>"));
-  reportUnknownEntities({givenTo_, givenTo_});
+  inject(("<" + document_.commons.wrapperName).append(" v='").append(reference).append("'/>"));
   return scratch_;
 }
 
@@ -120,6 +119,7 @@ void Judge::inject(std::string_view markup) {
     document_.fail(XML_GetErrorCode(expat_.get()), window_.consumed());
   }
   isMuted_ = false;
+  account();
 }
 
 bool Judge::load(std::string_view bytes, int& size) {
@@ -133,11 +133,8 @@ bool Judge::load(std::string_view bytes, int& size) {
 }
 
 void Judge::account() {
+  document_.amplification.exchangeWith(expat_.get(), window_.pending().size());
 #ifdef EXPAT_SAX_TUNED
-  Volume& volume = document_.volume;
-  const uint64_t unread = std::min<uint64_t>(window_.pending().size(), volume.input);
-  volume.replacedInExpat = expatAccount(expat_.get(), volume.input - unread, volume.replaced);
-  volume.replaced = 0;
   if (document_.isXml11()) expatAllowXml11(expat_.get());
 #endif
 }

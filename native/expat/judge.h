@@ -24,6 +24,7 @@ enum class EntityKind { Document, General, Parameter };
 struct Offer {
   ExpatPointer expat;
   EntityKind kind = EntityKind::Document;
+  bool isOwnDtd = false;
 };
 
 class Judge {
@@ -54,8 +55,12 @@ class Judge {
   void readDeclaration(std::string_view token, int32_t end);
   void readReference(int32_t end);
   void readMuted(std::string_view token);
-  // What a reference stands for in an attribute value.
+  // What a reference stands for in an attribute value. Report the unknown entities after the tag.
   std::string_view expandInValue(std::string_view reference);
+  void reportUnknownEntities(Span span);
+
+  // Brings the totals of the guard against amplification up to date, in expat and in the Document.
+  void account();
 
   bool hasOffer() const { return offer_.expat != nullptr; }
   Offer takeOffer() { return std::move(offer_); }
@@ -88,7 +93,6 @@ class Judge {
   void give(std::string_view bytes, int32_t end, bool isFinal);
   void inject(std::string_view markup);
   bool load(std::string_view bytes, int& size);
-  void account();
   template <typename Call>
   void run(Call call);
   bool mayMeetParameterEntity();
@@ -103,7 +107,6 @@ class Judge {
   bool pause() { return coroutine_ && coroutine_->isUnfinished() && coroutine_->yield(); }
   void abort() { XML_StopParser(expat_.get(), XML_FALSE); }
   Span currentSpan() const;
-  void reportUnknownEntities(Span span);
 
   Document& document_;
   InputWindow& window_;

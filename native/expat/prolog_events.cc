@@ -44,20 +44,18 @@ std::u16string toUtf16(std::string_view text) {
 
 // Returns null, after a failure, if there are too many names.
 Name* declare(Document& document, std::string_view name, Span span) {
-  if (!document.dtd) document.dtd = std::make_unique<Dtd>();
-  ++document.dtd->declarations;
+  ++document.dtd.declarations;
   return document.countName(name, span);
 }
 
-// One that multiplies its reference by less than the limit can never be what breaches it. In a
-// standalone document it matters where an entity was declared, which we leave to expat.
+// Whether the fast lane may expand the entity. In a standalone document it matters where an entity
+// was declared, which we leave to expat.
 bool isPlain(const Document& document, const Name& name, std::string_view text) {
-  const double longest = (document.settings[Limit::Amplification] - 1) * (name.text.size() + 2);
   const auto needsParsing = [](char byte) {
     return byte == '<' || byte == '&' || byte == ']' || (isAscii(byte) && byte < ' ');
   };
-  return !document.prolog.isStandalone &&
-         text.size() <= std::min<double>(longest, kLongestPlainEntity) &&
+  return !document.prolog.isStandalone && text.size() <= kLongestPlainEntity &&
+         document.amplification.isHarmless(name.text.size() + 2, text.size()) &&
          std::none_of(text.begin(), text.end(), needsParsing);
 }
 
@@ -126,7 +124,7 @@ void Events::attributeDecl(void* userData, const char* element, const char* name
     Name* const attribute = declare(document, name, span);
     Name* const owner = attribute ? document.countName(element, span) : nullptr;
     if (!owner) return;
-    Declared& declared = document.dtd->declare(*owner);
+    Declared& declared = document.dtd.declare(*owner);
     auto& names = declared.attributes;
     const bool isFirst = std::find(names.begin(), names.end(), attribute) == names.end();
     // Repeats count too: expat lists them, and walks that list for every element of the type.
@@ -159,7 +157,7 @@ void Events::entityDecl(void* userData, const char* name, int isParameter, const
     }
     if (!isParameter) {
       using Entity = Declared::Entity;
-      Declared& declared = document.dtd->declare(*entity);
+      Declared& declared = document.dtd.declare(*entity);
       declared.entity = value ? Entity::Internal : notation ? Entity::Unparsed : Entity::External;
       if (isPlain(document, *entity, text)) {
         declared.plainText = toUtf16(text);

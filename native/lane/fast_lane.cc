@@ -54,7 +54,7 @@ FastLane::Stop FastLane::take() {
       break;
     }
   }
-  document_.volume.replaced += replacedBytes_;
+  document_.amplification.addExpansion(replacedBytes_);
   return stop_;
 }
 
@@ -70,7 +70,9 @@ const char* FastLane::takeToken(const char* at) {
   if (*at != '<') {
     if (phase == Phase::Content) return takeText(at);
     // Whitespace after text outside the root is more of that text, which is not ours.
-    if (batch_.hasRun()) return stopFor(false);
+    if (document_.continuesStrayText(window_.byteIndexAt(window_.offsetOf(at)))) {
+      return stopFor(false);
+    }
     return isSpace(*at) ? skipSpace(at) : stuck(at);
   }
 
@@ -239,12 +241,12 @@ Name* FastLane::takeName(const char*& at) {
 }
 
 const char* FastLane::copyEntity(const char* reference, char16_t*& target) {
-  if (!document_.dtd) return reference;
+  if (document_.dtd.isEmpty()) return reference;
   const std::string_view rest = between(reference + 1, end_).substr(0, kLongestReference);
   const size_t length = rest.find(';');
   if (length == rest.npos) return reference;
   const Name* const name = document_.names.table().findPadded(rest.substr(0, length));
-  const Declared* const entity = name ? document_.dtd->find(*name) : nullptr;
+  const Declared* const entity = name ? document_.dtd.find(*name) : nullptr;
   if (!entity || entity->plainText.empty() ||
       replacedBytes_ + entity->plainBytes > kMostReplacedBytes) {
     return reference;
@@ -255,7 +257,7 @@ const char* FastLane::copyEntity(const char* reference, char16_t*& target) {
 }
 
 size_t FastLane::mostText(const char* at) const {
-  return end_ - at + Block::kSize + (document_.dtd ? kMostReplacedBytes : 0);
+  return end_ - at + Block::kSize + (document_.dtd.isEmpty() ? 0 : kMostReplacedBytes);
 }
 
 // Expat's text comes with the places at which such a run is to be cut.

@@ -164,7 +164,7 @@ const char* FastLane::takeCommonContent(const char* at) {
   Loop loop = {*this,
                document_.names,
                document_.names.table(),
-               document_.dtd.get(),
+               document_.dtd.isEmpty() ? nullptr : &document_.dtd,
                window_.begin(),
                static_cast<uint8_t>(settings.has(Switch::Namespaces) ? 0xFF : Name::kNotAName),
                std::min(kMostAttributes, settings.count(Limit::Attributes)),

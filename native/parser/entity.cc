@@ -5,13 +5,18 @@
 namespace expat_sax {
 namespace {
 
-// Scanning an unfinished token of this size again is always cheap enough.
+// Scanning an unfinished token of this size again is always cheap enough. The fuzzer's inputs are
+// small, and would seldom get past the real size.
+#ifdef EXPAT_SAX_FUZZING
+constexpr size_t kShortToken = 16;
+#else
 constexpr size_t kShortToken = 1024;
+#endif
 
 }  // namespace
 
 Entity::Entity(Document& document, Offer offer, int32_t id, bool repeats)
-    : isRepeat(repeats), document_(document) {
+    : isRepeat(repeats), isOwnDtd(offer.isOwnDtd), document_(document) {
   judge.emplace(document, window, std::move(offer), id);
 }
 
@@ -19,7 +24,7 @@ void Entity::reset() {
   replaceJudge();
   window.reset();
   keepFrom = 0;
-  unfinished_ = rescanned_ = 0;
+  unfinished_ = 0;
 }
 
 void Entity::replaceJudge() {
@@ -32,14 +37,18 @@ void Entity::slide() {
   document_.batch.slide(std::exchange(keepFrom, 0));
 }
 
-// Doubling the input between attempts keeps a huge token linear. So that a socket never waits for
-// that, input that may end the token is also tried, within a budget that is linear as well.
-bool Entity::shouldDefer(std::string_view added) const {
-  if (unfinished_ <= kShortToken || window.pending().size() >= 2 * unfinished_) return false;
-  const uint64_t budget = (1 << 20) + 4 * window.byteIndexAt(window.size());
-  return added.find('>') == added.npos || rescanned_ > budget;
+// A long token is scanned again when its end has come, and also each time that it has doubled, so
+// that an error inside it is found. Both together take linear time. In an external DTD only the
+// doubling counts, because expat takes a whole ignored section for one token.
+bool Entity::shouldDefer() {
+  const std::string_view token = window.pending();
+  if (unfinished_ <= kShortToken || token.size() >= 2 * unfinished_) return false;
+  return judge->kind() == EntityKind::Parameter || !window.tokenEnd.isIn(token);
 }
 
-void Entity::noteUnfinished() { rescanned_ += unfinished_ = window.pending().size(); }
+void Entity::noteUnfinished() {
+  unfinished_ = window.pending().size();
+  if (unfinished_ > kShortToken) window.tokenEnd.begin(window.pending());
+}
 
 }  // namespace expat_sax

@@ -25,7 +25,7 @@ class Entity {
 
   InputWindow window;
   std::optional<Judge> judge;  // never empty
-  const bool isRepeat;
+  const bool isRepeat, isOwnDtd;
   Feed mode = Feed::More;
   // Where the window may slide to once the batch has been delivered.
   int32_t keepFrom = 0;
@@ -37,13 +37,12 @@ class Entity {
   void slide();
 
   // Whether scanning the pending input would only find a long token unfinished once more.
-  bool shouldDefer(std::string_view added) const;
+  bool shouldDefer();
   void noteUnfinished();
 
  private:
   Document& document_;
   size_t unfinished_ = 0;
-  uint64_t rescanned_ = 0;
 };
 
 }  // namespace expat_sax

@@ -1,6 +1,7 @@
 #include "parser/parser.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "lane/fast_lane.h"
 #include "util/name_characters.h"
@@ -33,7 +34,7 @@ void Parser::begin() {
   status_ = Status::NeedsInput;
   bytesFed_ = 0;
   isBegun_ = true;
-  isOverSize_ = isFinished_ = false;
+  isOverSize_ = isFinished_ = hasReadOwnDtd_ = false;
   // Without our patches expat could not account for the lane. It is then the tests' reference.
   usesLane_ =
       kIsTuned && document_.settings.count(Limit::AllocationThreshold) >= kLowAllocationThreshold;
@@ -80,35 +81,38 @@ bool Parser::readsXml11() const {
 Status Parser::feed(std::string_view utf8, Feed mode) {
   if (status_ != Status::NeedsInput) return Status::Misused;
   const double allowed = document_.settings[Limit::DocumentBytes] - static_cast<double>(bytesFed_);
-  if (static_cast<double>(utf8.size()) > allowed) {
+  if (static_cast<double>(utf8.size()) > allowed && !document_.amplification.isRereading()) {
     utf8 = utf8.substr(0, static_cast<size_t>(allowed));
     mode = Feed::Flush;
     isOverSize_ = true;
   }
-  bytesFed_ += utf8.size();
+  countInput(utf8.size());
   Entity& entity = *current_;
   entity.mode = mode;
-  if (!entity.isRepeat) {
-    document_.volume.input += utf8.size();
-  } else if (entity.judge->kind() == EntityKind::General) {
-    document_.volume.replaced += utf8.size();  // expat counts a parameter entity's itself
-  }
-
   return makeBatch([&] {
     entity.window.append(utf8);
     document_.batch.open(entity.window.begin());
     const bool mayBeTooLong =
         entity.window.pending().size() > document_.settings.count(Limit::TokenBytes);
-    return mode < Feed::Flush && !mayBeTooLong && entity.shouldDefer(utf8) ? Status::NeedsInput
-                                                                           : run();
+    return mode < Feed::Flush && !mayBeTooLong && entity.shouldDefer() ? Status::NeedsInput : run();
   });
+}
+
+void Parser::countInput(size_t bytes) {
+  Amplification& amplification = document_.amplification;
+  if (!amplification.isRereading()) bytesFed_ += bytes;
+  // The modules of the own DTD are read again with it, unless the document can have asked for them.
+  const bool isReread = amplification.isRereading() && !document_.prolog.declaresParameterEntities;
+  if (!current_->isRepeat || isReread) {
+    amplification.addInput(bytes);
+  } else if (current_->judge->kind() == EntityKind::General) {
+    amplification.addExpansion(bytes);  // Expat counts the bytes of a parameter entity itself.
+  }
 }
 
 Status Parser::resume() {
   if (status_ == Status::Finished && !externals_.empty()) {
-    externals_.pop_back();
-    current_ = externals_.empty() ? &main_ : externals_.back().get();
-    isFinished_ = false;
+    leaveEntity();
   } else if (status_ != Status::Suspended || current_->judge->hasOffer()) {
     return Status::Misused;
   }
@@ -125,7 +129,21 @@ bool Parser::enterEntity(int32_t id, bool isRepeat) {
       std::make_unique<Entity>(document_, current_->judge->takeOffer(), id, isRepeat));
   current_ = externals_.back().get();
   status_ = Status::NeedsInput;
+  if (current_->isOwnDtd && std::exchange(hasReadOwnDtd_, true)) {
+    main_.judge->account();
+    document_.amplification.beginRereading(!document_.dtd.isEmpty());
+  }
   return true;
+}
+
+void Parser::leaveEntity() {
+  if (current_->isOwnDtd && document_.amplification.isRereading()) {
+    document_.amplification.endRereading();
+    main_.judge->account();
+  }
+  externals_.pop_back();
+  current_ = externals_.empty() ? &main_ : externals_.back().get();
+  isFinished_ = false;
 }
 
 template <typename Start>
@@ -146,6 +164,7 @@ Status Parser::makeBatch(Start start) {
 }
 
 Status Parser::run() {
+  current_->window.tokenEnd.reset();
   for (;;) {
     if (document_.failure) return reportFailure();
     if (current_->judge->isSuspended() || document_.batch.isFull()) return Status::Suspended;
@@ -206,7 +225,9 @@ bool Parser::openFragment() {
   const std::string_view bytes = window.pending();
   const bool mayGrow = main_.mode != Feed::Final;
   if (window.isAtStart() && (startsDeclaration(window.next()) || mayStartDeclaration(bytes))) {
-    const size_t close = bytes.find("?>");
+    const size_t close = bytes.find(document_.has(Switch::Recover) ? ">" : "?>");
+    if (close == bytes.npos && document_.has(Switch::Recover))
+      window.tokenEnd.expectTerminator(">");
     if (close == bytes.npos && mayGrow) return false;
     if (close != bytes.npos) {
       if (usesLane_ && FastLane(document_, window, 0).takeMisc() == FastLane::Stop::Paused)

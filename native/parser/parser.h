@@ -52,6 +52,8 @@ class Parser {
  private:
   template <typename Start>
   Status makeBatch(Start start);
+  void countInput(size_t bytes);
+  void leaveEntity();
   Status run();
   bool step();
   bool openFragment();
@@ -71,6 +73,7 @@ class Parser {
   Status status_ = Status::Failed;
   uint64_t bytesFed_ = 0;
   bool isBegun_ = false, usesLane_ = false, isOverSize_ = false, isFinished_ = false;
+  bool hasReadOwnDtd_ = false;
 };
 
 }  // namespace expat_sax

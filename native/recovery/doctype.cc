@@ -27,13 +27,15 @@ const char* Mender::scanDeclaration(const char* start, std::string_view stops) c
     if (stops.find(*at) != stops.npos) return at;
     if ((*at == '"' || *at == '\'') && (at = std::find(at + 1, end_, *at)) == end_) break;
   }
-  return isFinal_ ? end_ : nullptr;
+  if (isFinal_) return end_;
+  window_.tokenEnd.expectUnquoted(stops);
+  return nullptr;
 }
 
 bool Mender::takeDoctype(const char* start) {
   const std::string_view rest = between(start, end_);
   const bool isInPlace = document_.phase == Phase::Prolog && !document_.prolog.hasDoctype &&
-                         !memory_.hasExpandedInProlog;
+                         !document_.prolog.hasExpandedEntity;
   if (!isInPlace || !startsKeyword(rest)) return takeUnknownMarkup(start);
   const char* stop = scanDeclaration(start, "[<>");
   if (!stop) return false;
@@ -42,7 +44,7 @@ bool Mender::takeDoctype(const char* start) {
   if (stop == end_) return takeCutTag(start);
   const std::string_view header = between(start, stop + 1);
   if (!isShortEnough(start, stop + 1)) return true;
-  if (*stop == '<' || !memory_.probe.accepts(document_, "", header)) {
+  if (*stop == '<' || !probeAccepts(document_, "", header)) {
     noteAsExpat(Repair::BadDoctype, " ", header);
   } else if (hasOpenQuote) {
     note(Repair::BadDoctype, XML_ERROR_UNCLOSED_TOKEN, start + header.find_last_of("\"'"), header);
@@ -115,7 +117,7 @@ bool Mender::takeDeclaration(const char* start) {
   const char* const end = std::min(stop + 1, end_);
   const std::string_view token = between(start, end);
   if (!isShortEnough(start, end)) return true;
-  if (*stop == '>' && memory_.probe.accepts(document_, kSubsetStart, token)) {
+  if (*stop == '>' && probeAccepts(document_, kSubsetStart, token)) {
     judge_.readDeclaration(token, window_.offsetOf(end));
     return true;
   }

@@ -10,7 +10,10 @@ namespace expat_sax {
 // Returns the end of the input if that is final and has no terminator, and null if it may yet come.
 const char* Mender::find(const char* from, std::string_view terminator) const {
   const size_t at = between(from, end_).find(terminator);
-  return at != std::string_view::npos ? from + at : isFinal_ ? end_ : nullptr;
+  if (at != std::string_view::npos) return from + at;
+  if (isFinal_) return end_;
+  window_.tokenEnd.expectTerminator(terminator);
+  return nullptr;
 }
 
 bool Mender::reportMarkup(Event kind, const char* start, const char* end,

@@ -101,7 +101,7 @@ void Mender::closeCutElements(const char* place) {
 
 bool Mender::takeOutsideRoot(const char* start) {
   const uint64_t index = window_.byteIndexAt(window_.consumed());
-  if (!document_.batch.hasRun() && (index == 0 || index != memory_.strayTextEnd)) {
+  if (!document_.continuesStrayText(index)) {
     if (isSpace(*start)) {
       window_.consumeTo(skipSpace(start));
       return true;
@@ -112,14 +112,13 @@ bool Mender::takeOutsideRoot(const char* start) {
     reportFaults();
 
     const char* lead = startOfLead(window_);
-    while (window_.byteIndexAt(window_.offsetOf(lead)) < memory_.strayTextEnd) ++lead;
+    while (window_.byteIndexAt(window_.offsetOf(lead)) < document_.strayTextEnd) ++lead;
     readRaw(between(lead, start));
     addText(lead, start);
-    memory_.strayTextEnd = index;
     text_.clear();
   }
   const bool isTaken = takeText(start);
-  memory_.strayTextEnd = window_.byteIndexAt(window_.consumed());
+  document_.strayTextEnd = window_.byteIndexAt(window_.consumed());
   return isTaken;
 }
 
@@ -157,8 +156,8 @@ void Mender::note(Repair repair, XML_Error code, const char* place, std::string_
 
 void Mender::noteAsExpat(Repair repair, std::string_view context, std::string_view token) {
   const Verdict verdict =
-      memory_.probe.judge(document_, context, token,
-                          repair != Repair::CutTag && startsWith(token.data(), "<?") ? "?>" : "");
+      probe(document_, context, token,
+            repair != Repair::CutTag && startsWith(token.data(), "<?") ? "?>" : "");
   if (verdict.code != XML_ERROR_NONE)
     return note(repair, verdict.code, token.data() + verdict.offset, token);
   // Expat would read on, and stumble over the markup that follows.

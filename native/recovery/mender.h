@@ -34,10 +34,7 @@ struct WrittenAttribute {
 // What lasts from one token to the next.
 struct MenderMemory {
   OpenNames openNames;
-  Probe probe;
-  // The byte index at which the last text outside the root ended, if there was any.
-  uint64_t strayTextEnd = 0;
-  bool isSkippingDeclaration = false, hasExpandedInProlog = false;
+  bool isSkippingDeclaration = false;
 
   // Kept only for their room.
   std::vector<Fault> faults;

@@ -98,8 +98,8 @@ void Mender::readEntity(std::string_view reference, Context context, bool& isFor
 
   using Entity = Declared::Entity;
   const std::string_view name = reference.substr(1, reference.size() - 2);
-  const Name* const known = document_.dtd ? document_.names.table().findPadded(name) : nullptr;
-  const Declared* const declared = known ? document_.dtd->find(*known) : nullptr;
+  const Name* const known = document_.names.table().findPadded(name);
+  const Declared* const declared = known ? document_.dtd.find(*known) : nullptr;
   const Entity entity = declared ? declared->entity : Entity::None;
   if (entity == Entity::Unparsed || (entity == Entity::External && context == Context::Value)) {
     note(Repair::UnusableEntity,

@@ -138,6 +138,8 @@ bool Mender::addAttributes(Span span) {
     attributes.push_back({name, document_.batch.store(text_)});
   }
 
+  judge_.reportUnknownEntities({span.from, span.from});
+
   Commons& commons = document_.commons;
   ++commons.tag;
   commons.attributes.clear();

@@ -58,7 +58,7 @@ bool Mender::takeCdataText(const char* start) {
 }
 
 bool Mender::takeEntity(const char* reference, const char* end) {
-  memory_.hasExpandedInProlog |= document_.phase == Phase::Prolog;
+  document_.prolog.hasExpandedEntity |= document_.phase == Phase::Prolog;
   if (isShortEnough(reference, end)) judge_.readReference(window_.offsetOf(end));
   return true;
 }

@@ -3,7 +3,15 @@ import * as sax from 'expat-sax';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { check, chunkSizes, cut, damagedDocuments, documents } from '../support/documents.mjs';
-import { cutEvery, eventsOf, placeOf, recorder, thrownBy, traceOf } from '../support/events.mjs';
+import {
+  asAllHandlers,
+  cutEvery,
+  eventsOf,
+  placeOf,
+  recorder,
+  thrownBy,
+  traceOf,
+} from '../support/events.mjs';
 import { root } from '../support/system.mjs';
 
 test('every indent comes as it was written', () => {
@@ -132,4 +140,24 @@ test('both sides of the boundary list the same events', () => {
     eventsIn('lib/engine/batch.ts', 'enum Event'),
   );
   expect(eventsIn('native/batch/batch.h', 'enum class Event')).toContain('  Error');
+});
+
+test.each([
+  ['a tag full of ">"', `<m html="${'&lt;b>hi&lt;/b> '.repeat(4400)}"/>`],
+  ['many values', `<m${Array.from({ length: 4000 }, (_, i) => ` k${i}='">'`).join('')}/>`],
+  ['a comment', `<!--${'->'.repeat(40_000)}-->`],
+  ['an instruction', `<?p ${'?x>'.repeat(30_000)}?>`],
+  ['a reference', `&${'e'.repeat(9000)};`],
+  ['quotes that recover takes for text', `<m k=a"b l"="${'>'.repeat(70_000)}"/>`, true],
+  ['unknown markup', `<!x '${'<'.repeat(70_000)}>`, true],
+])('%s is delivered with its last byte', (_, token, needsRecover) => {
+  for (const recover of needsRecover ? [true] : [false, true]) {
+    const handler = recorder();
+    const errorHandler = { warning() {} };
+    const reader = sax.createParser({ ...asAllHandlers(handler), recover, errorHandler });
+    reader.feed(`<!DOCTYPE s [<!ENTITY ${'e'.repeat(9000)} "<m/>">]><s>`);
+    const before = handler.events.length;
+    for (const chunk of cutEvery(token, 1400)) reader.feed(chunk);
+    expect(handler.events.length).toBeGreaterThan(before);
+  }
 });

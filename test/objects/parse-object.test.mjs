@@ -87,3 +87,11 @@ test('the batch and the events, which a validator needs, make the same objects',
     );
   });
 });
+
+test('a tree keeps the text that recover finds around the root', () => {
+  const options = { shape: 'tree', recover: true, errorHandler: { warning() {} } };
+  expect(parseObject('hi<a/>there', options)).toMatchObject({
+    name: '#fragment',
+    children: ['hi', { name: 'a' }, 'there'],
+  });
+});

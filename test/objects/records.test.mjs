@@ -1,7 +1,9 @@
-import { PassThrough } from 'node:stream';
-import { records, recordsSync } from 'expat-sax';
+import { once } from 'node:events';
+import { createReadStream } from 'node:fs';
+import { PassThrough, Readable } from 'node:stream';
+import { createParser, propertyXmlString, records, recordsSync } from 'expat-sax';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { check, chunkSizes, cut, documents } from '../support/documents.mjs';
 import { canCountDescriptors, openDescriptors, withFiles } from '../support/system.mjs';
 
@@ -156,4 +158,57 @@ test('wrong arguments throw at once, and XML as a string points to what works', 
   expect(() => records([FEED], 'a', { shape: 'flat' })).toThrow('element, compact and tree');
   expect(() => recordsSync([FEED], 'a', { arrays: ['b'] })).toThrow('for the shape "compact"');
   await expect(records('<a/>', 'a').next()).rejects.toThrow('Buffer.from(xml)');
+});
+
+test('a source is closed however early the loop is left', async () => {
+  const quiet = new PassThrough();
+  const stream = Readable.from(records(quiet, 'm')).resume();
+  await new Promise(setImmediate);
+  await once(stream.destroy(), 'close');
+
+  const unread = new PassThrough();
+  await records(unread, 'm').return();
+  const file = { read: () => null, close: vi.fn() };
+  recordsSync(file, 'm').return();
+  expect([quiet.destroyed, unread.destroyed, file.close.mock.calls]).toEqual([true, true, [[]]]);
+});
+
+test('a source or a DTD that fails before it is read rejects the loop', async () => {
+  const missing = () => createReadStream(withFiles()('missing'));
+  const [source, dtd] = [missing(), missing()];
+  const iterators = [records(source, 'a'), records(['<a/>'], 'a', { dtd })];
+  await vi.waitFor(() => expect(source.closed && dtd.closed).toBe(true));
+  for (const iterator of iterators) await expect(iterator.next()).rejects.toThrow('ENOENT');
+});
+
+test("the source has XML 1.1's line ends as they were written", () => {
+  const element = '<a k="\x85">\r\x85\u2028</a>';
+  for (const sizes of [[1], [100]]) {
+    const input = cut(Buffer.from(`<?xml version="1.1"?><r>\u2028${element}</r>`), sizes);
+    const [record] = recordsSync(input, 'a', { details: true, xml11: true });
+    expect([record.xml, record.value.text]).toEqual([element, '\n\n']);
+
+    const sources = [];
+    const reader = createParser({ xml11: true });
+    reader.setContentHandler({
+      characters: () => sources.push(reader.getProperty(propertyXmlString)),
+    });
+    reader.parse(input);
+    expect(sources).toEqual(['\u2028', '\r\x85\u2028']);
+  }
+});
+
+test('a deep record has its ancestors too', () => {
+  const xml = `${'<d>'.repeat(50)}<g k="1"><a/></g><g k="2"><a/></g>${'</d>'.repeat(50)}`;
+  const found = JSON.parse(JSON.stringify([...recordsSync([xml], 'a', { details: true })]));
+  expect(found.map(({ ancestors }) => [ancestors.length, ancestors.at(-1).attributes.k])).toEqual([
+    [51, '1'],
+    [51, '2'],
+  ]);
+});
+
+test("a record's source counts against its limit", () => {
+  const xml = `<a>${'<!-- nothing to keep -->'.repeat(10_000)}</a>`;
+  const options = { details: true, limits: { recordBytes: 100_000 } };
+  expect(() => [...recordsSync([xml], 'a', options)]).toThrow('limits.recordBytes');
 });

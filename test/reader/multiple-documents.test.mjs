@@ -80,3 +80,15 @@ test('records reads across them, and with recover past one that was cut', async 
 test('it does not go with fragment', () => {
   expect(() => sax.createParser({ ...ON, fragment: true })).toThrow('rule each other out');
 });
+
+test.each([[['<a/><?x:y a>b?><b/>']], [['<a/><?x:y zzzzzz', '?><b/>']]])(
+  'in %j, expat does not read past an instruction into the next',
+  (chunks) => {
+    expect(eventsOf(chunks, ON).slice(3, 6)).toEqual([...BREAK, ['startElement', 'b', []]]);
+  },
+);
+
+test('an entity that recover expands before a root does not spoil the next DOCTYPE', () => {
+  const xml = '<!DOCTYPE a [<!ENTITY e "x">]>&e;<a/><!DOCTYPE b [<!ENTITY f "y">]><b>&f;</b>';
+  expect(textOf(xml, { ...ON, recover: true, errorHandler: { warning() {} } })).toBe('x|y');
+});

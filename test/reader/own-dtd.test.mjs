@@ -121,3 +121,46 @@ test('it is read before a CDATA section that `recover` finds before the root', (
   expect(whole.map(([name]) => name)).toContain('elementDecl');
   expect(traceOf(cutEvery(xml), { dtd, recover: true })).toEqual(whole);
 });
+
+test.each([
+  ['<!ENTITY r "admin">', '<o role="admin"/>', 'may not declare the entity "r"'],
+  ['<!ENTITY r SYSTEM "x">', '<o/>', 'may not declare the entity "r"'],
+  ['<!ENTITY u SYSTEM "x" NDATA n>', '<o/>', 'may not declare the unparsed entity "u"'],
+  ['<!ENTITY e SYSTEM "x">', '<o>&e;</o>', '"e" is not read'],
+])('an upload with %s is refused', (subset, body, message) => {
+  const own =
+    '<!ELEMENT o ANY><!NOTATION n SYSTEM "n"><!ENTITY r "guest"><!ATTLIST o role CDATA #FIXED "&r;">';
+  const options = { dtd: Buffer.from(own), validation: true };
+  expect(parseObject('<!DOCTYPE o [<!ENTITY mine "x">]><o>&mine;</o>', options).o['@role']).toBe(
+    'guest',
+  );
+  expect(() => parseObject(`<!DOCTYPE o [${subset}]>${body}`, options)).toThrow(message);
+});
+
+test.each([
+  ['', '<!ENTITY % m SYSTEM "m">%m;', '%m;'],
+  ['<!DOCTYPE a [%x;]>', '', '%x;'],
+  [`<!DOCTYPE a [<!ENTITY % p "<!ENTITY e '&#37;x;'>">%p;]>`, '', 'a parameter entity'],
+])('%j and %j cannot make it ignore its declarations in silence', (doctype, start, cause) => {
+  const options = { dtd: Buffer.from(`${start}<!ATTLIST a k CDATA "v">`), externalEntities: false };
+  expect(() => parseObject(`${doctype}<a/>`, options)).toThrow(
+    `are ignored from here on, because ${cause}`,
+  );
+});
+
+test('an iterator that has thrown fails the next parse too', () => {
+  const dtd = (function* () {
+    yield '<!ELEMENT r ANY>';
+    throw new Error('mine');
+  })();
+  for (let i = 0; i < 2; i++) expect(() => parseObject('<r/>', { dtd })).toThrow('mine');
+});
+
+test('with multiple documents it counts as input once, and never as amplification', () => {
+  const large = `<!ENTITY % p "<!--${'x'.repeat(100_000)}-->">%p;%p;`;
+  const options = { dtd: Buffer.from(large), multipleDocuments: true };
+  const entities = [1, 2, 3, 4].map((i) => `<!ENTITY e${i} "${`&e${i - 1};`.repeat(10)}">`);
+  const bomb = `<!DOCTYPE a [<!ENTITY e0 "${'x'.repeat(3000)}">${entities.join('')}]><a>&e4;</a>`;
+  parse(['<a/>'.repeat(120)], {}, { ...options, limits: { documentBytes: 1e6 } });
+  expect(() => parse(['<a/>'.repeat(120), bomb], {}, options)).toThrow('limits.amplification');
+});

@@ -219,3 +219,49 @@ test('outside the root, an external entity is skipped', () => {
     { 0: 'skippedEntity', 1: 'e' },
   ]);
 });
+
+test('the names of dropped namespace declarations count against the limit', () => {
+  const tags = Array.from({ length: 200 }, (_, i) => `<a xmlns:p${i}=""/>`).join('');
+  expect(recovered(`<r>${tags}</r>`, { ...NS, limits: { names: 100 } })[0]).toMatch(
+    /LIMIT_EXCEEDED$/,
+  );
+});
+
+test.each([
+  [
+    '<!DOCTYPE a [<!ATTLIST expat-sax.wrapper p:x CDATA "1"><!ENTITY e "<b/>">]><a k="">&e;</a>',
+    NS,
+  ],
+  ['<!DOCTYPE a SYSTEM "unread"><a k="&z;" l="&z;"/>', {}],
+])('%j is read as in a strict parse', (xml, options) => {
+  expect(traceOf(xml, { ...options, recover: true })).toEqual(traceOf(xml, options));
+});
+
+test('a declaration after a huge one is read', () => {
+  const xml = `<!DOCTYPE a [<!ENTITY big "${'x'.repeat(34e6)}"><!ENTITY e "hello">]><a>&e;</a>`;
+  expect(sax.parseObject(xml, { recover: true })).toEqual({ a: 'hello' });
+});
+
+test.each([
+  '<?xml version="1.0" standalone="yes"?><!DOCTYPE a [%p;]><a/>',
+  '<!DOCTYPE a [<!ENTITY e SYSTEM "e"><!ATTLIST a k CDATA "&e;">]><a/>',
+])('the error in %j names no option, because none reads it', (xml) => {
+  expect(recovered(xml)[0]).toContain('fatal');
+  expect(errorOf(xml).message).not.toContain('`');
+});
+
+test('flush() loses no whitespace in text outside the root', () => {
+  let text = '';
+  const contentHandler = { characters: (piece) => (text += piece) };
+  const reader = sax.createParser({
+    recover: true,
+    contentHandler,
+    errorHandler: { warning() {} },
+  });
+  for (const character of 'a b <r/> c \n d') {
+    reader.feed(character);
+    reader.flush();
+  }
+  reader.close();
+  expect(text).toBe('a b  c \n d');
+});
