@@ -1,16 +1,30 @@
-/** The prefixes in force. A lookup takes the same time however deeply declarations nest. */
+interface Binding {
+  prefix: string;
+  uri: string;
+  depth: number;
+  /** The bindings of the same prefix, and of the same URI, that came before this one. */
+  shadowed: Binding | undefined;
+  earlierOfUri: Binding | undefined;
+}
+
+/** The prefixes in force. A lookup takes the same time however many declarations there are. */
 export class PrefixBindings {
-  private readonly uris = new Map<string, string>();
-  private readonly shadowed: [prefix: string, uri: string | undefined, depth: number][] = [];
+  // A key whose binding has ended stays for a while. In a large Map, V8 takes linear time for a key
+  // that is added and deleted again and again.
+  private byPrefix = new Map<string, Binding | undefined>();
+  private byUri = new Map<string, Binding | undefined>();
+  private readonly stack: Binding[] = [];
   private depth = 0;
 
   uriOf(prefix: string): string | undefined {
-    return this.uris.get(prefix);
+    return this.byPrefix.get(prefix)?.uri;
   }
 
-  /** The most recently declared prefix that passes a test. */
-  findPrefix(fits: (prefix: string) => boolean): string | undefined {
-    return this.shadowed.findLast(([prefix]) => fits(prefix))?.[0];
+  /** The prefix that was last declared for a URI and passes a test. */
+  findPrefix(uri: string, fits: (prefix: string) => boolean): string | undefined {
+    let binding = this.byUri.get(uri);
+    while (binding && !fits(binding.prefix)) binding = binding.earlierOfUri;
+    return binding?.prefix;
   }
 
   enterElement(): void {
@@ -18,16 +32,31 @@ export class PrefixBindings {
   }
 
   bind(prefix: string, uri: string): void {
-    this.shadowed.push([prefix, this.uris.get(prefix), this.depth]);
-    this.uris.set(prefix, uri);
+    const { byPrefix, byUri, depth } = this;
+    const binding = {
+      prefix,
+      uri,
+      depth,
+      shadowed: byPrefix.get(prefix),
+      earlierOfUri: byUri.get(uri),
+    };
+    this.stack.push(binding);
+    byPrefix.set(prefix, binding);
+    byUri.set(uri, binding);
   }
 
   leaveElement(): void {
-    const { shadowed } = this;
-    for (this.depth--; shadowed.length > 0 && shadowed[shadowed.length - 1][2] > this.depth;) {
-      const [prefix, uri] = shadowed.pop() as (typeof shadowed)[number];
-      if (uri === undefined) this.uris.delete(prefix);
-      else this.uris.set(prefix, uri);
+    const { stack } = this;
+    for (this.depth--; stack.length > 0 && stack[stack.length - 1].depth > this.depth;) {
+      const { prefix, uri, shadowed, earlierOfUri } = stack.pop() as Binding;
+      this.byPrefix.set(prefix, shadowed);
+      this.byUri.set(uri, earlierOfUri);
+      if (this.byPrefix.size + this.byUri.size > 4 * stack.length + 64) this.dropEndedKeys();
     }
+  }
+
+  private dropEndedKeys(): void {
+    this.byPrefix = new Map(this.stack.map((binding) => [binding.prefix, binding]));
+    this.byUri = new Map(this.stack.map((binding) => [binding.uri, binding]));
   }
 }

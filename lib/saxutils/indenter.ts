@@ -4,6 +4,9 @@ import { refuse } from './markup';
 /** Whether an element has text shows only at its end, so up to this many characters are held back. */
 const MOST_HELD = 4 << 20;
 
+/** Indentation beyond this width counts as held, because it can be far longer than the markup. */
+const USUAL_WIDTH = 32;
+
 /** A place between two pieces of markup, with the whitespace that stood there. */
 interface Gap {
   original: string;
@@ -99,6 +102,7 @@ export class Indenter {
     if (this.open.length >= this.textDepth) return;
     if (this.open.length > 0 || !this.isAtLineStart) {
       this.pieces.push({ original: this.space, depth });
+      this.characters += Math.max(depth * this.unit.length - USUAL_WIDTH, 0);
     }
     this.characters += this.space.length;
     this.space = '';

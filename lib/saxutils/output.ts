@@ -1,16 +1,8 @@
 // Where XMLGenerator's text goes: into a buffer of UTF-8, and from there to a sink.
-import { closeSync, openSync, writeSync } from 'node:fs';
-import type { Writable } from 'node:stream';
-import { isThenable, OptionalWait, sleepBriefly } from '../sax/waiting';
-import type { Backpressure } from './backpressure';
+import type { OpenSink } from '../output/sink';
+import type { OptionalWait } from '../sax/waiting';
 import type { Encoder } from './encoder';
 import { escape } from './escape';
-
-/**
- * A Node stream, a path and a file descriptor get bytes in the generator's encoding. Any other
- * object gets strings.
- */
-export type Sink = { write(chunk: never): unknown } | string | URL | number;
 
 const FULL_BYTES = 16 * 1024;
 /** From here on, Node's own encoder is faster than a loop. */
@@ -30,12 +22,6 @@ const REFERENCES = Array.from({ length: 0x40 }, (_, code) =>
 // V8 has many kinds of string, and would look the method up for each character.
 // eslint-disable-next-line @typescript-eslint/unbound-method
 const { charCodeAt } = String.prototype;
-
-function isStream(sink: object): sink is Writable {
-  // The streams of readable-stream 2 have only the state.
-  const { _writableState: state } = sink as { _writableState?: { objectMode: boolean } };
-  return 'writableLength' in sink || state?.objectMode === false;
-}
 
 /** @internal A short text as UTF-8, to be copied four bytes at a time. */
 export interface Packed {
@@ -59,17 +45,11 @@ export class Output {
   length = 0;
   private bytes = Buffer.allocUnsafe(2048);
   private view = viewOf(this.bytes);
-  private backpressure: Backpressure | null = null;
-  private hasCreatedFile = false;
 
   constructor(
-    private readonly sink: Sink,
+    private readonly target: OpenSink,
     private readonly encoder: Encoder,
-  ) {
-    if (typeof sink === 'object' && !(sink instanceof URL) && typeof sink.write !== 'function') {
-      throw new TypeError('the output needs a write() method');
-    }
-  }
+  ) {}
 
   get isFull(): boolean {
     return this.length >= FULL_BYTES;
@@ -137,18 +117,9 @@ export class Output {
 
   /** Returns what is worth waiting for before more is written. */
   flush(): OptionalWait | undefined {
-    const { sink } = this;
+    const { takes, sink } = this.target;
     if (this.length === 0) return undefined;
-    if (typeof sink !== 'object' || sink instanceof URL) return void this.writeToFile(sink);
-    if (!isStream(sink)) {
-      const result = sink.write(this.takeSince(0) as never);
-      return isThenable(result) ? new OptionalWait(() => Promise.resolve(result)) : undefined;
-    }
-    if (sink.write(this.takeEncoded())) return undefined;
-    this.backpressure ??= new (
-      require('./backpressure') as typeof import('./backpressure')
-    ).Backpressure(sink);
-    return this.backpressure.noteFull();
+    return takes === 'bytes' ? sink.write(this.takeEncoded()) : sink.write(this.takeSince(0));
   }
 
   private takeEncoded(): Buffer {
@@ -156,19 +127,6 @@ export class Output {
     this.length = 0;
     if (this.bytes.length > 8 * FULL_BYTES) this.resize(2 * FULL_BYTES);
     return this.encoder.encode(utf8);
-  }
-
-  /** A path is open only while it is written to, so a parse that fails leaves nothing open. */
-  private writeToFile(file: string | URL | number): void {
-    const bytes = this.takeEncoded();
-    const descriptor =
-      typeof file === 'number' ? file : openSync(file, this.hasCreatedFile ? 'a' : 'w');
-    this.hasCreatedFile = true;
-    try {
-      for (let at = 0; at < bytes.length;) at += writeSome(descriptor, bytes, at);
-    } finally {
-      if (descriptor !== file) closeSync(descriptor);
-    }
   }
 
   private makeRoom(count: number): Buffer {
@@ -188,14 +146,4 @@ export class Output {
 
 function viewOf(bytes: Buffer): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-}
-
-function writeSome(descriptor: number, bytes: Buffer, at: number): number {
-  try {
-    return writeSync(descriptor, bytes, at);
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') throw error;
-    sleepBriefly(); // a full pipe that someone else has made non-blocking
-    return 0;
-  }
 }

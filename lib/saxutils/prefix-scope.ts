@@ -37,7 +37,7 @@ export class PrefixScope {
     const fits = (prefix: string): boolean =>
       (prefix !== '' || !isAttribute) && this.uriOf(prefix) === uri;
     if (wish !== null && fits(wish)) return wish;
-    const known = [...this.declared.keys()].findLast(fits) ?? this.inherited.findPrefix(fits);
+    const known = [...this.declared.keys()].findLast(fits) ?? this.inherited.findPrefix(uri, fits);
     if (known !== undefined) return known;
 
     let prefix = wish || 'ns1';

@@ -1,14 +1,17 @@
 // What stands behind an XMLGenerator: where the document has got to, and what may come next.
+import { openSink } from '../output/open-sink';
+import type { Output as Target } from '../output/sink';
 import type { AttributesImpl, AttributesNSImpl, NSName } from '../sax/attributes';
+import type { Locator } from '../sax/locator';
 import { quote } from '../sax/printable';
 import { isWhitespace } from '../sax/syntax';
+import { Committer } from './committer';
 import { decode, encoderFor } from './encoder';
 import type { GeneratorOptions } from './generator-options';
 import type { Indenter } from './indenter';
 import { Markup, refuse } from './markup';
 import type { Spelling } from './markup';
 import { Output, pack } from './output';
-import type { Sink } from './output';
 import { Qualifier } from './qualifier';
 import type { Wait } from './xml-generator';
 
@@ -27,7 +30,8 @@ const enum Place {
 
 /** @internal */
 export class Writer {
-  readonly output: Output;
+  private readonly output: Output;
+  private readonly committer: Committer;
   readonly qualifier: Qualifier;
   private readonly markup: Markup;
   private readonly encoding: string;
@@ -36,6 +40,7 @@ export class Writer {
 
   private place = Place.Fragment;
   private hasWritten = false;
+  private isFlushingItself = false;
   private hasExternalDtd = false;
   /** What the last markup lacks, and gets once we know what follows: such as a start tag's ">". */
   private unfinished = '';
@@ -45,12 +50,14 @@ export class Writer {
 
   /** A subclass of the owner may have its own `flush`. */
   constructor(
-    sink: Sink,
+    target: Target,
     { encoding = 'UTF-8', indent, invalidCharacters, shortEmptyElements }: GeneratorOptions,
     private readonly owner: { flush(): Wait },
   ) {
     const encoder = encoderFor(encoding);
-    this.output = new Output(sink, encoder);
+    const opened = openSink(target);
+    this.output = new Output(opened, encoder);
+    this.committer = new Committer(opened.sink, this);
     this.markup = new Markup(this.output, encoder, invalidCharacters === 'replace');
     this.qualifier = new Qualifier(this.markup);
     this.encoding = /sig$/i.test(encoding) ? 'utf-8' : encoding;
@@ -69,6 +76,23 @@ export class Writer {
     return this.hasExternalDtd && this.open.length > 0;
   }
 
+  /** Whether the output so far is a whole document, or a whole fragment. */
+  get isComplete(): boolean {
+    const hasContent = this.place === Place.Fragment || this.place === Place.AfterRootStart;
+    return hasContent && this.open.length === 0 && this.cdataTail === null;
+  }
+
+  /** A parse whose events go into an element of the program's own has no say over the output. */
+  follow(locator: Locator): void {
+    if (this.open.length === 0) this.committer.follow(locator);
+  }
+
+  flush(): Wait {
+    const wait = this.output.flush();
+    if (!this.isFlushingItself) this.committer.commitNow();
+    return wait;
+  }
+
   startDocument(): Wait {
     if (this.hasWritten) refuse('the XML declaration must come first');
     this.place = Place.Prolog;
@@ -77,13 +101,15 @@ export class Writer {
 
   endDocument(): Wait {
     this.indenter?.endDocument();
-    const wait = this.owner.flush();
+    const wait = this.flushThroughOwner();
     this.checkOutsideCdata();
     const open = this.open.at(-1)?.name ?? (this.place === Place.Doctype ? '!DOCTYPE' : null);
     if (open !== null) refuse(`the document ends while <${open}> is open`);
     this.place = Place.Fragment;
     this.hasWritten = this.hasExternalDtd = false;
-    return wait;
+    const committed = this.committer.documentEnded();
+    // A promise from a subclass's flush() is waited for. The reader then waits for the commit.
+    return wait instanceof Promise ? wait : (committed ?? wait);
   }
 
   startElement(name: string, attrs: AttributesImpl<unknown>): Wait {
@@ -134,6 +160,7 @@ export class Writer {
       refuse(`${quote(name)} is not the open element${element ? `, <${element.name}> is` : ''}`);
     }
     this.open.pop();
+    this.committer.elementEnded();
     this.qualifier.bindings.leaveElement();
     const start = this.output.length;
     if (this.unfinished === '') this.output.addPacked(element.endTag);
@@ -262,7 +289,19 @@ export class Writer {
     this.unfinished = '';
     this.hasWritten = true;
     this.indenter?.release();
-    return this.open.length > 0 && !this.output.isFull ? undefined : this.owner.flush();
+    if (this.open.length > 0 && !this.output.isFull) return undefined;
+    const wait = this.flushThroughOwner();
+    this.committer.commitIfComplete();
+    return wait;
+  }
+
+  private flushThroughOwner(): Wait {
+    this.isFlushingItself = true;
+    try {
+      return this.owner.flush();
+    } finally {
+      this.isFlushingItself = false;
+    }
   }
 }
 

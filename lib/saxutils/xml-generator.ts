@@ -1,10 +1,11 @@
+import type { Output } from '../output/sink';
 import { AttributesImpl, AttributesNSImpl } from '../sax/attributes';
 import type { NSName } from '../sax/attributes';
 import { ContentHandler, passesAllOn } from '../sax/handlers';
 import type { LexicalHandler } from '../sax/handlers';
+import type { Locator } from '../sax/locator';
 import type { Table } from '../sax/table';
 import type { GeneratorOptions } from './generator-options';
-import type { Sink } from './output';
 import type { Writer } from './writer';
 
 /** A reader honours this under `parseAsync`, which gives the output's backpressure to the source. */
@@ -25,10 +26,10 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
   readonly #writer: Writer;
 
   /** `out` is standard output unless given. In the form with `encoding`, that is ISO-8859-1. */
-  constructor(out?: Sink | null, encoding?: string, shortEmptyElements?: boolean);
-  constructor(out: Sink | null, options: GeneratorOptions);
+  constructor(out?: Output | null, encoding?: string, shortEmptyElements?: boolean);
+  constructor(out: Output | null, options: GeneratorOptions);
   constructor(
-    out: Sink | null = null,
+    out: Output | null = null,
     given: string | GeneratorOptions = 'iso-8859-1',
     shortEmptyElements = false,
   ) {
@@ -41,9 +42,14 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
     this.#writer = new writing.Writer(out ?? process.stdout, options, this);
   }
 
-  /** Writes out the buffer. That also happens whenever it is full, or no element is open. */
+  /** Writes out the buffer. A file at a path is replaced now, even by an unfinished document. */
   flush(): Wait {
-    return this.#writer.output.flush();
+    return this.#writer.flush();
+  }
+
+  override setDocumentLocator(locator: Locator): void {
+    super.setDocumentLocator(locator);
+    this.#writer.follow(locator);
   }
 
   override startDocument(): Wait {

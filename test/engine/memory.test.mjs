@@ -97,6 +97,35 @@ describe.skipIf(isSanitized)('at scale', () => {
     expect(rss).toBeLessThan(300 * MB);
   });
 
+  test('indentation that is far longer than the document is written in flat memory', () => {
+    const { length, rss } = inChild((sax) => {
+      let length = 0;
+      const out = new sax.XMLGenerator({ write: (text) => (length += text.length) }, { indent: 2 });
+      sax.parseString('<a>'.repeat(5000) + '<b/>'.repeat(60_000) + '</a>'.repeat(5000), out);
+      return { length, rss: process.resourceUsage().maxRSS * 1024 };
+    });
+    expect(length).toBeGreaterThan(600 * MB);
+    expect(rss).toBeLessThan(150 * MB);
+  });
+
+  test('values that are kept from records do not keep the input', () => {
+    const heaps = inChild(
+      (sax) => {
+        const id = 'i'.repeat(18);
+        const chunk = `<m id="${id}"><t>${id}${id}</t><u>é${id}</u><!--${'x'.repeat(10_000)}--></m>`;
+        return [{}, { namespaces: true, namespacePrefixes: true }].map((options) => {
+          const source = ['<r>', ...Array(5000).fill(Buffer.from(chunk)), '</r>'];
+          const kept = Array.from(sax.recordsSync(source, 'm', options));
+          globalThis.gc();
+          return kept.length === 5000 && process.memoryUsage().heapUsed;
+        });
+      },
+      { flags: ['--expose-gc'] },
+    );
+    expect(heaps).toEqual([expect.any(Number), expect.any(Number)]);
+    expect(Math.max(...heaps)).toBeLessThan(15 * MB);
+  });
+
   test('records runs in flat memory', () => {
     const { count, rss } = inChild(async (sax) => {
       const chunk = Buffer.from(

@@ -60,6 +60,7 @@ export function inChild(action, { flags = [], env, input } = {}) {
   return JSON.parse(stdout);
 }
 
+export const isPosix = process.platform !== 'win32';
 export const canCountDescriptors = process.platform === 'linux';
 export const openDescriptors = () => readdirSync('/proc/self/fd').length;
 
