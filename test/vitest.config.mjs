@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
-const APART = ['test/{package,drop-in}/**'];
+const APART = ['test/{package,drop-in,growth}/**'];
 /** These run no engine, or compare two builds of the addon. */
 const NOT_ON_WASM = ['test/project/{bench,vendoring}.test.mjs', 'test/engine/stock-expat.test.mjs'];
 
@@ -25,6 +25,7 @@ export default defineConfig({
         exclude: [...APART, ...NOT_ON_WASM],
         env: { EXPAT_SAX_ENGINE: 'wasm' },
       }),
+      project('growth', { include: ['test/growth/*.test.mjs'] }),
       project('package', {
         include: ['test/package/*.test.mjs'],
         testTimeout: 400_000,

@@ -16,10 +16,12 @@ bool contains(std::string_view text, std::string_view part) {
   return text.find(part) != std::string_view::npos;
 }
 
-// The builds count the same bytes, but the fast lane does so a stretch at a time.
+// The builds count the same bytes, but the fast lane does so a stretch at a time. A token that is
+// both too long and wrong may be refused for either.
 bool hasMetGuard(const Trace& trace) {
   return trace.error == XML_ERROR_AMPLIFICATION_LIMIT_BREACH ||
          trace.error == XML_ERROR_NO_MEMORY ||
+         trace.error == -static_cast<int32_t>(expat_sax::Limit::TokenBytes) ||
          trace.error == -static_cast<int32_t>(expat_sax::Limit::Amplification);
 }
 
@@ -39,12 +41,6 @@ bool mayBeNewerName(const Case& test, const Trace& tuned, const Trace& stock) {
   return (stock.error == XML_ERROR_INVALID_TOKEN || stock.error == XML_ERROR_SYNTAX) &&
          (contains(test.document, "<!ENTITY") || contains(test.entity, "<!ENTITY")) &&
          source.find_first_of("&%") != std::string::npos;
-}
-
-void require(bool condition, const char* complaint) {
-  if (condition) return;
-  std::fprintf(stderr, "%s\n", complaint);
-  std::abort();
 }
 
 void requireSame(const char* label, const Trace& ours, const Trace& other) {

@@ -23,7 +23,7 @@ function buildFuzzer() {
   const libraries = /** @type {const} */ (['tuned', 'stock']).map((flavour) => {
     const { flags, sources } = expatLibrary(flavour);
     const library = path.join(directory, version, flavour, `lib${flavour}.so`);
-    const shared = [...COVERAGE, '-fPIC', '-fvisibility=hidden'];
+    const shared = [...COVERAGE, '-DEXPAT_SAX_FUZZING', '-fPIC', '-fvisibility=hidden'];
     const all = [...sources, ...shimSources(), path.join(here, 'trace.cc')];
     return compile(library, all, [...FLAGS, ...shared, ...flags], {
       compiler: 'clang',

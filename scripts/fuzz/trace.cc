@@ -3,6 +3,7 @@
 
 #include <limits>
 #include <random>
+#include <set>
 
 #include "parser/parser.h"
 #include "scanner/scanner.h"
@@ -45,7 +46,7 @@ Settings settingsFor(const Case& test) {
   const double usual[] = {1.0 * switches, 1e4, 1e4, 1e3, 1e6, 1e6, 64, kNone, 100, 1e5, 100, 1e7};
   // Which input is over the size, the document or an entity, depends on which arrives first.
   const double size = test.readsEntities || test.hasOwnDtd ? kNone : 900;
-  const double low[] = {1.0 * switches, 4, 3, 2, 1e6, 12, 64, size, 100, 1e5, 100, 1e7};
+  const double low[] = {1.0 * switches, 4, 3, 2, 200, 12, 64, size, 100, 1e5, 100, 1e7};
   return Settings(test.hasLowLimits ? low : usual);
 }
 
@@ -64,7 +65,13 @@ class Tracer {
       input.remove_prefix(chunk.size());
       isLast = input.empty();
       const Feed mode = isLast ? Feed::Final : Feed::More;
+      bytesFed_ += chunk.size();
       if (!deliver(parser_.feed({chunk.data(), chunk.size()}, mode), depth)) return false;
+      if (depth == 0) {
+        earlierBytes_ += chunk.size();
+        earlierRepairs_ = trace_.repairs;
+      }
+      if (!isLast) checkHeld();
     }
     return true;
   }
@@ -72,7 +79,7 @@ class Tracer {
  private:
   bool deliver(Status status, int depth) {
     for (;; status = parser_.resume()) {
-      const bool wantsEntity = noteBatch();
+      const bool wantsEntity = noteBatch(depth);
       if (status != Status::Suspended) return status != Status::Failed;
       if (!wantsEntity) continue;
       if (depth == kDeepestEntity || ++entities_ > kMostEntities) return false;
@@ -82,15 +89,59 @@ class Tracer {
   }
 
   // Returns whether the batch asks for an external entity.
-  bool noteBatch() {
+  bool noteBatch(int depth) {
     const GrowingArray<int32_t>& words = parser_.document().commons.batch.words;
     bool wantsEntity = false;
     for (const int32_t* word = words.data(); word < words.end();) {
       wantsEntity |= static_cast<Event>(*word & 0xFF) == Event::ExternalEntity;
       noteRecord(word);
+      checkDelivered(word);
+      if (depth == 0) checkPrompt(word);
       word += Batch::kRecordWords + Batch::kFieldWords * (*word >> 8);
     }
     return wantsEntity;
+  }
+
+  size_t limit(Limit which) const { return parser_.document().settings.count(which); }
+
+  // Between two chunks, the parser holds no more than one token and the names that it has counted.
+  void checkHeld() {
+    require(parser_.window().pending().size() <= limit(Limit::TokenBytes), "a token is too long");
+    // A name has up to two parts. The table also has URIs, and the names of an unfinished tag.
+    const size_t names = limit(Limit::Names) + limit(Limit::Attributes) + 2;
+    require(parser_.document().names.table().size() <= namesBefore_ + 3 * names + uris_,
+            "too many names are held");
+  }
+
+  void checkDelivered(const int32_t* record) {
+    const auto kind = static_cast<Event>(record[0] & 0xFF);
+    const size_t fieldCount = record[0] >> 8;
+    uris_ += kind == Event::StartPrefixMapping;
+    if (kind == Event::StartElement) names_.insert(record[1]);
+    for (size_t i = 0; i < fieldCount && kind != Event::Repair; ++i) {
+      const int32_t* const field = record + Batch::kRecordWords + Batch::kFieldWords * i;
+      if (kind == Event::StartElement) names_.insert(field[0]);
+      deliveredUnits_ += Text{field[1], field[2]}.size();
+    }
+    require(kind != Event::StartElement || fieldCount <= limit(Limit::Attributes),
+            "an element has too many attributes");
+    require(trace_.openElements <= static_cast<int>(limit(Limit::Depth)), "elements are too deep");
+    require(names_.size() <= limit(Limit::Names), "too many names are delivered");
+    // The guard may be passed by the one token that it then refuses.
+    const size_t allowed =
+        std::max(limit(Limit::AmplificationThreshold), limit(Limit::Amplification) * bytesFed_);
+    require(deliveredUnits_ <= 2 * allowed, "the input is multiplied too much");
+  }
+
+  // An event of the document comes with the chunk that has its last byte.
+  void checkPrompt(const int32_t* record) {
+    const auto kind = static_cast<Event>(record[0] & 0xFF);
+    const bool isMarkup = kind == Event::StartElement || kind == Event::EndElement ||
+                          (kind >= Event::ProcessingInstruction && kind <= Event::EndCdata);
+    if (!isMarkup || record[2] == record[3]) return;
+    // A repair may have had to look ahead, as for the end of a quote that is never closed.
+    if (trace_.repairs > earlierRepairs_) return;
+    require(parser_.window().byteIndexAt(record[3]) > earlierBytes_, "an event comes late");
   }
 
   void noteRecord(const int32_t* record) {
@@ -170,6 +221,12 @@ class Tracer {
     std::string text, place, source;
   } run_;
   int entities_ = 0;
+  int earlierRepairs_ = trace_.repairs;
+  const size_t namesBefore_ = parser_.document().names.table().size();
+  // All bytes so far, and those of the document's chunks before the current one.
+  size_t bytesFed_ = 0, earlierBytes_ = 0;
+  size_t deliveredUnits_ = 0, uris_ = 0;
+  std::set<int32_t> names_;
 };
 
 }  // namespace

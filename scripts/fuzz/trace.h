@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstdint>
+#include <cstdio>
+#include <cstdlib>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -20,6 +22,12 @@ struct Trace {
   std::string sourceAtError;
   int openElements = 0, repairs = 0;
 };
+
+inline void require(bool condition, const char* complaint) {
+  if (condition) return;
+  std::fprintf(stderr, "%s\n", complaint);
+  std::abort();
+}
 
 __attribute__((visibility("default"))) Trace traceTuned(const Case& test);
 __attribute__((visibility("default"))) Trace traceStock(const Case& test);
