@@ -42,18 +42,18 @@ async function withFile(
   printer: Printer,
   job: (source: InputSource, options: Options) => Promise<void>,
 ): Promise<boolean> {
-  let isFine = true;
+  let isOk = true;
   const warning = (problem: unknown): void =>
-    printer.complain(describeError(problem, displayName(file)));
+    printer.printMessage(describeError(problem, displayName(file)));
   const error = (problem: unknown): void => {
-    isFine = false;
+    isOk = false;
     warning(problem);
   };
   await job(openInputFile(file, printer), { ...options, errorHandler: { warning, error } }).catch(
     error,
   );
   printer.clearProgress();
-  return isFine;
+  return isOk;
 }
 
 export const COMMANDS: Record<string, Command> = {
@@ -62,9 +62,9 @@ export const COMMANDS: Record<string, Command> = {
     async run(files, given, printer) {
       const check = (source: InputSource, options: Options): Promise<void> =>
         parseAsync(source, {}, options);
-      let areFine = true;
-      for (const file of files) areFine = (await withFile(file, given, printer, check)) && areFine;
-      return areFine;
+      let areOk = true;
+      for (const file of files) areOk = (await withFile(file, given, printer, check)) && areOk;
+      return areOk;
     },
   },
 
@@ -93,8 +93,8 @@ export const COMMANDS: Record<string, Command> = {
           await printer.printJson(toJson(record));
         }
         if (isFound) return;
-        const complaint = new Error(`no element matches ${paths.map(quote).join(' or ')}`);
-        printer.complain(describeError(complaint, displayName(file)));
+        const problem = new Error(`no element matches ${paths.map(quote).join(' or ')}`);
+        printer.printMessage(describeError(problem, displayName(file)));
       }),
   },
 

@@ -39,12 +39,12 @@ async function main(args: string[]): Promise<number> {
   try {
     run = readCommandLine(args, printer);
   } catch (error) {
-    printer.complain(`expat-sax: ${printable(messageOf(error))}\nTry "expat-sax --help".`);
+    printer.printMessage(`expat-sax: ${printable(messageOf(error))}\nTry "expat-sax --help".`);
     return 2;
   }
-  const isFine = await run();
+  const isOk = await run();
   await printer.flush();
-  return isFine ? 0 : 1;
+  return isOk ? 0 : 1;
 }
 
 void main(process.argv.slice(2)).then((status) => (process.exitCode = status));

@@ -16,7 +16,7 @@ export class Printer {
     messages.on('error', () => {}); // the exit status still tells
     results.on('error', (error: NodeJS.ErrnoException) => {
       // Whoever closed the pipe has all that they wanted.
-      if (error.code !== 'EPIPE') this.complain(`expat-sax: cannot write: ${error.message}`);
+      if (error.code !== 'EPIPE') this.printMessage(`expat-sax: cannot write: ${error.message}`);
       process.exit(error.code === 'EPIPE' ? 0 : 1);
     });
   }
@@ -54,7 +54,7 @@ export class Printer {
     ));
   }
 
-  complain(text: string): void {
+  printMessage(text: string): void {
     void this.flush();
     this.clearProgress();
     this.messages.write(`${text}\n`);

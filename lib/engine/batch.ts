@@ -45,7 +45,7 @@ export const enum Head {
 }
 
 /** In the head of a scan's record, above the kind. */
-export const enum Trait {
+export const enum ScanFlag {
   KindMask = 0xf,
   HasReferences = 1 << 4,
   HasSpaces = 1 << 5,

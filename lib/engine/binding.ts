@@ -1,4 +1,4 @@
-// Describes native/parser/boundary.h from this side.
+// Describes native/parser/binding.h from this side.
 import type { Chunk } from '../sax/input-source';
 
 /** As in native/parser/entity.h. */
@@ -35,7 +35,7 @@ export const enum Slot {
   SharedNames,
   Generation,
   State,
-  IsHeavy,
+  HoldsMuchMemory,
   Line,
   Column,
   ByteIndex,
@@ -93,11 +93,11 @@ export interface Binding {
   spilledWords(): Int32Array;
   name(parser: number, index: number): string;
 
-  enterEntity(parser: number, id: number, isRepeat: number): boolean;
+  enterEntity(parser: number, id: number, wasReadBefore: number): boolean;
   setEntities(parser: number, which: Entities, packed: string): void;
   locate(parser: number, offset: number): void;
   countLines(parser: number, words: Int32Array, count: number, lines: Int32Array): void;
   bytes(parser: number, from: number, to: number): Buffer;
-  rest(parser: number): void;
+  trim(parser: number): void;
   end(parser: number): void;
 }

@@ -5,20 +5,20 @@ import type { Field } from './batch';
 import { Entities, FeedFlag, Slot, Status } from './binding';
 import { htmlEntities } from './entity-table';
 import { binding } from './load';
-import { Vocabulary } from './vocabulary';
+import { NameTable } from './name-table';
 
 /** Making a parser costs more than parsing a small message. */
 const idle: Engine[] = [];
-const MOST_IDLE = 8;
+const MAX_IDLE = 8;
 const END_OF_INPUT = 2 ** 31 - 1;
 
 const abandoned = new FinalizationRegistry<number>((id) => {
   binding.collect(id);
   binding.shrinkIfIdle?.(idle.length);
 });
-let sharedVocabulary = new Vocabulary(0);
+let sharedNameTable = new NameTable(0);
 /** The engine whose batch is in the thread's words, until it has been delivered. */
-let occupant: Engine | null = null;
+let bufferOwner: Engine | null = null;
 let latestEntities = '';
 let knowsHtml = false;
 let restarts = binding.restarts;
@@ -26,7 +26,7 @@ let restarts = binding.restarts;
 function forgetLostParsers(): void {
   restarts = binding.restarts;
   idle.length = 0;
-  sharedVocabulary = new Vocabulary(null);
+  sharedNameTable = new NameTable(null);
   latestEntities = '';
   knowsHtml = false;
 }
@@ -48,7 +48,7 @@ export class Engine {
   wordCount = 0;
   source = '';
   text = '';
-  vocabulary = sharedVocabulary;
+  nameTable = sharedNameTable;
   /** Set when the input is finished. */
   readonly end: Position = { ...START };
 
@@ -58,7 +58,7 @@ export class Engine {
   private settings: Float64Array | null = null;
   private flags = 0;
   private entities = '';
-  private isHeavy = false;
+  private holdsMuchMemory = false;
   private lines: Int32Array | null = null;
   private firstLine = 0;
 
@@ -87,13 +87,13 @@ export class Engine {
 
   release(): void {
     this.dropBatch();
-    this.vocabulary = sharedVocabulary;
-    if (idle.length === MOST_IDLE || this.restarts !== binding.restarts) {
+    this.nameTable = sharedNameTable;
+    if (idle.length === MAX_IDLE || this.restarts !== binding.restarts) {
       abandoned.unregister(this);
       binding.destroy(this.id);
       return binding.shrinkIfIdle?.(idle.length);
     }
-    if (this.isHeavy || this.status !== Status.Finished) binding.end(this.id);
+    if (this.holdsMuchMemory || this.status !== Status.Finished) binding.end(this.id);
     idle.push(this);
     binding.shrinkIfIdle?.(idle.length);
   }
@@ -112,8 +112,8 @@ export class Engine {
     knowsHtml = true;
   }
 
-  enterEntity(id: number, isRepeat: boolean): void {
-    binding.enterEntity(this.id, id, Number(isRepeat));
+  enterEntity(id: number, wasReadBefore: boolean): void {
+    binding.enterEntity(this.id, id, Number(wasReadBefore));
   }
 
   /** The entity around the one that has finished was suspended at its reference. */
@@ -124,19 +124,19 @@ export class Engine {
   /** `isWhole`: the input is no slice of something that a batch must not keep alive. */
   feed(input: Chunk, modeAndFlags: number, isWhole: boolean): void {
     const { flags } = this;
-    this.occupy();
+    this.claimBuffer();
     if (flags & FeedFlag.NewSettings) {
       binding.slots.set(this.settings as Float64Array, Slot.Settings);
     }
     const length = isWhole && typeof input === 'string' ? input.length : -1;
     const source = binding.feed(this.id, input, modeAndFlags | flags, length);
-    if (flags !== 0) this.adoptVocabulary();
+    if (flags !== 0) this.adoptNameTable();
     this.flags = 0;
     this.accept(source);
   }
 
   resume(): void {
-    this.occupy();
+    this.claimBuffer();
     this.accept(binding.resume(this.id));
   }
 
@@ -145,17 +145,17 @@ export class Engine {
    * line feeds up to there, or -1 if there is more to know about the lines.
    */
   scan(slice: string): void {
-    this.occupy();
+    this.claimBuffer();
     binding.scan(this.id, slice);
-    this.adoptVocabulary();
+    this.adoptNameTable();
     this.accept();
   }
 
   /** Once the batch has been delivered, and the parser waits for input. */
-  rest(): void {
+  trim(): void {
     this.dropBatch();
-    if (this.isHeavy) binding.rest(this.id);
-    this.isHeavy = false;
+    if (this.holdsMuchMemory) binding.trim(this.id);
+    this.holdsMuchMemory = false;
   }
 
   /** The text of the field at a word. */
@@ -169,7 +169,7 @@ export class Engine {
   /** For a field that is no attribute. */
   fieldAt(field: number): Field {
     const tag: Tag = this.words[field];
-    if (tag >= Tag.FirstName) return this.vocabulary.names[tag - Tag.FirstName];
+    if (tag >= Tag.FirstName) return this.nameTable.names[tag - Tag.FirstName];
     return tag === Tag.Null ? null : this.textAt(field);
   }
 
@@ -201,26 +201,26 @@ export class Engine {
   }
 
   /** A handler may wait, or run another parser. Only then does its batch have to be copied. */
-  private occupy(): void {
-    if (occupant !== null && occupant !== this) {
-      occupant.words = occupant.words.slice(0, occupant.wordCount);
+  private claimBuffer(): void {
+    if (bufferOwner !== null && bufferOwner !== this) {
+      bufferOwner.words = bufferOwner.words.slice(0, bufferOwner.wordCount);
     }
     // eslint-disable-next-line @typescript-eslint/no-this-alias
-    occupant = this;
+    bufferOwner = this;
   }
 
   private dropBatch(): void {
-    if (occupant === this) occupant = null;
+    if (bufferOwner === this) bufferOwner = null;
     this.words = binding.words;
     this.wordCount = 0;
     this.source = this.text = '';
     this.lines = null;
   }
 
-  private adoptVocabulary(): void {
+  private adoptNameTable(): void {
     const generation = binding.slots[Slot.Generation];
-    if (generation !== sharedVocabulary.generation) sharedVocabulary = new Vocabulary(generation);
-    this.vocabulary = sharedVocabulary;
+    if (generation !== sharedNameTable.generation) sharedNameTable = new NameTable(generation);
+    this.nameTable = sharedNameTable;
   }
 
   private accept(source = ''): void {
@@ -228,24 +228,24 @@ export class Engine {
     this.status = slots[Slot.Status] | 0;
     if (this.status === Status.Misused) throw new Error('the native parser was called out of turn');
     this.state = slots[Slot.State] | 0;
-    this.isHeavy = slots[Slot.IsHeavy] !== 0;
+    this.holdsMuchMemory = slots[Slot.HoldsMuchMemory] !== 0;
     this.wordCount = slots[Slot.WordCount] | 0;
     this.source = source;
     this.text = slots[Slot.TextSize] === 0 ? '' : binding.text();
     this.words = slots[Slot.IsSpilled] === 0 ? binding.words : binding.spilledWords();
     this.lines = null;
     if (this.status === Status.Finished) readPosition(this.end);
-    if (this.vocabulary.names.length < slots[Slot.NameCount]) {
+    if (this.nameTable.names.length < slots[Slot.NameCount]) {
       this.learnNames(slots[Slot.SharedNames], slots[Slot.NameCount]);
     }
   }
 
   private learnNames(shared: number, count: number): void {
-    for (let index = this.vocabulary.names.length; index < count; index++) {
-      if (index === shared) this.vocabulary = this.vocabulary.fork();
+    for (let index = this.nameTable.names.length; index < count; index++) {
+      if (index === shared) this.nameTable = this.nameTable.fork();
       const name = binding.name(this.id, index);
       // Where there are so many, each is rare, and interning would cost more than it saves.
-      this.vocabulary.names.push(index < shared ? intern(name) : name);
+      this.nameTable.names.push(index < shared ? intern(name) : name);
     }
   }
 }

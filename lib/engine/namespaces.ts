@@ -1,6 +1,6 @@
 import { XML_NAMESPACE } from '../sax/syntax';
 
-/** The URIs that one input's prefixes stand for, by their numbers in the Vocabulary. */
+/** The URIs that one input's prefixes stand for, by their numbers in the NameTable. */
 export class Namespaces {
   readonly uris: (string | null)[] = [null, null, XML_NAMESPACE];
   private readonly bound: number[] = [];

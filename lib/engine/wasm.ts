@@ -89,9 +89,9 @@ export class WasmBinding implements Binding {
     return instance.stringAt(instance.exports.name(this.addressOf(parser), index), 'utf8');
   }
 
-  enterEntity(parser: number, id: number, isRepeat: number): boolean {
+  enterEntity(parser: number, id: number, wasReadBefore: number): boolean {
     const address = this.addressOf(parser);
-    return this.guard((core) => core.enterEntity(address, id, isRepeat)) !== 0;
+    return this.guard((core) => core.enterEntity(address, id, wasReadBefore)) !== 0;
   }
 
   setEntities(parser: number, which: Entities, packed: string): void {
@@ -125,8 +125,8 @@ export class WasmBinding implements Binding {
     return this.instance.bytesAt(this.instance.exports.bytes(this.addressOf(parser), from, to));
   }
 
-  rest(parser: number): void {
-    this.ifAlive(parser, 'rest');
+  trim(parser: number): void {
+    this.ifAlive(parser, 'trim');
   }
 
   end(parser: number): void {
@@ -148,7 +148,7 @@ export class WasmBinding implements Binding {
     throw new SAXException('this parse has ended, because WebAssembly failed in another one');
   }
 
-  private ifAlive(parser: number, call: 'destroy' | 'rest' | 'end'): void {
+  private ifAlive(parser: number, call: 'destroy' | 'trim' | 'end'): void {
     const address = this.addresses.get(parser);
     if (address !== undefined) this.guard((core) => core[call](address));
   }

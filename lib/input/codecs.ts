@@ -90,15 +90,15 @@ function tolerantGb18030(): Codec {
 
 /** GB18030 can mean U+FFFD, so a strict decoder goes ahead, and its twin finds where it failed. */
 function gb18030(): Codec {
-  const [scout, twin] = [0, 1].map(() => new TextDecoder('gb18030', { fatal: true }));
+  const [checker, follower] = [0, 1].map(() => new TextDecoder('gb18030', { fatal: true }));
   return (bytes, isLast) => {
     try {
-      scout.decode(bytes, { stream: !isLast });
-      return twin.decode(bytes, { stream: !isLast });
+      checker.decode(bytes, { stream: !isLast });
+      return follower.decode(bytes, { stream: !isLast });
     } catch {
       let text = '';
       try {
-        for (const byte of bytes) text += twin.decode(Uint8Array.of(byte), { stream: true });
+        for (const byte of bytes) text += follower.decode(Uint8Array.of(byte), { stream: true });
       } catch {
         // `text` is now all that comes before the invalid bytes.
       }

@@ -2,7 +2,7 @@ import type { Chunk } from '../sax/input-source';
 import { messageOf, withoutPassword } from '../sax/printable';
 import type { ChunkReader } from './chunk-reader';
 
-const MOST_REDIRECTS = 10;
+const MAX_REDIRECTS = 10;
 const REDIRECTS = [301, 302, 303, 307, 308];
 
 /** Fetches a URL when first read. `timeout` bounds each wait for the server, not the download. */
@@ -45,7 +45,7 @@ export class HttpReader implements ChunkReader {
   }
 
   private async request(): Promise<Response> {
-    for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
+    for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
       const { signal } = this.controller;
       const response = await fetch(this.finalUrl, { redirect: 'manual', signal });
       if (response.ok) return response;
@@ -62,6 +62,6 @@ export class HttpReader implements ChunkReader {
       }
       this.finalUrl = target.href;
     }
-    throw new Error(`more than ${MOST_REDIRECTS} redirects`);
+    throw new Error(`more than ${MAX_REDIRECTS} redirects`);
   }
 }

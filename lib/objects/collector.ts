@@ -6,7 +6,7 @@ import type { ContentHandler } from '../sax/handlers';
 import { detach } from '../sax/intern';
 import type { Locator } from '../sax/locator';
 import type { Details } from './details';
-import type { ElementName, Paths, Progress } from './paths';
+import type { ElementName, Paths, PathState } from './paths';
 import type { Builder } from './shapes';
 
 // What the objects take in V8, roughly. Going by the input alone, "<a/>" would count as 4 bytes.
@@ -22,7 +22,7 @@ export interface Plan {
   arrays: Paths | null;
   builder: Builder;
   details: Details | null;
-  mostBytes: number;
+  maxBytes: number;
   /** As released, the shape `element` leaves it out. */
   keepsIgnorableWhitespace: boolean;
 }
@@ -41,11 +41,11 @@ export class Collector implements Partial<ContentHandler> {
   readonly builder: Builder;
   readonly details: Details | null;
 
-  private readonly mostBytes: number;
+  private readonly maxBytes: number;
   /** For the document, and each open element outside a record. */
-  private readonly outside: Progress[];
+  private readonly outside: PathState[];
   /** For the document, and each open element. */
-  private readonly listed: Progress[] | null;
+  private readonly arrayMatches: PathState[] | null;
   private isCut = false;
 
   constructor(
@@ -54,9 +54,9 @@ export class Collector implements Partial<ContentHandler> {
   ) {
     this.builder = plan.builder;
     this.details = plan.details;
-    this.mostBytes = plan.mostBytes;
+    this.maxBytes = plan.maxBytes;
     this.outside = plan.paths ? [plan.paths.start] : [];
-    this.listed = plan.arrays && [plan.arrays.start];
+    this.arrayMatches = plan.arrays && [plan.arrays.start];
     if (plan.paths === null) this.builder.open((this.depth = 0), WHOLE, null);
   }
 
@@ -67,12 +67,12 @@ export class Collector implements Partial<ContentHandler> {
 
   /** Returns whether the element is built, for which `open` must follow. */
   enter(name: ElementName): boolean {
-    const { outside, listed } = this;
-    if (listed !== null) listed.push(listed[listed.length - 1].enter(name));
+    const { outside, arrayMatches } = this;
+    if (arrayMatches !== null) arrayMatches.push(arrayMatches[arrayMatches.length - 1].enter(name));
     if (this.depth >= 0) return true;
-    const progress = outside[outside.length - 1].enter(name);
-    if (!progress.isMatch) outside.push(progress);
-    return progress.isMatch;
+    const state = outside[outside.length - 1].enter(name);
+    if (!state.isMatch) outside.push(state);
+    return state.isMatch;
   }
 
   /** `bytes` is what the attributes take. */
@@ -96,16 +96,16 @@ export class Collector implements Partial<ContentHandler> {
   }
 
   grow(bytes: number): unknown {
-    return (this.bytes += bytes) > this.mostBytes ? this.outlet.refuse() : undefined;
+    return (this.bytes += bytes) > this.maxBytes ? this.outlet.refuse() : undefined;
   }
 
   endElement(): unknown {
-    const isListed = this.listed !== null && (this.listed.pop() as Progress).isMatch;
+    const forceArray = this.arrayMatches !== null && (this.arrayMatches.pop() as PathState).isMatch;
     if (this.depth < 0) {
       this.outside.pop();
       return this.details?.leaveAncestor();
     }
-    const value = this.builder.close(this.depth, isListed);
+    const value = this.builder.close(this.depth, forceArray);
     return this.depth-- > 0 ? undefined : this.endRecord(value);
   }
 

@@ -35,7 +35,7 @@ export class ObjectDispatcher extends Dispatcher {
   private collect(collector: Collector): Interruption | null {
     const { engine, namespaces } = this;
     const { source } = engine;
-    const { names, elements } = engine.vocabulary;
+    const { names, elements } = engine.nameTable;
     for (let next = this.next; next < this.end;) {
       const { words } = engine;
       const record = (this.record = next);
@@ -76,15 +76,15 @@ export class ObjectDispatcher extends Dispatcher {
     if (isBuilt && count === 0) return collector.open(name, null, 0);
 
     const { engine } = this;
-    const { words, vocabulary } = engine;
+    const { words, nameTable } = engine;
     const isMarked = isBuilt && collector.builder.attributePrefix !== '';
     const attributes: Record<string, string> = {};
     let bytes = count * STRING_BYTES;
     for (let field = this.record + Word.FirstField; count-- > 0; field += FieldWord.Count) {
       const value = collector.own(engine.textAt(field));
       bytes += value.length;
-      if (isMarked) attributes[vocabulary.markedName(words[field])] = value;
-      else setOwn(attributes, vocabulary.names[words[field]], value);
+      if (isMarked) attributes[nameTable.attributeKey(words[field])] = value;
+      else setOwn(attributes, nameTable.names[words[field]], value);
     }
     if (isBuilt) return collector.open(name, attributes, bytes);
     collector.details?.enterAncestor(name, attributes);

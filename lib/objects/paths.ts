@@ -16,7 +16,7 @@ interface Step {
 }
 
 /** So that a document of ever new names cannot fill the memory. */
-const MOST_REMEMBERED = 256;
+const MAX_REMEMBERED = 256;
 
 const STEP = /(\/\/?)(?:{([^}]*)})?([^/]*)/y;
 
@@ -42,8 +42,8 @@ function fits({ uri, name }: Step, element: ElementName): boolean {
 }
 
 /** How far an element has got along the paths. It is worked out once for each name. */
-export class Progress {
-  private readonly children = new Map<ElementName, Progress>();
+export class PathState {
+  private readonly children = new Map<ElementName, PathState>();
 
   constructor(
     private readonly paths: Paths,
@@ -52,23 +52,23 @@ export class Progress {
     readonly isMatch: boolean,
   ) {}
 
-  enter(child: ElementName): Progress {
-    let progress = this.children.get(child);
-    if (progress !== undefined) return progress;
-    progress = this.paths.advance(this, child);
-    if (this.children.size === MOST_REMEMBERED) this.children.clear();
-    this.children.set(child, progress);
-    return progress;
+  enter(child: ElementName): PathState {
+    let state = this.children.get(child);
+    if (state !== undefined) return state;
+    state = this.paths.advance(this, child);
+    if (this.children.size === MAX_REMEMBERED) this.children.clear();
+    this.children.set(child, state);
+    return state;
   }
 }
 
 export class Paths {
   readonly needsNamespaces: boolean;
   /** That of the document, around the root. */
-  readonly start: Progress;
+  readonly start: PathState;
   /** Those of all paths, one path after another. */
   private readonly steps: Step[] = [];
-  private readonly known = new Map<string, Progress>();
+  private readonly known = new Map<string, PathState>();
 
   constructor(paths: string | readonly string[]) {
     const firsts: number[] = [];
@@ -77,10 +77,10 @@ export class Paths {
       this.steps.push(...parsePath(path as string));
     }
     this.needsNamespaces = this.steps.some(({ uri }) => uri !== undefined);
-    this.start = new Progress(this, firsts, false);
+    this.start = new PathState(this, firsts, false);
   }
 
-  advance({ open }: Progress, child: ElementName): Progress {
+  advance({ open }: PathState, child: ElementName): PathState {
     const next = new Set<number>();
     let isMatch = false;
     for (const at of open) {
@@ -92,8 +92,8 @@ export class Paths {
     }
     const sorted = [...next].sort();
     const key = `${isMatch} ${sorted.join()}`;
-    let progress = this.known.get(key);
-    if (!progress) this.known.set(key, (progress = new Progress(this, sorted, isMatch)));
-    return progress;
+    let state = this.known.get(key);
+    if (!state) this.known.set(key, (state = new PathState(this, sorted, isMatch)));
+    return state;
   }
 }

@@ -52,7 +52,7 @@ export function plan(
       arrays,
       builder: new BUILDERS[shape](),
       details: details ? new Details() : null,
-      mostBytes: settings.limits.recordBytes,
+      maxBytes: settings.limits.recordBytes,
       keepsIgnorableWhitespace: shape !== 'element',
     },
     { take, refuse: () => refuse(reader) },

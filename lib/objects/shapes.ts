@@ -14,7 +14,7 @@ export interface Builder {
   /** `isIndent` is true only for whitespace. */
   text(depth: number, text: string, isIndent: boolean): void;
   /** Returns the element, which has been added to its parent. */
-  close(depth: number, isListed: boolean): unknown;
+  close(depth: number, forceArray: boolean): unknown;
 }
 
 export function qnameOf(name: ElementName): string {
@@ -22,7 +22,7 @@ export function qnameOf(name: ElementName): string {
 }
 
 /** A stack that never shrinks, which would cost a call into V8. */
-class Waiting<Item> {
+class ChildStack<Item> {
   top = 0;
   private readonly items: Item[] = [];
 
@@ -48,7 +48,7 @@ export class ElementBuilder implements Builder {
   readonly attributePrefix = '';
   private readonly elements: XMLRecord[] = [];
   private readonly starts: number[] = [];
-  private readonly children = new Waiting<XMLRecord>();
+  private readonly children = new ChildStack<XMLRecord>();
 
   open(depth: number, name: ElementName, given: Record<string, string> | null): void {
     const attributes = given ?? {};
@@ -83,7 +83,7 @@ export class TreeBuilder implements Builder {
   readonly attributePrefix = '';
   private readonly nodes: TreeNode[] = [];
   private readonly starts: number[] = [];
-  private readonly children = new Waiting<TreeNode | string>();
+  private readonly children = new ChildStack<TreeNode | string>();
   private run = '';
 
   open(depth: number, name: ElementName, given: Record<string, string> | null): void {
@@ -124,13 +124,13 @@ class Level {
   /** The name of the latest children, which are waiting from `start` on. Empty if it has none. */
   childName = '';
   start = 0;
-  isListed = false;
+  forceArray = false;
 }
 
 export class CompactBuilder implements Builder {
   readonly attributePrefix = '@';
   private readonly levels: Level[] = [];
-  private readonly children = new Waiting<CompactValue>();
+  private readonly children = new ChildStack<CompactValue>();
   /** The text since the last tag. */
   private run = '';
   private isIndent = false;
@@ -157,7 +157,7 @@ export class CompactBuilder implements Builder {
     this.run = isFirst ? text : this.run + text;
   }
 
-  close(depth: number, isListed: boolean): CompactValue {
+  close(depth: number, forceArray: boolean): CompactValue {
     const level = this.levels[depth];
     if (level.childName === '') {
       level.text = this.run;
@@ -170,7 +170,7 @@ export class CompactBuilder implements Builder {
     if (object !== null && text !== '') object['#text'] = text;
     if (depth > 0) {
       this.children.push(object ?? text);
-      this.levels[depth - 1].isListed = isListed;
+      this.levels[depth - 1].forceArray = forceArray;
     }
     return object ?? text;
   }
@@ -188,7 +188,7 @@ export class CompactBuilder implements Builder {
     const object = (level.object ??= {});
     const earlier = object[name];
     if (earlier === undefined || !Object.hasOwn(object, name)) {
-      const isOne = children.top === start + 1 && !level.isListed;
+      const isOne = children.top === start + 1 && !level.forceArray;
       setOwn(object, name, isOne ? children.pop() : children.takeFrom(start));
     } else {
       const list = Array.isArray(earlier) ? earlier : [earlier];

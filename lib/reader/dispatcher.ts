@@ -2,7 +2,7 @@ import { Event, FieldWord, Head, INDENTS, Tag, Word } from '../engine/batch';
 import type { Field } from '../engine/batch';
 import type { Engine } from '../engine/engine';
 import { Namespaces } from '../engine/namespaces';
-import { qualify } from '../engine/vocabulary';
+import { qualify } from '../engine/name-table';
 import { AttributesImpl, AttributesNSImpl } from '../sax/attributes';
 import type { QualifiedName } from '../sax/attributes';
 import type { Handlers } from '../sax/handlers';
@@ -65,8 +65,8 @@ export class Dispatcher {
     this.next = 0;
     this.end = engine.wordCount;
     if (namespaces === null) return;
-    engine.vocabulary.scopeNewNames();
-    namespaces.makeRoom(engine.vocabulary.prefixCount);
+    engine.nameTable.scopeNewNames();
+    namespaces.makeRoom(engine.nameTable.prefixCount);
   }
 
   /** Drops the rest of the batch, even from inside a handler. */
@@ -79,7 +79,7 @@ export class Dispatcher {
     const { engine, handlers, namespaces } = this;
     const { signal } = this.settings;
     const { source } = engine;
-    const { names, elements } = engine.vocabulary;
+    const { names, elements } = engine.nameTable;
     for (let next = this.next; next < this.end;) {
       if (signal !== null) signal.throwIfAborted();
       const { words } = engine; // they move when a handler runs another parser
@@ -122,7 +122,7 @@ export class Dispatcher {
   private startElement(index: number, count: number): unknown {
     const { engine } = this;
     const { words } = engine;
-    const { names } = engine.vocabulary;
+    const { names } = engine.nameTable;
     const list = new Array<string>(2 * count);
     for (let i = 0, field = this.record + Word.FirstField; i < list.length; i += 2) {
       list[i] = names[words[field]];
@@ -137,7 +137,7 @@ export class Dispatcher {
   private startElementNS({ uris }: Namespaces, index: number, count: number): unknown {
     const { engine } = this;
     const { words } = engine;
-    const { elements, attributes } = engine.vocabulary;
+    const { elements, attributes } = engine.nameTable;
     let list = new Array<string | QualifiedName>(2 * count);
     for (let i = 0, field = this.record + Word.FirstField; i < list.length; i += 2) {
       list[i] = attributes[words[field]].resolve(uris);
@@ -162,7 +162,7 @@ export class Dispatcher {
         return this.startPrefixMapping(value, engine.fieldAt(field));
       case Event.EndPrefixMapping:
         this.namespaces?.unbind();
-        return content.endPrefixMapping?.(engine.vocabulary.names[value] || null);
+        return content.endPrefixMapping?.(engine.nameTable.names[value] || null);
       case Event.DefaultedAttributes:
         this.defaults = value;
         this.defaultsAt = field;
@@ -210,10 +210,10 @@ export class Dispatcher {
   }
 
   private startPrefixMapping(index: number, uri: Field): unknown {
-    const { vocabulary } = this.engine;
-    const prefix = vocabulary.names[index] || null;
+    const { nameTable } = this.engine;
+    const prefix = nameTable.names[index] || null;
     const isSlice = (this.engine.words[this.record + Word.FirstField] as Tag) === Tag.Text;
-    this.namespaces?.bind(vocabulary.prefixAt(index), uri && isSlice ? detach(uri) : uri);
+    this.namespaces?.bind(nameTable.prefixAt(index), uri && isSlice ? detach(uri) : uri);
     if (this.settings.namespacePrefixes) {
       const name = qualify(XMLNS_NAMESPACE, prefix ?? 'xmlns', xmlnsAttribute(prefix));
       (this.xmlnsEntries ??= []).push(name, uri ?? '');

@@ -38,7 +38,7 @@ export class DocumentParser {
   isOver = false;
 
   /** The declarations from here on are those of the option `dtd`. */
-  hasReachedOwnDtd = false;
+  hasReachedSuppliedDtd = false;
 
   private isStopped = false;
   private outcome: 'open' | 'read' | 'failed' = 'open';
@@ -259,7 +259,7 @@ export class DocumentParser {
     if (this.isOver) return true;
     const { engine, dispatcher } = this;
     dispatcher.record = NO_RECORD;
-    if (engine.status === Status.NeedsInput) engine.rest();
+    if (engine.status === Status.NeedsInput) engine.trim();
     if (engine.status === Status.Finished && this.locator.entity.depth === 0) this.isOver = true;
     return engine.status !== Status.Suspended;
   }
@@ -290,7 +290,7 @@ export class DocumentParser {
     yield* this.endDocument() ?? [];
     this.dispatcher.handlers = this.filtered();
     this.dispatcher.declarations = this.warningsSoFar = null;
-    this.hasReachedOwnDtd = false;
+    this.hasReachedSuppliedDtd = false;
     if (!this.isStopped) yield* this.start() ?? [];
   }
 
@@ -302,8 +302,8 @@ export class DocumentParser {
       require('../validation/filter') as typeof import('../validation/filter')
     ).Validation({
       namespaces,
-      hasOwnDtd: this.settings.dtd !== null,
-      refusesDeclarations: () => this.settings.dtd !== null && !this.hasReachedOwnDtd,
+      hasSuppliedDtd: this.settings.dtd !== null,
+      refusesDeclarations: () => this.settings.dtd !== null && !this.hasReachedSuppliedDtd,
       isStopped: () => this.isStopped || this.isReleased,
       workAllowed: (bytes) => limits.amplificationThreshold + limits.amplification * bytes,
       tooMuchWork: () => errors().limitError('amplification', limits, this.locator),

@@ -7,7 +7,7 @@ import { STRAY_TEXT } from '../sax/error-codes';
 import type { ExpatCode } from '../sax/error-codes';
 import type { Settings } from './settings';
 
-export interface Scene {
+export interface ErrorFacts {
   before: string;
   after: string;
   beforeBytes: Buffer;
@@ -23,8 +23,8 @@ export interface Scene {
   settings: Settings;
 }
 
-export function isBadByte(scene: Scene): boolean {
-  const { afterBytes } = scene;
+export function isBadByte(facts: ErrorFacts): boolean {
+  const { afterBytes } = facts;
   return (
     afterBytes.length > 0 && ![1, 2, 3, 4].some((length) => isUtf8(afterBytes.subarray(0, length)))
   );
@@ -35,14 +35,14 @@ export function startsDocument(text: string): boolean {
 }
 
 /** Expat has no code for it: depending on what follows, it is junk, a syntax error or a bad token. */
-export function isStrayText(code: ExpatCode, { phase, before, after }: Scene): boolean {
+export function isStrayText(code: ExpatCode, { phase, before, after }: ErrorFacts): boolean {
   if (code === 'JUNK_AFTER_DOC_ELEMENT') return !/^[<\uFEFF]/.test(after);
   if (phase !== Phase.Prolog || (code !== 'SYNTAX' && code !== 'INVALID_TOKEN')) return false;
   const sinceMarkup = before.slice(before.lastIndexOf('>') + 1);
   return !sinceMarkup.includes('<') && (code === 'INVALID_TOKEN' || !after.startsWith('<'));
 }
 
-function explainDeclaration({ phase, before, after }: Scene): string | undefined {
+function explainDeclaration({ phase, before, after }: ErrorFacts): string | undefined {
   if (/^<!doctype/i.test(after) && !after.startsWith('<!DOCTYPE')) {
     return 'the input looks like an HTML page; in XML, DOCTYPE is written in capitals';
   }
@@ -53,10 +53,10 @@ function explainDeclaration({ phase, before, after }: Scene): string | undefined
   return `${declaration} ${after.startsWith('>') ? 'ends before it is complete' : 'is malformed here'}`;
 }
 
-function explainCharacter(scene: Scene): string | undefined {
-  const { afterBytes, after } = scene;
+function explainCharacter(facts: ErrorFacts): string | undefined {
+  const { afterBytes, after } = facts;
   if (afterBytes.length === 0) return undefined;
-  if (isBadByte(scene)) {
+  if (isBadByte(facts)) {
     return `the byte 0x${afterBytes[0].toString(16).toUpperCase()} is not UTF-8`;
   }
   const [character] = after;
@@ -65,7 +65,7 @@ function explainCharacter(scene: Scene): string | undefined {
 }
 
 /** Expat may refuse a character by its first byte, before the rest has arrived. */
-export function isCutCharacter({ afterBytes }: Scene): boolean {
+export function isCutCharacter({ afterBytes }: ErrorFacts): boolean {
   return afterBytes.length > 0 && new TextDecoder().decode(afterBytes, { stream: true }) === '';
 }
 
@@ -83,22 +83,22 @@ const TOKEN_MISTAKES: [RegExp, RegExp, string][] = [
   [/<[^>!?]*\s[^\s="'<>]+\s*$/, /^[\w>/]/, 'an attribute needs a value, as in name="value"'],
 ];
 
-function explainToken(scene: Scene): string | undefined {
-  const { before, after } = scene;
+function explainToken(facts: ErrorFacts): string | undefined {
+  const { before, after } = facts;
   const mistake = TOKEN_MISTAKES.find(([left, right]) => left.test(before) && right.test(after));
   if (mistake) return mistake[2];
-  if (isStrayText('INVALID_TOKEN', scene)) return STRAY_TEXT;
+  if (isStrayText('INVALID_TOKEN', facts)) return STRAY_TEXT;
   const [character] = after;
-  return character && !isCutCharacter(scene)
+  return character && !isCutCharacter(facts)
     ? `${quote(character)} is not allowed here`
     : undefined;
 }
 
-export function isOpenQuote(code: ExpatCode, { after }: Scene): boolean {
+export function isOpenQuote(code: ExpatCode, { after }: ErrorFacts): boolean {
   return code === 'UNCLOSED_TOKEN' && /^["']/.test(after);
 }
 
-function explainEnd({ openElement, opening }: Scene): string {
+function explainEnd({ openElement, opening }: ErrorFacts): string {
   if (openElement !== null) return `the input ends while <${shorten(openElement)}> is still open`;
   if (opening?.length === 0) return 'the input is empty';
   if (opening && isWhitespace(opening.toString())) return 'the input is empty but for whitespace';
@@ -109,24 +109,24 @@ function nameAt(text: string): string {
   return shorten(/^[^\s=/>]*/.exec(text)?.[0] ?? '');
 }
 
-export function explain(code: ExpatCode, scene: Scene): string | undefined {
-  const { before, after, openElement, opening } = scene;
+export function explain(code: ExpatCode, facts: ErrorFacts): string | undefined {
+  const { before, after, openElement, opening } = facts;
   switch (code) {
     case 'INVALID_TOKEN':
-      if (isCutCharacter(scene)) return explainToken(scene);
+      if (isCutCharacter(facts)) return explainToken(facts);
       return (
-        explainCharacter(scene) ??
-        (scene.phase === Phase.Content ? undefined : explainDeclaration(scene)) ??
-        explainToken(scene)
+        explainCharacter(facts) ??
+        (facts.phase === Phase.Content ? undefined : explainDeclaration(facts)) ??
+        explainToken(facts)
       );
     case 'SYNTAX':
-      return explainDeclaration(scene) ?? (isStrayText(code, scene) ? STRAY_TEXT : undefined);
+      return explainDeclaration(facts) ?? (isStrayText(code, facts) ? STRAY_TEXT : undefined);
     case 'PARTIAL_CHAR':
-      return explainCharacter(scene) ?? 'the input ends inside a UTF-8 sequence';
+      return explainCharacter(facts) ?? 'the input ends inside a UTF-8 sequence';
     case 'NO_ELEMENTS':
     case 'UNCLOSED_TOKEN':
     case 'UNCLOSED_CDATA_SECTION':
-      return isOpenQuote(code, scene) ? 'this quote is never closed' : explainEnd(scene);
+      return isOpenQuote(code, facts) ? 'this quote is never closed' : explainEnd(facts);
     case 'ASYNC_ENTITY':
       return 'an element must end in the entity in which it starts';
     case 'TAG_MISMATCH': {
@@ -142,8 +142,8 @@ export function explain(code: ExpatCode, scene: Scene): string | undefined {
         : 'a document has one root element, and no text after it';
     case 'UNDEFINED_ENTITY':
       if (/^%[^;]+;/.test(after)) return `${shorten(after.split(';')[0])}; is not declared`;
-      return scene.undeclaredEntity
-        ? `&${shorten(scene.undeclaredEntity)}; is not declared`
+      return facts.undeclaredEntity
+        ? `&${shorten(facts.undeclaredEntity)}; is not declared`
         : undefined;
     case 'BAD_CHAR_REF':
       return `${shorten(after.slice(0, after.indexOf(';') + 1))} is not a character that XML allows`;

@@ -12,12 +12,12 @@ import { isThenable } from '../sax/waiting';
 import { NO_RECORD } from './dispatcher';
 import type { Notice } from './dispatcher';
 import type { DocumentParser } from './document-parser';
-import { openOwnDtd } from './own-dtd';
+import { openSuppliedDtd } from './supplied-dtd';
 import { limitError, ownError } from './parse-errors';
 import type { Steps } from './steps';
 
 /** In place of the entity that declares it. */
-const OWN_DTD = -1;
+const SUPPLIED_DTD = -1;
 
 interface EntityReference {
   publicId: string | null;
@@ -66,9 +66,9 @@ export class ExternalEntities {
       return yield* parser.fail(limitError('externalEntityDepth', settings.limits, locator)) ?? [];
     }
     const [publicId, systemId] = fields as [string | null, string];
-    const isOwnDtd = value === OWN_DTD;
-    parser.hasReachedOwnDtd ||= isOwnDtd;
-    const answer = isOwnDtd ? null : askResolver(parser.handlers.resolver, publicId, systemId);
+    const isSuppliedDtd = value === SUPPLIED_DTD;
+    parser.hasReachedSuppliedDtd ||= isSuppliedDtd;
+    const answer = isSuppliedDtd ? null : askResolver(parser.handlers.resolver, publicId, systemId);
     const resolved = (isThenable(answer) ? yield answer : answer) as AsyncSource | null;
 
     let source: OpenSource | undefined;
@@ -77,8 +77,8 @@ export class ExternalEntities {
       try {
         if (parser.isOver && !resolved) return;
         const options = { isAsync: parser.isAsync, timeout: settings.timeout };
-        source = isOwnDtd
-          ? openOwnDtd(settings.dtd as AsyncSource, options)
+        source = isSuppliedDtd
+          ? openSuppliedDtd(settings.dtd as AsyncSource, options)
           : openEntity(
               { publicId, systemId, base: this.origins[value].systemId },
               resolved,
@@ -88,20 +88,24 @@ export class ExternalEntities {
         first = (isThenable(pending) ? yield pending : pending) as Chunk | null;
       } catch (cause) {
         if (settings.signal?.aborted) throw cause;
-        const what = isOwnDtd ? 'the DTD that `dtd` gives' : quote(systemId);
+        const what = isSuppliedDtd ? 'the DTD that `dtd` gives' : quote(systemId);
         const explanation = `cannot read ${what}: ${messageOf(cause)}`;
         return yield* (
           parser.fail(ownError('EXTERNAL_ENTITY_HANDLING', explanation, locator, { cause })) ?? []
         );
       }
-      if (!parser.isOver) yield* this.parse(source, first, isOwnDtd);
+      if (!parser.isOver) yield* this.parse(source, first, isSuppliedDtd);
     } finally {
       const closing = source?.chunks.close();
       if (closing) yield closing;
     }
   }
 
-  private *parse({ chunks, ...origin }: OpenSource, first: Chunk | null, isOwnDtd: boolean): Steps {
+  private *parse(
+    { chunks, ...origin }: OpenSource,
+    first: Chunk | null,
+    isSuppliedDtd: boolean,
+  ): Steps {
     const { parser } = this;
     const { locator, engine } = parser;
     const parent = locator.entity;
@@ -109,7 +113,7 @@ export class ExternalEntities {
     const id = this.ids.get(systemId) ?? this.origins.push(origin) - 1;
     this.ids.set(systemId, id);
     const place = resolve(systemId.replace(/[?#].*/s, ''));
-    engine.enterEntity(id, this.places.has(place) && !isOwnDtd);
+    engine.enterEntity(id, this.places.has(place) && !isSuppliedDtd);
     this.places.add(place);
 
     parser.dispatcher.record = NO_RECORD;

@@ -9,7 +9,7 @@ import {
   isStrayText,
   startsDocument,
 } from './explanations';
-import type { Scene } from './explanations';
+import type { ErrorFacts } from './explanations';
 
 export const RECOVER_HINT = '`recover` would read it';
 const RECOVER_HINT_IF_ELEMENT = `${RECOVER_HINT} if an element follows`;
@@ -33,11 +33,11 @@ const ABOUT_REFERENCE: ExpatCode[] = [
 
 const UNUSABLE_ENTITY: ExpatCode[] = ['BINARY_ENTITY_REF', 'ATTRIBUTE_EXTERNAL_ENTITY_REF'];
 
-function isUndeclaredParameterEntity(code: ExpatCode, { phase, after }: Scene): boolean {
+function isUndeclaredParameterEntity(code: ExpatCode, { phase, after }: ErrorFacts): boolean {
   return code === 'UNDEFINED_ENTITY' && phase === Phase.Doctype && after.startsWith('%');
 }
 
-function wouldBeXml11(code: ExpatCode, { after, declaresXml11, settings }: Scene): boolean {
+function wouldBeXml11(code: ExpatCode, { after, declaresXml11, settings }: ErrorFacts): boolean {
   if (!declaresXml11 || settings.xml11) return false;
   if (code === 'BAD_CHAR_REF') {
     return /^&#(x0*(1?[1-9a-f]|10)|0*([1-9]|[12]\d|3[01]));/i.test(after);
@@ -46,7 +46,7 @@ function wouldBeXml11(code: ExpatCode, { after, declaresXml11, settings }: Scene
 }
 
 /** Whether the bytes before the error show that the document is UTF-8 after all. */
-function hasMultiByteCharacters({ beforeBytes }: Scene): boolean {
+function hasMultiByteCharacters({ beforeBytes }: ErrorFacts): boolean {
   const whole = beforeBytes.subarray(beforeBytes.findIndex((byte) => (byte & 0xc0) !== 0x80));
   return !isAscii(whole) && isUtf8(whole);
 }
@@ -54,7 +54,7 @@ function hasMultiByteCharacters({ beforeBytes }: Scene): boolean {
 /** Expat puts such an error at the start of the reference, or of the tag that holds it. */
 function isInReplacementText(
   code: ExpatCode,
-  { before, after, hasDoctype, phase }: Scene,
+  { before, after, hasDoctype, phase }: ErrorFacts,
 ): boolean {
   if (!hasDoctype || ABOUT_REFERENCE.includes(code) || phase === Phase.Epilog) return false;
   const unfinished = before.replace(/<[^"'<>]*(("[^"<]*"|'[^'<]*')[^"'<>]*)*>|&[^\s;&<]*;/g, '');
@@ -63,42 +63,42 @@ function isInReplacementText(
   return after.startsWith('<') ? code === 'INVALID_TOKEN' : /^&[^#]/.test(after);
 }
 
-function recoverHint(code: ExpatCode, scene: Scene): string | undefined {
-  const { phase, settings } = scene;
-  if (settings.recover || scene.isInExternalDtd || BEYOND_REPAIR.includes(code)) return undefined;
-  if (isInReplacementText(code, scene)) return undefined;
+function recoverHint(code: ExpatCode, facts: ErrorFacts): string | undefined {
+  const { phase, settings } = facts;
+  if (settings.recover || facts.isInExternalDtd || BEYOND_REPAIR.includes(code)) return undefined;
+  if (isInReplacementText(code, facts)) return undefined;
   if (phase === Phase.Content || phase === Phase.Epilog) return RECOVER_HINT;
   // A declaration whose syntax is right goes to expat, which does not forgive these references.
-  if (isUndeclaredParameterEntity(code, scene)) return undefined;
+  if (isUndeclaredParameterEntity(code, facts)) return undefined;
   if (phase === Phase.Doctype && UNUSABLE_ENTITY.includes(code)) return undefined;
   // It mends nothing that has no element.
-  if (isOpenQuote(code, scene)) return RECOVER_HINT_IF_ELEMENT;
+  if (isOpenQuote(code, facts)) return RECOVER_HINT_IF_ELEMENT;
   if (code === 'NO_ELEMENTS' || code === 'UNCLOSED_TOKEN' || code === 'PARTIAL_CHAR') {
     return undefined;
   }
-  return isStrayText(code, scene) ? RECOVER_HINT_IF_ELEMENT : RECOVER_HINT;
+  return isStrayText(code, facts) ? RECOVER_HINT_IF_ELEMENT : RECOVER_HINT;
 }
 
-export function hintsFor(code: ExpatCode, scene: Scene): string[] {
-  const { settings, hasDoctype, after } = scene;
+export function hintsFor(code: ExpatCode, facts: ErrorFacts): string[] {
+  const { settings, hasDoctype, after } = facts;
   const isSecondRoot = code === 'JUNK_AFTER_DOC_ELEMENT' && /^<[^!?]/.test(after);
-  const isAnother = scene.phase === Phase.Epilog && (isSecondRoot || startsDocument(after));
+  const isAnother = facts.phase === Phase.Epilog && (isSecondRoot || startsDocument(after));
   const fitsFragment =
-    !hasDoctype && !settings.multipleDocuments && (isSecondRoot || isStrayText(code, scene));
+    !hasDoctype && !settings.multipleDocuments && (isSecondRoot || isStrayText(code, facts));
   const isWrongByte =
     code === 'PARTIAL_CHAR' ||
-    (code === 'INVALID_TOKEN' && isBadByte(scene) && !isCutCharacter(scene));
+    (code === 'INVALID_TOKEN' && isBadByte(facts) && !isCutCharacter(facts));
   const hints = [
-    wouldBeXml11(code, scene) && 'XML 1.1 allows that, which the `xml11` option reads',
+    wouldBeXml11(code, facts) && 'XML 1.1 allows that, which the `xml11` option reads',
     isWrongByte &&
-      !hasMultiByteCharacters(scene) &&
+      !hasMultiByteCharacters(facts) &&
       'if the document has another encoding, declare it, or name it with the `encoding` option',
     code === 'UNDEFINED_ENTITY' &&
-      !isUndeclaredParameterEntity(code, scene) &&
+      !isUndeclaredParameterEntity(code, facts) &&
       "define it with the `entities` option, such as `entities: 'html'`",
     isAnother && '`multipleDocuments` reads one document after another',
     fitsFragment && !isWrongByte && '`fragment` allows that',
-    recoverHint(code, scene),
+    recoverHint(code, facts),
   ];
   return hints.filter((hint) => typeof hint === 'string');
 }

@@ -54,7 +54,7 @@ export const NATIVE_LIMITS = Object.keys(DEFAULT_LIMITS).slice(0, 11) as (keyof 
 /** What a batch can express, and the longest string that V8 can hold. */
 const CEILINGS: Partial<Limits> = { attributes: 4_000_000, tokenBytes: 480 * MIB };
 
-const EXCESSES: Partial<Record<keyof Limits, string>> = {
+const MESSAGES: Partial<Record<keyof Limits, string>> = {
   depth: 'elements are nested too deeply',
   attributes: 'an element has too many attributes',
   declaredAttributes: 'too many attributes are declared for one element type',
@@ -68,8 +68,8 @@ const EXCESSES: Partial<Record<keyof Limits, string>> = {
   recordBytes: 'a record is too large',
 };
 
-export function describeExcess(name: keyof Limits, limits: Limits): string {
-  return `${EXCESSES[name]} (limits.${name} is ${limits[name]})`;
+export function describeExceededLimit(name: keyof Limits, limits: Limits): string {
+  return `${MESSAGES[name]} (limits.${name} is ${limits[name]})`;
 }
 
 export function resolveLimits(given: Partial<Limits>): Limits {

@@ -1,5 +1,5 @@
 // The mistakes in a handler that would only make it hear nothing.
-import { ContentHandler, passesAllOn } from '../sax/handlers';
+import { ContentHandler, forwardingMethods } from '../sax/handlers';
 import type { Handlers } from '../sax/handlers';
 
 const DEFAULTS = ContentHandler.prototype;
@@ -30,7 +30,7 @@ export function warnOfMisfit({ content, lexical }: Handlers, namespaces: boolean
     );
   }
   const { comment } = content as { comment?: object };
-  if (lexical === null && typeof comment === 'function' && !passesAllOn.has(comment)) {
+  if (lexical === null && typeof comment === 'function' && !forwardingMethods.has(comment)) {
     tellOnce(
       'EXPAT_SAX_NEEDS_LEXICAL_HANDLER',
       'The handler has comment(), which is not called unless it is also the `lexicalHandler`.',

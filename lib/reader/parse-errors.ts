@@ -2,16 +2,16 @@
 import { Phase, State } from '../engine/binding';
 import type { DecodingFailure } from '../input/detect-encoding';
 import { SAXParseException } from '../sax/exceptions';
-import type { Tally } from '../sax/exceptions';
+import type { PrintCounter } from '../sax/exceptions';
 import type { Locator } from '../sax/locator';
 import type { Notice } from './dispatcher';
 import type { DocumentParser } from './document-parser';
 import { EXPAT_CODES, EXPAT_TEXTS } from '../sax/error-codes';
 import { explain } from './explanations';
-import type { Scene } from './explanations';
+import type { ErrorFacts } from './explanations';
 import { explainFormat } from './formats';
 import { hintsFor, RECOVER_HINT } from './hints';
-import { describeExcess, NATIVE_LIMITS } from './limits';
+import { describeExceededLimit, NATIVE_LIMITS } from './limits';
 import type { Limits } from './limits';
 import type { DocumentLocator } from './locator';
 
@@ -27,7 +27,7 @@ export function limitError(
   locator: Locator,
   text = 'limit exceeded',
 ): SAXParseException {
-  const explanation = describeExcess(name, limits);
+  const explanation = describeExceededLimit(name, limits);
   return new SAXParseException(text, null, locator, { code: 'LIMIT_EXCEEDED', explanation });
 }
 
@@ -36,10 +36,10 @@ export function ownError(
   code: OwnCode,
   explanation: string,
   locator: DocumentLocator,
-  { cause = null, tally }: { cause?: unknown; tally?: Tally } = {},
+  { cause = null, printCounter }: { cause?: unknown; printCounter?: PrintCounter } = {},
 ): SAXParseException {
   const [before, after] = locator.getContext(REACH).map(String);
-  const details = { code, explanation, excerpt: { before, after }, tally };
+  const details = { code, explanation, excerpt: { before, after }, printCounter };
   return new SAXParseException(EXPAT_TEXTS[code], cause, locator, details);
 }
 
@@ -69,7 +69,7 @@ export function nativeError(
   const [beforeBytes, afterBytes] = locator.getContext(REACH);
   const excerpt = { before: beforeBytes.toString(), after: afterBytes.toString() };
   const phase: Phase = state & State.PhaseMask;
-  const scene: Scene = {
+  const facts: ErrorFacts = {
     before: excerpt.before,
     after: excerpt.after,
     beforeBytes,
@@ -84,8 +84,8 @@ export function nativeError(
     settings,
   };
   const mayBeOtherFormat = code === 'INVALID_TOKEN' || code === 'SYNTAX' || code === 'NO_ELEMENTS';
-  const format = mayBeOtherFormat && explainFormat(scene.opening, 'any');
+  const format = mayBeOtherFormat && explainFormat(facts.opening, 'any');
   const explanation =
-    format || [explain(code, scene), ...hintsFor(code, scene)].filter(Boolean).join('; ');
+    format || [explain(code, facts), ...hintsFor(code, facts)].filter(Boolean).join('; ');
   return new SAXParseException(text, null, locator, { code, explanation, excerpt });
 }

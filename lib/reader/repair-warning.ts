@@ -1,5 +1,5 @@
 import { composeMessage, SAXParseException } from '../sax/exceptions';
-import type { Excerpt, Tally } from '../sax/exceptions';
+import type { Excerpt, PrintCounter } from '../sax/exceptions';
 import { EXPAT_CODES, EXPAT_TEXTS } from '../sax/error-codes';
 import type { DocumentLocator } from './locator';
 import { WORDINGS } from './repairs';
@@ -7,7 +7,7 @@ import { WORDINGS } from './repairs';
 const REACH = 256;
 
 /** What it takes to put a repair into words. The strings have a character for each byte. */
-export interface RepairScene {
+export interface RepairFacts {
   /** That of the Repair record. */
   value: number;
   subject: string;
@@ -26,23 +26,28 @@ class LazyException {
   readonly systemId: string | null;
   readonly #byteIndex: number;
   readonly #publicId: string | null;
-  readonly #scene: RepairScene;
-  readonly #tally: Tally;
+  readonly #facts: RepairFacts;
+  readonly #printCounter: PrintCounter;
 
-  constructor(scene: RepairScene, locator: DocumentLocator, systemId: string | null, tally: Tally) {
+  constructor(
+    facts: RepairFacts,
+    locator: DocumentLocator,
+    systemId: string | null,
+    printCounter: PrintCounter,
+  ) {
     const { line, column, byteIndex } = locator.start();
-    this.code = EXPAT_CODES[scene.value >> 8];
+    this.code = EXPAT_CODES[facts.value >> 8];
     this.line = line;
     this.column = column;
     this.systemId = systemId;
     this.#byteIndex = byteIndex + locator.entity.decoder.skippedBytes;
     this.#publicId = locator.getPublicId();
-    this.#scene = scene;
-    this.#tally = tally;
+    this.#facts = facts;
+    this.#printCounter = printCounter;
   }
 
   get message(): string {
-    const { value, subject } = this.#scene;
+    const { value, subject } = this.#facts;
     return composeMessage(
       this,
       this.getMessage(),
@@ -75,14 +80,14 @@ class LazyException {
   }
 
   getExcerpt(): Excerpt {
-    const { source, offset } = this.#scene;
+    const { source, offset } = this.#facts;
     const decode = (from: number, to: number): string =>
       Buffer.from(source.slice(Math.max(from, 0), to), 'latin1').toString();
     return { before: decode(offset - REACH, offset), after: decode(offset, offset + REACH) };
   }
 
   countAsPrinted(): number {
-    return ++this.#tally.printed;
+    return ++this.#printCounter.printed;
   }
 }
 

@@ -30,13 +30,13 @@ const enum Switch {
   GeneralEntities = 1 << 1,
   ParameterEntities = 1 << 2,
   AlwaysParameterEntities = 1 << 3,
-  OwnDtd = 1 << 4,
+  SuppliedDtd = 1 << 4,
   Fragment = 1 << 5,
   Recover = 1 << 6,
   MultipleDocuments = 1 << 7,
   Xml11 = 1 << 8,
   KeepReferences = 1 << 9,
-  OwnDtdEntities = 1 << 10,
+  SuppliedDtdEntities = 1 << 10,
 }
 
 /** By their switches, so that an engine can tell at a glance that nothing has changed. */
@@ -95,8 +95,8 @@ export class Settings {
       (this.isOn('generalEntities') ? Switch.GeneralEntities : 0) |
       (this.isOn('parameterEntities') ? Switch.ParameterEntities : 0) |
       (asksForDtd ? Switch.AlwaysParameterEntities : 0) |
-      (this.dtd !== null ? Switch.OwnDtd : 0) |
-      (this.dtd !== null && this.generalEntities !== false ? Switch.OwnDtdEntities : 0) |
+      (this.dtd !== null ? Switch.SuppliedDtd : 0) |
+      (this.dtd !== null && this.generalEntities !== false ? Switch.SuppliedDtdEntities : 0) |
       (this.fragment ? Switch.Fragment : 0) |
       (this.recover ? Switch.Recover : 0) |
       (this.multipleDocuments ? Switch.MultipleDocuments : 0) |

@@ -2,8 +2,8 @@
 import { Tag, Word } from '../engine/batch';
 import type { DecodingFailure } from '../input/detect-encoding';
 import { SAXParseException } from '../sax/exceptions';
-import type { Tally } from '../sax/exceptions';
-import { ErrorHandler, MOST_PRINTED_WARNINGS, offerSkippedEntity, report } from '../sax/handlers';
+import type { PrintCounter } from '../sax/exceptions';
+import { ErrorHandler, MAX_PRINTED_WARNINGS, offerSkippedEntity, report } from '../sax/handlers';
 import { detach } from '../sax/intern';
 import { shorten, withoutPassword } from '../sax/printable';
 import { isThenable } from '../sax/waiting';
@@ -17,7 +17,7 @@ import { REPAIRS, WORDINGS } from './repairs';
 import type { Steps } from './steps';
 
 /** Beyond these, each reference gets its warning, so that memory stays flat. */
-const MOST_REMEMBERED_NAMES = 10_000;
+const MAX_REMEMBERED_NAMES = 10_000;
 const CUT_DOCUMENT =
   WORDINGS.indexOf(REPAIRS.CutElements) | (EXPAT_CODES.indexOf('NO_ELEMENTS') << 8);
 const OUTSIDE_ROOT = WORDINGS.indexOf(REPAIRS.OutsideRoot);
@@ -25,7 +25,7 @@ const DECLARE_IT =
   "define it with the `entities` option, such as `entities: 'html'`, or give its DTD with `dtd`";
 
 export class Warnings {
-  private readonly tally: Tally = { printed: 0 };
+  private readonly printCounter: PrintCounter = { printed: 0 };
   private readonly names = new Set<string>();
   private hasRepaired = false;
   /** The latest parameter entity that was not read, with its "%". */
@@ -35,12 +35,12 @@ export class Warnings {
   constructor(private readonly parser: DocumentParser) {}
 
   warn(code: OwnCode, explanation: string): unknown {
-    const { parser, tally } = this;
+    const { parser, printCounter } = this;
     if (this.isUnheard()) return;
     return report(
       parser.handlers.error,
       'warning',
-      ownError(code, explanation, parser.locator, { tally }),
+      ownError(code, explanation, parser.locator, { printCounter }),
     );
   }
 
@@ -60,8 +60,8 @@ export class Warnings {
 
   /** XML has a parser ignore what follows an unread parameter entity, which might have overridden it. */
   ignoredDeclaration(): unknown {
-    const { handlers, locator, hasReachedOwnDtd } = this.parser;
-    if (!hasReachedOwnDtd || this.hasIgnoredDeclaration) return;
+    const { handlers, locator, hasReachedSuppliedDtd } = this.parser;
+    if (!hasReachedSuppliedDtd || this.hasIgnoredDeclaration) return;
     this.hasIgnoredDeclaration = true;
     const name = this.unreadParameterEntity;
     const explanation =
@@ -106,13 +106,13 @@ export class Warnings {
     const given = engine.fieldAt(field) as string;
     const subject =
       (words[field] as Tag) === Tag.Text ? given : Buffer.from(given).toString('latin1');
-    const scene = { value, subject, source, offset: words[field - Word.FirstField + Word.From] };
+    const facts = { value, subject, source, offset: words[field - Word.FirstField + Word.From] };
     const systemId = locator.getSystemId();
     const warning = new RepairWarning(
-      scene,
+      facts,
       locator,
       systemId && withoutPassword(systemId),
-      this.tally,
+      this.printCounter,
     );
     return report(handlers.error, 'warning', warning);
   }
@@ -131,7 +131,7 @@ export class Warnings {
     const details = {
       code,
       explanation: `${explanation}; it is read as ${readAs}`,
-      tally: this.tally,
+      printCounter: this.printCounter,
     };
     return report(
       handlers.error,
@@ -151,13 +151,13 @@ export class Warnings {
   private isNew(name: string): boolean {
     const key = detach(shorten(name, 256));
     if (this.names.has(key)) return false;
-    if (this.names.size < MOST_REMEMBERED_NAMES) this.names.add(key);
+    if (this.names.size < MAX_REMEMBERED_NAMES) this.names.add(key);
     return true;
   }
 
   /** The default handler has printed its last line. */
   private isUnheard(): boolean {
-    if (this.tally.printed <= MOST_PRINTED_WARNINGS) return false;
+    if (this.printCounter.printed <= MAX_PRINTED_WARNINGS) return false;
     const { warning } = this.parser.handlers.error;
     return warning === undefined || warning === ErrorHandler.prototype.warning;
   }

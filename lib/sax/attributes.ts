@@ -18,7 +18,7 @@ export type Entries = readonly (string | QualifiedName)[];
 export type AttributeTypes = ReadonlyMap<string, string>;
 
 /** Up to so many entries are searched one by one. */
-const MOST_UNINDEXED = 64;
+const MAX_UNINDEXED = 64;
 const indexes = new WeakMap<Entries, Map<string, number[]>>();
 
 /** Where a long list has each name, so that reading all attributes by name stays linear. */
@@ -205,7 +205,7 @@ export class AttributesImpl<Name = string> implements Iterable<[Name, string]> {
 
   /** @internal */
   findQName(qname: string): number {
-    if (this.list.length > MOST_UNINDEXED) {
+    if (this.list.length > MAX_UNINDEXED) {
       return placesOf(this.list, qname).find((at) => this.qnameAt(at) === qname) ?? -1;
     }
     for (let at = 0; at < this.list.length; at += 2) if (this.qnameAt(at) === qname) return at;
@@ -257,7 +257,7 @@ export class AttributesNSImpl extends AttributesImpl<NSName> {
   /** @internal */
   protected override find(given: NSName | string): number {
     const name: NSName = typeof given === 'string' ? [null, given] : given;
-    if (this.list.length > MOST_UNINDEXED) {
+    if (this.list.length > MAX_UNINDEXED) {
       return placesOf(this.list, expandedKey(name)).find((at) => this.isAt(at, name)) ?? -1;
     }
     for (let at = 0; at < this.list.length; at += 2) if (this.isAt(at, name)) return at;

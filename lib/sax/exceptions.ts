@@ -34,11 +34,11 @@ interface ParseDetails {
   /** @internal */
   excerpt?: Excerpt;
   /** @internal */
-  tally?: Tally;
+  printCounter?: PrintCounter;
 }
 
 /** @internal How many of a document's warnings have reached the default handler. */
-export interface Tally {
+export interface PrintCounter {
   printed: number;
 }
 
@@ -121,7 +121,7 @@ export class SAXParseException extends SAXException {
 
   /** @internal Returns how many of its document's warnings have been, with this one. */
   countAsPrinted(): number {
-    return this.#details.tally ? ++this.#details.tally.printed : 1;
+    return this.#details.printCounter ? ++this.#details.printCounter.printed : 1;
   }
 }
 

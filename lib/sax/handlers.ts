@@ -91,7 +91,7 @@ export class EntityResolver {
 }
 
 /** @internal */
-export const MOST_PRINTED_WARNINGS = 10;
+export const MAX_PRINTED_WARNINGS = 10;
 
 /** Throws errors and prints warnings, unless told otherwise. */
 export class ErrorHandler {
@@ -108,8 +108,8 @@ export class ErrorHandler {
   /** Something was repaired or left out. By default, a document's first ten are printed. */
   warning(exception: SAXParseException): void {
     const count = exception.countAsPrinted?.() ?? 1;
-    if (count <= MOST_PRINTED_WARNINGS) console.warn(exception.message);
-    if (count === MOST_PRINTED_WARNINGS + 1) {
+    if (count <= MAX_PRINTED_WARNINGS) console.warn(exception.message);
+    if (count === MAX_PRINTED_WARNINGS + 1) {
       console.warn('expat-sax: more warnings were left out; an errorHandler gets all of them');
     }
   }
@@ -163,7 +163,7 @@ export class DeclHandler {
 export type Handler<State = unknown> = Partial<ContentHandler> & State;
 
 /** @internal The `comment` methods of our own classes, which are no sign that comments are wanted. */
-export const passesAllOn = new WeakSet<object>();
+export const forwardingMethods = new WeakSet<object>();
 
 /** @internal What our own handlers need, and SAX2 has no event for. */
 export interface PrologHandler {

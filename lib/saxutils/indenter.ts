@@ -2,7 +2,7 @@ import { isWhitespace } from '../sax/syntax';
 import { refuse } from './markup';
 
 /** Whether an element has text shows only at its end, so up to this many characters are held back. */
-const MOST_HELD = 4 << 20;
+const MAX_HELD = 4 << 20;
 
 /** Indentation beyond this width counts as held, because it can be far longer than the markup. */
 const USUAL_WIDTH = 32;
@@ -48,7 +48,7 @@ export class Indenter {
 
   end(tag: string): void {
     if (this.open[this.open.length - 1].hasMarkup) this.addGap(this.open.length - 1);
-    this.glue(tag);
+    this.attach(tag);
     if (this.open.length === this.textDepth) this.textDepth = Infinity;
     this.open.pop();
   }
@@ -57,20 +57,20 @@ export class Indenter {
   markup(text: string): void {
     this.addGap(this.open.length);
     if (this.open.length > 0) this.open[this.open.length - 1].hasMarkup = true;
-    this.glue(text);
+    this.attach(text);
   }
 
   text(text: string): void {
-    if (this.open.length < this.textDepth && isWhitespace(text) && this.space.length < MOST_HELD) {
+    if (this.open.length < this.textDepth && isWhitespace(text) && this.space.length < MAX_HELD) {
       this.space += text;
     } else {
       this.keepAsItIs();
-      this.glue(text);
+      this.attach(text);
     }
   }
 
   /** What belongs to the piece before it. */
-  glue(text: string): void {
+  attach(text: string): void {
     const piece = this.space + text;
     this.space = '';
     this.pieces.push(piece);
@@ -89,9 +89,9 @@ export class Indenter {
   /** Writes out what is settled, and what cannot be held any longer. */
   release(): void {
     if (this.open.length === 0) return this.writeUpTo(this.pieces.length);
-    if (this.characters - this.released < MOST_HELD) return;
+    if (this.characters - this.released < MAX_HELD) return;
     const young = this.open.find(
-      ({ firstCharacter }) => this.characters - firstCharacter < MOST_HELD / 2,
+      ({ firstCharacter }) => this.characters - firstCharacter < MAX_HELD / 2,
     );
     this.released = young?.firstCharacter ?? this.characters;
     this.writeUpTo(young?.firstPiece ?? this.pieces.length);

@@ -5,8 +5,8 @@ import { codePointName, quote } from '../sax/printable';
 import { isName, NOT_A_CHARACTER, splitQName } from '../sax/syntax';
 import { escape, quoteattr } from './escape';
 import type { Encoder } from './encoder';
-import { pack, Treatment } from './output';
-import type { Output, Packed } from './output';
+import { pack, Treatment } from './output-buffer';
+import type { OutputBuffer, Packed } from './output-buffer';
 
 export function refuse(reason: string): never {
   throw new SAXException(`cannot write XML: ${reason}`);
@@ -14,31 +14,33 @@ export function refuse(reason: string): never {
 
 // Most text has none of these, and is written as it is.
 /* eslint-disable no-control-regex */
-const NEEDS_CARE = /[\0-\x08\x0B-\x1F&<>\uD800-\uDFFF\uFFFE\uFFFF]/;
-const NEEDS_CARE_IN_VALUE = /[\0-\x1F"&<>\uD800-\uDFFF\uFFFE\uFFFF]/;
+const NEEDS_ESCAPING = /[\0-\x08\x0B-\x1F&<>\uD800-\uDFFF\uFFFE\uFFFF]/;
+const NEEDS_ESCAPING_IN_VALUE = /[\0-\x1F"&<>\uD800-\uDFFF\uFFFE\uFFFF]/;
 /* eslint-enable no-control-regex */
-const MOST_KEPT_NAMES = 4096;
+const MAX_KEPT_NAMES = 4096;
 const LONGEST_KEPT_NAME = 256;
 
 const reference = (codePoint: number): string => `&#${codePoint};`;
 
 /** A Treatment for each character of ASCII. */
-function treatmentsFor(needsCare: RegExp, missing: string): Uint8Array {
+function treatmentsFor(needsEscaping: RegExp, missing: string): Uint8Array {
   return Uint8Array.from({ length: 0x80 }, (_, code) => {
     const character = String.fromCharCode(code);
     if ('&<>'.includes(character)) return Treatment.Escape;
-    return needsCare.test(character) || missing.includes(character)
+    return needsEscaping.test(character) || missing.includes(character)
       ? Treatment.Decline
       : Treatment.Copy;
   });
 }
 
-const USUAL = [NEEDS_CARE, NEEDS_CARE_IN_VALUE].map((pattern) => treatmentsFor(pattern, ''));
+const USUAL = [NEEDS_ESCAPING, NEEDS_ESCAPING_IN_VALUE].map((pattern) =>
+  treatmentsFor(pattern, ''),
+);
 const NOT_ASCII = /[^\0-\x7F]/gu;
 const EVERY_INVALID = new RegExp(NOT_A_CHARACTER, 'gu');
 
 /** A name, and the bytes that it is written in. */
-export interface Spelling {
+export interface EncodedName {
   name: string;
   prefix: string;
   localName: string;
@@ -50,41 +52,41 @@ export interface Spelling {
 }
 
 /** For the encodings that have every name. */
-const sharedSpellings = new Map<string, Spelling>();
+const sharedNames = new Map<string, EncodedName>();
 
 export class Markup {
-  private readonly spellings: Map<string, Spelling>;
+  private readonly encodedNames: Map<string, EncodedName>;
   private readonly inText: Uint8Array;
   private readonly inValue: Uint8Array;
   /** Finds the characters that the encoding may lack. */
-  private readonly doubtful: RegExp;
+  private readonly maybeMissing: RegExp;
 
   constructor(
-    private readonly output: Output,
+    private readonly output: OutputBuffer,
     private readonly encoder: Encoder,
     private readonly replacesInvalid: boolean,
   ) {
     const missing = encoder.missingAscii;
-    this.spellings = encoder.isComplete ? sharedSpellings : new Map<string, Spelling>();
-    this.inText = missing ? treatmentsFor(NEEDS_CARE, missing) : USUAL[0];
-    this.inValue = missing ? treatmentsFor(NEEDS_CARE_IN_VALUE, missing) : USUAL[1];
-    this.doubtful = missing
+    this.encodedNames = encoder.isComplete ? sharedNames : new Map<string, EncodedName>();
+    this.inText = missing ? treatmentsFor(NEEDS_ESCAPING, missing) : USUAL[0];
+    this.inValue = missing ? treatmentsFor(NEEDS_ESCAPING_IN_VALUE, missing) : USUAL[1];
+    this.maybeMissing = missing
       ? new RegExp(`[^\\0-\\x7F]|[${missing.replace(/[\\^]/g, '\\$&')}]`, 'gu')
       : NOT_ASCII;
   }
 
-  known(name: string): Spelling | undefined {
-    return this.spellings.get(name);
+  known(name: string): EncodedName | undefined {
+    return this.encodedNames.get(name);
   }
 
-  spell(name: string): Spelling {
+  encodeName(name: string): EncodedName {
     const known = this.known(name);
     if (known) return known;
     if (typeof name !== 'string' || !isName(name)) refuse(`${quote(String(name))} is not a name`);
     this.verbatim(name, 'a name');
     const own = intern(name);
     const [prefix, localName] = splitQName(own);
-    const spelling = {
+    const encoded = {
       name: own,
       prefix,
       localName,
@@ -93,14 +95,14 @@ export class Markup {
       endTag: pack(`</${own}>`),
       attribute: pack(` ${own}="`),
     };
-    if (this.spellings.size >= MOST_KEPT_NAMES) this.spellings.clear();
-    if (name.length <= LONGEST_KEPT_NAME) this.spellings.set(spelling.name, spelling);
-    return spelling;
+    if (this.encodedNames.size >= MAX_KEPT_NAMES) this.encodedNames.clear();
+    if (name.length <= LONGEST_KEPT_NAME) this.encodedNames.set(encoded.name, encoded);
+    return encoded;
   }
 
   addText(text: string): void {
     if (this.output.addEscaped(text, this.inText)) return;
-    if (NEEDS_CARE.test(text)) text = escape(this.checked(text)).replaceAll('\r', '&#13;');
+    if (NEEDS_ESCAPING.test(text)) text = escape(this.checked(text)).replaceAll('\r', '&#13;');
     this.output.add(this.replaceMissing(text, reference));
   }
 
@@ -109,10 +111,12 @@ export class Markup {
     if (typeof value !== 'string') {
       refuse(`an attribute's value is a ${typeof value}, not a string`);
     }
-    output.addPacked(this.spell(name).attribute);
+    output.addPacked(this.encodeName(name).attribute);
     if (output.addEscaped(value, this.inValue)) return output.addByte(0x22);
     output.length--; // the value chooses its quotes
-    const quoted = NEEDS_CARE_IN_VALUE.test(value) ? quoteattr(this.checked(value)) : `"${value}"`;
+    const quoted = NEEDS_ESCAPING_IN_VALUE.test(value)
+      ? quoteattr(this.checked(value))
+      : `"${value}"`;
     output.add(this.replaceMissing(quoted, reference));
   }
 
@@ -131,14 +135,15 @@ export class Markup {
   }
 
   instruction(target: string, data: string): string {
-    if (/^xml$/i.test(this.spell(target).name)) refuse('an instruction must not be named "xml"');
+    if (/^xml$/i.test(this.encodeName(target).name))
+      refuse('an instruction must not be named "xml"');
     if (data.includes('?>')) refuse('an instruction must not contain "?>"');
     return `<?${target} ${this.verbatim(data, 'an instruction')}?>`;
   }
 
   /** Without its closing ">". */
   doctype(name: string, publicId: string | null, systemId: string | null): string {
-    const start = `<!DOCTYPE ${this.spell(name).name}`;
+    const start = `<!DOCTYPE ${this.encodeName(name).name}`;
     if (systemId === null) {
       return publicId === null ? start : refuse('a public id needs a system id');
     }
@@ -161,7 +166,7 @@ export class Markup {
   private replaceMissing(text: string, replace: (codePoint: number) => string): string {
     const { encoder } = this;
     if (encoder.isComplete) return text;
-    return text.replace(this.doubtful, (character) =>
+    return text.replace(this.maybeMissing, (character) =>
       encoder.has(character) ? character : replace(character.codePointAt(0) as number),
     );
   }

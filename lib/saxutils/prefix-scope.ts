@@ -25,7 +25,7 @@ export class PrefixScope {
     return prefix ? `${prefix}:${localName}` : localName;
   }
 
-  private prefixFor(uri: string, wish: string | null, isAttribute: boolean): string {
+  private prefixFor(uri: string, preferred: string | null, isAttribute: boolean): string {
     if (uri === XML_NAMESPACE) return 'xml';
     if (uri === '') {
       if (isAttribute || this.uriOf('') === '') return '';
@@ -36,11 +36,11 @@ export class PrefixScope {
 
     const fits = (prefix: string): boolean =>
       (prefix !== '' || !isAttribute) && this.uriOf(prefix) === uri;
-    if (wish !== null && fits(wish)) return wish;
+    if (preferred !== null && fits(preferred)) return preferred;
     const known = [...this.declared.keys()].findLast(fits) ?? this.inherited.findPrefix(uri, fits);
     if (known !== undefined) return known;
 
-    let prefix = wish || 'ns1';
+    let prefix = preferred || 'ns1';
     for (let number = 1; this.uriOf(prefix) !== ''; number++) prefix = `ns${number}`;
     this.declare(prefix, uri);
     return prefix;

@@ -23,8 +23,8 @@ export class Qualifier {
 
   announce(prefix: string, uri: string): void {
     new PrefixScope(this.bindings).declare(prefix, uri);
-    this.markup.spell(xmlnsAttribute(prefix));
-    if (prefix) this.markup.spell(prefix);
+    this.markup.encodeName(xmlnsAttribute(prefix));
+    if (prefix) this.markup.encodeName(prefix);
     this.announced.push([prefix, uri]);
   }
 
@@ -38,7 +38,7 @@ export class Qualifier {
   }
 
   /** Changes nothing, because the tag may yet be refused. */
-  qualify(name: NSName, wish: string | null, attrs: AttributesNSImpl): QualifiedTag {
+  qualify(name: NSName, preferred: string | null, attrs: AttributesNSImpl): QualifiedTag {
     const scope = new PrefixScope(this.bindings);
     for (const [prefix, uri] of this.announced) scope.declare(prefix, uri);
     const plain: number[] = [];
@@ -50,12 +50,12 @@ export class Qualifier {
       else plain.push(at);
     }
 
-    const qname = this.qnameIn(scope, name, wish, false);
+    const qname = this.qnameIn(scope, name, preferred, false);
     const names = plain.map((at) => this.qnameIn(scope, attrs.nameAt(at), attrs.qnameAt(at), true));
     if (new Set(names).size < names.length) refuse(`<${qname}> has an attribute twice`);
     const entries: string[] = [];
     for (const [prefix, uri] of scope.declared) {
-      if (prefix) this.markup.spell(prefix);
+      if (prefix) this.markup.encodeName(prefix);
       entries.push(xmlnsAttribute(prefix), uri);
     }
     plain.forEach((at, i) => entries.push(names[i], attrs.valueAt(at)));
@@ -71,17 +71,17 @@ export class Qualifier {
   private qnameIn(
     scope: PrefixScope,
     name: NSName,
-    wish: string | null,
+    preferred: string | null,
     isAttribute: boolean,
   ): string {
-    this.markup.spell(name[1]); // "p:1" is a name, but "1" is no local name
-    return scope.qualify(name, wish, isAttribute);
+    this.markup.encodeName(name[1]); // "p:1" is a name, but "1" is no local name
+    return scope.qualify(name, preferred, isAttribute);
   }
 
   private fits(name: NSName, written: string, isAttribute: boolean): boolean {
-    const spelling = this.markup.known(written);
-    if (!spelling?.isQualified) return false;
-    const { prefix, localName } = spelling;
+    const encoded = this.markup.known(written);
+    if (!encoded?.isQualified) return false;
+    const { prefix, localName } = encoded;
     const bound = isAttribute && prefix === '' ? '' : (this.bindings.uriOf(prefix) ?? '');
     return (
       localName === name[1] &&

@@ -1,6 +1,6 @@
 // What stands behind an XMLGenerator: where the document has got to, and what may come next.
 import { openSink } from '../output/open-sink';
-import type { Output as Target } from '../output/sink';
+import type { Output } from '../output/sink';
 import type { AttributesImpl, AttributesNSImpl, NSName } from '../sax/attributes';
 import type { Locator } from '../sax/locator';
 import { quote } from '../sax/printable';
@@ -10,8 +10,8 @@ import { decode, encoderFor } from './encoder';
 import type { GeneratorOptions } from './generator-options';
 import type { Indenter } from './indenter';
 import { Markup, refuse } from './markup';
-import type { Spelling } from './markup';
-import { Output, pack } from './output';
+import type { EncodedName } from './markup';
+import { OutputBuffer, pack } from './output-buffer';
 import { Qualifier } from './qualifier';
 import type { Wait } from './xml-generator';
 
@@ -30,7 +30,7 @@ const enum Place {
 
 /** @internal */
 export class Writer {
-  private readonly output: Output;
+  private readonly output: OutputBuffer;
   private readonly committer: Committer;
   readonly qualifier: Qualifier;
   private readonly markup: Markup;
@@ -46,17 +46,17 @@ export class Writer {
   private unfinished = '';
   /** Null outside a CDATA section; inside, its last two characters. */
   private cdataTail: string | null = null;
-  private readonly open: Spelling[] = [];
+  private readonly open: EncodedName[] = [];
 
   /** A subclass of the owner may have its own `flush`. */
   constructor(
-    target: Target,
+    target: Output,
     { encoding = 'UTF-8', indent, invalidCharacters, shortEmptyElements }: GeneratorOptions,
     private readonly owner: { flush(): Wait },
   ) {
     const encoder = encoderFor(encoding);
     const opened = openSink(target);
-    this.output = new Output(opened, encoder);
+    this.output = new OutputBuffer(opened, encoder);
     this.committer = new Committer(opened.sink, this);
     this.markup = new Markup(this.output, encoder, invalidCharacters === 'replace');
     this.qualifier = new Qualifier(this.markup);
@@ -114,7 +114,7 @@ export class Writer {
 
   startElement(name: string, attrs: AttributesImpl<unknown>): Wait {
     const { output } = this;
-    const element = this.markup.spell(name);
+    const element = this.markup.encodeName(name);
     this.checkOutsideCdata();
     const isRoot = !this.isInContent();
     if (isRoot && this.place === Place.Doctype) {
@@ -185,7 +185,7 @@ export class Writer {
     if (this.cdataTail !== null) {
       const text = this.markup.cdata(content, this.cdataTail);
       this.cdataTail = (this.cdataTail + text).slice(-2);
-      return this.write('glue', text);
+      return this.write('attach', text);
     }
     if (!this.isInContent()) {
       if (!isWhitespace(content)) refuse('there can be no text outside the root element');
@@ -208,7 +208,7 @@ export class Writer {
 
   reference(name: string): Wait {
     this.checkOutsideCdata();
-    return this.write('text', `&${this.markup.spell(name).name};`);
+    return this.write('text', `&${this.markup.encodeName(name).name};`);
   }
 
   comment(content: string): Wait {
@@ -226,7 +226,7 @@ export class Writer {
   endCdata(): Wait {
     if (this.cdataTail === null) refuse('no CDATA section is open');
     this.cdataTail = null;
-    return this.write('glue', ']]>');
+    return this.write('attach', ']]>');
   }
 
   startDoctype(name: string, publicId: string | null, systemId: string | null): Wait {
@@ -246,7 +246,7 @@ export class Writer {
     const hasSubset = this.unfinished === '';
     this.place = Place.AfterDoctype;
     this.unfinished = '';
-    return this.write('glue', hasSubset ? ']>\n' : '>\n');
+    return this.write('attach', hasSubset ? ']>\n' : '>\n');
   }
 
   private isInContent(): boolean {
@@ -257,7 +257,7 @@ export class Writer {
     if (this.cdataTail !== null) refuse('a CDATA section is still open');
   }
 
-  private write(kind: 'markup' | 'text' | 'glue', text: string): Wait {
+  private write(kind: 'markup' | 'text' | 'attach', text: string): Wait {
     const start = this.beginEvent();
     this.output.add(text);
     this.indenter?.[kind](this.takeEvent(start));
@@ -280,7 +280,7 @@ export class Writer {
   private takeEvent(start: number): string {
     const text = this.output.takeSince(start);
     if (this.unfinished !== '') {
-      this.indenter?.glue(this.output.takeSince(start - this.unfinished.length));
+      this.indenter?.attach(this.output.takeSince(start - this.unfinished.length));
     }
     return text;
   }

@@ -5,7 +5,13 @@ import type { Table } from '../sax/table';
 import { SAXException, SAXNotSupportedException } from '../sax/exceptions';
 import type { SAXParseException } from '../sax/exceptions';
 import { propertyDeclarationHandler, propertyLexicalHandler } from '../sax/features';
-import { askResolver, checkHandler, passSkippedEntity, report, passesAllOn } from '../sax/handlers';
+import {
+  askResolver,
+  checkHandler,
+  passSkippedEntity,
+  report,
+  forwardingMethods,
+} from '../sax/handlers';
 import type * as sax from '../sax/handlers';
 import type { AsyncSource, Chunk, Source } from '../sax/input-source';
 import type { Locator } from '../sax/locator';
@@ -276,4 +282,4 @@ function incremental(reader: XMLReader): IncrementalParser {
 }
 
 // eslint-disable-next-line @typescript-eslint/unbound-method
-passesAllOn.add(XMLFilterBase.prototype.comment);
+forwardingMethods.add(XMLFilterBase.prototype.comment);

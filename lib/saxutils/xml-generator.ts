@@ -1,7 +1,7 @@
 import type { Output } from '../output/sink';
 import { AttributesImpl, AttributesNSImpl } from '../sax/attributes';
 import type { NSName } from '../sax/attributes';
-import { ContentHandler, passesAllOn } from '../sax/handlers';
+import { ContentHandler, forwardingMethods } from '../sax/handlers';
 import type { LexicalHandler } from '../sax/handlers';
 import type { Locator } from '../sax/locator';
 import type { Table } from '../sax/table';
@@ -132,4 +132,4 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
 }
 
 // eslint-disable-next-line @typescript-eslint/unbound-method
-passesAllOn.add(XMLGenerator.prototype.comment);
+forwardingMethods.add(XMLGenerator.prototype.comment);

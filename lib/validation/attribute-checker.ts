@@ -62,12 +62,12 @@ export class AttributeChecker {
   private checkOne(element: ElementType, name: string, value: string, isDefault: boolean): boolean {
     const rule = element.attributes.get(name);
     if (rule?.takesAnything) return rule.isRequired;
-    const complaint = rule ? this.complaintAbout(rule, value, isDefault) : 'is not declared';
-    if (complaint) this.context.violate(`${describeAttribute(name, element.name)} ${complaint}`);
+    const problem = rule ? this.problemWith(rule, value, isDefault) : 'is not declared';
+    if (problem) this.context.violate(`${describeAttribute(name, element.name)} ${problem}`);
     return rule?.isRequired === true;
   }
 
-  private complaintAbout(rule: AttributeRule, value: string, isDefault: boolean): string | null {
+  private problemWith(rule: AttributeRule, value: string, isDefault: boolean): string | null {
     const isWrongFixed = rule.fixed !== null && value !== rule.fixed;
     const expected = isWrongFixed ? quote(rule.fixed as string) : this.dtd.expectation(rule, value);
     if (expected) return `is ${quote(value)}; expected ${expected}`;

@@ -18,12 +18,12 @@ export interface State {
   readonly isComplete: boolean;
   readonly choices: readonly Node[];
   readonly transitions: Map<string, State>;
-  /** It is in no cache any more, so the Workload could not clear its transitions again. */
+  /** It is in no cache any more, so the WorkCounter could not clear its transitions again. */
   isDropped: boolean;
 }
 
 /** Shared by a DTD's automata: how much they have done, and how much they keep. */
-export class Workload {
+export class WorkCounter {
   steps = 0;
   private kept = 0;
   private readonly caches = new Set<Map<string, State>>();
@@ -58,7 +58,7 @@ export class Automaton {
   /** `model` is as `DeclHandler.elementDecl` gives it, and has element content. */
   constructor(
     model: string,
-    private readonly workload: Workload,
+    private readonly work: WorkCounter,
   ) {
     this.whole = this.build(model);
   }
@@ -72,19 +72,19 @@ export class Automaton {
   advance(state: State, name: string): State | null {
     const known = state.transitions.get(name);
     if (known) return known;
-    this.workload.steps += state.choices.length;
+    this.work.steps += state.choices.length;
     const targets = state.choices.flatMap((node) => (node.name === name ? node.next : []));
     if (targets.length === 0) return null;
     const next = this.stateAt(targets);
     state.transitions.set(name, next);
-    this.workload.keep(this.states, 4);
+    this.work.keep(this.states, 4);
     return next;
   }
 
   private stateAt(pending: Node[]): State {
     const walk = ++this.walks;
     const choices: Node[] = [];
-    for (let node; (node = pending.pop()); this.workload.steps++) {
+    for (let node; (node = pending.pop()); this.work.steps++) {
       if (node.visitedIn === walk) continue;
       node.visitedIn = walk;
       if (node.name !== null) choices.push(node);
@@ -92,12 +92,12 @@ export class Automaton {
     }
     const isComplete = this.whole.end.visitedIn === walk;
     choices.sort((a, b) => a.id - b.id);
-    this.workload.steps += 8 * choices.length; // for the sorting and the key
+    this.work.steps += 8 * choices.length; // for the sorting and the key
 
     const key = `${isComplete} ${choices.map(({ id }) => id).join()}`;
     let state = this.states.get(key);
     if (!state) {
-      this.workload.keep(this.states, 16 + choices.length);
+      this.work.keep(this.states, 16 + choices.length);
       this.states.set(
         key,
         (state = { isComplete, choices, transitions: new Map(), isDropped: false }),

@@ -5,7 +5,7 @@ import { shorten } from '../sax/printable';
 /** What the reader tells the validator. */
 export interface Host {
   namespaces: boolean;
-  hasOwnDtd: boolean;
+  hasSuppliedDtd: boolean;
   /** While the document's own come, if the program has given a DTD. */
   refusesDeclarations(): boolean;
   isStopped(): boolean;

@@ -42,7 +42,7 @@ export class Dtd {
   /** Where the document has declared each of its general entities, if the program has given a DTD. */
   private readonly documentEntities = new Map<string, Place>();
   private readonly notations = new Set<string>();
-  /** Checks that must wait for declarations that may come later. Each returns its complaint. */
+  /** Checks that must wait for declarations that may come later. Each returns its problem. */
   private readonly deferred: [Place, () => string | false][] = [];
 
   constructor(private readonly context: Context) {}
@@ -57,8 +57,8 @@ export class Dtd {
 
   endDTD(): void {
     for (const [place, check] of this.deferred.splice(0)) {
-      const complaint = check();
-      if (complaint) this.context.violate(complaint, place);
+      const problem = check();
+      if (problem) this.context.violate(problem, place);
     }
   }
 
@@ -154,8 +154,8 @@ export class Dtd {
     const place = this.documentEntities.get(name);
     if (!place) return;
     this.documentEntities.delete(name);
-    const complaint = `the document may not declare the entity ${quote(name)}, because the DTD that was given does`;
-    this.context.violate(complaint, place);
+    const problem = `the document may not declare the entity ${quote(name)}, because the DTD that was given does`;
+    this.context.violate(problem, place);
   }
 
   /** What the value should have looked like, or null if its form is right. */
@@ -196,7 +196,7 @@ export class Dtd {
     const set = new Set<string>();
     const repeated = names.filter((name) => set.size === set.add(name).size);
     if (repeated.length > 0) {
-      this.context.violate(`${quote(repeated[0])} is listed twice in ${place}`);
+      this.context.violate(`${quote(repeated[0])} is arrayMatches twice in ${place}`);
     }
     return set;
   }

@@ -2,7 +2,7 @@
 import * as sax from '../sax/handlers';
 import type { Handlers } from '../sax/handlers';
 import { isThenable } from '../sax/waiting';
-import { Workload } from './automaton';
+import { WorkCounter } from './automaton';
 import { Context } from './context';
 import type { Host } from './context';
 import { Dtd } from './dtd';
@@ -14,22 +14,22 @@ type Role = 'content' | 'dtd' | 'lexical' | 'declaration' | 'prolog';
 
 /** For one input, whose documents share a budget of work. */
 export class Validation {
-  private readonly workload = new Workload();
+  private readonly work = new WorkCounter();
 
   constructor(private readonly host: Host) {}
 
   /** Returns handlers that check each event of a document, report its violations, and pass it on. */
   filter(handlers: Handlers): Handlers {
-    this.workload.forget();
-    return validate(handlers, this.host, this.workload);
+    this.work.forget();
+    return validate(handlers, this.host, this.work);
   }
 }
 
-function validate(handlers: Handlers, host: Host, workload: Workload): Handlers {
+function validate(handlers: Handlers, host: Host, work: WorkCounter): Handlers {
   const context = new Context(host);
   const { violations } = context;
   const dtd = new Dtd(context);
-  const validator = new Validator(context, dtd, workload);
+  const validator = new Validator(context, dtd, work);
   const checkers = [dtd, validator] as unknown as Methods[];
 
   function reportThen(next: () => unknown, reported = 0): unknown {

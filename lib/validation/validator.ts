@@ -5,7 +5,7 @@ import { quote } from '../sax/printable';
 import { isWhitespace, xmlnsAttribute } from '../sax/syntax';
 import { AttributeChecker } from './attribute-checker';
 import { Automaton } from './automaton';
-import type { State, Workload } from './automaton';
+import type { State, WorkCounter } from './automaton';
 import { listOf, tag } from './context';
 import type { Context } from './context';
 import type { Dtd, ElementType } from './dtd';
@@ -31,7 +31,7 @@ export class Validator {
   constructor(
     private readonly context: Context,
     private readonly dtd: Dtd,
-    private readonly workload: Workload,
+    private readonly work: WorkCounter,
   ) {
     this.attributes = new AttributeChecker(context, dtd);
   }
@@ -64,12 +64,12 @@ export class Validator {
 
     const element: OpenElement = { type, state: null, endsAt: -1 };
     if (type?.content === 'children' && !this.isOverworked) {
-      element.state = (type.automaton ??= new Automaton(type.model, this.workload)).start();
+      element.state = (type.automaton ??= new Automaton(type.model, this.work)).start();
     } else if (type?.content === 'EMPTY' && !context.locator.isEmptyElementTag) {
       element.endsAt = context.locator.getEndByteIndex();
     }
     this.open.push((this.current = element));
-    if (this.workload.steps > this.workAllowed) this.checkWorkload();
+    if (this.work.steps > this.workAllowed) this.checkWork();
   }
 
   endElement(): void {
@@ -132,7 +132,7 @@ export class Validator {
     this.checkNotEmpty();
     if (!this.dtd.externalEntities.has(name)) {
       this.context.violate(`the entity ${quote(name)} is not declared`);
-    } else if (this.context.host.hasOwnDtd) {
+    } else if (this.context.host.hasSuppliedDtd) {
       this.context.violate(`the entity ${quote(name)} is not read, so it cannot be checked`);
     }
   }
@@ -174,7 +174,7 @@ export class Validator {
     return [...references].some(([, name]) => name[0] === '#' || entitiesWithReferences.has(name));
   }
 
-  private checkWorkload(): void {
+  private checkWork(): void {
     const { host, locator, violations } = this.context;
     if (this.dtdBytes === 0) {
       for (const { model } of this.dtd.elements.values()) this.dtdBytes += model.length;
@@ -183,7 +183,7 @@ export class Validator {
       this.workAllowed,
       host.workAllowed(this.dtdBytes + locator.getByteIndex()),
     );
-    if (this.workload.steps <= this.workAllowed) return;
+    if (this.work.steps <= this.workAllowed) return;
     violations.push(host.tooMuchWork());
     this.isOverworked = true;
     this.workAllowed = Infinity;

@@ -7,7 +7,7 @@ namespace {
 
 // JavaScript joins the parts of a run without copying them, but each costs it an object.
 constexpr size_t kShortestPart = 1024;
-constexpr size_t kMostKeptUnits = 1 << 20;
+constexpr size_t kMaxKeptUnits = 1 << 20;
 
 }  // namespace
 
@@ -16,7 +16,7 @@ void Batch::open(const char* window) {
   quoted_ = 0;
   memory_.words.borrow(memory_.home, BatchMemory::kHomeWords);
   memory_.text.truncate(0);
-  if (memory_.text.capacity() > kMostKeptUnits) memory_.text.borrow(nullptr, 0);
+  if (memory_.text.capacity() > kMaxKeptUnits) memory_.text.borrow(nullptr, 0);
   if (!run_.isOpen) return;
   run_.text = run_.text.isDecoded() ? store(carried_) : Text{run_.span.from, run_.span.to};
 }

@@ -12,7 +12,7 @@
 //
 // Scans. The Scanner's batch has no strings: its offsets are indexes into the string that it was
 // given. Its kinds are StartElement, EndElement, Characters, Comment and StartCdata, which is a
-// whole section. Only attributes are fields, and each kind has Traits added to it.
+// whole section. Only attributes are fields, and each kind has ScanFlags added to it.
 #pragma once
 
 #include <cstdint>
@@ -48,10 +48,10 @@ enum class Event : int32_t {
   AttributeDecl,          // required or fixed       element, name, type, default
   EntityDecl,             // is a parameter entity   name, value, publicId, systemId, notation
   NotationDecl,           //                         name, publicId, systemId
-  RedeclaredEntity,       //                         name, of one that the own DTD declares too late
-  IgnoredDeclaration,     //                         (in the own DTD, after an unread entity)
+  RedeclaredEntity,       //                         name, of one that the supplied DTD declares too late
+  IgnoredDeclaration,     //                         (in the supplied DTD, after an unread entity)
   ExternalEntity,         // the declaring entity,   publicId, systemId
-                          // or -1 for the own DTD
+                          // or -1 for the supplied DTD
   Repair,                 // Repair | XML_Error << 8 the bytes that are at fault
   NextDocument,
   Error,                  // XML_Error, or -Limit    expat's text, open element, undeclared entity
@@ -65,7 +65,7 @@ enum Field : int32_t { kNull, kText, kFirstName };
 enum Indent : int32_t { kWidest = 32, kSpaces = 1, kTabs = kSpaces + kWidest };
 
 // Of a scanned token's text, or its attribute values.
-enum Trait : int32_t {
+enum ScanFlag : int32_t {
   kHasReferences = 1 << 4,
   kHasSpaces = 1 << 5,  // that XML would normalize
   kIsUnusual = 1 << 6,  // a control, a surrogate, or what may be a part of "]]>" or CR LF

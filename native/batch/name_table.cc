@@ -3,7 +3,7 @@
 namespace expat_sax {
 namespace {
 
-constexpr size_t kMostSharedBytes = 128 << 10;
+constexpr size_t kMaxSharedBytes = 128 << 10;
 
 }  // namespace
 
@@ -18,9 +18,9 @@ Name* NameTable::find(std::string_view text) {
   return name || !parent_ ? name : parent_->find(text);
 }
 
-Name* NameTable::add(std::string_view text, uint8_t oddities) {
+Name* NameTable::add(std::string_view text, uint8_t flags) {
   bytes_ += text.size();
-  isFull_ = !parent_ && (size() == kMostShared || bytes_ > kMostSharedBytes);
+  isFull_ = !parent_ && (size() == kMaxShared || bytes_ > kMaxSharedBytes);
   if (isFull_) return nullptr;
   if (2 * names_.size() >= slots_.size()) {
     slots_ = std::vector<Name*>(2 * slots_.size());
@@ -30,7 +30,7 @@ Name* NameTable::add(std::string_view text, uint8_t oddities) {
   text.copy(name.head, sizeof name.head);
   name.text = text;
   name.index = static_cast<int32_t>(size());
-  name.oddities = oddities;
+  name.flags = flags;
   names_.push_back(std::move(name));
   return slotFor(text) = &names_.back();
 }

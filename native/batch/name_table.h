@@ -16,7 +16,7 @@
 namespace expat_sax {
 
 struct Name {
-  enum Oddity : uint8_t {
+  enum Flag : uint8_t {
     kNotAName = 1,
     // These three matter only with namespaces.
     kNotQualified = 2,
@@ -27,7 +27,7 @@ struct Name {
   // The first bytes of the text, filled up with zeros.
   char head[2 * Block::kSize] = {};
   int32_t index = 0;
-  uint8_t oddities = 0;
+  uint8_t flags = 0;
   // The last tag in which it was an attribute's name, and a prefixed attribute's local name.
   uint64_t attributeIn = 0, localNameIn = 0;
   // Its place among the attributes of that tag.
@@ -48,7 +48,7 @@ struct Name {
 
 class NameTable {
  public:
-  static constexpr size_t kMostShared = 4096;
+  static constexpr size_t kMaxShared = 4096;
 
   // A table with a `parent` goes on where that has become full, for one document alone.
   NameTable(const SipKey& key, NameTable* parent);
@@ -65,7 +65,7 @@ class NameTable {
   Name* find(std::string_view text);
 
   // The name must be new. Returns null if the table is full, which it then stays.
-  Name* add(std::string_view text, uint8_t oddities);
+  Name* add(std::string_view text, uint8_t flags);
 
   bool isFull() const { return isFull_; }
   size_t size() const { return firstIndex_ + names_.size(); }

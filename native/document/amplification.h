@@ -43,9 +43,9 @@ class Amplification {
   // and after each call that parses.
   void exchangeWith(XML_Parser expat, size_t unread);
 
-  // With multiple documents, the program's own DTD is read again for each. These readings must not
-  // count as input, which would raise the allowance, nor as expansion, which would use it up. What
-  // the DTD expands still counts if the document has declared anything, as that can change it.
+  // With multiple documents, the program's supplied DTD is read again for each. These readings must
+  // not count as input, which would raise the allowance, nor as expansion, which would use it up.
+  // What the DTD expands still counts if the document has declared anything, as that can change it.
   void beginRereading(bool hasDocumentDeclarations);
   void endRereading();
   bool isRereading() const { return beforeRereading_.has_value(); }

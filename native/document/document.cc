@@ -3,7 +3,7 @@
 namespace expat_sax {
 namespace {
 
-constexpr size_t kMostKeptScopeBytes = 32 << 10;
+constexpr size_t kMaxKeptScopeBytes = 32 << 10;
 
 }  // namespace
 
@@ -25,7 +25,7 @@ void Document::beginDocument() {
 void Document::endInput() {
   while (scope.bindingCount() > 0) scope.unbind();
   scope.elements.truncate(0);
-  if (scope.bytesHeld() > kMostKeptScopeBytes) scope = {};
+  if (scope.bytesHeld() > kMaxKeptScopeBytes) scope = {};
   batch.dropRun();
   dtd = {};
   names.end();
@@ -54,7 +54,7 @@ void Document::startDoctype(Span span, std::string_view name, std::string_view p
                             std::string_view systemId) {
   phase = Phase::Doctype;
   prolog.hasDoctype = true;
-  prolog.hasExternalSubset = systemId.data() != nullptr || has(Switch::OwnDtd);
+  prolog.hasExternalSubset = systemId.data() != nullptr || has(Switch::SuppliedDtd);
   batch.add(Event::StartDoctype, 0, span, {name, publicId, systemId});
 }
 
@@ -69,7 +69,7 @@ void Document::cdata(Event startOrEnd, Span span) {
 }
 
 void Document::startElement(Span span, Name& name, uint32_t bindings, size_t defaults) {
-  const std::vector<Attribute>& attributes = commons.attributes;
+  const std::vector<Attribute>& attributes = thread.attributes;
   Batch::Cursor cursor =
       batch.reserve(2 * Batch::kRecordWords + attributes.size() * Batch::kFieldWords, 0);
   if (defaults > 0)
@@ -78,7 +78,7 @@ void Document::startElement(Span span, Name& name, uint32_t bindings, size_t def
   for (const Attribute& attribute : attributes)
     cursor.field(attribute.name->index, attribute.value);
   batch.commit(cursor);
-  scope.elements.push({&name, ++commons.tag, bindings});
+  scope.elements.push({&name, ++thread.tag, bindings});
   phase = Phase::Content;
 }
 

@@ -1,5 +1,6 @@
-// The state of the document that is being read. The lane, expat and the mender take turns with it,
-// and each of them reports through it, so that any of them can go on where another has stopped.
+// The state of the document that is being read. The lane, expat and the recovery tokenizer take
+// turns with it, and each of them reports through it, so that any of them can go on where another
+// has stopped.
 #pragma once
 
 #include <cstdint>
@@ -11,11 +12,11 @@
 #include "batch/batch.h"
 #include "batch/repair.h"
 #include "document/amplification.h"
-#include "document/commons.h"
 #include "document/dtd.h"
 #include "document/names.h"
 #include "document/scope.h"
 #include "document/settings.h"
+#include "document/thread_state.h"
 
 namespace expat_sax {
 
@@ -38,10 +39,10 @@ struct Prolog {
 
 class Document {
  public:
-  explicit Document(Commons& shared)
-      : commons(shared), batch(shared.batch), names(shared, settings), amplification(settings) {}
+  explicit Document(ThreadState& shared)
+      : thread(shared), batch(shared.batch), names(shared, settings), amplification(settings) {}
 
-  Commons& commons;
+  ThreadState& thread;
   Settings settings;
   Batch batch;
   Names names;
@@ -86,7 +87,8 @@ class Document {
   void cdata(Event startOrEnd, Span span);
 
   void startPrefixMapping(Span span, size_t binding);
-  // Its attributes are those in Commons, with the defaults last. Its bindings are the Scope's last.
+  // Its attributes are those in ThreadState, with the defaults last. Its bindings are the Scope's
+  // last.
   void startElement(Span span, Name& name, uint32_t bindings, size_t defaults);
   void endElement(Span span);
 

@@ -12,7 +12,7 @@ namespace {
 constexpr size_t kLongName = 16'000;
 constexpr size_t kLongestSharedText = 128;
 
-uint8_t odditiesOf(const std::string& text) {
+uint8_t flagsOf(const std::string& text) {
   const char* const end = text.c_str() + text.size();
   if (text.empty() || skipName(text.c_str()) != end) return Name::kNotAName | Name::kNotQualified;
   if (skipQualifiedName(text.c_str()) != end) return Name::kNotQualified;
@@ -24,10 +24,10 @@ uint8_t odditiesOf(const std::string& text) {
 }  // namespace
 
 void Names::begin() {
-  if (shared_ != commons_.currentNames()) shared_ = commons_.names;
-  generation_ = commons_.generation;
+  if (shared_ != thread_.currentNames()) shared_ = thread_.names;
+  generation_ = thread_.generation;
   table_ = shared_.get();
-  counted_.assign(NameTable::kMostShared / 64, 0);
+  counted_.assign(NameTable::kMaxShared / 64, 0);
   distinct_ = long_ = 0;
 }
 
@@ -49,16 +49,16 @@ Name& Names::intern(std::string_view text) {
   if (Name* const known = findUnpadded(text)) return *known;
 
   // The parts come first, so that a shared name never points into a table of one's own.
-  const uint8_t oddities = odditiesOf(std::string(text));
-  const size_t colon = oddities & Name::kNotQualified ? text.npos : text.find(':');
+  const uint8_t flags = flagsOf(std::string(text));
+  const size_t colon = flags & Name::kNotQualified ? text.npos : text.find(':');
   Name* const prefix = colon == text.npos ? nullptr : &intern(text.substr(0, colon));
   Name* const localName = prefix ? &intern(text.substr(colon + 1)) : nullptr;
 
-  Name* name = table_->add(text, oddities);
+  Name* name = table_->add(text, flags);
   if (!name) {
-    own_ = std::make_unique<NameTable>(commons_.keys.next(), shared_.get());
+    own_ = std::make_unique<NameTable>(thread_.keys.next(), shared_.get());
     table_ = own_.get();
-    name = table_->add(text, oddities);
+    name = table_->add(text, flags);
   }
   if (table_->size() > 64 * counted_.size()) counted_.push_back(0);
   name->prefix = prefix;
@@ -69,7 +69,7 @@ Name& Names::intern(std::string_view text) {
 Name* Names::share(std::string_view text) {
   if (text.size() > kLongestSharedText) return nullptr;
   if (Name* const known = findUnpadded(text)) return known;
-  return table_->size() < NameTable::kMostShared / 4 && !own_ ? &intern(text) : nullptr;
+  return table_->size() < NameTable::kMaxShared / 4 && !own_ ? &intern(text) : nullptr;
 }
 
 Limit Names::countNew(const Name& name) {

@@ -7,14 +7,14 @@
 #include <vector>
 
 #include "batch/name_table.h"
-#include "document/commons.h"
 #include "document/settings.h"
+#include "document/thread_state.h"
 
 namespace expat_sax {
 
 class Names {
  public:
-  Names(Commons& commons, const Settings& settings) : commons_(commons), settings_(settings) {}
+  Names(ThreadState& thread, const Settings& settings) : thread_(thread), settings_(settings) {}
 
   void begin();
   void end();
@@ -24,7 +24,7 @@ class Names {
   // How many of the names, the first ones, other parsers know under the same index.
   size_t sharedCount() const { return shared_->size(); }
   size_t distinct() const { return distinct_; }
-  bool hasOwn() const { return own_ != nullptr; }
+  bool hasPrivateTable() const { return own_ != nullptr; }
 
   Name& intern(std::string_view text);
 
@@ -42,7 +42,7 @@ class Names {
   Limit countNew(const Name& name);
   Name* findUnpadded(std::string_view text);
 
-  Commons& commons_;
+  ThreadState& thread_;
   const Settings& settings_;
   std::shared_ptr<NameTable> shared_;
   std::unique_ptr<NameTable> own_;

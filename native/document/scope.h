@@ -13,7 +13,7 @@ namespace expat_sax {
 
 struct OpenElement {
   Name* name;
-  uint64_t tag;  // as Commons numbers them
+  uint64_t tag;  // as ThreadState numbers them
   uint32_t bindings;
 };
 

@@ -31,15 +31,16 @@ enum class Switch {
   // Also where the document says that it is standalone.
   AlwaysParameterEntities,
   // The program has its own external subset, also for a document that names none.
-  OwnDtd,
+  SuppliedDtd,
   Fragment,
   Recover,
   MultipleDocuments,
   Xml11,
   // An unknown entity in an attribute value stays as it was written.
   KeepReferences,
-  // The external entities that the own DTD declares are read, whatever holds for the document's.
-  OwnDtdEntities,
+  // The external entities that the supplied DTD declares are read, whatever holds for the
+  // document's.
+  SuppliedDtdEntities,
 };
 
 class Settings {
@@ -50,11 +51,11 @@ class Settings {
 
   // The switches as bits, then the limits.
   explicit Settings(const double* numbers) : switches_(static_cast<unsigned>(numbers[0])) {
-    constexpr size_t kMost = static_cast<size_t>(-1) / 2;
+    constexpr size_t kLargest = static_cast<size_t>(-1) / 2;
     for (size_t i = 1; i < kNumbers; ++i) {
       limits_[i] = numbers[i];
       counts_[i] =
-          numbers[i] < static_cast<double>(kMost) ? static_cast<size_t>(numbers[i]) : kMost;
+          numbers[i] < static_cast<double>(kLargest) ? static_cast<size_t>(numbers[i]) : kLargest;
     }
   }
 

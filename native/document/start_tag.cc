@@ -43,7 +43,7 @@ void StartTag::report(Span span, bool isEmpty) {
 
 void StartTag::applyRules(const std::vector<AttributeRule>& rules) {
   for (const AttributeRule& rule : rules) {
-    if (rule.name->attributeIn == document_.commons.tag) {
+    if (rule.name->attributeIn == document_.thread.tag) {
       if (rule.isTokenized) collapseSpaces(attributes_[rule.name->position].value);
     } else if (rule.value) {
       attributes_.push_back({rule.name, document_.batch.store(*rule.value)});
@@ -86,7 +86,7 @@ void StartTag::dropAttributes(Unwanted isUnwanted) {
 bool StartTag::bindDeclarations() {
   bool isFine = true;
   dropAttributes([&](const Attribute& attribute) {
-    if (!(attribute.name->oddities & Name::kDeclares)) return false;
+    if (!(attribute.name->flags & Name::kDeclares)) return false;
     Name& prefix = attribute.name->prefix ? *attribute.name->localName : document_.names.table()[0];
     std::string decoded;
     const std::string_view uri = document_.batch.utf8Of(attribute.value, decoded);
@@ -107,24 +107,25 @@ bool StartTag::bindDeclarations() {
 
 bool StartTag::checkPrefixes() {
   const auto isAcceptable = [&](const Name& name) {
-    if (name.oddities & Name::kNotQualified) return faults_ != nullptr;  // the mender has told
+    if (name.flags & Name::kNotQualified)
+      return faults_ != nullptr;  // the recovery tokenizer has told
     if (!name.prefix || name.prefix->text == "xml") return true;
     const size_t uriBytes = document_.scope.uriOf(*name.prefix).size();
     if (uriBytes > Scope::kLongUri) addedBytes_ += uriBytes;
     return uriBytes > 0 || tolerate(XML_ERROR_UNBOUND_PREFIX);
   };
-  const uint64_t tag = document_.commons.tag;
-  bool mayHaveTwins = false;
+  const uint64_t tag = document_.thread.tag;
+  bool mayHaveDuplicates = false;
   for (const auto& [name, value] : attributes_) {
-    if (name->oddities == 0) continue;
+    if (name->flags == 0) continue;
     if (!isAcceptable(*name)) return false;
-    if (name->prefix) mayHaveTwins |= std::exchange(name->localName->localNameIn, tag) == tag;
+    if (name->prefix) mayHaveDuplicates |= std::exchange(name->localName->localNameIn, tag) == tag;
   }
-  return (!mayHaveTwins || dropTwins()) && isAcceptable(name_);
+  return (!mayHaveDuplicates || dropExpandedDuplicates()) && isAcceptable(name_);
 }
 
 // Two prefixes may stand for one URI.
-bool StartTag::dropTwins() {
+bool StartTag::dropExpandedDuplicates() {
   bool isFine = true;
   std::set<std::pair<const Name*, std::string_view>> seen;
   dropAttributes([&](const Attribute& attribute) {

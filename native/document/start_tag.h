@@ -1,5 +1,5 @@
 // Does for a start tag what expat would: applies the DTD's attribute rules, binds and checks
-// namespaces, and holds it to the limits. The lane and the mender have read its syntax.
+// namespaces, and holds it to the limits. The lane and the recovery tokenizer have read its syntax.
 #pragma once
 
 #include <cstdint>
@@ -10,7 +10,7 @@
 
 namespace expat_sax {
 
-// Its attributes are those in Commons, each marked with the current tag's number.
+// Its attributes are those in ThreadState, each marked with the current tag's number.
 class StartTag {
  public:
   // `faults` gets what is wrong with the namespaces, which is then mended. Without it, resolve()
@@ -18,15 +18,15 @@ class StartTag {
   StartTag(Document& document, Name& name, std::vector<XML_Error>* faults)
       : document_(document),
         name_(name),
-        attributes_(document.commons.attributes),
+        attributes_(document.thread.attributes),
         faults_(faults) {}
 
   // Adds an attribute. Returns false if the tag has that name already.
-  static bool add(Commons& commons, Name& name, Text value) {
-    if (name.attributeIn == commons.tag) return false;
-    name.attributeIn = commons.tag;
-    name.position = static_cast<uint32_t>(commons.attributes.size());
-    commons.attributes.push_back({&name, value});
+  static bool add(ThreadState& thread, Name& name, Text value) {
+    if (name.attributeIn == thread.tag) return false;
+    name.attributeIn = thread.tag;
+    name.position = static_cast<uint32_t>(thread.attributes.size());
+    thread.attributes.push_back({&name, value});
     return true;
   }
 
@@ -42,7 +42,7 @@ class StartTag {
   void collapseSpaces(Text& value);
   bool bindDeclarations();
   bool checkPrefixes();
-  bool dropTwins();
+  bool dropExpandedDuplicates();
   bool checkLimits(size_t unreadBytes);
   bool count(const Name& name);
   bool tolerate(XML_Error fault);

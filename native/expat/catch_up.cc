@@ -1,6 +1,6 @@
 // Brings expat to where the document stands. Each element is opened and closed for it once at most.
-#include "expat/events.h"
-#include "expat/judge.h"
+#include "expat/callbacks.h"
+#include "expat/driver.h"
 #include "util/characters.h"
 
 namespace expat_sax {
@@ -38,7 +38,7 @@ void appendDeclaration(std::string& tag, std::string_view prefix, std::string_vi
 
 }  // namespace
 
-bool Judge::takeTurn(bool needsContent) {
+bool ExpatDriver::catchUp(bool needsContent) {
   givenTo_ = window_.consumed();
   lastEvent_ = {givenTo_, givenTo_};
   if (kind_ == EntityKind::Parameter) return true;
@@ -53,17 +53,17 @@ bool Judge::takeTurn(bool needsContent) {
 }
 
 // Always a new one: XML_ParserReset() keeps free lists, which count against the next document.
-bool Judge::create() {
+bool ExpatDriver::create() {
   expat_ = createExpat(document_.has(Switch::Namespaces));
   if (!expat_) return false;
-  Events::install(*this);
-  XML_UseForeignDTD(expat_.get(), document_.has(Switch::OwnDtd));
+  Callbacks::install(*this);
+  XML_UseForeignDTD(expat_.get(), document_.has(Switch::SuppliedDtd));
   return guardAllocations(expat_.get(), document_.settings) &&
          document_.amplification.guard(expat_.get()) &&
-         setSalt(expat_.get(), document_.commons.keys.next());
+         setSalt(expat_.get(), document_.thread.keys.next());
 }
 
-void Judge::describeProlog(std::string& markup) {
+void ExpatDriver::describeProlog(std::string& markup) {
   const Prolog& prolog = document_.prolog;
   const bool isDocument = kind_ == EntityKind::Document;
   if (givenBytes_ == 0 && !window_.isAtStart()) {
@@ -75,17 +75,18 @@ void Judge::describeProlog(std::string& markup) {
   }
 }
 
-void Judge::describeElements(std::string& markup, bool needsContent) {
+void ExpatDriver::describeElements(std::string& markup, bool needsContent) {
   const Scope& scope = document_.scope;
-  const std::string& wrapper = document_.commons.wrapperName;
-  // The mender matches end tags itself, and its names may be none that expat would accept.
+  const std::string& wrapper = document_.thread.wrapperName;
+  // The recovery tokenizer matches end tags itself, and its names may be none that expat would
+  // accept.
   const bool recovers = document_.has(Switch::Recover);
   const auto nameOf = [&](const Name* name) {
     return std::string_view(recovers ? wrapper : name->text);
   };
 
   for (; !knownElements_.empty(); knownElements_.pop_back()) {
-    if (scope.isOpen(floor_ + knownElements_.size() - 1, knownElements_.back().tag)) break;
+    if (scope.isOpen(baseDepth_ + knownElements_.size() - 1, knownElements_.back().tag)) break;
     markup.append("</").append(nameOf(knownElements_.back().name)).append(">");
   }
 
@@ -99,7 +100,7 @@ void Judge::describeElements(std::string& markup, bool needsContent) {
     }
   }
 
-  const size_t known = floor_ + knownElements_.size();
+  const size_t known = baseDepth_ + knownElements_.size();
   size_t binding = scope.bindingCount();
   for (size_t level = known; level < scope.depth(); ++level)
     binding -= scope.elements[level].bindings;

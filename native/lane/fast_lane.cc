@@ -12,7 +12,7 @@ namespace expat_sax {
 namespace {
 
 // The most that declared entities may add to one stretch.
-constexpr size_t kMostReplacedBytes = 64 << 10;
+constexpr size_t kMaxReplacedBytes = 64 << 10;
 constexpr size_t kLongestReference = 64;
 constexpr std::string_view kComment = "<!--", kCdata = "<![CDATA[", kDoctype = "<!DOCTYPE";
 
@@ -26,12 +26,12 @@ bool isCutReference(std::string_view rest) {
 
 }  // namespace
 
-FastLane::FastLane(Document& document, InputWindow& window, size_t floor)
+FastLane::FastLane(Document& document, InputWindow& window, size_t baseDepth)
     : document_(document),
       batch_(document.batch),
       window_(window),
       end_(window.end()),
-      floor_(floor),
+      baseDepth_(baseDepth),
       longestToken_(document.settings.count(Limit::TokenBytes)) {}
 
 FastLane::Stop FastLane::take() {
@@ -73,13 +73,13 @@ const char* FastLane::takeToken(const char* at) {
     if (document_.continuesStrayText(window_.byteIndexAt(window_.offsetOf(at)))) {
       return stopFor(false);
     }
-    return isSpace(*at) ? skipSpace(at) : stuck(at);
+    return isSpace(*at) ? skipSpace(at) : stopAt(at);
   }
 
   if (at[1] != '/' && at[1] != '!' && at[1] != '?' && !nameStartAt(at + 1)) {
     return stopFor(at + 1 == end_ || isCutSequence(between(at + 1, end_)));
   }
-  // To the mender this is more text, so the run must not end.
+  // To the recovery tokenizer this is more text, so the run must not end.
   if (at[1] == '/' && !nameStartAt(at + 2)) {
     return stopFor(at + 2 == end_ || isCutSequence(between(at + 2, end_)));
   }
@@ -100,16 +100,16 @@ const char* FastLane::takeToken(const char* at) {
 }
 
 const char* FastLane::takeText(const char* from) {
-  if (mayOverfillRun(from)) return stuck(from);
+  if (mayOverfillRun(from)) return stopAt(from);
   const char* end = skipPlain(from, specialInText);
   if (*end == '<' || end == end_) {
     batch_.addPlainText(window_.spanOf(from, end));
   } else {
-    char16_t* text = batch_.reserveInRun(mostText(from));
+    char16_t* text = batch_.reserveInRun(maxTextUnits(from));
     end = copyText(from, text, entityCopier());
     batch_.commitInRun(text, window_.spanOf(from, end));
   }
-  return end > from ? end : stuckInText(end);
+  return end > from ? end : stopInText(end);
 }
 
 const char* FastLane::takeCdataText(const char* from) {
@@ -117,17 +117,17 @@ const char* FastLane::takeCdataText(const char* from) {
     document_.cdata(Event::EndCdata, window_.spanOf(from, from + 3));
     return from + 3;
   }
-  if (mayOverfillRun(from)) return stuck(from);
+  if (mayOverfillRun(from)) return stopAt(from);
   const char* end =
       skipPlain(from, [](Block bytes) { return needsDecoding(bytes) | bytes.equals(']'); });
   if (end == end_ || startsWith(end, "]]>")) {
     batch_.addPlainText(window_.spanOf(from, end));
   } else {
-    char16_t* text = batch_.reserveInRun(mostText(from));
+    char16_t* text = batch_.reserveInRun(maxTextUnits(from));
     end = copyRawText(from, "]]>", text);
     batch_.commitInRun(text, window_.spanOf(from, end));
   }
-  return end > from ? end : stuckInText(end);
+  return end > from ? end : stopInText(end);
 }
 
 const char* FastLane::takeStartTag(const char* tag) {
@@ -135,18 +135,18 @@ const char* FastLane::takeStartTag(const char* tag) {
   Name* const name = takeName(at);
   if (!name) return nullptr;
 
-  Commons& commons = document_.commons;
-  ++commons.tag;
-  commons.attributes.clear();
-  Batch::Cursor cursor = batch_.reserve(0, mostText(at));
+  ThreadState& thread = document_.thread;
+  ++thread.tag;
+  thread.attributes.clear();
+  Batch::Cursor cursor = batch_.reserve(0, maxTextUnits(at));
   while (isSpace(*at)) {
     at = skipSpace(at);
     if (*at == '>' || *at == '/') break;
     Name* const attribute = takeName(at);
     if (!attribute) return nullptr;
-    if (*(at = skipSpace(at)) != '=') return stuck(at);
+    if (*(at = skipSpace(at)) != '=') return stopAt(at);
     const char quote = *(at = skipSpace(at + 1));
-    if (quote != '"' && quote != '\'') return stuck(at);
+    if (quote != '"' && quote != '\'') return stopAt(at);
 
     const char* const from = at + 1;
     at = skipPlain(from, [quote](Block bytes) { return specialInValue(bytes, quote); });
@@ -156,16 +156,16 @@ const char* FastLane::takeStartTag(const char* tag) {
       at = copyAttributeValue(from, quote, cursor.text, entityCopier());
       value = cursor.textSince(start);
     }
-    if (*at != quote) return stuckInText(at);
+    if (*at != quote) return stopInText(at);
     ++at;
-    if (commons.attributes.size() >= document_.settings.count(Limit::Attributes) ||
-        !StartTag::add(commons, *attribute, value)) {
+    if (thread.attributes.size() >= document_.settings.count(Limit::Attributes) ||
+        !StartTag::add(thread, *attribute, value)) {
       return stopFor(false);
     }
   }
   const bool isEmpty = *at == '/';
   at += isEmpty;
-  if (*at != '>') return stuck(at);
+  if (*at != '>') return stopAt(at);
   ++at;
 
   batch_.commit(cursor);
@@ -176,12 +176,12 @@ const char* FastLane::takeStartTag(const char* tag) {
 }
 
 const char* FastLane::takeEndTag(const char* tag) {
-  if (document_.scope.depth() <= floor_) return stopFor(false);
+  if (document_.scope.depth() <= baseDepth_) return stopFor(false);
   const Name& name = *document_.scope.elements.back().name;
   const char* at = tag + 2;
-  if (name.oddities & Name::kNotAName) return stopFor(false);
-  if (!name.isAt(at)) return stuckBefore(name.text, at);
-  if (*(at = skipSpace(at + name.text.size())) != '>') return stuck(at);
+  if (name.flags & Name::kNotAName) return stopFor(false);
+  if (!name.isAt(at)) return stopBefore(name.text, at);
+  if (*(at = skipSpace(at + name.text.size())) != '>') return stopAt(at);
   if (!isShortEnough(tag, ++at)) return stopFor(false);
   document_.endElement(window_.spanOf(tag, at));
   return at;
@@ -189,10 +189,10 @@ const char* FastLane::takeEndTag(const char* tag) {
 
 const char* FastLane::takeComment(const char* start) {
   const char* const from = start + kComment.size();
-  Batch::Cursor cursor = batch_.reserve(0, mostText(from));
+  Batch::Cursor cursor = batch_.reserve(0, maxTextUnits(from));
   const int32_t textStart = cursor.textEnd();
   const char* const to = copyRawText(from, "--", cursor.text);
-  if (!startsWith(to, "-->")) return *to == '-' ? stuckBefore("-->", to) : stuckInText(to);
+  if (!startsWith(to, "-->")) return *to == '-' ? stopBefore("-->", to) : stopInText(to);
   if (!isShortEnough(start, to + 3)) return stopFor(false);
   // As many units as bytes: it is plain, but for a lone carriage return.
   const bool isPlain =
@@ -207,17 +207,17 @@ const char* FastLane::takeComment(const char* start) {
 const char* FastLane::takeInstruction(const char* start) {
   const char* at = skipLocalName(start + 2);
   const std::string_view target = between(start + 2, at);
-  if (target.empty() || at == end_ || isCutSequence(between(at, end_))) return stuck(at);
+  if (target.empty() || at == end_ || isCutSequence(between(at, end_))) return stopAt(at);
   if (isReservedTarget(target)) return takeXmlDeclaration(start);
-  if (!isSpace(*at) && !startsWith(at, "?>")) return stuckBefore("?>", at);
+  if (!isSpace(*at) && !startsWith(at, "?>")) return stopBefore("?>", at);
 
   Batch::Cursor cursor =
-      batch_.reserve(Batch::kRecordWords + 2 * Batch::kFieldWords, mostText(start));
+      batch_.reserve(Batch::kRecordWords + 2 * Batch::kFieldWords, maxTextUnits(start));
   const int32_t targetStart = cursor.textEnd();
   cursor.text = writeUtf16(target, cursor.text);
   const Text targetText = cursor.textSince(targetStart);
   at = copyRawText(skipSpace(at), "?>", cursor.text);
-  if (!startsWith(at, "?>")) return *at == '?' ? stuckBefore("?>", at) : stuckInText(at);
+  if (!startsWith(at, "?>")) return *at == '?' ? stopBefore("?>", at) : stopInText(at);
   if (!isShortEnough(start, at += 2)) return stopFor(false);
   cursor.record(Event::ProcessingInstruction, 2, 0, window_.spanOf(start, at));
   cursor.field(kText, targetText);
@@ -237,7 +237,7 @@ Name* FastLane::takeName(const char*& at) {
     name = &document_.names.intern(between(start, at));
   }
   const uint8_t wrong = document_.has(Switch::Namespaces) ? Name::kNotQualified : 0;
-  return name->oddities & (Name::kNotAName | wrong) ? stopFor(false) : name;
+  return name->flags & (Name::kNotAName | wrong) ? stopFor(false) : name;
 }
 
 const char* FastLane::copyEntity(const char* reference, char16_t*& target) {
@@ -248,7 +248,7 @@ const char* FastLane::copyEntity(const char* reference, char16_t*& target) {
   const Name* const name = document_.names.table().findPadded(rest.substr(0, length));
   const Declared* const entity = name ? document_.dtd.find(*name) : nullptr;
   if (!entity || entity->plainText.empty() ||
-      replacedBytes_ + entity->plainBytes > kMostReplacedBytes) {
+      replacedBytes_ + entity->plainBytes > kMaxReplacedBytes) {
     return reference;
   }
   replacedBytes_ += entity->plainBytes;
@@ -256,13 +256,13 @@ const char* FastLane::copyEntity(const char* reference, char16_t*& target) {
   return reference + length + 2;
 }
 
-size_t FastLane::mostText(const char* at) const {
-  return end_ - at + Block::kSize + (document_.dtd.isEmpty() ? 0 : kMostReplacedBytes);
+size_t FastLane::maxTextUnits(const char* at) const {
+  return end_ - at + Block::kSize + (document_.dtd.isEmpty() ? 0 : kMaxReplacedBytes);
 }
 
 // Expat's text comes with the places at which such a run is to be cut.
 bool FastLane::mayOverfillRun(const char* at) const {
-  return batch_.runLength() + mostText(at) > Batch::kLongestRun;
+  return batch_.runLength() + maxTextUnits(at) > Batch::kLongestRun;
 }
 
 std::nullptr_t FastLane::stopFor(bool isUnfinished) {
@@ -270,13 +270,13 @@ std::nullptr_t FastLane::stopFor(bool isUnfinished) {
   return nullptr;
 }
 
-std::nullptr_t FastLane::stuck(const char* at) { return stopFor(at >= end_); }
+std::nullptr_t FastLane::stopAt(const char* at) { return stopFor(at >= end_); }
 
-std::nullptr_t FastLane::stuckBefore(std::string_view expected, const char* at) {
+std::nullptr_t FastLane::stopBefore(std::string_view expected, const char* at) {
   return stopFor(isStartOf(expected, between(at, end_)));
 }
 
-std::nullptr_t FastLane::stuckInText(const char* at) {
+std::nullptr_t FastLane::stopInText(const char* at) {
   const std::string_view rest = between(at, end_);
   return stopFor(rest == "\r" || isStartOf("]]>", rest) || isCutSequence(rest) ||
                  isCutReference(rest));

@@ -22,8 +22,8 @@ class FastLane {
     Paused,  // the batch is full, or the root has ended
   };
 
-  // The entity cannot close the `floor` elements that were open when it began.
-  FastLane(Document& document, InputWindow& window, size_t floor);
+  // The entity cannot close the `baseDepth` elements that were open when it began.
+  FastLane(Document& document, InputWindow& window, size_t baseDepth);
 
   Stop take();
 
@@ -36,7 +36,7 @@ class FastLane {
   struct Loop;
   const char* takeCommonContent(const char* at);
 
-  // Each returns the end of what it took, or else stuck().
+  // Each returns the end of what it took, or else stopAt().
   const char* takeToken(const char* at);
   const char* takeText(const char* at);
   const char* takeCdataText(const char* at);
@@ -57,22 +57,22 @@ class FastLane {
   }
 
   // Returns null, and notes whether only the end of the window stopped the scan at `at`.
-  std::nullptr_t stuck(const char* at);
-  std::nullptr_t stuckInText(const char* at);
-  std::nullptr_t stuckBefore(std::string_view expected, const char* at);
+  std::nullptr_t stopAt(const char* at);
+  std::nullptr_t stopInText(const char* at);
+  std::nullptr_t stopBefore(std::string_view expected, const char* at);
   std::nullptr_t stopFor(bool isUnfinished);
 
   bool isShortEnough(const char* from, const char* to) const {
     return static_cast<size_t>(to - from) <= longestToken_;
   }
-  size_t mostText(const char* at) const;
+  size_t maxTextUnits(const char* at) const;
   bool mayOverfillRun(const char* at) const;
 
   Document& document_;
   Batch& batch_;
   InputWindow& window_;
   const char* const end_;
-  const size_t floor_, longestToken_;
+  const size_t baseDepth_, longestToken_;
   Stop stop_ = Stop::Declined;
   size_t replacedBytes_ = 0;
 };

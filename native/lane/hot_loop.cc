@@ -11,11 +11,12 @@ namespace expat_sax {
 namespace {
 
 // So many always fit into the words that a full batch has to spare.
-constexpr size_t kMostAttributes = 256;
-static_assert(Batch::kFieldWords * (kMostAttributes + 1) + 3 * Batch::kRecordWords <=
+constexpr size_t kMaxAttributes = 256;
+static_assert(Batch::kFieldWords * (kMaxAttributes + 1) + 3 * Batch::kRecordWords <=
               BatchMemory::kSpareWords);
 
-// Any other "<" may be more text to the mender. Names outside ASCII are left to the general way.
+// Any other "<" may be more text to the recovery tokenizer. Names outside ASCII are left to the
+// general way.
 EXPAT_SAX_INLINE bool startsMarkup(const char* at) {
   return *at == '<' && (isAsciiNameStart(at[1 + (at[1] == '/')]) || at[1] == '!');
 }
@@ -28,8 +29,8 @@ struct FastLane::Loop {
   NameTable& table;
   const Dtd* const dtd;
   const char* const begin;
-  const uint8_t oddities;
-  const size_t mostAttributes;
+  const uint8_t flags;
+  const size_t maxAttributes;
   Batch::Cursor cursor;
   uint64_t tag;
   // The end of the open elements, and how far it may move.
@@ -79,8 +80,8 @@ struct FastLane::Loop {
     at = skipPlain(at, endsName);
     Name* const name = table.findPadded(between(start, at));
     if (!name) return nullptr;
-    if (const uint8_t odd = name->oddities & oddities) {
-      if (odd != Name::kNeedsBinding || lane.document_.scope.uriOf(*name->prefix).empty()) {
+    if (const uint8_t found = name->flags & flags) {
+      if (found != Name::kNeedsBinding || lane.document_.scope.uriOf(*name->prefix).empty()) {
         return nullptr;
       }
     }
@@ -94,7 +95,7 @@ struct FastLane::Loop {
     Name* const name = takeName(at, '=');
     if (!name || std::exchange(name->attributeIn, tag) == tag) return nullptr;
     // Two prefixes may stand for one URI, which would make this a duplicate as well.
-    if (name->oddities & oddities && std::exchange(name->localName->localNameIn, tag) == tag) {
+    if (name->flags & flags && std::exchange(name->localName->localNameIn, tag) == tag) {
       return nullptr;
     }
     const char quote = at[1];
@@ -125,7 +126,7 @@ struct FastLane::Loop {
     while (*at != '>' && isSpace(*at)) {
       if (*++at <= ' ') at = skipSpaceInBlocks(at);
       if (*at == '>' || *at == '/') break;
-      if (++attributes > mostAttributes || !(at = takeAttribute(at))) return nullptr;
+      if (++attributes > maxAttributes || !(at = takeAttribute(at))) return nullptr;
     }
 
     const bool isEmpty = *at == '/';
@@ -143,7 +144,7 @@ struct FastLane::Loop {
   EXPAT_SAX_INLINE const char* takeEndTag(const char* start) {
     if (top <= lowest || top[-1].bindings > 0) return nullptr;
     const Name& name = *top[-1].name;
-    if (name.oddities & oddities & ~Name::kNeedsBinding || !name.isAt(start + 2)) return nullptr;
+    if (name.flags & flags & ~Name::kNeedsBinding || !name.isAt(start + 2)) return nullptr;
     const char* const end = start + 2 + name.text.size();
     if (*end != '>') return nullptr;
     --top;
@@ -154,22 +155,22 @@ struct FastLane::Loop {
 
 const char* FastLane::takeCommonContent(const char* at) {
   // With these out of the way, nothing in the loop has to watch the size of a token or a run.
-  if (mostText(at) > longestToken_ || mayOverfillRun(at)) return at;
+  if (maxTextUnits(at) > longestToken_ || mayOverfillRun(at)) return at;
 
   const Settings& settings = document_.settings;
   GrowingArray<OpenElement>& elements = document_.scope.elements;
   elements.reserve(8);
   const size_t deepest = std::min(elements.capacity(), settings.count(Limit::Depth));
-  const size_t shallowest = std::max<size_t>(floor_, settings.has(Switch::Fragment) ? 0 : 1);
+  const size_t shallowest = std::max<size_t>(baseDepth_, settings.has(Switch::Fragment) ? 0 : 1);
   Loop loop = {*this,
                document_.names,
                document_.names.table(),
                document_.dtd.isEmpty() ? nullptr : &document_.dtd,
                window_.begin(),
                static_cast<uint8_t>(settings.has(Switch::Namespaces) ? 0xFF : Name::kNotAName),
-               std::min(kMostAttributes, settings.count(Limit::Attributes)),
-               batch_.reserve(0, mostText(at)),
-               document_.commons.tag,
+               std::min(kMaxAttributes, settings.count(Limit::Attributes)),
+               batch_.reserve(0, maxTextUnits(at)),
+               document_.thread.tag,
                elements.end(),
                elements.data() + shallowest,
                elements.data() + deepest};
@@ -190,7 +191,7 @@ const char* FastLane::takeCommonContent(const char* at) {
   }
   batch_.commit(loop.cursor);
   elements.setEnd(loop.top);
-  document_.commons.tag = loop.tag;
+  document_.thread.tag = loop.tag;
   return at;
 }
 

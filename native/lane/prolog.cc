@@ -8,7 +8,7 @@ namespace expat_sax {
 namespace {
 
 // Expat leaves such a public id as it is.
-bool isTidyPublicId(std::string_view id) {
+bool isNormalizedPublicId(std::string_view id) {
   constexpr std::string_view kPunctuation = " -'()+,./:=?;!*#@$%";
   for (const char byte : id) {
     if (!isAsciiNameStart(byte) && !isDigit(byte) && kPunctuation.find(byte) == id.npos)
@@ -50,11 +50,11 @@ const char* FastLane::takeDoctype(const char* start) {
   std::string_view publicId, systemId;
   if (const bool isPublic = startsWith(at, "PUBLIC"); isPublic || startsWith(at, "SYSTEM")) {
     at += std::string_view("PUBLIC").size();
-    if (isPublic && !isTidyPublicId(publicId = takeLiteral(at))) return stopFor(false);
+    if (isPublic && !isNormalizedPublicId(publicId = takeLiteral(at))) return stopFor(false);
     if (!(systemId = takeLiteral(at)).data()) return stopFor(false);
     at = skipSpace(at);
   }
-  const bool asksForSubset = document_.has(Switch::OwnDtd) ||
+  const bool asksForSubset = document_.has(Switch::SuppliedDtd) ||
                              (systemId.data() && document_.has(Switch::ParameterEntities));
   if (*at != '>' || asksForSubset || !isShortEnough(start, at + 1)) return stopFor(false);
 

@@ -103,8 +103,8 @@ inline const char* copyCarriageReturn(const char* at, char16_t replacement, char
 
 // Copies whatever `special` does not flag. `copySpecial` handles the rest, or stays where it is.
 template <typename Special, typename CopySpecial>
-EXPAT_SAX_INLINE const char* copyUntilStuck(const char* at, char16_t*& target, Special special,
-                                            CopySpecial copySpecial) {
+EXPAT_SAX_INLINE const char* copyUntilBlocked(const char* at, char16_t*& target, Special special,
+                                              CopySpecial copySpecial) {
   for (;;) {
     const Block bytes(at);
     const unsigned plain = special(bytes).first();
@@ -120,7 +120,7 @@ EXPAT_SAX_INLINE const char* copyUntilStuck(const char* at, char16_t*& target, S
 
 template <typename CopyEntity>
 EXPAT_SAX_INLINE const char* copyText(const char* from, char16_t*& target, CopyEntity copyEntity) {
-  return copyUntilStuck(from, target, specialInText, [&](const char* at) {
+  return copyUntilBlocked(from, target, specialInText, [&](const char* at) {
     if (*at == '<') return at;
     if (*at == '&') return copyReference(at, target, copyEntity);
     if (*at == '\r') return copyCarriageReturn(at, '\n', target);
@@ -136,7 +136,7 @@ template <typename CopyEntity>
 EXPAT_SAX_INLINE const char* copyAttributeValue(const char* from, char quote, char16_t*& target,
                                                 CopyEntity copyEntity) {
   const auto special = [quote](Block bytes) { return specialInValue(bytes, quote); };
-  return copyUntilStuck(from, target, special, [&](const char* at) {
+  return copyUntilBlocked(from, target, special, [&](const char* at) {
     if (*at == quote) return at;
     if (*at == '&') return copyReference(at, target, copyEntity);
     if (*at == '\r') return copyCarriageReturn(at, ' ', target);
@@ -151,7 +151,7 @@ inline const char* copyRawText(const char* from, std::string_view terminator, ch
   const auto special = [&](Block bytes) {
     return needsDecoding(bytes) | bytes.equals(terminator[0]);
   };
-  return copyUntilStuck(from, target, special, [&](const char* at) {
+  return copyUntilBlocked(from, target, special, [&](const char* at) {
     if (*at == '\r') return copyCarriageReturn(at, '\n', target);
     if (*at != terminator[0]) return copyNonAscii(at, target);
     // The rest of the terminator may be still to come.

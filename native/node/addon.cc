@@ -1,4 +1,4 @@
-// The Node-API face of the Boundary. A wrong argument only has to be safe. There is no global
+// The Node-API face of the Binding. A wrong argument only has to be safe. There is no global
 // state.
 #include <napi.h>
 
@@ -7,7 +7,7 @@
 #include <string>
 
 #include "node/parsers.h"
-#include "parser/boundary.h"
+#include "parser/binding.h"
 #include "scanner/scanner.h"
 
 namespace expat_sax {
@@ -22,11 +22,11 @@ SipKey randomKey() {
 // One for each thread that loads the addon.
 struct Environment {
   explicit Environment(Napi::ArrayBuffer buffer)
-      : shared(Napi::Persistent(buffer)), boundary(randomKey(), buffer.Data()) {}
+      : shared(Napi::Persistent(buffer)), binding(randomKey(), buffer.Data()) {}
 
   // Only lib/engine sees it, and never detaches it, so its address holds.
   Napi::Reference<Napi::ArrayBuffer> shared;
-  Boundary boundary;
+  Binding binding;
   Parsers parsers;
   GrowingArray<char> scratch;
 };
@@ -44,7 +44,7 @@ class Call {
 
   const Napi::Env env;
 
-  Boundary& boundary() const { return own_->boundary; }
+  Binding& binding() const { return own_->binding; }
   Parsers& parsers() const { return own_->parsers; }
   Napi::Value operator[](size_t index) const { return {env, arguments_[index]}; }
 
@@ -72,10 +72,10 @@ class Call {
     return {bytes, length};
   }
 
-  std::u16string_view utf16(size_t index, size_t most) const {
-    auto* const units = reinterpret_cast<char16_t*>(own_->scratch.reserve(2 * (most + 1)));
+  std::u16string_view utf16(size_t index, size_t maxUnits) const {
+    auto* const units = reinterpret_cast<char16_t*>(own_->scratch.reserve(2 * (maxUnits + 1)));
     size_t length = 0;
-    check(napi_get_value_string_utf16(env, arguments_[index], units, most + 1, &length));
+    check(napi_get_value_string_utf16(env, arguments_[index], units, maxUnits + 1, &length));
     return {units, length};
   }
 
@@ -100,14 +100,14 @@ class Call {
 
 napi_value sourceOf(const Call& call, const Parser& parser) {
   napi_value source = nullptr;
-  if (call.boundary().slot(kWordCount) == 0) return source;
+  if (call.binding().slot(kWordCount) == 0) return source;
   const std::string_view bytes = parser.source();
   call.check(napi_create_string_latin1(call.env, bytes.data(), bytes.size(), &source));
   return source;
 }
 
 napi_value create(const Call& call) {
-  const uint32_t id = call.parsers().create(call[0].As<Napi::Object>(), call.boundary().commons());
+  const uint32_t id = call.parsers().create(call[0].As<Napi::Object>(), call.binding().thread());
   return Napi::Number::New(call.env, id);
 }
 
@@ -126,29 +126,29 @@ napi_value destroy(const Call& call) {
 napi_value feed(const Call& call) {
   Parser& parser = call.parser();
   const std::string_view input = call.utf8(1);
-  call.boundary().feed(parser, input, call.integer(2));
+  call.binding().feed(parser, input, call.integer(2));
   const int32_t length = call.integer(3);
   const bool isSource = length == parser.window().size() && input.size() == size_t(length);
   return isSource ? call[1] : sourceOf(call, parser);
 }
 
 napi_value resume(const Call& call) {
-  call.boundary().resume(call.parser());
+  call.binding().resume(call.parser());
   return sourceOf(call, call.parser());
 }
 
 napi_value scan(const Call& call) {
-  call.boundary().scan(call.parser(), call.utf16(1, Scanner::kLongestSlice));
+  call.binding().scan(call.parser(), call.utf16(1, Scanner::kLongestSlice));
   return nullptr;
 }
 
 napi_value text(const Call& call) {
-  const std::u16string_view units = call.boundary().text();
+  const std::u16string_view units = call.binding().text();
   return Napi::String::New(call.env, units.empty() ? u"" : units.data(), units.size());
 }
 
 napi_value spilledWords(const Call& call) {
-  const GrowingArray<int32_t>& words = call.boundary().commons().batch.words;
+  const GrowingArray<int32_t>& words = call.binding().thread().batch.words;
   auto copy = Napi::Int32Array::New(call.env, words.size());
   std::copy(words.data(), words.end(), copy.Data());
   return copy;
@@ -166,12 +166,12 @@ napi_value enterEntity(const Call& call) {
 }
 
 napi_value setEntities(const Call& call) {
-  call.boundary().setEntities(call.parser(), static_cast<Entities>(call.integer(1)), call.utf8(2));
+  call.binding().setEntities(call.parser(), static_cast<Entities>(call.integer(1)), call.utf8(2));
   return nullptr;
 }
 
 napi_value locate(const Call& call) {
-  call.boundary().locate(call.parser(), call.integer(1));
+  call.binding().locate(call.parser(), call.integer(1));
   return nullptr;
 }
 
@@ -181,7 +181,7 @@ napi_value countLines(const Call& call) {
   auto* const lines = call.array<int32_t>(3, napi_int32_array, lineRoom);
   const size_t count =
       std::min({size_t(call.integer(2)), wordRoom, lineRoom * Batch::kRecordWords});
-  call.boundary().countLines(call.parser(), words, count, lines);
+  call.binding().countLines(call.parser(), words, count, lines);
   return nullptr;
 }
 
@@ -190,8 +190,8 @@ napi_value bytes(const Call& call) {
   return Napi::Buffer<char>::Copy(call.env, part.data(), part.size());
 }
 
-napi_value rest(const Call& call) {
-  call.parser().rest();
+napi_value trim(const Call& call) {
+  call.parser().trim();
   return nullptr;
 }
 
@@ -221,7 +221,7 @@ void define(Napi::Object exports, const char* name, Environment* environment) {
 }
 
 Napi::Object initialize(Napi::Env env, Napi::Object exports) {
-  const auto shared = Napi::ArrayBuffer::New(env, Boundary::kSharedBytes);
+  const auto shared = Napi::ArrayBuffer::New(env, Binding::kSharedBytes);
   auto* const environment = new Environment(shared);
   env.SetInstanceData(environment);
   exports["slots"] = Napi::Float64Array::New(env, kSlotCount, shared, 0);
@@ -242,7 +242,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   define<locate>(exports, "locate", environment);
   define<countLines>(exports, "countLines", environment);
   define<bytes>(exports, "bytes", environment);
-  define<rest>(exports, "rest", environment);
+  define<trim>(exports, "trim", environment);
   define<end>(exports, "end", environment);
   return exports;
 }

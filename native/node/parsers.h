@@ -17,14 +17,14 @@ class Parsers {
     return id < entries_.size() ? entries_[id].parser.get() : nullptr;
   }
 
-  uint32_t create(Napi::Object owner, Commons& commons) {
+  uint32_t create(Napi::Object owner, ThreadState& thread) {
     if (++created_ >= nextSweep_) sweep(owner.Env());
     if (free_.empty()) {
       free_.push_back(static_cast<uint32_t>(entries_.size()));
       entries_.emplace_back();
     }
     const uint32_t id = free_.back();
-    entries_[id] = {std::make_unique<Parser>(commons), Napi::Weak(owner)};
+    entries_[id] = {std::make_unique<Parser>(thread), Napi::Weak(owner)};
     free_.pop_back();
     Napi::MemoryManagement::AdjustExternalMemory(owner.Env(), kTypicalBytes);
     return id;

@@ -15,25 +15,25 @@ constexpr size_t kShortToken = 1024;
 
 }  // namespace
 
-Entity::Entity(Document& document, Offer offer, int32_t id, bool repeats)
-    : isRepeat(repeats), isOwnDtd(offer.isOwnDtd), document_(document) {
-  judge.emplace(document, window, std::move(offer), id);
+Entity::Entity(Document& document, PendingEntity pending, int32_t id, bool repeats)
+    : wasReadBefore(repeats), isSuppliedDtd(pending.isSuppliedDtd), document_(document) {
+  driver.emplace(document, window, std::move(pending), id);
 }
 
 void Entity::reset() {
-  replaceJudge();
+  replaceDriver();
   window.reset();
   keepFrom = 0;
   unfinished_ = 0;
 }
 
-void Entity::replaceJudge() {
-  if (judge->isInUse()) judge.emplace(document_, window, Offer(), 0);
+void Entity::replaceDriver() {
+  if (driver->isInUse()) driver.emplace(document_, window, PendingEntity(), 0);
 }
 
 void Entity::slide() {
   window.slide(keepFrom);
-  judge->slide(keepFrom);
+  driver->slide(keepFrom);
   document_.batch.slide(std::exchange(keepFrom, 0));
 }
 
@@ -43,7 +43,7 @@ void Entity::slide() {
 bool Entity::shouldDefer() {
   const std::string_view token = window.pending();
   if (unfinished_ <= kShortToken || token.size() >= 2 * unfinished_) return false;
-  return judge->kind() == EntityKind::Parameter || !window.tokenEnd.isIn(token);
+  return driver->kind() == EntityKind::Parameter || !window.tokenEnd.isIn(token);
 }
 
 void Entity::noteUnfinished() {

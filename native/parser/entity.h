@@ -7,7 +7,7 @@
 
 #include "batch/input_window.h"
 #include "document/document.h"
-#include "expat/judge.h"
+#include "expat/driver.h"
 
 namespace expat_sax {
 
@@ -20,19 +20,19 @@ enum class Feed {
 
 class Entity {
  public:
-  // `isRepeat`: it has been read before, so it multiplies the input.
-  Entity(Document& document, Offer offer, int32_t id, bool isRepeat);
+  // `wasReadBefore`: it has been read before, so it multiplies the input.
+  Entity(Document& document, PendingEntity pending, int32_t id, bool wasReadBefore);
 
   InputWindow window;
-  std::optional<Judge> judge;  // never empty
-  const bool isRepeat, isOwnDtd;
+  std::optional<ExpatDriver> driver;  // never empty
+  const bool wasReadBefore, isSuppliedDtd;
   Feed mode = Feed::More;
   // Where the window may slide to once the batch has been delivered.
   int32_t keepFrom = 0;
 
   // For the document's entity.
   void reset();
-  void replaceJudge();
+  void replaceDriver();
 
   void slide();
 

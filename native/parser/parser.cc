@@ -11,7 +11,7 @@ namespace expat_sax {
 namespace {
 
 // A window of this size is not worth a call to free it.
-constexpr size_t kLightWindow = 8 << 10;
+constexpr size_t kSmallWindow = 8 << 10;
 // An idle parser keeps one that a whole slice fits into.
 constexpr size_t kKeptWindow = 128 << 10;
 // Below this, the guard on expat's allocations is meant for documents that the lane would take.
@@ -26,7 +26,8 @@ bool mayStartDeclaration(std::string_view bytes) { return isStartOf("<?xml ", by
 
 }  // namespace
 
-Parser::Parser(Commons& commons) : document_(commons), main_(document_, Offer(), 0, false) {}
+Parser::Parser(ThreadState& thread)
+    : document_(thread), main_(document_, PendingEntity(), 0, false) {}
 
 void Parser::begin() {
   end();
@@ -34,7 +35,7 @@ void Parser::begin() {
   status_ = Status::NeedsInput;
   bytesFed_ = 0;
   isBegun_ = true;
-  isOverSize_ = isFinished_ = hasReadOwnDtd_ = false;
+  isOverSize_ = isFinished_ = hasReadSuppliedDtd_ = false;
   // Without our patches expat could not account for the lane. It is then the tests' reference.
   usesLane_ =
       kIsTuned && document_.settings.count(Limit::AllocationThreshold) >= kLowAllocationThreshold;
@@ -48,27 +49,28 @@ void Parser::end() {
   for (; !externals_.empty(); externals_.pop_back()) {
   }  // each depends on the one before it
   current_ = &main_;
-  mender_.reset();
+  recovery_.reset();
   document_.endInput();
   main_.reset();
   if (main_.window.capacity() > kKeptWindow) main_.window.shrink();
 }
 
-void Parser::rest() {
+void Parser::trim() {
   if (status_ != Status::NeedsInput) return;
   current_->slide();
   current_->window.shrink();
 }
 
-bool Parser::isHeavy() const {
+bool Parser::holdsMuchMemory() const {
   const size_t capacity = current_->window.capacity();
-  if (status_ == Status::NeedsInput) return capacity > kLightWindow;
-  return capacity > kKeptWindow || main_.judge->isInUse() || document_.names.hasOwn() || mender_;
+  if (status_ == Status::NeedsInput) return capacity > kSmallWindow;
+  return capacity > kKeptWindow || main_.driver->isInUse() || document_.names.hasPrivateTable() ||
+         recovery_;
 }
 
 std::string_view Parser::source() const {
   const InputWindow& window = current_->window;
-  return window.source({0, std::max({window.consumed(), current_->judge->lastEventEnd(),
+  return window.source({0, std::max({window.consumed(), current_->driver->lastEventEnd(),
                                      document_.batch.quoted()})});
 }
 
@@ -101,11 +103,12 @@ Status Parser::feed(std::string_view utf8, Feed mode) {
 void Parser::countInput(size_t bytes) {
   Amplification& amplification = document_.amplification;
   if (!amplification.isRereading()) bytesFed_ += bytes;
-  // The modules of the own DTD are read again with it, unless the document can have asked for them.
+  // The modules of the supplied DTD are read again with it, unless the document can have asked for
+  // them.
   const bool isReread = amplification.isRereading() && !document_.prolog.declaresParameterEntities;
-  if (!current_->isRepeat || isReread) {
+  if (!current_->wasReadBefore || isReread) {
     amplification.addInput(bytes);
-  } else if (current_->judge->kind() == EntityKind::General) {
+  } else if (current_->driver->kind() == EntityKind::General) {
     amplification.addExpansion(bytes);  // Expat counts the bytes of a parameter entity itself.
   }
 }
@@ -113,33 +116,33 @@ void Parser::countInput(size_t bytes) {
 Status Parser::resume() {
   if (status_ == Status::Finished && !externals_.empty()) {
     leaveEntity();
-  } else if (status_ != Status::Suspended || current_->judge->hasOffer()) {
+  } else if (status_ != Status::Suspended || current_->driver->hasPendingEntity()) {
     return Status::Misused;
   }
   return makeBatch([&] {
     document_.batch.open(window().begin());
-    if (current_->judge->isSuspended()) current_->judge->resume();
+    if (current_->driver->isSuspended()) current_->driver->resume();
     return run();
   });
 }
 
-bool Parser::enterEntity(int32_t id, bool isRepeat) {
-  if (status_ != Status::Suspended || !current_->judge->hasOffer()) return false;
-  externals_.push_back(
-      std::make_unique<Entity>(document_, current_->judge->takeOffer(), id, isRepeat));
+bool Parser::enterEntity(int32_t id, bool wasReadBefore) {
+  if (status_ != Status::Suspended || !current_->driver->hasPendingEntity()) return false;
+  externals_.push_back(std::make_unique<Entity>(document_, current_->driver->takePendingEntity(),
+                                                id, wasReadBefore));
   current_ = externals_.back().get();
   status_ = Status::NeedsInput;
-  if (current_->isOwnDtd && std::exchange(hasReadOwnDtd_, true)) {
-    main_.judge->account();
+  if (current_->isSuppliedDtd && std::exchange(hasReadSuppliedDtd_, true)) {
+    main_.driver->syncTotals();
     document_.amplification.beginRereading(!document_.dtd.isEmpty());
   }
   return true;
 }
 
 void Parser::leaveEntity() {
-  if (current_->isOwnDtd && document_.amplification.isRereading()) {
+  if (current_->isSuppliedDtd && document_.amplification.isRereading()) {
     document_.amplification.endRereading();
-    main_.judge->account();
+    main_.driver->syncTotals();
   }
   externals_.pop_back();
   current_ = externals_.empty() ? &main_ : externals_.back().get();
@@ -158,7 +161,8 @@ Status Parser::makeBatch(Start start) {
   }
   entity.keepFrom = document_.batch.close(entity.window.consumed());
   if (document_.has(Switch::Recover)) {
-    entity.keepFrom = std::min(entity.keepFrom, Mender::keepFrom(document_, entity.window));
+    entity.keepFrom =
+        std::min(entity.keepFrom, RecoveryTokenizer::keepFrom(document_, entity.window));
   }
   return status_;
 }
@@ -167,8 +171,8 @@ Status Parser::run() {
   current_->window.tokenEnd.reset();
   for (;;) {
     if (document_.failure) return reportFailure();
-    if (current_->judge->isSuspended() || document_.batch.isFull()) return Status::Suspended;
-    if (isFinished_ || current_->judge->isFinished()) break;
+    if (current_->driver->isSuspended() || document_.batch.isFull()) return Status::Suspended;
+    if (isFinished_ || current_->driver->isFinished()) break;
     if (!step()) return awaitInput();
   }
   document_.batch.endRun();
@@ -178,45 +182,46 @@ Status Parser::run() {
 // Returns false if it takes more input to go on.
 bool Parser::step() {
   Entity& entity = *current_;
-  if (entity.judge->isRetired()) entity.replaceJudge();
-  Judge& judge = *entity.judge;
+  if (entity.driver->isRetired()) entity.replaceDriver();
+  ExpatDriver& driver = *entity.driver;
   const bool isFinal = entity.mode == Feed::Final;
-  if (judge.kind() == EntityKind::Parameter) return judge.readOn(isFinal, true);
-  if (judge.hasTurn()) return judge.readOn(isFinal, !usesLane_);
+  if (driver.kind() == EntityKind::Parameter) return driver.readPiece(isFinal, true);
+  if (driver.hasTurn()) return driver.readPiece(isFinal, !usesLane_);
 
   if (document_.phase == Phase::Prolog && document_.has(Switch::Fragment)) return openFragment();
   if (document_.phase == Phase::Epilog && document_.has(Switch::MultipleDocuments) &&
       !document_.isInCdata) {
     return passEpilog();
   }
-  if (document_.phase == Phase::Prolog && document_.has(Switch::OwnDtd) &&
+  if (document_.phase == Phase::Prolog && document_.has(Switch::SuppliedDtd) &&
       !document_.prolog.hasDoctype) {
     return seekDoctype();
   }
   using Stop = FastLane::Stop;
   const Stop stop =
-      usesLane_ ? FastLane(document_, entity.window, judge.floor()).take() : Stop::Declined;
+      usesLane_ ? FastLane(document_, entity.window, driver.baseDepth()).take() : Stop::Declined;
   if (stop == Stop::Paused) return true;
   // An error in the unfinished token comes before a limit, or input that cannot be decoded.
   const size_t pending = entity.window.pending().size();
   const bool needsVerdict = (entity.mode == Feed::Flush && pending > 0) || isFinal ||
                             pending > document_.settings.count(Limit::TokenBytes);
-  return (stop == Stop::Declined || needsVerdict) && judgeOrMend();
+  return (stop == Stop::Declined || needsVerdict) && readDeclinedToken();
 }
 
-bool Parser::judgeOrMend() {
+bool Parser::readDeclinedToken() {
   Entity& entity = *current_;
   const bool isFinal = entity.mode == Feed::Final;
   if (entity.window.pending().empty() && (!isFinal || isComplete())) return isFinished_ = isFinal;
-  if (!document_.has(Switch::Recover)) return entity.judge->readOn(isFinal, !usesLane_);
-  if (!mender_) mender_ = std::make_unique<MenderMemory>();
-  return Mender(document_, entity.window, *entity.judge, *mender_, isFinal).step();
+  if (!document_.has(Switch::Recover)) return entity.driver->readPiece(isFinal, !usesLane_);
+  if (!recovery_) recovery_ = std::make_unique<RecoveryState>();
+  return RecoveryTokenizer(document_, entity.window, *entity.driver, *recovery_, isFinal).step();
 }
 
 bool Parser::isComplete() const {
   const bool needsRoot = current_ == &main_ && !document_.has(Switch::Fragment);
-  return !document_.isInCdata && (needsRoot ? document_.phase == Phase::Epilog
-                                            : document_.scope.depth() == current_->judge->floor());
+  return !document_.isInCdata &&
+         (needsRoot ? document_.phase == Phase::Epilog
+                    : document_.scope.depth() == current_->driver->baseDepth());
 }
 
 // A fragment is content from the start, or from the end of its XML declaration.
@@ -232,9 +237,9 @@ bool Parser::openFragment() {
     if (close != bytes.npos) {
       if (usesLane_ && FastLane(document_, window, 0).takeMisc() == FastLane::Stop::Paused)
         return true;
-      if (document_.has(Switch::Recover)) return judgeOrMend();
+      if (document_.has(Switch::Recover)) return readDeclinedToken();
       const int32_t last = window.consumed() + static_cast<int32_t>(close) - 1;
-      main_.judge->readDeclaration(bytes.substr(0, close + 2), last + 3);
+      main_.driver->readDeclaration(bytes.substr(0, close + 2), last + 3);
       // Expat would take the "?>" for more of this character, and wait for the rest.
       if (!isAscii(bytes[close - 1])) document_.fail(XML_ERROR_INVALID_TOKEN, last);
       return true;
@@ -244,7 +249,7 @@ bool Parser::openFragment() {
   return true;
 }
 
-// The own DTD must have been read before the root, with or without a DOCTYPE.
+// The supplied DTD must have been read before the root, with or without a DOCTYPE.
 bool Parser::seekDoctype() {
   InputWindow& window = main_.window;
   const char* const at = window.next();
@@ -253,13 +258,14 @@ bool Parser::seekDoctype() {
   const bool isMisc = *at == '<' ? at[1] == '?' || (at[1] == '!' && !startsWith(at, "<![CDATA["))
                                  : isSpace(*at) || window.pending().empty();
   if (!isMisc) {
-    // Expat asks for it at the root by itself, but the mender would never give it the root.
-    if (!document_.has(Switch::Recover)) return judgeOrMend();
-    main_.judge->implyDoctype();
+    // Expat asks for it at the root by itself, but the recovery tokenizer would never give it the
+    // root.
+    if (!document_.has(Switch::Recover)) return readDeclinedToken();
+    main_.driver->implyDoctype();
     return true;
   }
   return (usesLane_ && FastLane(document_, window, 0).takeMisc() == FastLane::Stop::Paused) ||
-         judgeOrMend();
+         readDeclinedToken();
 }
 
 // A document lasts until the next one begins, because comments and instructions may follow its
@@ -273,7 +279,7 @@ bool Parser::passEpilog() {
       (*at == '<' && nameStartAt(at + 1))) {
     if (hasMark) window.consumeTo(at + kByteOrderMark.size());
     document_.batch.add(Event::NextDocument, 0, window.spanOf(at, at));
-    main_.replaceJudge();
+    main_.replaceDriver();
     document_.beginDocument();
     window.markStart();
     return true;
@@ -282,7 +288,7 @@ bool Parser::passEpilog() {
   if (!isFinal && (mayStartDeclaration(bytes) || isStartOf(kByteOrderMark, bytes))) return false;
   const FastLane::Stop stop = FastLane(document_, window, 0).takeMisc();
   if (stop == FastLane::Stop::Paused) return true;
-  return (stop == FastLane::Stop::Declined || isFinal) && judgeOrMend();
+  return (stop == FastLane::Stop::Declined || isFinal) && readDeclinedToken();
 }
 
 Status Parser::awaitInput() {
@@ -305,7 +311,7 @@ Status Parser::reportFailure() {
   const std::string_view element =
       scope.depth() > 0 ? scope.elements.back().name->text : std::string_view();
   document_.batch.add(Event::Error, code, {offset, offset},
-                      {nullable(message), element, current_->judge->undeclaredEntity()});
+                      {nullable(message), element, current_->driver->undeclaredEntity()});
   return Status::Failed;
 }
 

@@ -1,6 +1,6 @@
 // Reads one input after another, and leaves its events in a batch. It offers each token to the fast
-// lane; what that declines goes to expat, or with `recover` to the mender. It knows nothing of
-// JavaScript, and never calls out: whenever it needs something, it returns.
+// lane; what that declines goes to expat, or with `recover` to the recovery tokenizer. It knows
+// nothing of JavaScript, and never calls out: whenever it needs something, it returns.
 #pragma once
 
 #include <cstdint>
@@ -10,7 +10,7 @@
 
 #include "document/document.h"
 #include "parser/entity.h"
-#include "recovery/mender.h"
+#include "recovery/tokenizer.h"
 
 namespace expat_sax {
 
@@ -25,7 +25,7 @@ enum class Status {
 
 class Parser {
  public:
-  explicit Parser(Commons& commons);
+  explicit Parser(ThreadState& thread);
   ~Parser() { end(); }
 
   // Drops the last input, if end() has not.
@@ -34,13 +34,13 @@ class Parser {
   Status resume();
 
   // Until it is Finished, feed() takes the external entity. What that declares reports `id`.
-  bool enterEntity(int32_t id, bool isRepeat);
+  bool enterEntity(int32_t id, bool wasReadBefore);
 
   // Gives up the memory that only the last batch needed, which must have been delivered.
-  void rest();
+  void trim();
   void end();
-  // Whether rest(), or at the end of the input end(), would free much.
-  bool isHeavy() const;
+  // Whether trim(), or at the end of the input end(), would free much.
+  bool holdsMuchMemory() const;
 
   Document& document() { return document_; }
   InputWindow& window() { return current_->window; }
@@ -59,7 +59,7 @@ class Parser {
   bool openFragment();
   bool seekDoctype();
   bool passEpilog();
-  bool judgeOrMend();
+  bool readDeclinedToken();
   bool isComplete() const;
   Status awaitInput();
   Status reportFailure();
@@ -68,12 +68,12 @@ class Parser {
   Entity main_;
   std::vector<std::unique_ptr<Entity>> externals_;
   Entity* current_ = &main_;
-  std::unique_ptr<MenderMemory> mender_;
+  std::unique_ptr<RecoveryState> recovery_;
 
   Status status_ = Status::Failed;
   uint64_t bytesFed_ = 0;
   bool isBegun_ = false, usesLane_ = false, isOverSize_ = false, isFinished_ = false;
-  bool hasReadOwnDtd_ = false;
+  bool hasReadSuppliedDtd_ = false;
 };
 
 }  // namespace expat_sax

@@ -1,7 +1,7 @@
 // The DOCTYPE, a declaration at a time.
 #include <algorithm>
 
-#include "recovery/mender.h"
+#include "recovery/tokenizer.h"
 #include "util/name_characters.h"
 
 namespace expat_sax {
@@ -22,7 +22,7 @@ bool startsKeyword(std::string_view bytes) {
 }  // namespace
 
 // Returns the first of `stops` outside quotes, or else as find() does.
-const char* Mender::scanDeclaration(const char* start, std::string_view stops) const {
+const char* RecoveryTokenizer::scanDeclaration(const char* start, std::string_view stops) const {
   for (const char* at = start + 1; at < end_; ++at) {
     if (stops.find(*at) != stops.npos) return at;
     if ((*at == '"' || *at == '\'') && (at = std::find(at + 1, end_, *at)) == end_) break;
@@ -32,7 +32,7 @@ const char* Mender::scanDeclaration(const char* start, std::string_view stops) c
   return nullptr;
 }
 
-bool Mender::takeDoctype(const char* start) {
+bool RecoveryTokenizer::takeDoctype(const char* start) {
   const std::string_view rest = between(start, end_);
   const bool isInPlace = document_.phase == Phase::Prolog && !document_.prolog.hasDoctype &&
                          !document_.prolog.hasExpandedEntity;
@@ -45,28 +45,29 @@ bool Mender::takeDoctype(const char* start) {
   const std::string_view header = between(start, stop + 1);
   if (!isShortEnough(start, stop + 1)) return true;
   if (*stop == '<' || !probeAccepts(document_, "", header)) {
-    noteAsExpat(Repair::BadDoctype, " ", header);
+    addFaultAsExpatWould(Repair::BadDoctype, " ", header);
   } else if (hasOpenQuote) {
-    note(Repair::BadDoctype, XML_ERROR_UNCLOSED_TOKEN, start + header.find_last_of("\"'"), header);
+    addFault(Repair::BadDoctype, XML_ERROR_UNCLOSED_TOKEN, start + header.find_last_of("\"'"),
+             header);
   } else {
-    judge_.readDeclaration(header, window_.offsetOf(stop + 1));
+    driver_.readDeclaration(header, window_.offsetOf(stop + 1));
     return true;
   }
   reportFaults();
   const char* const name = skipSpace(start + kKeyword.size());
-  judge_.readMuted("<!DOCTYPE a [");
+  driver_.readMuted("<!DOCTYPE a [");
   document_.startDoctype(window_.spanOf(start, stop), between(name, skipName(name)), {}, {});
   window_.consumeTo(stop + (*stop == '['));
   return *stop == '[' || closeDoctype(stop + (*stop == '>'));
 }
 
-bool Mender::closeDoctype(const char* end) {
+bool RecoveryTokenizer::closeDoctype(const char* end) {
   memory_.isSkippingDeclaration = false;
-  judge_.readDeclaration("]>", window_.offsetOf(end));
+  driver_.readDeclaration("]>", window_.offsetOf(end));
   return true;
 }
 
-bool Mender::takeFromSubset(const char* start) {
+bool RecoveryTokenizer::takeFromSubset(const char* start) {
   bool& isSkipping = memory_.isSkippingDeclaration;
   if (*start == '<') {
     if (awaits("<!--", start) || awaitsCharacter(start + 1)) return false;
@@ -75,7 +76,7 @@ bool Mender::takeFromSubset(const char* start) {
     if (start[1] == '?') return takeInstruction(start);
     if (start[1] == '!') return takeDeclaration(start);
     if (nameStartAt(start + 1)) {
-      note(Repair::UnclosedDoctype, XML_ERROR_SYNTAX, start);
+      addFault(Repair::UnclosedDoctype, XML_ERROR_SYNTAX, start);
       reportFaults();
       return closeDoctype(start);
     }
@@ -89,7 +90,7 @@ bool Mender::takeFromSubset(const char* start) {
     if (awaitsCharacter(nameEnd)) return false;
     if (nameEnd > start + 1 && *nameEnd == ';') {
       document_.prolog.hasParameterReferences = true;
-      judge_.readDeclaration(between(start, nameEnd + 1), window_.offsetOf(nameEnd + 1));
+      driver_.readDeclaration(between(start, nameEnd + 1), window_.offsetOf(nameEnd + 1));
       return true;
     }
   }
@@ -98,7 +99,7 @@ bool Mender::takeFromSubset(const char* start) {
     const char* const wordEnd = endOfWord(start);
     if (!wordEnd) return false;
     isSkipping = true;
-    noteAsExpat(Repair::SkippedDeclaration, kSubsetStart, between(start, wordEnd));
+    addFaultAsExpatWould(Repair::SkippedDeclaration, kSubsetStart, between(start, wordEnd));
     reportFaults();
   }
   const auto isStop = [](char byte) { return byte == '<' || byte == ']'; };
@@ -111,17 +112,17 @@ bool Mender::takeFromSubset(const char* start) {
   return next > start;
 }
 
-bool Mender::takeDeclaration(const char* start) {
+bool RecoveryTokenizer::takeDeclaration(const char* start) {
   const char* const stop = scanDeclaration(start, "<>");
   if (!stop) return false;
   const char* const end = std::min(stop + 1, end_);
   const std::string_view token = between(start, end);
   if (!isShortEnough(start, end)) return true;
   if (*stop == '>' && probeAccepts(document_, kSubsetStart, token)) {
-    judge_.readDeclaration(token, window_.offsetOf(end));
+    driver_.readDeclaration(token, window_.offsetOf(end));
     return true;
   }
-  noteAsExpat(Repair::SkippedDeclaration, kSubsetStart, token);
+  addFaultAsExpatWould(Repair::SkippedDeclaration, kSubsetStart, token);
   reportFaults();
   // Without a ">" its quotes cannot be trusted, and may hide the next declarations.
   memory_.isSkippingDeclaration = *stop != '>';

@@ -2,13 +2,13 @@
 #include <algorithm>
 
 #include "lane/xml_declaration.h"
-#include "recovery/mender.h"
+#include "recovery/tokenizer.h"
 #include "util/name_characters.h"
 
 namespace expat_sax {
 
 // Returns the end of the input if that is final and has no terminator, and null if it may yet come.
-const char* Mender::find(const char* from, std::string_view terminator) const {
+const char* RecoveryTokenizer::find(const char* from, std::string_view terminator) const {
   const size_t at = between(from, end_).find(terminator);
   if (at != std::string_view::npos) return from + at;
   if (isFinal_) return end_;
@@ -16,8 +16,8 @@ const char* Mender::find(const char* from, std::string_view terminator) const {
   return nullptr;
 }
 
-bool Mender::reportMarkup(Event kind, const char* start, const char* end,
-                          std::initializer_list<std::string_view> fields) {
+bool RecoveryTokenizer::reportMarkup(Event kind, const char* start, const char* end,
+                                     std::initializer_list<std::string_view> fields) {
   if (!isShortEnough(start, end)) return true;
   reportFaults();
   document_.batch.add(kind, 0, window_.spanOf(start, end), fields);
@@ -25,7 +25,7 @@ bool Mender::reportMarkup(Event kind, const char* start, const char* end,
   return true;
 }
 
-bool Mender::takeComment(const char* start) {
+bool RecoveryTokenizer::takeComment(const char* start) {
   const char* const from = start + 4;
   const char* const to = find(from, "-->");
   if (!to) return false;
@@ -33,13 +33,13 @@ bool Mender::takeComment(const char* start) {
   readRaw(content);
   const size_t dashes = between(from, std::min(to + 1, end_)).find("--");
   if (dashes != content.npos && from + dashes + 2 < end_) {
-    note(Repair::DashesInComment, XML_ERROR_INVALID_TOKEN, from + dashes + 2);
+    addFault(Repair::DashesInComment, XML_ERROR_INVALID_TOKEN, from + dashes + 2);
   }
-  if (to == end_) note(Repair::CutMarkup, XML_ERROR_UNCLOSED_TOKEN, start);
+  if (to == end_) addFault(Repair::CutMarkup, XML_ERROR_UNCLOSED_TOKEN, start);
   return reportMarkup(Event::Comment, start, std::min(to + 3, end_), {text_});
 }
 
-bool Mender::takeInstruction(const char* start) {
+bool RecoveryTokenizer::takeInstruction(const char* start) {
   const char* const target = start + 2;
   const char* const nameEnd = skipName(target);
   if (awaitsCharacter(nameEnd)) return false;
@@ -51,27 +51,27 @@ bool Mender::takeInstruction(const char* start) {
   const char* const targetEnd = std::find_if(nameEnd, to, isSpace);
   const char* const fault = document_.has(Switch::Namespaces) ? skipLocalName(target) : nameEnd;
   if (fault < targetEnd) {
-    note(Repair::BadName, XML_ERROR_INVALID_TOKEN, fault + (*fault == '?'),
-         between(target, targetEnd));
+    addFault(Repair::BadName, XML_ERROR_INVALID_TOKEN, fault + (*fault == '?'),
+             between(target, targetEnd));
   }
   readRaw(between(target, targetEnd));
   const size_t split = text_.size();
   readRaw(between(std::min(skipSpace(targetEnd), to), to));
-  if (to == end_) note(Repair::CutMarkup, XML_ERROR_UNCLOSED_TOKEN, start);
+  if (to == end_) addFault(Repair::CutMarkup, XML_ERROR_UNCLOSED_TOKEN, start);
   const std::string_view both = text_;
   return reportMarkup(Event::ProcessingInstruction, start, std::min(to + 2, end_),
                       {both.substr(0, split), both.substr(split)});
 }
 
-bool Mender::takeXmlDeclaration(const char* start) {
+bool RecoveryTokenizer::takeXmlDeclaration(const char* start) {
   const char* const close = find(start, ">");
   if (!close) return false;
   if (close == end_) return takeCutTag(start);
   if (!isShortEnough(start, close + 1)) return true;
   const std::string_view token = between(start, close + 1);
-  const bool isDocument = judge_.kind() == EntityKind::Document;
+  const bool isDocument = driver_.kind() == EntityKind::Document;
   if (!isDocument && window_.isAtStart() && close[-1] == '?') {
-    judge_.readDeclaration(token, window_.offsetOf(close + 1));
+    driver_.readDeclaration(token, window_.offsetOf(close + 1));
     return true;
   }
   const XmlDeclaration declaration = readXmlDeclaration(start);
@@ -89,7 +89,8 @@ bool Mender::takeXmlDeclaration(const char* start) {
     const std::string_view context = phase == Phase::Epilog ? "<a/>"
                                      : window_.isAtStart()  ? ""
                                                             : " ";
-    noteAsExpat(holds ? Repair::LateDeclaration : Repair::IgnoredDeclaration, context, token);
+    addFaultAsExpatWould(holds ? Repair::LateDeclaration : Repair::IgnoredDeclaration, context,
+                         token);
     reportFaults();
   }
   if (holds) {
@@ -100,7 +101,7 @@ bool Mender::takeXmlDeclaration(const char* start) {
   return true;
 }
 
-bool Mender::takeUnknownMarkup(const char* start) {
+bool RecoveryTokenizer::takeUnknownMarkup(const char* start) {
   const char* const close = find(start, ">");
   if (!close) return false;
   const char* const end = std::min(close + 1, end_);
@@ -109,7 +110,7 @@ bool Mender::takeUnknownMarkup(const char* start) {
                                    : phase == Phase::Epilog      ? "<a/>"
                                    : document_.prolog.hasDoctype ? "<!DOCTYPE a>"
                                                                  : " ";
-  noteAsExpat(Repair::UnknownMarkup, context, between(start, end));
+  addFaultAsExpatWould(Repair::UnknownMarkup, context, between(start, end));
   readRaw(between(start + (start[1] == '!' ? 2 : 1), close));
   return reportMarkup(Event::Comment, start, end, {text_});
 }

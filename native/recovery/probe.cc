@@ -9,11 +9,11 @@ namespace expat_sax {
 
 // The parser is new each time. It knows no entities, so it expands none, and it has no tables or
 // memory from an earlier token, which a reset would keep and charge to this one.
-Verdict probe(Document& document, std::string_view context, std::string_view token,
-              std::string_view closing) {
+ProbeResult probe(Document& document, std::string_view context, std::string_view token,
+                  std::string_view closing) {
   const ExpatPointer owner = createExpat(document.has(Switch::Namespaces));
   XML_Parser const expat = owner.get();
-  if (!expat || !setSalt(expat, document.commons.keys.next())) return {XML_ERROR_NO_MEMORY, 0};
+  if (!expat || !setSalt(expat, document.thread.keys.next())) return {XML_ERROR_NO_MEMORY, 0};
 #ifdef EXPAT_SAX_TUNED
   if (document.isXml11()) expatAllowXml11(expat);
 #endif

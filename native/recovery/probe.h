@@ -8,14 +8,14 @@
 
 namespace expat_sax {
 
-struct Verdict {
+struct ProbeResult {
   XML_Error code;
   size_t offset;  // in the token
 };
 
 // Parses `context`, `token` and `closing` as the start of a document, and returns the first error.
-Verdict probe(Document& document, std::string_view context, std::string_view token,
-              std::string_view closing);
+ProbeResult probe(Document& document, std::string_view context, std::string_view token,
+                  std::string_view closing);
 
 inline bool probeAccepts(Document& document, std::string_view context, std::string_view token) {
   // The spaces keep a wrong byte near the end from passing for the start of a cut character.

@@ -1,6 +1,6 @@
 // Whatever begins with "&".
 #include "lane/text_scan.h"
-#include "recovery/mender.h"
+#include "recovery/tokenizer.h"
 #include "util/name_characters.h"
 
 namespace expat_sax {
@@ -39,7 +39,8 @@ void appendReplacementText(std::string& target, const std::string& text) {
 
 }  // namespace
 
-const char* Mender::readReference(const char* reference, Context context, bool& isForExpat) {
+const char* RecoveryTokenizer::readReference(const char* reference, Context context,
+                                             bool& isForExpat) {
   if (reference[1] == '#') return readCharacterReference(reference);
   const char* const name = reference + 1;
   const char* const nameEnd = (document_.has(Switch::Namespaces) ? skipLocalName : skipName)(name);
@@ -49,14 +50,14 @@ const char* Mender::readReference(const char* reference, Context context, bool& 
   return nameEnd + 1;
 }
 
-const char* Mender::readBareAmpersand(const char* reference, const char* stop) {
-  if (stop == end_) note(Repair::BareAmpersand, XML_ERROR_UNCLOSED_TOKEN, reference);
-  if (stop < end_) note(Repair::BareAmpersand, XML_ERROR_INVALID_TOKEN, stop);
+const char* RecoveryTokenizer::readBareAmpersand(const char* reference, const char* stop) {
+  if (stop == end_) addFault(Repair::BareAmpersand, XML_ERROR_UNCLOSED_TOKEN, reference);
+  if (stop < end_) addFault(Repair::BareAmpersand, XML_ERROR_INVALID_TOKEN, stop);
   text_ += '&';
   return reference + 1;
 }
 
-const char* Mender::readCharacterReference(const char* reference) {
+const char* RecoveryTokenizer::readCharacterReference(const char* reference) {
   auto [code, digits, end] = readNumber(reference);
   if (end == end_ && !isFinal_) return nullptr;
   const char* const fault = reference[2] == 'X' ? reference + 2 : end;
@@ -69,8 +70,8 @@ const char* Mender::readCharacterReference(const char* reference) {
     const Number low = startsWith(end, "&#") ? readNumber(end) : Number{0, end, end};
     if (!isFinal_ && (low.end == end_ || isStartOf("&#", between(end, end_)))) return nullptr;
     if ((low.code & ~0x3FF) == 0xDC00 && *low.end == ';') {
-      note(Repair::SurrogatePair, XML_ERROR_BAD_CHAR_REF, reference,
-           between(reference, low.end + 1));
+      addFault(Repair::SurrogatePair, XML_ERROR_BAD_CHAR_REF, reference,
+               between(reference, low.end + 1));
       appendUtf8(text_, 0x10000 + ((code & 0x3FF) << 10 | (low.code & 0x3FF)));
       return low.end + 1;
     }
@@ -78,19 +79,19 @@ const char* Mender::readCharacterReference(const char* reference) {
 
   const std::string_view written = between(reference, end);
   if (isSloppy && fault == end_)
-    note(Repair::SloppyReference, XML_ERROR_UNCLOSED_TOKEN, reference, written);
+    addFault(Repair::SloppyReference, XML_ERROR_UNCLOSED_TOKEN, reference, written);
   if (isSloppy && fault < end_)
-    note(Repair::SloppyReference, XML_ERROR_INVALID_TOKEN, fault, written);
+    addFault(Repair::SloppyReference, XML_ERROR_INVALID_TOKEN, fault, written);
   const bool isNone = code == 0 || code == kBeyondUnicode || (code & ~0x7FF) == 0xD800;
   if (isNone || !(isXmlCharacter(code) || (code < ' ' && document_.isXml11()))) {
-    note(isNone ? Repair::ReplacedCharacter : Repair::ControlCharacter, XML_ERROR_BAD_CHAR_REF,
-         reference, written);
+    addFault(isNone ? Repair::ReplacedCharacter : Repair::ControlCharacter, XML_ERROR_BAD_CHAR_REF,
+             reference, written);
   }
   appendUtf8(text_, isNone ? 0xFFFD : code);
   return end;
 }
 
-void Mender::readEntity(std::string_view reference, Context context, bool& isForExpat) {
+void RecoveryTokenizer::readEntity(std::string_view reference, Context context, bool& isForExpat) {
   char16_t predefined[1];
   char16_t* target = predefined;
   copyReference(reference.data(), target, [](const char* at, char16_t*&) { return at; });
@@ -102,10 +103,10 @@ void Mender::readEntity(std::string_view reference, Context context, bool& isFor
   const Declared* const declared = known ? document_.dtd.find(*known) : nullptr;
   const Entity entity = declared ? declared->entity : Entity::None;
   if (entity == Entity::Unparsed || (entity == Entity::External && context == Context::Value)) {
-    note(Repair::UnusableEntity,
-         entity == Entity::Unparsed ? XML_ERROR_BINARY_ENTITY_REF
-                                    : XML_ERROR_ATTRIBUTE_EXTERNAL_ENTITY_REF,
-         reference.data(), name);
+    addFault(Repair::UnusableEntity,
+             entity == Entity::Unparsed ? XML_ERROR_BINARY_ENTITY_REF
+                                        : XML_ERROR_ATTRIBUTE_EXTERNAL_ENTITY_REF,
+             reference.data(), name);
     return void(text_ += reference);
   }
 
@@ -115,10 +116,10 @@ void Mender::readEntity(std::string_view reference, Context context, bool& isFor
   isForExpat = entity != Entity::None || mayBeDeclaredElsewhere || findIn(document_.entities, name);
   if (isForExpat) return;
 
-  const std::string* const html = findIn(document_.commons.htmlEntities, name);
+  const std::string* const html = findIn(document_.thread.htmlEntities, name);
   // Expat puts this error in an attribute value at the start of the tag.
-  note(html ? Repair::HtmlEntity : Repair::UnknownEntity, XML_ERROR_UNDEFINED_ENTITY,
-       window_.next(), name);
+  addFault(html ? Repair::HtmlEntity : Repair::UnknownEntity, XML_ERROR_UNDEFINED_ENTITY,
+           window_.next(), name);
   if (html) return appendReplacementText(text_, *html);
   text_ += reference;
 }

@@ -3,7 +3,7 @@
 
 #include "document/start_tag.h"
 #include "lane/text_scan.h"
-#include "recovery/mender.h"
+#include "recovery/tokenizer.h"
 #include "util/name_characters.h"
 
 namespace expat_sax {
@@ -27,7 +27,7 @@ Repair repairFor(XML_Error fault) {
 
 }  // namespace
 
-bool Mender::takeStartTag(const char* tag) {
+bool RecoveryTokenizer::takeStartTag(const char* tag) {
   const std::string_view written = between(tag + 1, skipUntil(tag + 1, end_, '/'));
   bool isEmpty = false;
   const char* const end = scanAttributes(written.data() + written.size(), isEmpty);
@@ -46,7 +46,7 @@ bool Mender::takeStartTag(const char* tag) {
   std::vector<XML_Error> faults;
   StartTag startTag(document_, *name, &faults);
   if (!startTag.resolve(end_ - end)) return !document_.fail(startTag.exceeded(), span.from);
-  for (const XML_Error fault : faults) note(repairFor(fault), fault, tag, written);
+  for (const XML_Error fault : faults) addFault(repairFor(fault), fault, tag, written);
   reportFaults();
   startTag.report(span, isEmpty);
   window_.consumeTo(end);
@@ -55,7 +55,7 @@ bool Mender::takeStartTag(const char* tag) {
 
 // Finds the end of the tag before anything is expanded or reported. Returns null if it has none
 // yet.
-const char* Mender::scanAttributes(const char* at, bool& isEmpty) {
+const char* RecoveryTokenizer::scanAttributes(const char* at, bool& isEmpty) {
   memory_.attributes.clear();
   for (;;) {
     const char* const next = skipSpace(at);
@@ -67,15 +67,15 @@ const char* Mender::scanAttributes(const char* at, bool& isEmpty) {
     if (isEmpty || *next == '>') return next + 1 + isEmpty;
     if (*next == '/') {
       at = next + 1;
-      note(Repair::JunkInTag, XML_ERROR_INVALID_TOKEN, at, {next, 1});
+      addFault(Repair::JunkInTag, XML_ERROR_INVALID_TOKEN, at, {next, 1});
       continue;
     }
-    if (next == at && at[-1] != '/') note(Repair::MissingSpace, XML_ERROR_INVALID_TOKEN, at);
+    if (next == at && at[-1] != '/') addFault(Repair::MissingSpace, XML_ERROR_INVALID_TOKEN, at);
     if (!(at = scanAttribute(next))) return nullptr;
   }
 }
 
-const char* Mender::scanAttribute(const char* start) {
+const char* RecoveryTokenizer::scanAttribute(const char* start) {
   const char* const nameEnd = skipUntil(start + 1, end_, '/', '=');
   const std::string_view name = between(start, nameEnd);
   const char* at = skipSpace(nameEnd);
@@ -84,7 +84,7 @@ const char* Mender::scanAttribute(const char* start) {
     return end;
   };
   if (*at != '=') {
-    note(Repair::MissingValue, XML_ERROR_INVALID_TOKEN, at, name);
+    addFault(Repair::MissingValue, XML_ERROR_INVALID_TOKEN, at, name);
     return add(nameEnd, nameEnd, nameEnd);
   }
   at = skipSpace(at + 1);
@@ -93,30 +93,31 @@ const char* Mender::scanAttribute(const char* start) {
     return close == end_ ? nullptr : add(at + 1, close, close + 1);
   }
   const char* const end = skipUntil(at, end_, '>');
-  note(end > at ? Repair::UnquotedValue : Repair::MissingValue, XML_ERROR_INVALID_TOKEN, at, name);
+  addFault(end > at ? Repair::UnquotedValue : Repair::MissingValue, XML_ERROR_INVALID_TOKEN, at,
+           name);
   return add(at, end, end);
 }
 
-void Mender::checkName(std::string_view written) {
+void RecoveryTokenizer::checkName(std::string_view written) {
   const char* fault =
       (document_.has(Switch::Namespaces) ? skipQualifiedName : skipName)(written.data());
   if (fault == written.data() + written.size()) return;
   // Expat gets past a first colon.
   const bool isFirstColon =
       fault > written.data() && written.find(':') == size_t(fault - written.data());
-  note(Repair::BadName, XML_ERROR_INVALID_TOKEN, fault + isFirstColon, written);
+  addFault(Repair::BadName, XML_ERROR_INVALID_TOKEN, fault + isFirstColon, written);
 }
 
-Name* Mender::readName(std::string_view written) {
+Name* RecoveryTokenizer::readName(std::string_view written) {
   Name* const known = document_.names.table().findPadded(written);
-  if (known && !(known->oddities & (Name::kNotAName | Name::kNotQualified))) return known;
+  if (known && !(known->flags & (Name::kNotAName | Name::kNotQualified))) return known;
   checkName(written);
   text_.clear();
   readRaw(written);
   return &document_.names.intern(text_);
 }
 
-bool Mender::addAttributes(Span span) {
+bool RecoveryTokenizer::addAttributes(Span span) {
   // Expat may expand an entity on the way, so the values are all read before the first is added.
   std::vector<Attribute>& attributes = memory_.readAttributes;
   attributes.clear();
@@ -138,22 +139,22 @@ bool Mender::addAttributes(Span span) {
     attributes.push_back({name, document_.batch.store(text_)});
   }
 
-  judge_.reportUnknownEntities({span.from, span.from});
+  driver_.reportUnknownEntities({span.from, span.from});
 
-  Commons& commons = document_.commons;
-  ++commons.tag;
-  commons.attributes.clear();
+  ThreadState& thread = document_.thread;
+  ++thread.tag;
+  thread.attributes.clear();
   for (size_t i = 0; i < attributes.size(); ++i) {
     Name& name = *attributes[i].name;
     const std::string_view written = memory_.attributes[i].name;
-    if (!StartTag::add(commons, name, attributes[i].value)) {
-      note(Repair::DuplicateAttribute, XML_ERROR_DUPLICATE_ATTRIBUTE, written.data(), written);
+    if (!StartTag::add(thread, name, attributes[i].value)) {
+      addFault(Repair::DuplicateAttribute, XML_ERROR_DUPLICATE_ATTRIBUTE, written.data(), written);
     }
   }
   return true;
 }
 
-bool Mender::takeEndTag(const char* tag) {
+bool RecoveryTokenizer::takeEndTag(const char* tag) {
   const char* const close = std::find(tag, end_, '>');
   if (close == end_) return takeCutTag(tag);
   if (!isShortEnough(tag, close + 1)) return true;
@@ -161,26 +162,27 @@ bool Mender::takeEndTag(const char* tag) {
   const char* const junk = skipSpace(written.data() + written.size());
   const Scope& scope = document_.scope;
   const bool isInContent = document_.phase == Phase::Content;
-  if (!isInContent) note(Repair::StrayEndTag, XML_ERROR_INVALID_TOKEN, tag + 1, written);
+  if (!isInContent) addFault(Repair::StrayEndTag, XML_ERROR_INVALID_TOKEN, tag + 1, written);
 
   size_t level = scope.depth();  // of the element that it ends, counted from 1
   if (written.empty()) {
-    if (isInContent) note(Repair::EmptyEndTag, XML_ERROR_INVALID_TOKEN, close);
+    if (isInContent) addFault(Repair::EmptyEndTag, XML_ERROR_INVALID_TOKEN, close);
   } else if (isInContent) {
     if (skipName(written.data()) < written.data() + written.size()) checkName(written);
-    if (junk < close) note(Repair::JunkInTag, XML_ERROR_INVALID_TOKEN, junk, between(junk, close));
+    if (junk < close)
+      addFault(Repair::JunkInTag, XML_ERROR_INVALID_TOKEN, junk, between(junk, close));
     readRaw(written);
     level = memory_.openNames.levelOf(scope, document_.names.table().find(text_));
-    if (scope.depth() == judge_.floor() && judge_.kind() == EntityKind::General) {
-      note(Repair::StrayEndTag, XML_ERROR_ASYNC_ENTITY, tag, written);
-    } else if (level <= judge_.floor()) {
-      note(Repair::StrayEndTag, XML_ERROR_TAG_MISMATCH, written.data(), written);
+    if (scope.depth() == driver_.baseDepth() && driver_.kind() == EntityKind::General) {
+      addFault(Repair::StrayEndTag, XML_ERROR_ASYNC_ENTITY, tag, written);
+    } else if (level <= driver_.baseDepth()) {
+      addFault(Repair::StrayEndTag, XML_ERROR_TAG_MISMATCH, written.data(), written);
     }
   }
   reportFaults();
 
   const Span span = window_.spanOf(tag, close + 1);
-  if (level > judge_.floor()) {
+  if (level > driver_.baseDepth()) {
     while (scope.depth() > level) {
       document_.repair(Repair::MissingEndTag, XML_ERROR_TAG_MISMATCH, span.from + 2,
                        kFirstName + scope.elements.back().name->index, {0, 0});
@@ -192,11 +194,12 @@ bool Mender::takeEndTag(const char* tag) {
   return true;
 }
 
-bool Mender::takeCutTag(const char* tag) {
+bool RecoveryTokenizer::takeCutTag(const char* tag) {
   if (!isFinal_) return false;
   memory_.faults.clear();
   if (!isShortEnough(tag, end_)) return true;
-  noteAsExpat(Repair::CutTag, document_.phase == Phase::Content ? "<a>" : "", between(tag, end_));
+  addFaultAsExpatWould(Repair::CutTag, document_.phase == Phase::Content ? "<a>" : "",
+                       between(tag, end_));
   reportFaults();
   window_.consumeTo(end_);
   return true;

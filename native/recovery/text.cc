@@ -2,7 +2,7 @@
 #include <cstring>
 
 #include "lane/text_scan.h"
-#include "recovery/mender.h"
+#include "recovery/tokenizer.h"
 
 namespace expat_sax {
 namespace {
@@ -18,7 +18,7 @@ constexpr char16_t kWindows1252[] =
 
 }  // namespace
 
-bool Mender::takeText(const char* start) {
+bool RecoveryTokenizer::takeText(const char* start) {
   const char* end = readPlain(start, "<&]");
   if (end > start) {
     // What follows is for the next step.
@@ -28,13 +28,14 @@ bool Mender::takeText(const char* start) {
     if (isForExpat) return takeEntity(start, end);
   } else if (*start == '<') {
     const char* const fault = start + (start[1] == '/' ? 2 : 1);
-    if (fault == end_) note(Repair::BareLessThan, XML_ERROR_UNCLOSED_TOKEN, start);
-    if (fault < end_) note(Repair::BareLessThan, XML_ERROR_INVALID_TOKEN, fault);
+    if (fault == end_) addFault(Repair::BareLessThan, XML_ERROR_UNCLOSED_TOKEN, start);
+    if (fault < end_) addFault(Repair::BareLessThan, XML_ERROR_INVALID_TOKEN, fault);
     text_ += *end++;
   } else if (awaits("]]>", start)) {
     return false;
   } else {
-    if (startsWith(start, "]]>")) note(Repair::CdataEndInText, XML_ERROR_INVALID_TOKEN, start + 2);
+    if (startsWith(start, "]]>"))
+      addFault(Repair::CdataEndInText, XML_ERROR_INVALID_TOKEN, start + 2);
     end = readCharacter(start);
   }
   if (!end) return false;
@@ -43,7 +44,7 @@ bool Mender::takeText(const char* start) {
   return true;
 }
 
-bool Mender::takeCdataText(const char* start) {
+bool RecoveryTokenizer::takeCdataText(const char* start) {
   if (awaits("]]>", start)) return false;
   if (startsWith(start, "]]>")) {
     document_.cdata(Event::EndCdata, window_.spanOf(start, start + 3));
@@ -57,18 +58,18 @@ bool Mender::takeCdataText(const char* start) {
   return true;
 }
 
-bool Mender::takeEntity(const char* reference, const char* end) {
+bool RecoveryTokenizer::takeEntity(const char* reference, const char* end) {
   document_.prolog.hasExpandedEntity |= document_.phase == Phase::Prolog;
-  if (isShortEnough(reference, end)) judge_.readReference(window_.offsetOf(end));
+  if (isShortEnough(reference, end)) driver_.readReference(window_.offsetOf(end));
   return true;
 }
 
-void Mender::addText(const char* from, const char* to) {
+void RecoveryTokenizer::addText(const char* from, const char* to) {
   document_.batch.addText(text_, window_.spanOf(from, to));
   window_.consumeTo(to);
 }
 
-const char* Mender::readPlain(const char* from, const char* stops) {
+const char* RecoveryTokenizer::readPlain(const char* from, const char* stops) {
   const char* const end = skipPlain(from, [stops](Block bytes) {
     Block special = needsDecoding(bytes);
     for (const char* stop = stops; *stop; ++stop) special = special | bytes.equals(*stop);
@@ -78,7 +79,7 @@ const char* Mender::readPlain(const char* from, const char* stops) {
   return end;
 }
 
-const char* Mender::readCharacter(const char* at) {
+const char* RecoveryTokenizer::readCharacter(const char* at) {
   if (!isAscii(*at)) return awaitsCharacter(at) ? nullptr : readByte(at);
   if (*at == '\r') {
     if (awaits("\r\n", at)) return nullptr;
@@ -86,21 +87,21 @@ const char* Mender::readCharacter(const char* at) {
     return at + (at[1] == '\n' ? 2 : 1);
   }
   if (!isXmlCharacter(*at)) {
-    note(*at ? Repair::ControlCharacter : Repair::ReplacedCharacter, XML_ERROR_INVALID_TOKEN, at,
-         {at, 1});
+    addFault(*at ? Repair::ControlCharacter : Repair::ReplacedCharacter, XML_ERROR_INVALID_TOKEN,
+             at, {at, 1});
   }
   text_.append(*at ? std::string_view(at, 1) : kReplacement);
   return at + 1;
 }
 
-const char* Mender::readByte(const char* at) {
+const char* RecoveryTokenizer::readByte(const char* at) {
   const std::string_view sequence(at, sequenceLength(at));
   if (!sequence.empty()) {
     // The decoder passes on what it could not decode as a surrogate.
     const bool isSurrogate = *at == '\xED' && decodeSequence(at).length == 0;
     if (decodeSequence(at).length == 0) {
-      note(isSurrogate ? Repair::ReplacedCharacter : Repair::ControlCharacter,
-           XML_ERROR_INVALID_TOKEN, at, sequence);
+      addFault(isSurrogate ? Repair::ReplacedCharacter : Repair::ControlCharacter,
+               XML_ERROR_INVALID_TOKEN, at, sequence);
     }
     text_.append(isSurrogate ? kReplacement : sequence);
     return at + sequence.size();
@@ -108,27 +109,27 @@ const char* Mender::readByte(const char* at) {
   const auto byte = static_cast<uint8_t>(*at);
   const char16_t character = byte < 0xA0 ? kWindows1252[byte - 0x80] : byte;
   const bool isCut = isCutSequence(between(at, end_));
-  note(character == 0xFFFD ? Repair::ReplacedCharacter : Repair::WindowsByte,
-       isCut ? XML_ERROR_PARTIAL_CHAR : XML_ERROR_INVALID_TOKEN, at, {at, 1});
+  addFault(character == 0xFFFD ? Repair::ReplacedCharacter : Repair::WindowsByte,
+           isCut ? XML_ERROR_PARTIAL_CHAR : XML_ERROR_INVALID_TOKEN, at, {at, 1});
   appendUtf8(text_, static_cast<char32_t>(character));
   return at + 1;
 }
 
 // For bytes of a token that is complete, so that none of them waits for more.
-void Mender::readRaw(std::string_view bytes) {
+void RecoveryTokenizer::readRaw(std::string_view bytes) {
   const char* const end = bytes.data() + bytes.size();
   for (const char* at = bytes.data(); at < end;) {
     at = isAscii(*at) ? readCharacter(at) : readByte(at);
   }
 }
 
-void Mender::readValue(std::string_view bytes) {
+void RecoveryTokenizer::readValue(std::string_view bytes) {
   const char* const end = bytes.data() + bytes.size();
   for (const char* at = bytes.data(); at < end && !document_.failure;) {
     if (*at == '&') {
       bool isForExpat = false;
       const char* const next = readReference(at, Context::Value, isForExpat);
-      if (isForExpat) text_ += judge_.expandInValue(between(at, next));
+      if (isForExpat) text_ += driver_.expandInValue(between(at, next));
       const int32_t tag = window_.consumed();
       document_.check(Limit::TokenBytes, text_.size(), {tag, tag});
       at = next;
@@ -141,7 +142,7 @@ void Mender::readValue(std::string_view bytes) {
       at = plainEnd;
       continue;
     }
-    if (*at == '<') note(Repair::BareLessThan, XML_ERROR_INVALID_TOKEN, at);
+    if (*at == '<') addFault(Repair::BareLessThan, XML_ERROR_INVALID_TOKEN, at);
     const bool isBlank = isSpace(*at);
     at = isAscii(*at) ? readCharacter(at) : readByte(at);
     if (isBlank) text_.back() = ' ';

@@ -44,7 +44,7 @@ Block controlsIn(Block bytes) { return bytes.below(' ').except(bytes.below(0)); 
 
 Scanner::Scanner(Document& document, std::u16string_view units)
     : document_(document), units_(units.substr(0, kLongestSlice)) {
-  char* const bytes = document.commons.narrowed.reserve(units_.size() + kPadding);
+  char* const bytes = document.thread.narrowed.reserve(units_.size() + kPadding);
   narrow(units_, bytes);
   std::fill_n(bytes + units_.size(), kPadding, '\0');
   at_ = begin_ = bytes;
@@ -78,23 +78,23 @@ Scanner::Summary Scanner::scan() {
   return {offsetOf(token_), lineFeeds, irregular == 0};
 }
 
-EXPAT_SAX_INLINE void Scanner::record(Batch::Cursor& cursor, Event kind, int32_t traits,
+EXPAT_SAX_INLINE void Scanner::record(Batch::Cursor& cursor, Event kind, int32_t scanFlags,
                                       size_t fields, int32_t value) {
-  cursor.record(static_cast<Event>(static_cast<int32_t>(kind) | traits), fields, value,
+  cursor.record(static_cast<Event>(static_cast<int32_t>(kind) | scanFlags), fields, value,
                 {offsetOf(token_), offsetOf(at_)});
 }
 
-// Stops at either character, or at the end. Returns the Traits of what it has passed.
+// Stops at either character, or at the end. Returns the ScanFlags of what it has passed.
 EXPAT_SAX_INLINE int32_t Scanner::skipTo(char first, char second) {
   const bool isValue = first == '"' || first == '\'';
-  for (int32_t traits = 0;; ++at_) {
+  for (int32_t scanFlags = 0;; ++at_) {
     at_ = skipPlain(at_, [&](Block bytes) {
       const Block controls = controlsIn(bytes);
       return (isValue ? controls : controls.except(bytes.equals('\n') | bytes.equals('\t'))) |
              bytes.equals(first) | bytes.equals(second) | bytes.equals('&');
     });
-    if (*at_ == first || *at_ == second || at_ >= end_) return traits;
-    traits |= *at_ == '&' ? kHasReferences : isSpace(*at_) ? kHasSpaces : kIsUnusual;
+    if (*at_ == first || *at_ == second || at_ >= end_) return scanFlags;
+    scanFlags |= *at_ == '&' ? kHasReferences : isSpace(*at_) ? kHasSpaces : kIsUnusual;
   }
 }
 
@@ -103,20 +103,20 @@ EXPAT_SAX_INLINE bool Scanner::takeText() {
     const char fill = *first == '\t' ? '\t' : ' ';
     const char* const end = skipPlain(first, [fill](Block b) { return b.equals(fill).equals(0); });
     if (*end == '<' && end - first < kWidest) {
-      const int32_t traits = *at_ == '\r' ? kHasSpaces : 0;
+      const int32_t scanFlags = *at_ == '\r' ? kHasSpaces : 0;
       const auto indent = static_cast<int32_t>((fill == ' ' ? kSpaces : kTabs) + (end - first));
       at_ = end;
-      record(cursor_, Event::Characters, traits, 0, indent);
+      record(cursor_, Event::Characters, scanFlags, 0, indent);
       return true;
     }
   }
-  int32_t traits = skipTo('<', ']');
+  int32_t scanFlags = skipTo('<', ']');
   while (*at_ == ']') {
-    if (*++at_ == ']' || at_ == end_) traits |= kIsUnusual;
-    traits |= skipTo('<', ']');
+    if (*++at_ == ']' || at_ == end_) scanFlags |= kIsUnusual;
+    scanFlags |= skipTo('<', ']');
   }
-  if (at_ == end_ && at_[-1] == '\r') traits |= kIsUnusual;
-  record(cursor_, Event::Characters, traits, 0, 0);
+  if (at_ == end_ && at_[-1] == '\r') scanFlags |= kIsUnusual;
+  record(cursor_, Event::Characters, scanFlags, 0, 0);
   return true;
 }
 
@@ -127,23 +127,23 @@ EXPAT_SAX_INLINE Name* Scanner::takeName() {
   if (text.empty() || text.size() > kLongestName || at_ >= end_) return nullptr;
   // Narrowed bytes are no UTF-8, so they cannot be taken for another name.
   Name* name = document_.names.table().findPadded(text);
-  if (!name || name->oddities & Name::kNotAName) {
+  if (!name || name->flags & Name::kNotAName) {
     if (text.find(kPaired) != text.npos) return nullptr;  // the peers differ on these
     std::string utf8;
     appendUtf8(utf8, units_.substr(offsetOf(start), text.size()));
     name = &document_.names.intern(utf8);
   }
-  return name->oddities & Name::kNotAName ? nullptr : name;
+  return name->flags & Name::kNotAName ? nullptr : name;
 }
 
-EXPAT_SAX_INLINE bool Scanner::takeAttribute(int32_t& traits) {
+EXPAT_SAX_INLINE bool Scanner::takeAttribute(int32_t& scanFlags) {
   Name* const name = takeName();
-  const uint64_t tag = document_.commons.tag;
+  const uint64_t tag = document_.thread.tag;
   if (!name || std::exchange(name->attributeIn, tag) == tag || *at_ != '=') return false;
   const char quote = *++at_;
   if (quote != '"' && quote != '\'') return false;
   const char* const value = ++at_;
-  traits |= quote == '"' ? skipTo('"', '<') : skipTo('\'', '<');
+  scanFlags |= quote == '"' ? skipTo('"', '<') : skipTo('\'', '<');
   if (*at_ != quote) return false;
   cursor_.field(name->index, {offsetOf(value), offsetOf(at_++)});
   return true;
@@ -155,21 +155,21 @@ EXPAT_SAX_INLINE bool Scanner::takeStartTag() {
   if (!name) return false;
   Batch::Cursor header = cursor_;
   cursor_.words += Batch::kRecordWords;
-  ++document_.commons.tag;
+  ++document_.thread.tag;
   size_t attributes = 0;
-  int32_t traits = 0;
+  int32_t scanFlags = 0;
   for (; isSpace(*at_); ++attributes) {
     at_ = skipSpace(at_);
     if (*at_ == '>' || *at_ == '/') break;
-    if (!takeAttribute(traits)) return false;
+    if (!takeAttribute(scanFlags)) return false;
   }
   if (*at_ == '/') {
     ++at_;
-    traits |= kIsEmpty;
+    scanFlags |= kIsEmpty;
   }
   if (*at_ != '>') return false;
   ++at_;
-  record(header, Event::StartElement, traits, attributes, name->index);
+  record(header, Event::StartElement, scanFlags, attributes, name->index);
   return true;
 }
 
@@ -185,14 +185,14 @@ EXPAT_SAX_INLINE bool Scanner::takeEndTag() {
 bool Scanner::takeSection(Event kind, std::string_view opener, std::string_view stop) {
   if (!startsWith(at_, opener)) return false;
   at_ += opener.size();
-  int32_t traits = skipTo(stop[0], stop[0]);
-  for (; !startsWith(at_, stop); traits |= skipTo(stop[0], stop[0])) {
+  int32_t scanFlags = skipTo(stop[0], stop[0]);
+  for (; !startsWith(at_, stop); scanFlags |= skipTo(stop[0], stop[0])) {
     if (at_++ >= end_) return false;
   }
   at_ += 2;
   if (*at_ != '>') return false;
   ++at_;
-  record(cursor_, kind, traits & ~kHasReferences, 0, 0);
+  record(cursor_, kind, scanFlags & ~kHasReferences, 0, 0);
   return true;
 }
 

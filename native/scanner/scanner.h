@@ -31,14 +31,14 @@ class Scanner {
   // Each moves past its token, or to the character that it doubts and returns false.
   bool takeText();
   bool takeStartTag();
-  bool takeAttribute(int32_t& traits);
+  bool takeAttribute(int32_t& scanFlags);
   bool takeEndTag();
   bool takeSection(Event kind, std::string_view opener, std::string_view stop);
   Name* takeName();
   int32_t skipTo(char first, char second);
 
   int32_t offsetOf(const char* at) const { return static_cast<int32_t>(at - begin_); }
-  void record(Batch::Cursor& cursor, Event kind, int32_t traits, size_t fields, int32_t value);
+  void record(Batch::Cursor& cursor, Event kind, int32_t scanFlags, size_t fields, int32_t value);
 
   Document& document_;
   const std::u16string_view units_;

@@ -15,7 +15,7 @@ using namespace expat_sax;
 using namespace std::string_view_literals;
 
 constexpr int kDeepestEntity = 2;
-constexpr int kMostEntities = 16;
+constexpr int kMaxEntities = 16;
 
 // The Scanner has no verdict to compare. This is for the sanitizers.
 [[maybe_unused]] void scanAsString(Parser& parser, std::string_view bytes) {
@@ -32,8 +32,8 @@ Settings settingsFor(const Case& test) {
            {Switch::GeneralEntities, test.readsEntities},
            {Switch::ParameterEntities, test.readsEntities},
            {Switch::AlwaysParameterEntities, test.readsEntities},
-           {Switch::OwnDtd, test.hasOwnDtd && !test.isFragment},
-           {Switch::OwnDtdEntities, test.hasOwnDtd && !test.isFragment},
+           {Switch::SuppliedDtd, test.hasSuppliedDtd && !test.isFragment},
+           {Switch::SuppliedDtdEntities, test.hasSuppliedDtd && !test.isFragment},
            {Switch::Fragment, test.isFragment},
            {Switch::Recover, test.recovers},
            {Switch::MultipleDocuments, test.hasMultipleDocuments},
@@ -45,7 +45,7 @@ Settings settingsFor(const Case& test) {
   // The thresholds are low so that an entity bomb does not slow the search.
   const double usual[] = {1.0 * switches, 1e4, 1e4, 1e3, 1e6, 1e6, 64, kNone, 100, 1e5, 100, 1e7};
   // Which input is over the size, the document or an entity, depends on which arrives first.
-  const double size = test.readsEntities || test.hasOwnDtd ? kNone : 900;
+  const double size = test.readsEntities || test.hasSuppliedDtd ? kNone : 900;
   const double low[] = {1.0 * switches, 4, 3, 2, 200, 12, 64, size, 100, 1e5, 100, 1e7};
   return Settings(test.hasLowLimits ? low : usual);
 }
@@ -82,7 +82,7 @@ class Tracer {
       const bool wantsEntity = noteBatch(depth);
       if (status != Status::Suspended) return status != Status::Failed;
       if (!wantsEntity) continue;
-      if (depth == kDeepestEntity || ++entities_ > kMostEntities) return false;
+      if (depth == kDeepestEntity || ++entities_ > kMaxEntities) return false;
       parser_.enterEntity(entities_, false);
       if (!read(test_.entity, depth + 1)) return false;
     }
@@ -90,7 +90,7 @@ class Tracer {
 
   // Returns whether the batch asks for an external entity.
   bool noteBatch(int depth) {
-    const GrowingArray<int32_t>& words = parser_.document().commons.batch.words;
+    const GrowingArray<int32_t>& words = parser_.document().thread.batch.words;
     bool wantsEntity = false;
     for (const int32_t* word = words.data(); word < words.end();) {
       wantsEntity |= static_cast<Event>(*word & 0xFF) == Event::ExternalEntity;
@@ -199,7 +199,7 @@ class Tracer {
 
   std::string textOf(Text text) {
     if (!text.isDecoded()) return sourceOf({text.from, text.to});
-    const GrowingArray<char16_t>& units = parser_.document().commons.batch.text;
+    const GrowingArray<char16_t>& units = parser_.document().thread.batch.text;
     std::string utf8;
     appendUtf8(utf8,
                std::u16string_view(units.data(), units.size()).substr(~text.from, text.size()));
@@ -237,9 +237,9 @@ Trace traceTuned(const Case& test) {
 Trace traceStock(const Case& test) {
 #endif
   static std::vector<int32_t> words(BatchMemory::kHomeWords);
-  Commons commons({1, 2}, words.data());
-  commons.htmlEntities = unpackEntities("h\0é\0LT\0&#60;\0"sv);
-  Parser parser(commons);
+  ThreadState thread({1, 2}, words.data());
+  thread.htmlEntities = unpackEntities("h\0é\0LT\0&#60;\0"sv);
+  Parser parser(thread);
   parser.document().settings = settingsFor(test);
   if (test.hasEntityTable) {
     parser.document().entities = unpackEntities("x\0text\0y\0<a>&x;</a>\0z\0&z;\0"sv);

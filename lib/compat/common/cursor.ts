@@ -1,11 +1,11 @@
 /** Reads a token, and yields whenever it has to wait for the next chunk. */
-export type Reading<Result = void> = Generator<void, Result, void>;
+export type TokenSteps<Result = void> = Generator<void, Result, void>;
 
 interface Outer {
   text: string;
   at: number;
   end: number;
-  nextMark: number;
+  nextBreak: number;
 }
 
 /** A place in the chunk that is being read. Lines are counted only when asked for, or at its end. */
@@ -21,13 +21,13 @@ export class Cursor {
   private readonly outers: Outer[] = [];
   private counted = 0;
   /** Where the first mark after `counted` ends, unless that is in the past. */
-  private nextMark = 0;
+  private nextBreak = 0;
   private lineStart = 0;
   private columnShift = 0;
 
   /** `marks` is global, and matches a line end, or a surrogate pair that is to be one column. */
   constructor(
-    private marks: RegExp,
+    private lineBreaks: RegExp,
     private lines: number,
   ) {}
 
@@ -83,7 +83,7 @@ export class Cursor {
   /** The text is read next, as if it stood here. */
   insert(text: string): void {
     this.countTo(this.at);
-    this.outers.push({ text: this.text, at: this.at, end: this.end, nextMark: this.nextMark });
+    this.outers.push({ text: this.text, at: this.at, end: this.end, nextBreak: this.nextBreak });
     this.turnTo(text);
   }
 
@@ -103,7 +103,7 @@ export class Cursor {
   }
 
   /** For when `next` has nothing. */
-  *awaitNext(): Reading<string> {
+  *awaitNext(): TokenSteps<string> {
     while (this.peek() === undefined) yield;
     return this.text[this.at++];
   }
@@ -119,10 +119,10 @@ export class Cursor {
     return run;
   }
 
-  changeMarks(marks: RegExp): void {
+  changeLineBreaks(lineBreaks: RegExp): void {
     this.countTo(this.at);
-    this.marks = marks;
-    this.nextMark = this.counted = this.at;
+    this.lineBreaks = lineBreaks;
+    this.nextBreak = this.counted = this.at;
   }
 
   /**
@@ -144,7 +144,7 @@ export class Cursor {
     this.base += this.at;
     this.text = text;
     this.end = text.length;
-    this.at = this.counted = this.nextMark = 0;
+    this.at = this.counted = this.nextBreak = 0;
   }
 
   private leaveInserted(): boolean {
@@ -157,14 +157,14 @@ export class Cursor {
   }
 
   private countTo(to: number): void {
-    const { marks, text } = this;
+    const { lineBreaks, text } = this;
     while (this.counted < to) {
-      if (this.nextMark <= this.counted) {
-        marks.lastIndex = this.counted;
-        this.nextMark = marks.test(text) ? marks.lastIndex : text.length + 1;
+      if (this.nextBreak <= this.counted) {
+        lineBreaks.lastIndex = this.counted;
+        this.nextBreak = lineBreaks.test(text) ? lineBreaks.lastIndex : text.length + 1;
       }
-      if (this.nextMark > to) return;
-      this.counted = this.nextMark;
+      if (this.nextBreak > to) return;
+      this.counted = this.nextBreak;
       if (text.charCodeAt(this.counted - 1) >= 0xdc00) {
         this.columnShift--;
       } else {

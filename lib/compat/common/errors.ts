@@ -1,6 +1,6 @@
 import { SAXParseException } from '../../sax/exceptions';
 import type { ErrorCode } from '../../sax/error-codes';
-import { LIMIT_EXCEEDED } from './budget';
+import { LIMIT_EXCEEDED } from './limit-checker';
 
 /** By the words of either peer. */
 const CODES: [RegExp, ErrorCode][] = [

@@ -1,10 +1,10 @@
 // The way of a layer's input. The engine scans it for plain tokens, which go straight to the layer's
 // events. Whatever is left, the layer reads a character at a time, by the rules of its peer.
-import { Event, FieldWord, Head, Trait, Word } from '../../engine/batch';
+import { Event, FieldWord, Head, ScanFlag, Word } from '../../engine/batch';
 import { Engine } from '../../engine/engine';
-import { Excess } from './budget';
-import type { Budget } from './budget';
-import type { Cursor, Reading } from './cursor';
+import { LimitExceeded } from './limit-checker';
+import type { LimitChecker } from './limit-checker';
+import type { Cursor, TokenSteps } from './cursor';
 
 /** As in native/scanner/scanner.h. */
 const SLICE = 16 * 1024;
@@ -12,21 +12,21 @@ const SLICE = 16 * 1024;
 const SHORTEST_SLICE = 4;
 
 /** What both layers' trees take of a plain tag as it stands. */
-export interface TagTaker {
+export interface TagHandler {
   addAttribute(name: string, value: string, mayRepeat: boolean): void;
   openTag(isEmpty: boolean): void;
   closeTag(name: string): void;
 }
 
 export abstract class Tokenizer {
-  abstract readonly tree: TagTaker;
+  abstract readonly state: TagHandler;
   /** Listeners are running. */
   isBusy = false;
   /** The limit that has ended the document. */
-  excess: string | null = null;
+  limitMessage: string | null = null;
 
   /** The token that the last chunk has cut. */
-  private task: Reading | null = null;
+  private task: TokenSteps | null = null;
   private tokenStart = 0;
   private engine: Engine | null = null;
   /** Where the scanned slice begins in the chunk, its next record, and when to scan again. */
@@ -36,21 +36,21 @@ export abstract class Tokenizer {
 
   constructor(
     readonly input: Cursor,
-    readonly budget: Budget,
+    readonly checker: LimitChecker,
   ) {}
 
   /** Reads one token, or some text. It must take at least a character, or change the state. */
-  protected abstract readToken(): Reading;
+  protected abstract readToken(): TokenSteps;
   /** Whether a plain token would mean what it says, here. */
   protected abstract get takesPlainTokens(): boolean;
   protected abstract fail(message: string): void;
 
   // For plain tokens. Offsets are the chunk's. Those that can decline do so before any event.
   /** An indent is an index into INDENTS. */
-  protected abstract takeText(from: number, to: number, traits: number, indent: number): boolean;
-  protected abstract takeComment(from: number, to: number, traits: number): boolean;
-  protected abstract takeCdata(from: number, to: number, traits: number): boolean;
-  protected abstract attributeValue(source: string, traits: number): string | null;
+  protected abstract takeText(from: number, to: number, scanFlags: number, indent: number): boolean;
+  protected abstract takeComment(from: number, to: number, scanFlags: number): boolean;
+  protected abstract takeCdata(from: number, to: number, scanFlags: number): boolean;
+  protected abstract attributeValue(source: string, scanFlags: number): string | null;
   protected abstract takeTagStart(from: number, name: string): void;
   /** `at` is how far the peer has read at the first event. */
   protected abstract enterMarkup(from: number, at: number): void;
@@ -65,17 +65,17 @@ export abstract class Tokenizer {
   }
 
   write(chunk: string): void {
-    if (this.excess !== null) return this.fail(this.excess);
+    if (this.limitMessage !== null) return this.fail(this.limitMessage);
     this.isBusy = true;
-    this.budget.input += chunk.length;
+    this.checker.input += chunk.length;
     this.input.load(chunk);
     this.nextScan = 0;
     try {
       this.read();
     } catch (error) {
       this.task = null;
-      if (!(error instanceof Excess)) throw error;
-      this.fail((this.excess = error.message));
+      if (!(error instanceof LimitExceeded)) throw error;
+      this.fail((this.limitMessage = error.message));
     } finally {
       this.isBusy = false;
       this.leaveSlice();
@@ -97,7 +97,7 @@ export abstract class Tokenizer {
   }
 
   private read(): void {
-    const { input, budget } = this;
+    const { input, checker } = this;
     while (input.hasInput()) {
       if (this.task === null) {
         if (input.depth === 0 && this.takesPlainTokens && this.takeScanned()) continue;
@@ -105,9 +105,9 @@ export abstract class Tokenizer {
         this.task = this.readToken();
       }
       if (input.depth === 0) {
-        const last = this.tokenStart + budget.limits.tokenBytes - input.base;
+        const last = this.tokenStart + checker.limits.tokenBytes - input.base;
         input.end = last < input.text.length ? last : input.text.length;
-        if (input.end <= input.at) budget.refuse('tokenBytes');
+        if (input.end <= input.at) checker.refuse('tokenBytes');
       }
       if (this.task.next().done) this.task = null;
     }
@@ -137,7 +137,7 @@ export abstract class Tokenizer {
     const { text, at } = this.input;
     const engine = (this.engine ??= Engine.borrow());
     engine.scan(text.slice(at, at + SLICE));
-    const { names, countedBy } = engine.vocabulary;
+    const { names, countedBy } = engine.nameTable;
     while (countedBy.length < names.length) countedBy.push(0);
     this.offset = at;
     this.record = 0;
@@ -160,7 +160,7 @@ export abstract class Tokenizer {
 
       const to = offset + words[record + Word.To];
       const value = words[record + Word.Value];
-      const kind: Event = head & Trait.KindMask;
+      const kind: Event = head & ScanFlag.KindMask;
       if (kind === Event.Characters) {
         if (!this.takeText(from, to, head, value)) return;
         input.at = to;
@@ -170,7 +170,7 @@ export abstract class Tokenizer {
         if (!this.takeStartTag(engine, record, from, to)) return;
       } else if (kind === Event.EndElement) {
         this.enterMarkup(from, to);
-        this.tree.closeTag(engine.vocabulary.names[value]);
+        this.state.closeTag(engine.nameTable.names[value]);
       } else if (kind === Event.Comment) {
         if (!this.takeComment(from, to, head)) return;
       } else if (!this.takeCdata(from, to, head)) {
@@ -186,7 +186,7 @@ export abstract class Tokenizer {
     const head = engine.words[record];
     const count = head >> Head.CountShift;
     let field = record + Word.FirstField;
-    const needsWork = head & (Trait.HasReferences | Trait.HasSpaces | Trait.IsUnusual);
+    const needsWork = head & (ScanFlag.HasReferences | ScanFlag.HasSpaces | ScanFlag.IsUnusual);
     const values = needsWork ? this.valuesOf(engine, field, count, head) : null;
     if (needsWork && values === null) return false;
 
@@ -196,10 +196,10 @@ export abstract class Tokenizer {
       const end = offset + words[field + FieldWord.To];
       const value = values ? values[i] : text.slice(offset + words[field + FieldWord.From], end);
       input.at = end + 1;
-      this.tree.addAttribute(this.nameAt(engine, field), value, false);
+      this.state.addAttribute(this.nameAt(engine, field), value, false);
     }
     input.at = to;
-    this.tree.openTag((head & Trait.IsEmpty) !== 0);
+    this.state.openTag((head & ScanFlag.IsEmpty) !== 0);
     return true;
   }
 
@@ -207,7 +207,7 @@ export abstract class Tokenizer {
     { words }: Engine,
     field: number,
     count: number,
-    traits: number,
+    scanFlags: number,
   ): string[] | null {
     const { input, offset } = this;
     const values: string[] = [];
@@ -215,7 +215,7 @@ export abstract class Tokenizer {
       const from = offset + words[field + FieldWord.From];
       const value = this.attributeValue(
         input.text.slice(from, offset + words[field + FieldWord.To]),
-        traits,
+        scanFlags,
       );
       if (value === null) return null;
       values.push(value);
@@ -223,12 +223,12 @@ export abstract class Tokenizer {
     return values;
   }
 
-  private nameAt({ words, vocabulary }: Engine, word: number): string {
+  private nameAt({ words, nameTable }: Engine, word: number): string {
     const index = words[word];
-    const name = vocabulary.names[index];
-    if (vocabulary.countedBy[index] !== this.budget.document) {
-      vocabulary.countedBy[index] = this.budget.document;
-      this.budget.countName(name);
+    const name = nameTable.names[index];
+    if (nameTable.countedBy[index] !== this.checker.document) {
+      nameTable.countedBy[index] = this.checker.document;
+      this.checker.countName(name);
     }
     return name;
   }

@@ -83,13 +83,13 @@ export class Parser extends Stream implements NodeJS.WritableStream {
   }
 
   write(data: Chunk): boolean {
-    const isFine = this.#stream(data, false, (error) => {
+    const isOk = this.#stream(data, false, (error) => {
       if (error === null) return;
       this.emit('error', error);
       this.emit('close');
     });
     this.#needsDrain ||= this.#jobs.length > 0;
-    return isFine && this.#jobs.length === 0;
+    return isOk && this.#jobs.length === 0;
   }
 
   end(data?: Chunk | (() => void)): this {
@@ -133,12 +133,12 @@ export class Parser extends Stream implements NodeJS.WritableStream {
   resume(): boolean {
     if (!this.#handler.pause) return this.#refuse('parser not suspended');
     this.#handler.pause = undefined;
-    const isFine = this.#run();
+    const isOk = this.#run();
     if (this.#needsDrain && this.#jobs.length === 0) {
       this.#needsDrain = false;
       this.emit('drain');
     }
-    return isFine;
+    return isOk;
   }
 
   /** Drops the document, even from inside a listener. */

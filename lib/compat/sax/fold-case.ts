@@ -1,6 +1,6 @@
 import { intern } from '../../sax/intern';
 
-const MOST_KEPT = 2048;
+const MAX_KEPT = 2048;
 const LONGEST_KEPT = 64;
 
 // A folded name is a new string each time, which is slow both as a key and in a comparison.
@@ -13,7 +13,7 @@ export function foldCase(name: string, toLower: boolean): string {
   if (folded !== undefined) return folded;
   folded = toLower ? name.toLowerCase() : name.toUpperCase();
   if (name.length > LONGEST_KEPT) return folded;
-  if (kept.size === MOST_KEPT) kept.clear();
+  if (kept.size === MAX_KEPT) kept.clear();
   kept.set(intern(name), (folded = intern(folded)));
   return folded;
 }

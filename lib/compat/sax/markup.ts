@@ -1,51 +1,51 @@
 // What begins with "<!" or "<?", read as sax reads it.
-import type { Reading } from '../common/cursor';
+import type { TokenSteps } from '../common/cursor';
 import { isQuote } from '../common/syntax';
 import { collect, skipSpaces } from './reading';
-import { Mode } from './tree';
-import type { Part, Tree } from './tree';
+import { Mode } from './document-state';
+import type { Part, DocumentState } from './document-state';
 
 const QUOTED = { '"': /[^"]*/y, "'": /[^']*/y };
 const KEYWORD_LENGTH = 7;
 
 /** Inside a DOCTYPE, comments and instructions are events, and no part of its text. */
-function leaveMarkup(tree: Tree): void {
-  tree.mode = tree.doctype === '' ? Mode.Text : Mode.InternalSubset;
+function leaveMarkup(state: DocumentState): void {
+  state.mode = state.doctype === '' ? Mode.Text : Mode.InternalSubset;
 }
 
-function* addUnit(tree: Tree, part: Part, unit: string): Reading {
-  tree[part] += unit;
+function* addUnit(state: DocumentState, part: Part, unit: string): TokenSteps {
+  state[part] += unit;
   if (!isQuote(unit)) return;
-  yield* collect(tree, part, QUOTED[unit]);
-  tree[part] += unit;
+  yield* collect(state, part, QUOTED[unit]);
+  state[part] += unit;
 }
 
 /** After the "<!". Returns true at the start of a CDATA section. */
-export function* readDeclaration(tree: Tree): Reading<boolean> {
-  const { input } = tree;
+export function* readDeclaration(state: DocumentState): TokenSteps<boolean> {
+  const { input } = state;
   for (;;) {
     const unit = input.next() ?? (yield* input.awaitNext());
-    const seen = tree.sgmlDecl + unit;
+    const seen = state.sgmlDecl + unit;
     const keyword = seen.length === KEYWORD_LENGTH ? seen.toUpperCase() : seen;
-    const isInSubset = tree.doctype !== '' && tree.sgmlDecl !== '';
+    const isInSubset = state.doctype !== '' && state.sgmlDecl !== '';
     if (!isInSubset && unit !== '>' && !['--', '[CDATA[', 'DOCTYPE'].includes(keyword)) {
-      yield* addUnit(tree, 'sgmlDecl', unit);
+      yield* addUnit(state, 'sgmlDecl', unit);
       continue;
     }
 
-    const text = tree.take('sgmlDecl');
+    const text = state.take('sgmlDecl');
     if (keyword === '--') {
-      yield* readComment(tree);
+      yield* readComment(state);
     } else if (isInSubset) {
-      tree.doctype += `<!${seen}`;
-      tree.mode = Mode.InternalSubset;
+      state.doctype += `<!${seen}`;
+      state.mode = Mode.InternalSubset;
     } else if (keyword === 'DOCTYPE') {
-      if (tree.sawDoctype || tree.sawRoot) {
-        tree.failIfStrict('Inappropriately located doctype declaration');
+      if (state.sawDoctype || state.sawRoot) {
+        state.failIfStrict('Inappropriately located doctype declaration');
       }
-      yield* readDoctype(tree);
+      yield* readDoctype(state);
     } else if (unit === '>') {
-      tree.next().onsgmldeclaration?.(text);
+      state.next().onsgmldeclaration?.(text);
     } else {
       return true;
     }
@@ -54,84 +54,84 @@ export function* readDeclaration(tree: Tree): Reading<boolean> {
 }
 
 /** Up to its end, or to its internal subset. */
-function* readDoctype(tree: Tree): Reading {
-  for (let unit: string; (unit = yield* collect(tree, 'doctype', /[^>["']*/y)) !== '>';) {
-    yield* addUnit(tree, 'doctype', unit);
-    if (unit === '[') return void (tree.mode = Mode.InternalSubset);
+function* readDoctype(state: DocumentState): TokenSteps {
+  for (let unit: string; (unit = yield* collect(state, 'doctype', /[^>["']*/y)) !== '>';) {
+    yield* addUnit(state, 'doctype', unit);
+    if (unit === '[') return void (state.mode = Mode.InternalSubset);
   }
-  tree.sawDoctype = true;
-  const text = tree.take('doctype');
-  tree.next().ondoctype?.(text);
+  state.sawDoctype = true;
+  const text = state.take('doctype');
+  state.next().ondoctype?.(text);
 }
 
 /** Returns true after a "<". */
-export function* readInternalSubset(tree: Tree): Reading<boolean> {
-  tree.mode = Mode.Text;
-  for (let unit: string; (unit = yield* collect(tree, 'doctype', /[^\]<"']*/y)) !== '<';) {
-    yield* addUnit(tree, 'doctype', unit);
+export function* readInternalSubset(state: DocumentState): TokenSteps<boolean> {
+  state.mode = Mode.Text;
+  for (let unit: string; (unit = yield* collect(state, 'doctype', /[^\]<"']*/y)) !== '<';) {
+    yield* addUnit(state, 'doctype', unit);
     if (unit !== ']') continue;
-    yield* readDoctype(tree);
+    yield* readDoctype(state);
     return false;
   }
   return true;
 }
 
-function* readComment(tree: Tree): Reading {
-  const { input } = tree;
+function* readComment(state: DocumentState): TokenSteps {
+  const { input } = state;
   for (;;) {
-    yield* collect(tree, 'comment', /[^-]*/y);
+    yield* collect(state, 'comment', /[^-]*/y);
     let unit = input.next() ?? (yield* input.awaitNext());
     if (unit === '-') {
-      tree.reportComment(tree.take('comment'));
-      if ((unit = input.next() ?? (yield* input.awaitNext())) === '>') return leaveMarkup(tree);
-      tree.failIfStrict('Malformed comment');
-      tree.comment = '-';
+      state.reportComment(state.take('comment'));
+      if ((unit = input.next() ?? (yield* input.awaitNext())) === '>') return leaveMarkup(state);
+      state.failIfStrict('Malformed comment');
+      state.comment = '-';
     }
-    tree.comment += `-${unit}`;
+    state.comment += `-${unit}`;
   }
 }
 
-export function* readCdata(tree: Tree): Reading {
-  const { input } = tree;
-  tree.next().onopencdata?.();
+export function* readCdata(state: DocumentState): TokenSteps {
+  const { input } = state;
+  state.next().onopencdata?.();
   for (;;) {
-    yield* collect(tree, 'cdata', /[^\]]*/y);
+    yield* collect(state, 'cdata', /[^\]]*/y);
     let held = ']';
     let unit: string;
     while ((unit = input.next() ?? (yield* input.awaitNext())) === ']') {
-      if (held === ']]') tree.cdata += unit;
+      if (held === ']]') state.cdata += unit;
       held = ']]';
     }
-    if (held === ']]' && unit === '>') return tree.endCdata(tree.take('cdata'));
-    tree.cdata += held + unit;
+    if (held === ']]' && unit === '>') return state.endCdata(state.take('cdata'));
+    state.cdata += held + unit;
   }
 }
 
 /** After the "<?". The XML declaration is one of them. */
-export function* readInstruction(tree: Tree): Reading {
-  const { input } = tree;
-  let unit = yield* collect(tree, 'procInstName', /[^? \t\r\n]*/y);
-  if (unit !== '?' && (unit = yield* skipSpaces(tree)) !== '?') tree.procInstBody = unit;
+export function* readInstruction(state: DocumentState): TokenSteps {
+  const { input } = state;
+  let unit = yield* collect(state, 'procInstName', /[^? \t\r\n]*/y);
+  if (unit !== '?' && (unit = yield* skipSpaces(state)) !== '?') state.procInstBody = unit;
   for (;;) {
-    if (unit !== '?') yield* collect(tree, 'procInstBody', /[^?]*/y);
+    if (unit !== '?') yield* collect(state, 'procInstBody', /[^?]*/y);
     if ((unit = input.next() ?? (yield* input.awaitNext())) === '>') break;
-    tree.procInstBody += unit === '?' ? unit : `?${unit}`;
+    state.procInstBody += unit === '?' ? unit : `?${unit}`;
   }
-  const instruction = { name: tree.take('procInstName'), body: tree.take('procInstBody') };
-  if (instruction.name === 'xml') checkEncoding(tree, instruction.body);
-  tree.next().onprocessinginstruction?.(instruction);
-  leaveMarkup(tree);
+  const instruction = { name: state.take('procInstName'), body: state.take('procInstBody') };
+  if (instruction.name === 'xml') checkEncoding(state, instruction.body);
+  state.next().onprocessinginstruction?.(instruction);
+  leaveMarkup(state);
 }
 
 /** Only a stream knows the encoding. */
-function checkEncoding(tree: Tree, declaration: string): void {
-  const { encoding } = tree.parser;
+function checkEncoding(state: DocumentState, declaration: string): void {
+  const { encoding } = state.parser;
   if (!encoding) return;
   const declared = /(?<!\S)encoding\s*=\s*(?:"([^'"]+)"|'([^'"]+)')/i.exec(declaration);
   const label = declared?.[1] ?? declared?.[2] ?? '';
   const [said, found] = [label, encoding].map((name) => name.replace(/[\W_]/g, '').toLowerCase());
   if (said === '' || said === found || (said === 'utf16' && found.startsWith(said))) return;
-  tree.failIfStrict(
+  state.failIfStrict(
     `XML declaration encoding ${label} does not match detected stream encoding ${encoding.toUpperCase()}`,
   );
 }

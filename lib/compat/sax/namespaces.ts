@@ -1,7 +1,7 @@
 // sax's option xmlns. A tag's `ns` is its parent's, or inherits from that if the tag declares any.
 import { setOwn } from '../../sax/attributes';
 import { XML_NAMESPACE, XMLNS_NAMESPACE } from '../../sax/syntax';
-import type { Tree } from './tree';
+import type { DocumentState } from './document-state';
 import type { QualifiedTag } from './types';
 
 export const ROOT_BINDINGS: Record<string, string> = { xml: XML_NAMESPACE, xmlns: XMLNS_NAMESPACE };
@@ -17,51 +17,51 @@ function localOf(name: string, colon: number): string {
   return name.slice(colon + 1, second < 0 ? name.length : second);
 }
 
-export function declarePrefix(tree: Tree, attribute: string, uri: string): void {
+export function declarePrefix(state: DocumentState, attribute: string, uri: string): void {
   if (attribute !== 'xmlns' && attribute[5] !== ':') return;
   const prefix = attribute === 'xmlns' ? '' : localOf(attribute, 5);
   if ((prefix === 'xml' || prefix === 'xmlns') && uri !== ROOT_BINDINGS[prefix]) {
     const rule = `${prefix}: prefix must be bound to ${ROOT_BINDINGS[prefix]}`;
-    return tree.failIfStrict(`${rule}\nActual: ${uri}`);
+    return state.failIfStrict(`${rule}\nActual: ${uri}`);
   }
-  const tag = tree.tag as QualifiedTag;
-  if (tag.ns === tree.bindings) tag.ns = Object.create(tag.ns) as typeof tag.ns;
+  const tag = state.tag as QualifiedTag;
+  if (tag.ns === state.bindings) tag.ns = Object.create(tag.ns) as typeof tag.ns;
   tag.ns[prefix] = uri;
 }
 
 /** Resolves the current tag and its attributes, and reports them. */
-export function openScope(tree: Tree, waiting: [name: string, value: string][]): void {
-  const tag = tree.tag as QualifiedTag;
+export function openScope(state: DocumentState, waiting: [name: string, value: string][]): void {
+  const tag = state.tag as QualifiedTag;
   const { ns, attributes } = tag;
-  const { tagName } = tree;
+  const { tagName } = state;
   const colon = tagName.indexOf(':');
   tag.prefix = prefixOf(tagName, colon);
   tag.local = localOf(tagName, colon);
   tag.uri = ns[tag.prefix] || '';
-  if (tag.prefix !== '' && tag.uri === '') tag.uri = unbound(tree, tag.prefix, tagName);
-  if (ns !== tree.bindings) {
-    for (const [prefix, uri] of Object.entries(ns)) tree.next().onopennamespace?.({ prefix, uri });
+  if (tag.prefix !== '' && tag.uri === '') tag.uri = unbound(state, tag.prefix, tagName);
+  if (ns !== state.bindings) {
+    for (const [prefix, uri] of Object.entries(ns)) state.next().onopennamespace?.({ prefix, uri });
   }
 
   for (const [name, value] of waiting) {
     const colon = name.indexOf(':');
     const prefix = name === 'xmlns' ? name : prefixOf(name, colon);
     const local = name === 'xmlns' ? '' : localOf(name, colon);
-    const uri = prefix === '' ? '' : ns[prefix] || unbound(tree, prefix, prefix);
+    const uri = prefix === '' ? '' : ns[prefix] || unbound(state, prefix, prefix);
     const attribute = { name, value, prefix, local, uri };
     setOwn(attributes, name, attribute);
-    tree.next().onattribute?.(attribute);
+    state.next().onattribute?.(attribute);
   }
 }
 
 /** The tag has been taken off the stack. */
-export function closeScope(tree: Tree, { ns }: QualifiedTag): void {
-  if (ns === tree.bindings) return;
-  for (const [prefix, uri] of Object.entries(ns)) tree.next().onclosenamespace?.({ prefix, uri });
+export function closeScope(state: DocumentState, { ns }: QualifiedTag): void {
+  if (ns === state.bindings) return;
+  for (const [prefix, uri] of Object.entries(ns)) state.next().onclosenamespace?.({ prefix, uri });
 }
 
 /** The prefix then stands for itself. */
-function unbound(tree: Tree, prefix: string, shown: string): string {
-  tree.failIfStrict(`Unbound namespace prefix: ${JSON.stringify(shown)}`);
+function unbound(state: DocumentState, prefix: string, shown: string): string {
+  state.failIfStrict(`Unbound namespace prefix: ${JSON.stringify(shown)}`);
   return prefix;
 }

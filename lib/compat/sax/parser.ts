@@ -1,4 +1,4 @@
-import { Intake } from '../common/intake';
+import { InputQueue } from '../common/input-queue';
 import { callable, INITIALIZE } from './callable';
 import { ROOT_BINDINGS } from './namespaces';
 import { shared } from './shared';
@@ -7,7 +7,7 @@ import type { Host, SAXOptions } from './types';
 
 // Symbols, so that no field of a subclass can clash with them.
 const TOKENIZER = Symbol('tokenizer');
-const INTAKE = Symbol('intake');
+const QUEUE = Symbol('queue');
 
 /** As types.ts declares it. */
 class SAXParser implements Host {
@@ -22,7 +22,7 @@ class SAXParser implements Host {
   declare onend?: () => void;
   declare onready?: () => void;
   declare [TOKENIZER]: SaxTokenizer;
-  declare [INTAKE]: Intake;
+  declare [QUEUE]: InputQueue;
 
   [INITIALIZE](strict?: boolean, given?: SAXOptions | null): void {
     // Like sax, we complete the program's own object.
@@ -39,7 +39,7 @@ class SAXParser implements Host {
     if (opt.xmlns) this.ns = Object.create(ROOT_BINDINGS) as typeof ROOT_BINDINGS;
     this.error = this.encoding = null;
     this.closed = false;
-    this[INTAKE] = new Intake();
+    this[QUEUE] = new InputQueue();
     this[TOKENIZER] = new SaxTokenizer(this);
     this.onready?.();
   }
@@ -49,7 +49,7 @@ class SAXParser implements Host {
     const tokenizer = this[TOKENIZER];
     if (this.closed) tokenizer.fail('Cannot write after close. Assign an onready handler.');
     else if (chunk === null) this.end();
-    else if (this[INTAKE].write(tokenizer, this[INTAKE].textOf(chunk))) this.end();
+    else if (this[QUEUE].write(tokenizer, this[QUEUE].textOf(chunk))) this.end();
     return this;
   }
 
@@ -59,7 +59,7 @@ class SAXParser implements Host {
 
   end(): this {
     const tokenizer = this[TOKENIZER];
-    if (!this[INTAKE].close(tokenizer)) return this;
+    if (!this[QUEUE].close(tokenizer)) return this;
     tokenizer.end();
     this.closed = true;
     this.onend?.();
@@ -78,7 +78,7 @@ class SAXParser implements Host {
 }
 
 /** Makes the fields of an inner object the parser's. A position is undefined if it is turned off. */
-function expose(holder: 'tree' | 'input', names: string[], arePositions: boolean): void {
+function expose(holder: 'state' | 'input', names: string[], arePositions: boolean): void {
   const fieldsOf = (parser: SAXParser): Record<string, unknown> =>
     parser[TOKENIZER][holder] as unknown as Record<string, unknown>;
   for (const name of names) {
@@ -94,8 +94,8 @@ function expose(holder: 'tree' | 'input', names: string[], arePositions: boolean
   }
 }
 
-expose('tree', ['tag', 'tags', 'tagName', 'sawRoot', 'closedRoot', 'entityCount'], false);
-expose('tree', ['startTagPosition'], true);
+expose('state', ['tag', 'tags', 'tagName', 'sawRoot', 'closedRoot', 'entityCount'], false);
+expose('state', ['startTagPosition'], true);
 expose('input', ['line', 'column', 'position'], true);
 
 export const Parser = callable<[strict?: boolean, opt?: SAXOptions | null], SAXParser>(SAXParser);

@@ -1,7 +1,7 @@
 // What the careful readers of this folder have in common.
 import { BMP_NAME_START, NAME_REST } from '../../sax/syntax';
-import type { Reading } from '../common/cursor';
-import type { Part, Tree } from './tree';
+import type { TokenSteps } from '../common/cursor';
+import type { Part, DocumentState } from './document-state';
 
 export const SPACES = /[ \t\r\n]*/y;
 
@@ -13,16 +13,16 @@ export function isNameStart(unit: string): boolean {
 }
 
 /** Adds a run to a part. Reads and returns the unit that ends it. */
-export function* collect(tree: Tree, part: Part, run: RegExp): Reading<string> {
-  for (const { input } = tree; ; yield) {
-    tree[part] += input.run(run);
+export function* collect(state: DocumentState, part: Part, run: RegExp): TokenSteps<string> {
+  for (const { input } = state; ; yield) {
+    state[part] += input.run(run);
     const unit = input.next();
     if (unit !== undefined) return unit;
   }
 }
 
 /** Reads and returns the first unit that is no space. */
-export function* skipSpaces({ input }: Tree): Reading<string> {
+export function* skipSpaces({ input }: DocumentState): TokenSteps<string> {
   for (; ; yield) {
     input.run(SPACES);
     const unit = input.next();

@@ -1,53 +1,54 @@
 import { BMP_NAME_START, NAME_REST } from '../../sax/syntax';
-import type { Reading } from '../common/cursor';
+import type { TokenSteps } from '../common/cursor';
 import { characterOf } from '../common/references';
 import { collect, isNameStart } from './reading';
 import { shared } from './shared';
-import type { Tree } from './tree';
+import type { DocumentState } from './document-state';
 
 const ENTITY_NAME = new RegExp(`[${NAME_REST}#${BMP_NAME_START}]*`, 'y');
 
 /** With unparsedEntities, an entity's text is parsed, unless it is a character of XML's own five. */
-export function needsParsing(tree: Tree, text: string): boolean {
+export function needsParsing(state: DocumentState, text: string): boolean {
   return (
-    Boolean(tree.opt.unparsedEntities) && !Object.values(shared.exports.XML_ENTITIES).includes(text)
+    Boolean(state.opt.unparsedEntities) &&
+    !Object.values(shared.exports.XML_ENTITIES).includes(text)
   );
 }
 
 /** After the "&". */
-export function* readReference(tree: Tree, part: 'textNode' | 'attribValue'): Reading {
-  const { input } = tree;
+export function* readReference(state: DocumentState, part: 'textNode' | 'attribValue'): TokenSteps {
+  const { input } = state;
   let unit = input.next() ?? (yield* input.awaitNext());
   if (unit === '#' || isNameStart(unit)) {
-    tree.entity = unit;
-    unit = yield* collect(tree, 'entity', ENTITY_NAME);
+    state.entity = unit;
+    unit = yield* collect(state, 'entity', ENTITY_NAME);
   }
-  const name = tree.take('entity');
+  const name = state.take('entity');
   if (unit !== ';') {
-    tree.failIfStrict('Invalid character in entity name');
-    tree[part] += `&${name}${tree.strict ? unit : ''}`;
-    if (!tree.strict) input.at--;
+    state.failIfStrict('Invalid character in entity name');
+    state[part] += `&${name}${state.strict ? unit : ''}`;
+    if (!state.strict) input.at--;
     return;
   }
 
-  const { ENTITIES } = tree.parser;
+  const { ENTITIES } = state.parser;
   const folded = name.toLowerCase();
   const found = ENTITIES[name] || ENTITIES[folded] || characterOf(folded);
-  if (found === undefined) tree.failIfStrict('Invalid character entity');
+  if (found === undefined) state.failIfStrict('Invalid character entity');
   const written = `&${name};`;
   const text = String(found ?? written);
-  tree.budget.countReplacement(text.length);
-  if (name[0] !== '#' && text !== written && needsParsing(tree, text)) parseEntity(tree, text);
-  else tree[part] += text;
+  state.checker.countReplacement(text.length);
+  if (name[0] !== '#' && text !== written && needsParsing(state, text)) parseEntity(state, text);
+  else state[part] += text;
 }
 
-function parseEntity(tree: Tree, text: string): void {
-  const { maxEntityCount, maxEntityDepth } = tree.opt;
-  if (++tree.entityCount > (maxEntityCount as number)) {
-    tree.abort('Parsed entity count exceeds max entity count');
+function parseEntity(state: DocumentState, text: string): void {
+  const { maxEntityCount, maxEntityDepth } = state.opt;
+  if (++state.entityCount > (maxEntityCount as number)) {
+    state.abort('Parsed entity count exceeds max entity count');
   }
-  if (tree.input.depth >= (maxEntityDepth as number)) {
-    tree.abort('Parsed entity depth exceeds max entity depth');
+  if (state.input.depth >= (maxEntityDepth as number)) {
+    state.abort('Parsed entity depth exceeds max entity depth');
   }
-  tree.input.insert(text);
+  state.input.insert(text);
 }

@@ -1,10 +1,10 @@
 // Tags that are not plain, read as sax reads them.
-import type { Reading } from '../common/cursor';
+import type { TokenSteps } from '../common/cursor';
 import { isQuote, isSpace } from '../common/syntax';
 import { collect, isNameStart, NAME, skipSpaces } from './reading';
 import { readReference } from './references';
-import { Mode } from './tree';
-import type { Tree } from './tree';
+import { Mode } from './document-state';
+import type { DocumentState } from './document-state';
 
 const BAD_NAME = 'Invalid attribute name';
 const NO_VALUE = 'Attribute without value';
@@ -16,102 +16,102 @@ function mayFollowName(unit: string): boolean {
 }
 
 /** After the first unit of the name. */
-export function* readStartTag(tree: Tree, first: string): Reading {
-  const { input, budget } = tree;
-  tree.tagName = first;
-  let unit = yield* collect(tree, 'tagName', NAME);
-  budget.countName(tree.tagName);
-  tree.beginTag(tree.tagName);
+export function* readStartTag(state: DocumentState, first: string): TokenSteps {
+  const { input, checker } = state;
+  state.tagName = first;
+  let unit = yield* collect(state, 'tagName', NAME);
+  checker.countName(state.tagName);
+  state.beginTag(state.tagName);
   if (!mayFollowName(unit)) {
-    tree.failIfStrict('Invalid character in tag name');
+    state.failIfStrict('Invalid character in tag name');
     unit = ' ';
   }
 
   for (let attributes = 0; unit !== '>';) {
     if (isNameStart(unit)) {
-      budget.check('attributes', ++attributes);
-      unit = yield* readAttribute(tree, unit);
+      checker.check('attributes', ++attributes);
+      unit = yield* readAttribute(state, unit);
       continue;
     }
     if (unit === '/') {
-      if ((input.next() ?? (yield* input.awaitNext())) === '>') return tree.openTag(true);
-      tree.failIfStrict('Forward-slash in opening tag not followed by >');
+      if ((input.next() ?? (yield* input.awaitNext())) === '>') return state.openTag(true);
+      state.failIfStrict('Forward-slash in opening tag not followed by >');
     } else if (!isSpace(unit)) {
-      tree.failIfStrict(BAD_NAME);
+      state.failIfStrict(BAD_NAME);
     }
-    unit = yield* skipSpaces(tree);
+    unit = yield* skipSpaces(state);
   }
-  tree.openTag(false);
+  state.openTag(false);
 }
 
 /** Returns the unit with which the tag goes on. */
-function* readAttribute(tree: Tree, first: string): Reading<string> {
-  tree.attribName = first;
+function* readAttribute(state: DocumentState, first: string): TokenSteps<string> {
+  state.attribName = first;
   let unit: string;
-  while ((unit = yield* collect(tree, 'attribName', NAME)) !== '=' && !isSpace(unit)) {
+  while ((unit = yield* collect(state, 'attribName', NAME)) !== '=' && !isSpace(unit)) {
     if (unit === '>') break;
-    tree.failIfStrict(BAD_NAME);
+    state.failIfStrict(BAD_NAME);
   }
-  const name = tree.attribName;
-  tree.budget.countName(name);
+  const name = state.attribName;
+  state.checker.countName(name);
 
   if (unit === '>') {
-    tree.failIfStrict(NO_VALUE);
-    tree.addAttribute(tree.take('attribName'), name, true);
+    state.failIfStrict(NO_VALUE);
+    state.addAttribute(state.take('attribName'), name, true);
     return unit;
   }
-  if (unit === '=' || (unit = yield* skipSpaces(tree)) === '=') return yield* readValue(tree);
+  if (unit === '=' || (unit = yield* skipSpaces(state)) === '=') return yield* readValue(state);
 
   // This one keeps its case, and takes the place of an earlier one.
-  tree.failIfStrict(NO_VALUE);
-  tree.reportAttribute(tree.take('attribName'), '');
+  state.failIfStrict(NO_VALUE);
+  state.reportAttribute(state.take('attribName'), '');
   if (unit === '>' || isNameStart(unit)) return unit;
-  tree.failIfStrict(BAD_NAME);
+  state.failIfStrict(BAD_NAME);
   return ' ';
 }
 
-function* readValue(tree: Tree): Reading<string> {
-  const { input } = tree;
-  const first = yield* skipSpaces(tree);
+function* readValue(state: DocumentState): TokenSteps<string> {
+  const { input } = state;
+  const first = yield* skipSpaces(state);
   if (!isQuote(first)) {
-    if (!tree.opt.unquotedAttributeValues) tree.fail('Unquoted attribute value');
-    tree.attribValue = first;
+    if (!state.opt.unquotedAttributeValues) state.fail('Unquoted attribute value');
+    state.attribValue = first;
   }
   const run = isQuote(first) ? QUOTED_VALUE[first] : UNQUOTED_VALUE;
   let unit: string;
-  while ((unit = yield* collect(tree, 'attribValue', run)) === '&') {
-    yield* readReference(tree, 'attribValue');
+  while ((unit = yield* collect(state, 'attribValue', run)) === '&') {
+    yield* readReference(state, 'attribValue');
   }
-  tree.addAttribute(tree.take('attribName'), tree.take('attribValue'), true);
+  state.addAttribute(state.take('attribName'), state.take('attribValue'), true);
   if (!isQuote(first)) return unit;
 
   while (!mayFollowName((unit = input.next() ?? (yield* input.awaitNext())))) {
-    tree.failIfStrict(isNameStart(unit) ? 'No whitespace between attributes' : BAD_NAME);
+    state.failIfStrict(isNameStart(unit) ? 'No whitespace between attributes' : BAD_NAME);
     if (isNameStart(unit)) break;
   }
   return unit;
 }
 
 /** After the "</". In a script, what is no end tag is more of the script. */
-export function* readEndTag(tree: Tree): Reading {
-  tree.tagName = '';
+export function* readEndTag(state: DocumentState): TokenSteps {
+  state.tagName = '';
   let unit: string;
-  while (!isNameStart((unit = yield* skipSpaces(tree)))) {
-    if (tree.script !== '') return resumeScript(tree, unit);
-    tree.failIfStrict('Invalid tagname in closing tag.');
+  while (!isNameStart((unit = yield* skipSpaces(state)))) {
+    if (state.script !== '') return resumeScript(state, unit);
+    state.failIfStrict('Invalid tagname in closing tag.');
   }
-  tree.tagName = unit;
-  if ((unit = yield* collect(tree, 'tagName', NAME)) !== '>') {
-    if (tree.script !== '') return resumeScript(tree, tree.take('tagName') + unit);
-    if (!isSpace(unit)) tree.failIfStrict('Invalid tagname in closing tag');
-    while ((yield* skipSpaces(tree)) !== '>') {
-      tree.failIfStrict('Invalid characters in closing tag');
+  state.tagName = unit;
+  if ((unit = yield* collect(state, 'tagName', NAME)) !== '>') {
+    if (state.script !== '') return resumeScript(state, state.take('tagName') + unit);
+    if (!isSpace(unit)) state.failIfStrict('Invalid tagname in closing tag');
+    while ((yield* skipSpaces(state)) !== '>') {
+      state.failIfStrict('Invalid characters in closing tag');
     }
   }
-  tree.closeTag(tree.tagName);
+  state.closeTag(state.tagName);
 }
 
-function resumeScript(tree: Tree, text: string): void {
-  tree.script += `</${text}`;
-  tree.mode = Mode.Script;
+function resumeScript(state: DocumentState, text: string): void {
+  state.script += `</${text}`;
+  state.mode = Mode.Script;
 }

@@ -1,9 +1,9 @@
-import { INDENTS, Trait } from '../../engine/batch';
+import { INDENTS, ScanFlag } from '../../engine/batch';
 import { DEFAULT_LIMITS } from '../../reader/limits';
 import type { Limits } from '../../reader/limits';
-import { Budget } from '../common/budget';
+import { LimitChecker } from '../common/limit-checker';
 import { Cursor } from '../common/cursor';
-import type { Reading } from '../common/cursor';
+import type { TokenSteps } from '../common/cursor';
 import { withCause } from '../common/errors';
 import { expandPlainly } from '../common/references';
 import { Tokenizer } from '../common/tokenizer';
@@ -12,7 +12,7 @@ import { isNameStart, skipSpaces, SPACES } from './reading';
 import { needsParsing, readReference } from './references';
 import { shared } from './shared';
 import { readEndTag, readStartTag } from './tags';
-import { Mode, PARTS, Tree } from './tree';
+import { Mode, PARTS, DocumentState } from './document-state';
 import type { Host } from './types';
 
 const LINE_FEED = /\n/g;
@@ -28,27 +28,29 @@ function limitsFor({ opt }: Host): Limits {
 
 /** Reads one document as sax does. */
 export class SaxTokenizer extends Tokenizer {
-  readonly tree: Tree;
+  readonly state: DocumentState;
   /** No part can be over MAX_BUFFER_LENGTH before so much has been written. */
   private nextCheck = shared.exports.MAX_BUFFER_LENGTH;
 
   constructor(parser: Host) {
-    super(new Cursor(LINE_FEED, 0), new Budget(limitsFor(parser)));
-    this.tree = new Tree(parser, this.input, this.budget, (message) => this.fail(message));
+    super(new Cursor(LINE_FEED, 0), new LimitChecker(limitsFor(parser)));
+    this.state = new DocumentState(parser, this.input, this.checker, (message) =>
+      this.fail(message),
+    );
   }
 
   override write(chunk: string): void {
     super.write(chunk);
-    if (this.budget.input >= this.nextCheck && this.excess === null) this.checkParts();
+    if (this.checker.input >= this.nextCheck && this.limitMessage === null) this.checkParts();
   }
 
   end(): void {
-    const { tree } = this;
-    if (this.excess === null) {
-      if (tree.isInRoot) tree.failIfStrict('Unclosed root tag');
-      if (this.isInToken || tree.mode > Mode.Text) this.fail('Unexpected end');
+    const { state } = this;
+    if (this.limitMessage === null) {
+      if (state.isInRoot) state.failIfStrict('Unclosed root tag');
+      if (this.isInToken || state.mode > Mode.Text) this.fail('Unexpected end');
     }
-    tree.endText();
+    state.endText();
   }
 
   flush(): void {
@@ -56,8 +58,8 @@ export class SaxTokenizer extends Tokenizer {
   }
 
   fail(reason: string): void {
-    const { parser } = this.tree;
-    this.tree.endText();
+    const { parser } = this.state;
+    this.state.endText();
     const { line, column } = this.input;
     const place = `\nLine: ${line}\nColumn: ${column}\nChar: ${this.lastUnit}`;
     const error = new Error(parser.opt.position === false ? reason : reason + place);
@@ -66,39 +68,39 @@ export class SaxTokenizer extends Tokenizer {
   }
 
   plainEntity(name: string): string | undefined {
-    const text = this.tree.parser.ENTITIES[name];
-    return text && !needsParsing(this.tree, text) ? text : undefined;
+    const text = this.state.parser.ENTITIES[name];
+    return text && !needsParsing(this.state, text) ? text : undefined;
   }
 
-  protected *readToken(): Reading {
-    const { tree } = this;
-    if (tree.mode === Mode.Script) return yield* this.readScript();
-    if (tree.mode < Mode.Text) return this.readStart();
-    const isAtMarkup = tree.mode === Mode.Text ? this.readText() : readInternalSubset(tree);
+  protected *readToken(): TokenSteps {
+    const { state } = this;
+    if (state.mode === Mode.Script) return yield* this.readScript();
+    if (state.mode < Mode.Text) return this.readStart();
+    const isAtMarkup = state.mode === Mode.Text ? this.readText() : readInternalSubset(state);
     if (yield* isAtMarkup) yield* this.readMarkup();
   }
 
   /** Unless strict, all that follows the root is text. */
   protected get takesPlainTokens(): boolean {
-    const { tree } = this;
-    return tree.mode === Mode.Text && (tree.strict || !tree.closedRoot) && tree.doctype === '';
+    const { state } = this;
+    return state.mode === Mode.Text && (state.strict || !state.closedRoot) && state.doctype === '';
   }
 
-  protected takeText(from: number, to: number, traits: number, indent: number): boolean {
-    const { tree } = this;
-    if (!tree.isInRoot && indent === 0) return false;
-    const isIndent = indent !== 0 && !(traits & Trait.HasSpaces);
+  protected takeText(from: number, to: number, scanFlags: number, indent: number): boolean {
+    const { state } = this;
+    if (!state.isInRoot && indent === 0) return false;
+    const isIndent = indent !== 0 && !(scanFlags & ScanFlag.HasSpaces);
     const source = isIndent ? INDENTS[indent] : this.input.text.slice(from, to);
-    const text = traits & Trait.HasReferences ? expandPlainly(source, this) : source;
+    const text = scanFlags & ScanFlag.HasReferences ? expandPlainly(source, this) : source;
     if (text === null) return false;
-    tree.textNode = tree.textNode === '' ? text : tree.textNode + text;
+    state.textNode = state.textNode === '' ? text : state.textNode + text;
     return true;
   }
 
   protected takeComment(from: number, to: number): boolean {
     const text = this.input.text.slice(from + '<!--'.length, to - '-->'.length);
     this.enterMarkup(from, to - 1);
-    this.tree.reportComment(text);
+    this.state.reportComment(text);
     this.input.at = to;
     return true;
   }
@@ -107,83 +109,83 @@ export class SaxTokenizer extends Tokenizer {
     const start = from + '<![CDATA['.length;
     const text = this.input.text.slice(start, to - ']]>'.length);
     this.enterMarkup(from, start);
-    this.tree.next().onopencdata?.();
+    this.state.next().onopencdata?.();
     this.input.at = to;
-    this.tree.endCdata(text);
+    this.state.endCdata(text);
     return true;
   }
 
-  protected attributeValue(source: string, traits: number): string | null {
-    return traits & Trait.HasReferences ? expandPlainly(source, this) : source;
+  protected attributeValue(source: string, scanFlags: number): string | null {
+    return scanFlags & ScanFlag.HasReferences ? expandPlainly(source, this) : source;
   }
 
   protected takeTagStart(from: number, name: string): void {
     this.enterMarkup(from, from + name.length + 2);
-    this.tree.beginTag(name);
+    this.state.beginTag(name);
   }
 
   protected enterMarkup(from: number, at: number): void {
-    this.tree.startTagPosition = this.input.base + from + 1;
+    this.state.startTagPosition = this.input.base + from + 1;
     this.input.at = at;
   }
 
   /** A byte-order mark and the whitespace after it are no text. */
   private readStart(): void {
-    const { tree, input } = this;
-    if (tree.mode === Mode.BeforeMark && input.peek() === '\uFEFF') input.next();
-    tree.mode = Mode.BeforeFirstTag;
+    const { state, input } = this;
+    if (state.mode === Mode.BeforeMark && input.peek() === '\uFEFF') input.next();
+    state.mode = Mode.BeforeFirstTag;
     input.run(SPACES);
     const unit = input.peek();
-    if (unit !== undefined) tree.mode = Mode.Text;
+    if (unit !== undefined) state.mode = Mode.Text;
     if (unit === undefined || unit === '<') return;
     input.next();
-    tree.failIfStrict('Non-whitespace before first tag.');
-    tree.textNode = unit;
+    state.failIfStrict('Non-whitespace before first tag.');
+    state.textNode = unit;
   }
 
   /** Returns true after a "<". */
-  private *readText(): Reading<boolean> {
-    const { tree, input } = this;
-    const outside = tree.strict ? SPACES : tree.closedRoot ? /[^&]*/y : TEXT;
-    const run = input.run(tree.isInRoot ? TEXT : outside);
-    tree.textNode += run;
+  private *readText(): TokenSteps<boolean> {
+    const { state, input } = this;
+    const outside = state.strict ? SPACES : state.closedRoot ? /[^&]*/y : TEXT;
+    const run = input.run(state.isInRoot ? TEXT : outside);
+    state.textNode += run;
     if (run !== '') return false;
     const unit = input.next() as string;
     if (unit === '<') return true;
-    if (!tree.isInRoot) tree.failIfStrict('Text data outside of root node.');
-    if (unit === '&') yield* readReference(tree, 'textNode');
-    else tree.textNode += unit;
+    if (!state.isInRoot) state.failIfStrict('Text data outside of root node.');
+    if (unit === '&') yield* readReference(state, 'textNode');
+    else state.textNode += unit;
     return false;
   }
 
   /** After the "<". */
-  private *readMarkup(): Reading {
-    const { tree, input } = this;
-    const start = (tree.startTagPosition = input.position);
-    const unit = yield* skipSpaces(tree);
-    if (isNameStart(unit)) return yield* readStartTag(tree, unit);
-    if (unit === '/') return yield* readEndTag(tree);
-    if (unit === '?') return yield* readInstruction(tree);
+  private *readMarkup(): TokenSteps {
+    const { state, input } = this;
+    const start = (state.startTagPosition = input.position);
+    const unit = yield* skipSpaces(state);
+    if (isNameStart(unit)) return yield* readStartTag(state, unit);
+    if (unit === '/') return yield* readEndTag(state);
+    if (unit === '?') return yield* readInstruction(state);
     if (unit !== '!') {
-      tree.failIfStrict('Unencoded <');
-      const spaces = tree.opt.position === false ? 0 : Math.max(input.position - start - 1, 0);
-      tree.textNode += `<${' '.repeat(spaces)}${unit}`;
-    } else if (yield* readDeclaration(tree)) {
+      state.failIfStrict('Unencoded <');
+      const spaces = state.opt.position === false ? 0 : Math.max(input.position - start - 1, 0);
+      state.textNode += `<${' '.repeat(spaces)}${unit}`;
+    } else if (yield* readDeclaration(state)) {
       this.liftTokenLimit();
-      yield* readCdata(tree);
+      yield* readCdata(state);
     }
   }
 
-  private *readScript(): Reading {
-    const { tree, input } = this;
+  private *readScript(): TokenSteps {
+    const { state, input } = this;
     const run = input.run(/[^<]*/y);
-    tree.script += run;
+    state.script += run;
     if (run !== '') return;
     input.next();
     const unit = input.next() ?? (yield* input.awaitNext());
-    if (unit !== '/') return void (tree.script += `<${unit}`);
-    tree.mode = Mode.Text;
-    yield* readEndTag(tree);
+    if (unit !== '/') return void (state.script += `<${unit}`);
+    state.mode = Mode.Text;
+    yield* readEndTag(state);
   }
 
   /** After a write, text that has grown long is reported, and any other long part is an error. */
@@ -191,19 +193,19 @@ export class SaxTokenizer extends Tokenizer {
     const { MAX_BUFFER_LENGTH } = shared.exports;
     let longest = 0;
     for (const part of PARTS) {
-      const { length } = this.tree[part];
+      const { length } = this.state[part];
       longest = Math.max(longest, length);
       if (length <= Math.max(MAX_BUFFER_LENGTH, 10)) continue;
       if (part === 'textNode' || part === 'cdata' || part === 'script') this.flushPart(part);
       else this.fail(`Max buffer length exceeded: ${part}`);
     }
-    this.nextCheck = this.budget.input + MAX_BUFFER_LENGTH - longest;
+    this.nextCheck = this.checker.input + MAX_BUFFER_LENGTH - longest;
   }
 
   private flushPart(part: 'textNode' | 'cdata' | 'script'): void {
-    const { tree } = this;
-    if (part === 'textNode') return tree.endText();
-    const text = tree.take(part);
-    if (text !== '') tree.next()[`on${part}`]?.(text);
+    const { state } = this;
+    if (part === 'textNode') return state.endText();
+    const text = state.take(part);
+    if (text !== '') state.next()[`on${part}`]?.(text);
   }
 }

@@ -1,10 +1,10 @@
 // expat-sax/saxes: stands in for the package saxes.
 import { withCause } from '../common/errors';
-import { Intake } from '../common/intake';
+import { InputQueue } from '../common/input-queue';
 import { PREDEFINED_ENTITIES } from '../common/references';
 import { checkBinding } from './namespaces';
 import { SaxesTokenizer } from './tokenizer';
-import { Tree } from './tree';
+import { DocumentState } from './document-state';
 import type { EventName, EventNameToHandler, Listeners, SaxesOptions, XMLDecl } from './types';
 
 export type * from './types';
@@ -37,7 +37,7 @@ export class SaxesParser<O extends SaxesOptions = {}> {
 
   readonly #listeners: Listeners = {};
   #tokenizer!: SaxesTokenizer;
-  #intake!: Intake;
+  #queue!: InputQueue;
   #isClosed = false;
   /** The reason of the syntax error that is being reported. */
   #reason: string | null = null;
@@ -93,8 +93,8 @@ export class SaxesParser<O extends SaxesOptions = {}> {
     this.xmlDecl = { version: undefined, encoding: undefined, standalone: undefined };
     this.#tokenizer?.stop();
     const fail = (reason: string): void => void this.fail((this.#reason = reason));
-    this.#tokenizer = new SaxesTokenizer(new Tree(this, this.#listeners, fail));
-    this.#intake = new Intake();
+    this.#tokenizer = new SaxesTokenizer(new DocumentState(this, this.#listeners, fail));
+    this.#queue = new InputQueue();
     this.#isClosed = false;
     this.#listeners.ready?.call(this);
   }
@@ -129,9 +129,9 @@ export class SaxesParser<O extends SaxesOptions = {}> {
   write(chunk: string | object | null): this {
     if (this.#isClosed) return this.fail('cannot write after close; assign an onready handler.');
     const tokenizer = this.#tokenizer;
-    const intake = this.#intake;
-    if (chunk !== null && !intake.write(tokenizer, intake.textOf(chunk))) return this;
-    if (!intake.close(tokenizer)) return this;
+    const queue = this.#queue;
+    if (chunk !== null && !queue.write(tokenizer, queue.textOf(chunk))) return this;
+    if (!queue.close(tokenizer)) return this;
     tokenizer.end();
     this.#isClosed = true;
     this.#listeners.end?.call(this);
@@ -145,6 +145,6 @@ export class SaxesParser<O extends SaxesOptions = {}> {
 
   /** The URI that a prefix stands for here. */
   resolve(prefix: string): string | undefined {
-    return this.#tokenizer.tree.namespaces?.resolve(prefix);
+    return this.#tokenizer.state.namespaces?.resolve(prefix);
   }
 }

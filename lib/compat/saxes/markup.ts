@@ -1,10 +1,10 @@
 // What begins with "<!" or "<?", read as saxes reads it.
 import { isNameToken } from '../../sax/syntax';
-import type { Reading } from '../common/cursor';
+import type { TokenSteps } from '../common/cursor';
 import { isQuote, isSpace } from '../common/syntax';
 import { isNameStart, Stops } from './reader';
 import type { Reader } from './reader';
-import type { Tree } from './tree';
+import type { DocumentState } from './document-state';
 import { readXmlDeclaration } from './xml-declaration';
 
 const KEYWORDS = ['--', '[CDATA[', 'DOCTYPE'] as const;
@@ -17,7 +17,7 @@ const IN_DOCTYPE = new Stops(`"'[>`);
 const IN_SUBSET = new Stops(`"'<]`);
 
 /** After the "<!". Without a keyword, each character up to the end of the input is an error. */
-export function* readKeyword({ reader }: Tree): Reading<(typeof KEYWORDS)[number]> {
+export function* readKeyword({ reader }: DocumentState): TokenSteps<(typeof KEYWORDS)[number]> {
   for (let seen = ''; ;) {
     const character = reader.next() ?? (yield* reader.awaitNext());
     if (seen.length <= LONGEST_KEYWORD) seen += character;
@@ -27,7 +27,7 @@ export function* readKeyword({ reader }: Tree): Reading<(typeof KEYWORDS)[number
   }
 }
 
-export function* readComment({ reader, listeners, parser }: Tree): Reading {
+export function* readComment({ reader, listeners, parser }: DocumentState): TokenSteps {
   for (;;) {
     yield* reader.gather(DASH);
     let character = reader.next() ?? (yield* reader.awaitNext());
@@ -42,9 +42,9 @@ export function* readComment({ reader, listeners, parser }: Tree): Reading {
   }
 }
 
-export function* readCdata(tree: Tree): Reading {
-  const { reader } = tree;
-  tree.checkPlace();
+export function* readCdata(state: DocumentState): TokenSteps {
+  const { reader } = state;
+  state.checkPlace();
   for (let isOver = false; !isOver;) {
     yield* reader.gather(BRACKET);
     let held = ']';
@@ -57,13 +57,13 @@ export function* readCdata(tree: Tree): Reading {
     if (!isOver) reader.text += held + character;
   }
   const text = reader.take('text');
-  tree.listeners.cdata?.call(tree.parser, text);
+  state.listeners.cdata?.call(state.parser, text);
 }
 
 /** Its text is reported whole. The internal subset is read only to find its end. */
-export function* readDoctype(tree: Tree): Reading {
-  const { reader } = tree;
-  if (tree.sawDoctype || tree.sawRoot) tree.fail('inappropriately located doctype declaration.');
+export function* readDoctype(state: DocumentState): TokenSteps {
+  const { reader } = state;
+  if (state.sawDoctype || state.sawRoot) state.fail('inappropriately located doctype declaration.');
   for (
     let stops = IN_DOCTYPE, character: string;
     (character = yield* reader.gather(stops)) !== '>';
@@ -74,23 +74,23 @@ export function* readDoctype(tree: Tree): Reading {
     else stops = character === '[' ? IN_SUBSET : IN_DOCTYPE;
   }
   const text = reader.take('text');
-  tree.sawDoctype = true;
-  tree.listeners.doctype?.call(tree.parser, text);
+  state.sawDoctype = true;
+  state.listeners.doctype?.call(state.parser, text);
 }
 
-function* keepNext(reader: Reader): Reading<string> {
+function* keepNext(reader: Reader): TokenSteps<string> {
   const character = reader.next() ?? (yield* reader.awaitNext());
   reader.text += character;
   return character;
 }
 
-function* keepUpTo(reader: Reader, stop: Stops): Reading {
+function* keepUpTo(reader: Reader, stop: Stops): TokenSteps {
   yield* reader.gather(stop);
   reader.text += stop.characters;
 }
 
 /** Quotes and brackets mean nothing in a comment or an instruction. */
-function* keepMarkup(reader: Reader): Reading {
+function* keepMarkup(reader: Reader): TokenSteps {
   const first = yield* keepNext(reader);
   if (first === '?') {
     yield* keepUpTo(reader, QUESTION_MARK);
@@ -108,8 +108,8 @@ function* keepMarkup(reader: Reader): Reading {
 }
 
 /** After the "<?". */
-export function* readInstruction(tree: Tree): Reading {
-  const { reader } = tree;
+export function* readInstruction(state: DocumentState): TokenSteps {
+  const { reader } = state;
   let target = '';
   let character: string;
   while (
@@ -117,13 +117,13 @@ export function* readInstruction(tree: Tree): Reading {
     !isSpace(character)
   ) {
     const fits = target === '' ? isNameStart(character) : isNameToken(character);
-    if (!fits || (character === ':' && tree.namespaces)) {
-      tree.fail('disallowed character in processing instruction name.');
+    if (!fits || (character === ':' && state.namespaces)) {
+      state.fail('disallowed character in processing instruction name.');
     }
     target += character;
   }
-  if (target === 'xml') return yield* readXmlDeclaration(tree, character);
-  if (target === '') tree.fail('processing instruction without a target.');
+  if (target === 'xml') return yield* readXmlDeclaration(state, character);
+  if (target === '') state.fail('processing instruction without a target.');
 
   if (character !== '?' && (character = yield* reader.skipSpaces()) !== '?') {
     reader.text = character;
@@ -134,8 +134,8 @@ export function* readInstruction(tree: Tree): Reading {
     reader.text += character === '?' ? character : `?${character}`;
   }
   if (target.toLowerCase() === 'xml') {
-    tree.fail('the XML declaration must appear at the start of the document.');
+    state.fail('the XML declaration must appear at the start of the document.');
   }
   const body = reader.take('text');
-  tree.listeners.processinginstruction?.call(tree.parser, { target, body });
+  state.listeners.processinginstruction?.call(state.parser, { target, body });
 }

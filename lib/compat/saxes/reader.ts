@@ -1,13 +1,13 @@
 // Characters as saxes reads them: checked, with their line ends normalized, and pairs as one.
 import { isName, isNameToken, isXmlCharacter } from '../../sax/syntax';
 import { Cursor } from '../common/cursor';
-import type { Reading } from '../common/cursor';
+import type { TokenSteps } from '../common/cursor';
 import { isSpace } from '../common/syntax';
 
 const PAIR = '[\\uD800-\\uDBFF][\\uDC00-\\uDFFF]';
-const MARKS_10 = new RegExp(`\\r\\n?|\\n|${PAIR}`, 'g');
-const MARKS_11 = new RegExp(`\\r[\\n\\x85]?|[\\n\\x85\\u2028]|${PAIR}`, 'g');
-const NEEDS_A_LOOK = '\\0-\\x08\\x0B-\\x1F\\x7F-\\x9F\\u2028\\uD800-\\uDFFF\\uFFFE\\uFFFF';
+const LINE_BREAKS_10 = new RegExp(`\\r\\n?|\\n|${PAIR}`, 'g');
+const LINE_BREAKS_11 = new RegExp(`\\r[\\n\\x85]?|[\\n\\x85\\u2028]|${PAIR}`, 'g');
+const NEEDS_CHECKING = '\\0-\\x08\\x0B-\\x1F\\x7F-\\x9F\\u2028\\uD800-\\uDFFF\\uFFFE\\uFFFF';
 const ASCII_NAME = /[\w:.-]*/y;
 
 /** The characters at which gathering stops. */
@@ -15,14 +15,14 @@ export class Stops {
   readonly run: RegExp;
 
   constructor(readonly characters: string) {
-    this.run = new RegExp(`[^${NEEDS_A_LOOK}${characters.replace(/[\]-]/g, '\\$&')}]*`, 'y');
+    this.run = new RegExp(`[^${NEEDS_CHECKING}${characters.replace(/[\]-]/g, '\\$&')}]*`, 'y');
   }
 }
 
 export const isNameStart = isName;
 
 export class Reader {
-  readonly input = new Cursor(MARKS_10, 1);
+  readonly input = new Cursor(LINE_BREAKS_10, 1);
   /** Any but 1.0 is read as 1.1. */
   version = '1.0';
   /** What has been gathered. The end of the input reports what is left in `text`. */
@@ -34,7 +34,7 @@ export class Reader {
   setVersion(version: string): void {
     if (version === this.version) return;
     this.version = version;
-    this.input.changeMarks(version === '1.0' ? MARKS_10 : MARKS_11);
+    this.input.changeLineBreaks(version === '1.0' ? LINE_BREAKS_10 : LINE_BREAKS_11);
   }
 
   /** Whether a reference may stand for it. */
@@ -56,7 +56,7 @@ export class Reader {
   }
 
   /** For when `next` has nothing. */
-  *awaitNext(): Reading<string> {
+  *awaitNext(): TokenSteps<string> {
     while (this.input.peek() === undefined) yield;
     return this.next() as string;
   }
@@ -66,7 +66,7 @@ export class Reader {
   }
 
   /** These three read and return the character that stops them. */
-  *gather(stops: Stops, part: 'text' | 'name' = 'text'): Reading<string> {
+  *gather(stops: Stops, part: 'text' | 'name' = 'text'): TokenSteps<string> {
     for (;;) {
       this[part] += this.input.run(stops.run);
       const character = this.next() ?? (yield* this.awaitNext());
@@ -75,7 +75,7 @@ export class Reader {
     }
   }
 
-  *gatherName(): Reading<string> {
+  *gatherName(): TokenSteps<string> {
     for (;;) {
       this.name += this.input.run(ASCII_NAME);
       const character = this.next() ?? (yield* this.awaitNext());
@@ -84,7 +84,7 @@ export class Reader {
     }
   }
 
-  *skipSpaces(): Reading<string> {
+  *skipSpaces(): TokenSteps<string> {
     for (;;) {
       const character = this.next() ?? (yield* this.awaitNext());
       if (!isSpace(character)) return character;

@@ -1,30 +1,30 @@
 import { isName } from '../../sax/syntax';
-import type { Reading } from '../common/cursor';
+import type { TokenSteps } from '../common/cursor';
 import { codePointOf } from '../common/references';
 import { Stops } from './reader';
-import type { Tree } from './tree';
+import type { DocumentState } from './document-state';
 
 const SEMICOLON = new Stops(';');
 
 /** After the "&". It takes all up to the next ";", and a wrong one stands for itself. */
-export function* readReference(tree: Tree): Reading<string> {
-  const { reader } = tree;
+export function* readReference(state: DocumentState): TokenSteps<string> {
+  const { reader } = state;
   yield* reader.gather(SEMICOLON, 'name');
   const name = reader.take('name');
   if (name[0] === '#') {
     const code = codePointOf(name);
     if (reader.isCharacter(code)) return String.fromCodePoint(code);
-    tree.fail('malformed character entity.');
+    state.fail('malformed character entity.');
   } else if (name === '') {
-    tree.fail('empty entity name.');
+    state.fail('empty entity name.');
   } else {
-    const found = tree.parser.ENTITIES[name] as string | undefined;
+    const found = state.parser.ENTITIES[name] as string | undefined;
     if (found !== undefined) {
-      tree.budget.countReplacement(String(found).length);
+      state.checker.countReplacement(String(found).length);
       return String(found);
     }
-    const isWellNamed = isName(name) && !(tree.namespaces && name.includes(':'));
-    tree.fail(isWellNamed ? 'undefined entity.' : 'disallowed character in entity name.');
+    const isWellNamed = isName(name) && !(state.namespaces && name.includes(':'));
+    state.fail(isWellNamed ? 'undefined entity.' : 'disallowed character in entity name.');
   }
   return `&${name};`;
 }

@@ -1,9 +1,9 @@
 // Tags that are not plain, read as saxes reads them.
-import type { Reading } from '../common/cursor';
+import type { TokenSteps } from '../common/cursor';
 import { isQuote, isSpace } from '../common/syntax';
 import { isNameStart, Stops } from './reader';
 import { readReference } from './references';
-import type { Tree } from './tree';
+import type { DocumentState } from './document-state';
 
 export const CDATA_END_IN_TEXT = 'the string "]]>" is disallowed in char data.';
 const BAD_NAME = 'disallowed character in attribute name.';
@@ -12,64 +12,64 @@ const QUOTED_VALUE = { '"': new Stops('"&<\n\t'), "'": new Stops("'&<\n\t") };
 const UNQUOTED_VALUE = new Stops('>&< \n\t');
 
 /** After the first character of the name. */
-export function* readStartTag(tree: Tree, first: string): Reading {
-  const { reader, budget } = tree;
+export function* readStartTag(state: DocumentState, first: string): TokenSteps {
+  const { reader, checker } = state;
   reader.name = first;
   let character = yield* reader.gatherName();
-  budget.countName(reader.name);
-  tree.beginTag(reader.take('name'));
+  checker.countName(reader.name);
+  state.beginTag(reader.take('name'));
 
-  let complaint = 'disallowed character in tag name.';
-  for (let attributes = 0; character !== '>'; complaint = BAD_NAME) {
+  let problem = 'disallowed character in tag name.';
+  for (let attributes = 0; character !== '>'; problem = BAD_NAME) {
     if (isNameStart(character)) {
-      budget.check('attributes', ++attributes);
-      character = yield* readAttribute(tree, character);
+      checker.check('attributes', ++attributes);
+      character = yield* readAttribute(state, character);
       continue;
     }
     if (character === '/') {
-      if ((reader.next() ?? (yield* reader.awaitNext())) === '>') return tree.openTag(true);
-      tree.fail('forward-slash in opening tag not followed by >.');
+      if ((reader.next() ?? (yield* reader.awaitNext())) === '>') return state.openTag(true);
+      state.fail('forward-slash in opening tag not followed by >.');
     } else if (!isSpace(character)) {
-      tree.fail(complaint);
+      state.fail(problem);
     }
     character = yield* reader.skipSpaces();
   }
-  tree.openTag(false);
+  state.openTag(false);
 }
 
 /** Returns the character with which the tag goes on. */
-function* readAttribute(tree: Tree, first: string): Reading<string> {
-  const { reader } = tree;
+function* readAttribute(state: DocumentState, first: string): TokenSteps<string> {
+  const { reader } = state;
   reader.name = first;
   let character: string;
-  while (!'=> \n\t'.includes((character = yield* reader.gatherName()))) tree.fail(BAD_NAME);
+  while (!'=> \n\t'.includes((character = yield* reader.gatherName()))) state.fail(BAD_NAME);
   const name = reader.take('name');
-  tree.budget.countName(name);
+  state.checker.countName(name);
 
   const isCut = character === '>';
   if (isSpace(character)) character = yield* reader.skipSpaces();
-  if (character === '=') return yield* readValue(tree, name);
-  tree.fail(NO_VALUE);
-  if (isCut) tree.addAttribute(name, name, true);
+  if (character === '=') return yield* readValue(state, name);
+  state.fail(NO_VALUE);
+  if (isCut) state.addAttribute(name, name, true);
   if (character === '>' || isNameStart(character)) return character;
-  tree.fail(BAD_NAME);
+  state.fail(BAD_NAME);
   return ' ';
 }
 
-function* readValue(tree: Tree, name: string): Reading<string> {
-  const { reader } = tree;
+function* readValue(state: DocumentState, name: string): TokenSteps<string> {
+  const { reader } = state;
   const first = yield* reader.skipSpaces();
   if (!isQuote(first)) {
-    tree.fail('unquoted attribute value.');
+    state.fail('unquoted attribute value.');
     reader.unread(first);
   }
   let character: string;
   for (const stops = isQuote(first) ? QUOTED_VALUE[first] : UNQUOTED_VALUE; ;) {
     character = yield* reader.gather(stops);
     if (character === '<') {
-      tree.fail('disallowed character.');
+      state.fail('disallowed character.');
     } else if (character === '&') {
-      const replacement = yield* readReference(tree);
+      const replacement = yield* readReference(state);
       reader.text += replacement;
     } else if (isQuote(first) && character !== first) {
       reader.text += ' ';
@@ -77,24 +77,24 @@ function* readValue(tree: Tree, name: string): Reading<string> {
       break;
     }
   }
-  if (!isQuote(first) && reader.text.includes(']]>')) tree.fail(CDATA_END_IN_TEXT);
-  tree.addAttribute(name, reader.take('text'), true);
+  if (!isQuote(first) && reader.text.includes(']]>')) state.fail(CDATA_END_IN_TEXT);
+  state.addAttribute(name, reader.take('text'), true);
   if (!isQuote(first)) return character;
 
   while (!'>/ \n\t'.includes((character = reader.next() ?? (yield* reader.awaitNext())))) {
-    tree.fail(isNameStart(character) ? 'no whitespace between attributes.' : BAD_NAME);
+    state.fail(isNameStart(character) ? 'no whitespace between attributes.' : BAD_NAME);
     if (isNameStart(character)) break;
   }
   return character;
 }
 
 /** After the "</". */
-export function* readEndTag(tree: Tree): Reading {
-  const { reader } = tree;
+export function* readEndTag(state: DocumentState): TokenSteps {
+  const { reader } = state;
   for (let isPastName = false; ;) {
     const character = yield* isPastName ? reader.skipSpaces() : reader.gatherName();
-    if (character === '>') return tree.closeTag(reader.take('name'));
+    if (character === '>') return state.closeTag(reader.take('name'));
     if (isSpace(character)) isPastName = true;
-    else tree.fail('disallowed character in closing tag.');
+    else state.fail('disallowed character in closing tag.');
   }
 }

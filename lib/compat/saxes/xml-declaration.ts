@@ -1,12 +1,12 @@
-import type { Reading } from '../common/cursor';
+import type { TokenSteps } from '../common/cursor';
 import { isQuote, isSpace } from '../common/syntax';
 import { Stops } from './reader';
-import type { Tree } from './tree';
+import type { DocumentState } from './document-state';
 
 const NAME_END = new Stops('=? \n\t');
 const VALUE_END = { '"': new Stops('"?'), "'": new Stops("'?"), ' ': new Stops(' ?') };
 
-/** What each value must be, saxes' complaint if it is not, and the names that may follow it. */
+/** What each value must be, saxes' problem if it is not, and the names that may follow it. */
 const FIELDS = {
   version: [/^1\.\d+$/, 'version number must match /^1\\.[0-9]+$/.', ['encoding', 'standalone']],
   encoding: [
@@ -18,34 +18,38 @@ const FIELDS = {
 } satisfies Record<string, [RegExp, string, string[]]>;
 
 /** `character` is the one after "<?xml". A "?" ends it, wherever that stands. */
-export function* readXmlDeclaration(tree: Tree, character: string): Reading {
-  const { reader, parser } = tree;
-  if (!tree.mayDeclare) tree.fail('an XML declaration must be at the start of the document.');
+export function* readXmlDeclaration(state: DocumentState, character: string): TokenSteps {
+  const { reader, parser } = state;
+  if (!state.mayDeclare) state.fail('an XML declaration must be at the start of the document.');
   while (character !== '?' && (reader.name = yield* reader.skipSpaces()) !== '?') {
-    const value = yield* readPair(tree);
+    const value = yield* readPair(state);
     if (value === null) {
-      tree.fail('XML declaration is incomplete.');
+      state.fail('XML declaration is incomplete.');
       break;
     }
     const name = reader.take('name');
-    if (Object.hasOwn(FIELDS, name)) setField(tree, name as keyof typeof FIELDS, value);
+    if (Object.hasOwn(FIELDS, name)) setField(state, name as keyof typeof FIELDS, value);
     character = reader.next() ?? (yield* reader.awaitNext());
     if (character === '?' || isSpace(character)) continue;
-    tree.fail('whitespace required.');
+    state.fail('whitespace required.');
     reader.unread(character);
   }
 
   while ((reader.next() ?? (yield* reader.awaitNext())) !== '>') {
-    tree.fail('The character ? is disallowed anywhere in XML declarations.');
+    state.fail('The character ? is disallowed anywhere in XML declarations.');
   }
-  if (reader.take('name') !== 'version' && tree.expectedFields[0] === 'version') {
-    tree.fail('XML declaration must contain a version.');
+  if (reader.take('name') !== 'version' && state.expectedFields[0] === 'version') {
+    state.fail('XML declaration must contain a version.');
   }
-  tree.listeners.xmldecl?.call(parser, parser.xmlDecl);
+  state.listeners.xmldecl?.call(parser, parser.xmlDecl);
 }
 
 /** Completes the reader's name, and returns the value, or null after a "?". */
-function* readPair({ reader, fail, expectedFields: expected }: Tree): Reading<string | null> {
+function* readPair({
+  reader,
+  fail,
+  expectedFields: expected,
+}: DocumentState): TokenSteps<string | null> {
   let character = yield* reader.gather(NAME_END);
   reader.name += reader.take('text');
   if (character === '?') return null;
@@ -62,11 +66,11 @@ function* readPair({ reader, fail, expectedFields: expected }: Tree): Reading<st
   return last === '?' ? null : value;
 }
 
-function setField(tree: Tree, name: keyof typeof FIELDS, value: string): void {
-  const { reader, parser } = tree;
-  const [pattern, complaint, following] = FIELDS[name];
+function setField(state: DocumentState, name: keyof typeof FIELDS, value: string): void {
+  const { reader, parser } = state;
+  const [pattern, problem, following] = FIELDS[name];
   parser.xmlDecl[name] = value;
-  if (!pattern.test(value)) reader.fail(complaint);
+  if (!pattern.test(value)) reader.fail(problem);
   else if (name === 'version' && !parser.opt.forceXMLVersion) reader.setVersion(value);
-  tree.expectedFields = following;
+  state.expectedFields = following;
 }

@@ -17,7 +17,7 @@ type Recording = Omit<OpenSource, 'chunks'> & {
 /** A second reading of a stream would find it empty, and the DTD with it. */
 const recordings = new WeakMap<object, Recording>();
 
-export function openOwnDtd(source: AsyncSource, options: OpenOptions): OpenSource {
+export function openSuppliedDtd(source: AsyncSource, options: OpenOptions): OpenSource {
   if (typeof source === 'number') throw new TypeError('a file descriptor can be read only once');
   const input = toInputSource(source);
   const content = input.getCharacterStream() ?? input.getByteStream();

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "expat/events.h"
+#include "expat/callbacks.h"
 #include "util/characters.h"
 
 namespace expat_sax {
@@ -61,7 +61,7 @@ bool isPlain(const Document& document, const Name& name, std::string_view text) 
 
 }  // namespace
 
-void Events::installForProlog(XML_Parser expat) {
+void Callbacks::installForProlog(XML_Parser expat) {
   XML_SetXmlDeclHandler(expat, xmlDeclaration);
   XML_SetDoctypeDeclHandler(expat, startDoctype, [](void* userData) {
     record(userData, [](Document& document, Span span) { document.endDoctype(span); });
@@ -79,14 +79,14 @@ void Events::installForProlog(XML_Parser expat) {
   });
 }
 
-void Events::xmlDeclaration(void* userData, const char* version, const char* encoding,
-                            int standalone) {
-  Judge& judge = judgeOf(userData);
+void Callbacks::xmlDeclaration(void* userData, const char* version, const char* encoding,
+                               int standalone) {
+  ExpatDriver& driver = driverOf(userData);
   recordToken(userData, [&](Document& document, Span span) {
-    if (judge.kind_ == EntityKind::Document) {
+    if (driver.kind_ == EntityKind::Document) {
       document.xmlDeclaration(span, nullable(version), nullable(encoding), standalone);
 #ifdef EXPAT_SAX_TUNED
-      if (document.isXml11()) expatAllowXml11(judge.expat_.get());
+      if (document.isXml11()) expatAllowXml11(driver.expat_.get());
 #endif
     } else if (nullable(version) == "1.1" && !document.prolog.declaresXml11) {
       // An entity may not have a later version than its document. Expat does not check that.
@@ -98,28 +98,28 @@ void Events::xmlDeclaration(void* userData, const char* version, const char* enc
   });
 }
 
-void Events::startDoctype(void* userData, const char* name, const char* systemId,
-                          const char* publicId, int) {
-  Judge& judge = judgeOf(userData);
-  judge.knowsDoctype_ = true;
-  if (judge.isDoctypeImplied_) name = nullptr;
+void Callbacks::startDoctype(void* userData, const char* name, const char* systemId,
+                             const char* publicId, int) {
+  ExpatDriver& driver = driverOf(userData);
+  driver.knowsDoctype_ = true;
+  if (driver.isDoctypeImplied_) name = nullptr;
   recordToken(userData, [&](Document& document, Span span) {
     document.startDoctype(span, nullable(name), nullable(publicId), nullable(systemId));
   });
 }
 
-void Events::elementDecl(void* userData, const char* name, XML_Content* model) {
+void Callbacks::elementDecl(void* userData, const char* name, XML_Content* model) {
   record(userData, [&](Document& document, Span span) {
     if (!declare(document, name, span)) return;
     const std::string description = describe(*model);
     if (!document.check(Limit::TokenBytes, description.size(), span)) return;
     document.batch.add(Event::ElementDecl, 0, span, {name, description});
   });
-  XML_FreeContentModel(judgeOf(userData).expat_.get(), model);
+  XML_FreeContentModel(driverOf(userData).expat_.get(), model);
 }
 
-void Events::attributeDecl(void* userData, const char* element, const char* name, const char* type,
-                           const char* value, int isRequired) {
+void Callbacks::attributeDecl(void* userData, const char* element, const char* name,
+                              const char* type, const char* value, int isRequired) {
   recordToken(userData, [&](Document& document, Span span) {
     Name* const attribute = declare(document, name, span);
     Name* const owner = attribute ? document.countName(element, span) : nullptr;
@@ -139,20 +139,20 @@ void Events::attributeDecl(void* userData, const char* element, const char* name
                                 value ? std::optional(toUtf16(value)) : std::nullopt,
                                 bytesOfDefault(*attribute, nullable(value))});
     }
-    judgeOf(userData).reportUnknownEntities(span);
+    driverOf(userData).reportUnknownEntities(span);
     document.batch.add(Event::AttributeDecl, isRequired, span,
                        {element, name, type, nullable(value)});
   });
 }
 
-void Events::entityDecl(void* userData, const char* name, int isParameter, const char* value,
-                        int length, const char*, const char* systemId, const char* publicId,
-                        const char* notation) {
+void Callbacks::entityDecl(void* userData, const char* name, int isParameter, const char* value,
+                           int length, const char*, const char* systemId, const char* publicId,
+                           const char* notation) {
   recordToken(userData, [&](Document& document, Span span) {
     const Name* const entity = declare(document, name, span);
     if (!entity || !document.check(Limit::TokenBytes, length, span)) return;
     const std::string_view text(value, value ? length : 0);
-    if (isParameter && judgeOf(userData).kind_ == EntityKind::Document) {
+    if (isParameter && driverOf(userData).kind_ == EntityKind::Document) {
       document.prolog.declaresParameterEntities = true;
     }
     if (!isParameter) {

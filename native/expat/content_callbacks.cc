@@ -1,21 +1,21 @@
 #include <cstring>
 #include <utility>
 
-#include "expat/events.h"
+#include "expat/callbacks.h"
 
 namespace expat_sax {
 
-void Events::install(Judge& judge) {
-  XML_Parser const expat = judge.expat_.get();
+void Callbacks::install(ExpatDriver& driver) {
+  XML_Parser const expat = driver.expat_.get();
   installForContent(expat);
   installForEntities(expat);
   installForProlog(expat);
-  adopt(judge);
+  adopt(driver);
 }
 
-void Events::adopt(Judge& judge) {
-  XML_Parser const expat = judge.expat_.get();
-  XML_SetUserData(expat, &judge);
+void Callbacks::adopt(ExpatDriver& driver) {
+  XML_Parser const expat = driver.expat_.get();
+  XML_SetUserData(expat, &driver);
   disableReparseDeferral(expat);  // it can stall a socket; see Entity::shouldDefer()
 #ifdef EXPAT_SAX_TUNED
   static constexpr ExpatHooks kHooks = {findEntity};
@@ -23,16 +23,16 @@ void Events::adopt(Judge& judge) {
 #endif
 }
 
-void Events::installForContent(XML_Parser expat) {
+void Callbacks::installForContent(XML_Parser expat) {
   XML_SetReturnNSTriplet(expat, XML_TRUE);
   XML_SetElementHandler(expat, startElement, endElement);
   XML_SetStartNamespaceDeclHandler(expat, startPrefixMapping);
   XML_SetCharacterDataHandler(expat, [](void* userData, const char* text, int length) {
     record(userData, [&](Document& document, Span span) {
       // Expat sets no end for the brackets in which an entity ends.
-      Judge& judge = judgeOf(userData);
-      if (judge.isFinal_ && *text == ']' && span.from + length == judge.givenTo_) {
-        span.to = judge.lastEvent_.to = judge.givenTo_;
+      ExpatDriver& driver = driverOf(userData);
+      if (driver.isFinal_ && *text == ']' && span.from + length == driver.givenTo_) {
+        span.to = driver.lastEvent_.to = driver.givenTo_;
       }
       document.batch.addText({text, static_cast<size_t>(length)}, span);
     });
@@ -41,13 +41,13 @@ void Events::installForContent(XML_Parser expat) {
       expat, [](void* userData, const char* target, const char* data) {
         recordToken(userData, [&](Document& document, Span span) {
           document.batch.add(Event::ProcessingInstruction, 0, span, {target, data});
-          retireInEpilog(judgeOf(userData));
+          retireInEpilog(driverOf(userData));
         });
       });
   XML_SetCommentHandler(expat, [](void* userData, const char* text) {
     recordToken(userData, [&](Document& document, Span span) {
       document.batch.add(Event::Comment, 0, span, {text});
-      retireInEpilog(judgeOf(userData));
+      retireInEpilog(driverOf(userData));
     });
   });
   XML_SetStartCdataSectionHandler(expat, [](void* userData) {
@@ -60,52 +60,53 @@ void Events::installForContent(XML_Parser expat) {
   });
 }
 
-void Events::startElement(void* userData, const char* name, const char** attributes) {
-  Judge& judge = judgeOf(userData);
-  judge.knowsRoot_ = true;
+void Callbacks::startElement(void* userData, const char* name, const char** attributes) {
+  ExpatDriver& driver = driverOf(userData);
+  driver.knowsRoot_ = true;
   // To call this handler expat walks all entities. Without it, references go to otherMarkup().
-  if (!judge.document_.has(Switch::GeneralEntities) &&
-      !judge.document_.has(Switch::OwnDtdEntities)) {
-    XML_SetExternalEntityRefHandler(judge.expat_.get(), nullptr);
+  if (!driver.document_.has(Switch::GeneralEntities) &&
+      !driver.document_.has(Switch::SuppliedDtdEntities)) {
+    XML_SetExternalEntityRefHandler(driver.expat_.get(), nullptr);
   }
-  if (judge.isMuted_ && attributes[0]) guard(judge, [&] { judge.scratch_ = attributes[1]; });
+  if (driver.isMuted_ && attributes[0]) guard(driver, [&] { driver.scratch_ = attributes[1]; });
   recordToken(userData,
-              [&](Document&, Span span) { reportStartTag(judge, span, name, attributes); });
+              [&](Document&, Span span) { reportStartTag(driver, span, name, attributes); });
 }
 
-void Events::reportStartTag(Judge& judge, Span span, const char* name, const char** attributes) {
-  Document& document = judge.document_;
-  const uint32_t bindings = std::exchange(judge.bindingsInTag_, 0);
+void Callbacks::reportStartTag(ExpatDriver& driver, Span span, const char* name,
+                               const char** attributes) {
+  Document& document = driver.document_;
+  const uint32_t bindings = std::exchange(driver.bindingsInTag_, 0);
   size_t count = 0, valueBytes = 0;
   for (; attributes[2 * count]; ++count) valueBytes += std::strlen(attributes[2 * count + 1]);
-  if (document.amplification.isExcessive(judge.window_.size() - span.to)) {
+  if (document.amplification.isExcessive(driver.window_.size() - span.to)) {
     document.fail(Limit::Amplification, span.from);
   }
   document.check(Limit::Depth, document.scope.depth() + 1, span);
   document.check(Limit::Attributes, count + bindings, span);
   document.check(Limit::TokenBytes, valueBytes, span);
-  Name* const element = document.failure ? nullptr : tagName(judge, name, span);
+  Name* const element = document.failure ? nullptr : tagName(driver, name, span);
   if (!element) return;
 
-  judge.reportUnknownEntities(span);
+  driver.reportUnknownEntities(span);
   document.batch.endRun();
-  const size_t specified = XML_GetSpecifiedAttributeCount(judge.expat_.get()) / 2;
-  document.commons.attributes.clear();
+  const size_t specified = XML_GetSpecifiedAttributeCount(driver.expat_.get()) / 2;
+  document.thread.attributes.clear();
   for (size_t i = 0; i < count; ++i) {
-    Name* const attribute = tagName(judge, attributes[2 * i], span);
+    Name* const attribute = tagName(driver, attributes[2 * i], span);
     if (!attribute) return;
     const std::string_view value = attributes[2 * i + 1];
     if (i >= specified) document.amplification.addExpansion(bytesOfDefault(*attribute, value));
-    document.commons.attributes.push_back({attribute, document.batch.store(value)});
+    document.thread.attributes.push_back({attribute, document.batch.store(value)});
   }
   document.startElement(span, *element, bindings, count - specified);
-  judge.knownElements_.push_back({element, document.scope.elements.back().tag});
+  driver.knownElements_.push_back({element, document.scope.elements.back().tag});
 }
 
 // With namespaces, expat gives "local", "uri SEP local" or "uri SEP local SEP prefix". We record
 // the name as it was written, and JavaScript resolves its prefix again.
-Name* Events::tagName(Judge& judge, std::string_view expanded, Span span) {
-  Document& document = judge.document_;
+Name* Callbacks::tagName(ExpatDriver& driver, std::string_view expanded, Span span) {
+  Document& document = driver.document_;
   const size_t uriEnd = expanded.find(kNamespaceSeparator);
   if (uriEnd == expanded.npos) return document.countName(expanded, span);
   if (uriEnd > Scope::kLongUri) document.amplification.addExpansion(uriEnd);
@@ -113,36 +114,36 @@ Name* Events::tagName(Judge& judge, std::string_view expanded, Span span) {
   const std::string_view rest = expanded.substr(uriEnd + 1);
   const size_t localEnd = rest.find(kNamespaceSeparator);
   if (localEnd == rest.npos) return document.countName(rest, span);
-  judge.scratch_.assign(rest.substr(localEnd + 1)).append(":").append(rest.substr(0, localEnd));
-  return document.countName(judge.scratch_, span);
+  driver.scratch_.assign(rest.substr(localEnd + 1)).append(":").append(rest.substr(0, localEnd));
+  return document.countName(driver.scratch_, span);
 }
 
-void Events::endElement(void* userData, const char*) {
-  Judge& judge = judgeOf(userData);
+void Callbacks::endElement(void* userData, const char*) {
+  ExpatDriver& driver = driverOf(userData);
   recordToken(userData, [&](Document& document, Span span) {
-    if (judge.knownElements_.empty()) {
+    if (driver.knownElements_.empty()) {
       // Only input that has guessed the wrapper's name gets here.
       document.fail(XML_ERROR_TAG_MISMATCH, span.from + 2);
       return;
     }
-    judge.knownElements_.pop_back();
+    driver.knownElements_.pop_back();
     document.endElement(span);
-    retireInEpilog(judge);
+    retireInEpilog(driver);
   });
 }
 
 // After the root, any token may begin the next document, which expat would take for junk. So it is
 // stopped after each one.
-void Events::retireInEpilog(Judge& judge) {
-  const Document& document = judge.document_;
-  judge.isRetired_ = document.phase == Phase::Epilog && !judge.isWrapped_ &&
-                     document.has(Switch::MultipleDocuments);
-  if (judge.isRetired_) judge.abort();
+void Callbacks::retireInEpilog(ExpatDriver& driver) {
+  const Document& document = driver.document_;
+  driver.isRetired_ = document.phase == Phase::Epilog && !driver.isWrapped_ &&
+                      document.has(Switch::MultipleDocuments);
+  if (driver.isRetired_) driver.abort();
 }
 
-void Events::startPrefixMapping(void* userData, const char* prefix, const char* uri) {
+void Callbacks::startPrefixMapping(void* userData, const char* prefix, const char* uri) {
   recordToken(userData, [&](Document& document, Span span) {
-    if (!document.check(Limit::Attributes, ++judgeOf(userData).bindingsInTag_, span) ||
+    if (!document.check(Limit::Attributes, ++driverOf(userData).bindingsInTag_, span) ||
         !document.check(Limit::TokenBytes, nullable(uri).size(), span)) {
       return;
     }

@@ -1,4 +1,4 @@
-#include "recovery/mender.h"
+#include "recovery/tokenizer.h"
 
 #include <algorithm>
 
@@ -8,15 +8,15 @@ namespace expat_sax {
 namespace {
 
 // All of a token's repairs go into one batch, which must stay bounded.
-constexpr size_t kMostFaultsInToken = 100;
+constexpr size_t kMaxFaultsInToken = 100;
 constexpr size_t kLongestSubject = 128;
 // So much of the whitespace before text outside the root belongs to that text.
-constexpr int32_t kLongestLead = 256;
+constexpr int32_t kMaxLeadingSpace = 256;
 // So much of a stray word decides which error expat would have named.
 constexpr size_t kLongestWord = 256;
 
-const char* startOfLead(const InputWindow& window) {
-  const char* const earliest = window.begin() + std::max(window.consumed() - kLongestLead, 0);
+const char* startOfLeadingSpace(const InputWindow& window) {
+  const char* const earliest = window.begin() + std::max(window.consumed() - kMaxLeadingSpace, 0);
   const char* at = window.next();
   while (at > earliest && isSpace(at[-1])) --at;
   return at;
@@ -24,22 +24,22 @@ const char* startOfLead(const InputWindow& window) {
 
 }  // namespace
 
-Mender::Mender(Document& document, InputWindow& window, Judge& judge, MenderMemory& memory,
-               bool isFinal)
+RecoveryTokenizer::RecoveryTokenizer(Document& document, InputWindow& window, ExpatDriver& driver,
+                                     RecoveryState& memory, bool isFinal)
     : document_(document),
       window_(window),
-      judge_(judge),
+      driver_(driver),
       memory_(memory),
       text_(memory.text),
       end_(window.end()),
       isFinal_(isFinal) {}
 
-int32_t Mender::keepFrom(const Document& document, const InputWindow& window) {
+int32_t RecoveryTokenizer::keepFrom(const Document& document, const InputWindow& window) {
   return document.phase == Phase::Content ? window.consumed()
-                                          : window.offsetOf(startOfLead(window));
+                                          : window.offsetOf(startOfLeadingSpace(window));
 }
 
-bool Mender::step() {
+bool RecoveryTokenizer::step() {
   memory_.faults.clear();
   text_.clear();
   const char* const start = window_.next();
@@ -58,7 +58,7 @@ bool Mender::step() {
   return document_.phase == Phase::Content ? takeText(start) : takeOutsideRoot(start);
 }
 
-bool Mender::takeMarkup(const char* start) {
+bool RecoveryTokenizer::takeMarkup(const char* start) {
   constexpr std::string_view kCdata = "<![CDATA[";
   if (start[1] == '/') return takeEndTag(start);
   if (start[1] == '?') return takeInstruction(start);
@@ -68,18 +68,18 @@ bool Mender::takeMarkup(const char* start) {
   if (!startsWith(start, kCdata)) return takeDoctype(start);
 
   const char* const end = start + kCdata.size();
-  if (document_.phase != Phase::Content) noteOutsideRoot(start, end);
+  if (document_.phase != Phase::Content) addOutsideRootFault(start, end);
   reportFaults();
   document_.cdata(Event::StartCdata, window_.spanOf(start, end));
   window_.consumeTo(end);
   return true;
 }
 
-bool Mender::takeEnd() {
+bool RecoveryTokenizer::takeEnd() {
   const Span end = window_.spanOf(end_, end_);
   if (document_.isInCdata) {
     document_.batch.endRun();
-    note(Repair::CutMarkup, XML_ERROR_UNCLOSED_CDATA_SECTION, end_);
+    addFault(Repair::CutMarkup, XML_ERROR_UNCLOSED_CDATA_SECTION, end_);
     reportFaults();
     document_.cdata(Event::EndCdata, end);
   } else if (document_.phase == Phase::Content) {
@@ -90,16 +90,16 @@ bool Mender::takeEnd() {
   return true;
 }
 
-void Mender::closeCutElements(const char* place) {
+void RecoveryTokenizer::closeCutElements(const char* place) {
   document_.batch.endRun();
-  const bool isDocument = judge_.kind() == EntityKind::Document;
+  const bool isDocument = driver_.kind() == EntityKind::Document;
   const int32_t offset = window_.offsetOf(place);
   document_.repair(Repair::CutElements, isDocument ? XML_ERROR_NO_ELEMENTS : XML_ERROR_ASYNC_ENTITY,
                    offset, kFirstName + document_.scope.elements.back().name->index, {0, 0});
-  while (document_.scope.depth() > judge_.floor()) document_.endElement({offset, offset});
+  while (document_.scope.depth() > driver_.baseDepth()) document_.endElement({offset, offset});
 }
 
-bool Mender::takeOutsideRoot(const char* start) {
+bool RecoveryTokenizer::takeOutsideRoot(const char* start) {
   const uint64_t index = window_.byteIndexAt(window_.consumed());
   if (!document_.continuesStrayText(index)) {
     if (isSpace(*start)) {
@@ -108,10 +108,10 @@ bool Mender::takeOutsideRoot(const char* start) {
     }
     const char* const wordEnd = endOfWord(start);
     if (!wordEnd) return false;
-    noteOutsideRoot(start, wordEnd);
+    addOutsideRootFault(start, wordEnd);
     reportFaults();
 
-    const char* lead = startOfLead(window_);
+    const char* lead = startOfLeadingSpace(window_);
     while (window_.byteIndexAt(window_.offsetOf(lead)) < document_.strayTextEnd) ++lead;
     readRaw(between(lead, start));
     addText(lead, start);
@@ -122,51 +122,53 @@ bool Mender::takeOutsideRoot(const char* start) {
   return isTaken;
 }
 
-const char* Mender::endOfWord(const char* start) const {
+const char* RecoveryTokenizer::endOfWord(const char* start) const {
   const std::string_view rest = between(start, end_).substr(0, kLongestWord);
   const size_t stop = rest.find_first_of("< \t\r\n", 1);
   if (stop == rest.npos && rest.size() < kLongestWord && !isFinal_) return nullptr;
   return start + std::min(stop, rest.size() - 1) + 1;
 }
 
-void Mender::noteOutsideRoot(const char* start, const char* end) {
+void RecoveryTokenizer::addOutsideRootFault(const char* start, const char* end) {
   const bool isAfterRoot = document_.phase == Phase::Epilog;
   if (isAfterRoot && startsWith(start, "<![")) {
-    return note(Repair::OutsideRoot, XML_ERROR_JUNK_AFTER_DOC_ELEMENT, start);
+    return addFault(Repair::OutsideRoot, XML_ERROR_JUNK_AFTER_DOC_ELEMENT, start);
   }
-  noteAsExpat(Repair::OutsideRoot, isAfterRoot ? "<a/>" : "<!---->", between(start, end));
-  // As the Judge does, for whom that depends on where the input is cut.
+  addFaultAsExpatWould(Repair::OutsideRoot, isAfterRoot ? "<a/>" : "<!---->", between(start, end));
+  // As the ExpatDriver does, for whom that depends on where the input is cut.
   Fault& fault = memory_.faults.back();
   if (isAfterRoot && *start != '<' && (fault.place > start || fault.code == XML_ERROR_SYNTAX)) {
     fault = {Repair::OutsideRoot, XML_ERROR_JUNK_AFTER_DOC_ELEMENT, start, {}};
   }
 }
 
-bool Mender::isShortEnough(const char* start, const char* end) {
+bool RecoveryTokenizer::isShortEnough(const char* start, const char* end) {
   return document_.check(Limit::TokenBytes, end - start, window_.spanOf(start, end));
 }
 
-void Mender::note(Repair repair, XML_Error code, const char* place, std::string_view subject) {
+void RecoveryTokenizer::addFault(Repair repair, XML_Error code, const char* place,
+                                 std::string_view subject) {
   window_.expectStrayBytes();  // whatever is mended or skipped may have some
   std::vector<Fault>& faults = memory_.faults;
-  if (faults.size() > kMostFaultsInToken) return;
+  if (faults.size() > kMaxFaultsInToken) return;
   faults.push_back(
-      {faults.size() < kMostFaultsInToken ? repair : Repair::MoreInToken, code, place, subject});
+      {faults.size() < kMaxFaultsInToken ? repair : Repair::MoreInToken, code, place, subject});
 }
 
-void Mender::noteAsExpat(Repair repair, std::string_view context, std::string_view token) {
-  const Verdict verdict =
+void RecoveryTokenizer::addFaultAsExpatWould(Repair repair, std::string_view context,
+                                             std::string_view token) {
+  const ProbeResult result =
       probe(document_, context, token,
             repair != Repair::CutTag && startsWith(token.data(), "<?") ? "?>" : "");
-  if (verdict.code != XML_ERROR_NONE)
-    return note(repair, verdict.code, token.data() + verdict.offset, token);
+  if (result.code != XML_ERROR_NONE)
+    return addFault(repair, result.code, token.data() + result.offset, token);
   // Expat would read on, and stumble over the markup that follows.
   const bool isUnclosed = repair != Repair::CutTag && token.front() == '<' && token.back() == '<';
-  note(repair, repair == Repair::CutTag ? XML_ERROR_UNCLOSED_TOKEN : XML_ERROR_SYNTAX,
-       isUnclosed ? &token.back() : token.data(), token);
+  addFault(repair, repair == Repair::CutTag ? XML_ERROR_UNCLOSED_TOKEN : XML_ERROR_SYNTAX,
+           isUnclosed ? &token.back() : token.data(), token);
 }
 
-void Mender::reportFaults() {
+void RecoveryTokenizer::reportFaults() {
   window_.expectStrayBytes();  // whatever is mended or skipped may have some
   std::vector<Fault>& faults = memory_.faults;
   // Expat finds the faults in a token's syntax before those in its meaning.

@@ -1,5 +1,5 @@
 // The reader's limits, for one document of a layer. Sizes are in UTF-16 units.
-import { describeExcess } from '../../reader/limits';
+import { describeExceededLimit } from '../../reader/limits';
 import type { Limits } from '../../reader/limits';
 
 const LONG_NAME = 16_000;
@@ -7,11 +7,11 @@ const LONG_NAME = 16_000;
 export const LIMIT_EXCEEDED = 'limit exceeded';
 
 /** Ends the document, whatever its listeners make of other errors. */
-export class Excess extends Error {}
+export class LimitExceeded extends Error {}
 
 let documents = 0;
 
-export class Budget {
+export class LimitChecker {
   readonly document = (documents = (documents + 1) % 2 ** 30) + 1;
   /** With repeats. Few documents have enough of them to be worth a Set. */
   private recentNames: string[] = [];
@@ -33,7 +33,7 @@ export class Budget {
   }
 
   refuse(limit: keyof Limits): never {
-    throw new Excess(`${LIMIT_EXCEEDED}: ${describeExcess(limit, this.limits)}`);
+    throw new LimitExceeded(`${LIMIT_EXCEEDED}: ${describeExceededLimit(limit, this.limits)}`);
   }
 
   countName(name: string): void {

@@ -40,7 +40,7 @@ export function pack(text: string): Packed {
 }
 
 /** @internal */
-export class Output {
+export class OutputBuffer {
   /** Setting it back undoes what has been added since. */
   length = 0;
   private bytes = Buffer.allocUnsafe(2048);

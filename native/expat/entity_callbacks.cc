@@ -2,13 +2,13 @@
 #include <cstdlib>
 #include <string>
 
-#include "expat/events.h"
+#include "expat/callbacks.h"
 
 namespace expat_sax {
 namespace {
 
 // One warning for each would let nested entities flood the batch.
-constexpr size_t kMostUnknownInToken = 64;
+constexpr size_t kMaxUnknownInToken = 64;
 // Expat copies its tables for each external general entity. An entry counts as so many bytes added.
 constexpr uint64_t kBytesPerCopiedEntry = 4;
 
@@ -20,7 +20,7 @@ bool readsParameterEntities(const Document& document) {
 bool mayRead(const Document& document, bool isParameter, int declaringEntity) {
   // Only `recover` gets to such a reference, and an entity has no notion of outside the root.
   if (!isParameter && document.phase != Phase::Content) return false;
-  if (document.has(Switch::OwnDtdEntities) && declaringEntity != 0 &&
+  if (document.has(Switch::SuppliedDtdEntities) && declaringEntity != 0 &&
       !document.prolog.declaresParameterEntities) {
     return true;
   }
@@ -49,7 +49,7 @@ void reportIgnoredDeclaration(Document& document, std::string_view token, Span s
 
 }  // namespace
 
-void Events::installForEntities(XML_Parser expat) {
+void Callbacks::installForEntities(XML_Parser expat) {
   XML_SetSkippedEntityHandler(expat, skippedEntity);
   XML_SetDefaultHandlerExpand(expat, otherMarkup);
   XML_SetExternalEntityRefHandler(expat, externalEntity);
@@ -57,16 +57,16 @@ void Events::installForEntities(XML_Parser expat) {
   XML_SetParamEntityParsing(expat, XML_PARAM_ENTITY_PARSING_ALWAYS);
 }
 
-void Events::skippedEntity(void* userData, const char* name, int isParameter) {
+void Callbacks::skippedEntity(void* userData, const char* name, int isParameter) {
   recordToken(userData, [&](Document& document, Span span) {
     document.batch.add(Event::SkippedEntity, 0, span, {std::string(isParameter ? "%" : "") + name});
   });
 }
 
 // The default handler is the only place where expat names an external entity that is not read.
-void Events::otherMarkup(void* userData, const char* text, int length) {
+void Callbacks::otherMarkup(void* userData, const char* text, int length) {
   record(userData, [&](Document& document, Span span) {
-    if (document.has(Switch::OwnDtd) && judgeOf(userData).kind_ == EntityKind::Parameter) {
+    if (document.has(Switch::SuppliedDtd) && driverOf(userData).kind_ == EntityKind::Parameter) {
       reportIgnoredDeclaration(document, {text, static_cast<size_t>(length)}, span);
     }
     if (length < 3 || (text[0] != '&' && text[0] != '%') || text[length - 1] != ';') return;
@@ -75,80 +75,82 @@ void Events::otherMarkup(void* userData, const char* text, int length) {
   });
 }
 
-int Events::externalEntity(XML_Parser expat, const char* context, const char* base,
-                           const char* systemId, const char* publicId) {
-  Judge& judge = judgeOf(XML_GetUserData(expat));
-  Document& document = judge.document_;
+int Callbacks::externalEntity(XML_Parser expat, const char* context, const char* base,
+                              const char* systemId, const char* publicId) {
+  ExpatDriver& driver = driverOf(XML_GetUserData(expat));
+  Document& document = driver.document_;
   const bool isParameter = context == nullptr;
   const int declaringEntity = base ? std::atoi(base) : 0;
-  const bool isOwnDtd = document.has(Switch::OwnDtd) && isParameter &&
-                        judge.kind_ == EntityKind::Document && !isAtReference(expat);
-  if (judge.isMuted_ || !(isOwnDtd || mayRead(document, isParameter, declaringEntity))) {
+  const bool isSuppliedDtd = document.has(Switch::SuppliedDtd) && isParameter &&
+                             driver.kind_ == EntityKind::Document && !isAtReference(expat);
+  if (driver.isMuted_ || !(isSuppliedDtd || mayRead(document, isParameter, declaringEntity))) {
     XML_DefaultCurrent(expat);
     return XML_STATUS_OK;
   }
 
   // Without a DOCTYPE, expat asks for it as the root begins.
-  const bool isAtRoot = isOwnDtd && !document.prolog.hasDoctype;
-  guard(judge, [&] {
-    const Span span = judge.lastEvent_ = judge.currentSpan();
+  const bool isAtRoot = isSuppliedDtd && !document.prolog.hasDoctype;
+  guard(driver, [&] {
+    const Span span = driver.lastEvent_ = driver.currentSpan();
     if (isAtRoot) {
-      judge.knowsDoctype_ = true;
+      driver.knowsDoctype_ = true;
       document.startDoctype(span, {}, {}, {});
     }
     if (!isParameter) {
       const size_t entries =
           document.dtd.declarations + document.names.distinct() + document.scope.bindingCount();
       document.amplification.addExpansion(kBytesPerCopiedEntry * entries);
-      if (document.amplification.isExcessive(judge.window_.size() - span.to)) {
+      if (document.amplification.isExcessive(driver.window_.size() - span.to)) {
         return void(document.fail(Limit::Amplification, span.from));
       }
     }
-    judge.offer_ = {ExpatPointer(XML_ExternalEntityParserCreate(expat, context, "UTF-8")),
-                    isParameter ? EntityKind::Parameter : EntityKind::General, isOwnDtd};
-    if (!judge.hasOffer()) return void(document.fail(XML_ERROR_NO_MEMORY, span.from));
-    document.batch.add(Event::ExternalEntity, isOwnDtd ? -1 : declaringEntity, span,
+    driver.pendingEntity_ = {ExpatPointer(XML_ExternalEntityParserCreate(expat, context, "UTF-8")),
+                             isParameter ? EntityKind::Parameter : EntityKind::General,
+                             isSuppliedDtd};
+    if (!driver.hasPendingEntity()) return void(document.fail(XML_ERROR_NO_MEMORY, span.from));
+    document.batch.add(Event::ExternalEntity, isSuppliedDtd ? -1 : declaringEntity, span,
                        {nullable(publicId), nullable(systemId)});
   });
   if (document.failure) return XML_STATUS_ERROR;
   if (isParameter) {
-    if (!judge.pause()) return XML_STATUS_ERROR;
-    if (isAtRoot) guard(judge, [&] { document.endDoctype(judge.currentSpan()); });
+    if (!driver.pause()) return XML_STATUS_ERROR;
+    if (isAtRoot) guard(driver, [&] { document.endDoctype(driver.currentSpan()); });
     return XML_STATUS_OK;
   }
   // A general entity's parser has its own copy of the DTD, so it can run after this call.
-  judge.suspend();
+  driver.suspend();
   return XML_STATUS_OK;
 }
 
-SuppliedEntity Events::findEntity(void* userData, const char* name, int inAttribute, int isFatal) {
-  using Fate = Judge::UnknownEntity::Fate;
-  Judge& judge = judgeOf(userData);
-  Document& document = judge.document_;
+SuppliedEntity Callbacks::findEntity(void* userData, const char* name, int inAttribute,
+                                     int isFatal) {
+  using Treatment = ExpatDriver::UnknownEntity::Treatment;
+  ExpatDriver& driver = driverOf(userData);
+  Document& document = driver.document_;
   SuppliedEntity supplied = {name, nullptr};
-  guard(judge, [&] {
+  guard(driver, [&] {
     if (const std::string* const text = findIn(document.entities, name)) {
       supplied.text = text->c_str();
       return;
     }
-    judge.undeclaredEntity_ = name;
+    driver.undeclaredEntity_ = name;
     if (isFatal ? !document.has(Switch::Recover) : !inAttribute) return;
 
-    const std::string* const html = isFatal ? findIn(document.commons.htmlEntities, name) : nullptr;
-    const Fate fate = isFatal                                ? (html ? Fate::Html : Fate::Mended)
-                      : document.has(Switch::KeepReferences) ? Fate::Kept
-                                                             : Fate::Dropped;
-    auto& unknown = judge.unknownEntities_;
+    const std::string* const html = isFatal ? findIn(document.thread.htmlEntities, name) : nullptr;
+    const Treatment treatment = isFatal ? (html ? Treatment::Html : Treatment::Repaired)
+                                : document.has(Switch::KeepReferences) ? Treatment::Kept
+                                                                       : Treatment::Dropped;
+    auto& unknown = driver.unknownEntities_;
     const auto isSame = [&](const auto& entity) { return entity.name == name; };
-    if (unknown.size() < kMostUnknownInToken &&
+    if (unknown.size() < kMaxUnknownInToken &&
         std::none_of(unknown.begin(), unknown.end(), isSame)) {
-      unknown.push_back({name, fate});
+      unknown.push_back({name, treatment});
     }
-    if (fate == Fate::Dropped || !document.countName(name, judge.currentSpan())) return;
+    if (treatment == Treatment::Dropped || !document.countName(name, driver.currentSpan())) return;
     // Under a name that no document can use: each reference asks again, and a declaration wins.
-    judge.suppliedName_.assign("&").append(name);
-    judge.suppliedText_ = html ? *html : std::string("&#38;") + name + ';';
-    supplied = {judge.suppliedName_.c_str(), judge.suppliedText_.c_str()};
+    driver.suppliedName_.assign("&").append(name);
+    driver.suppliedText_ = html ? *html : std::string("&#38;") + name + ';';
+    supplied = {driver.suppliedName_.c_str(), driver.suppliedText_.c_str()};
   });
   return supplied;
 }

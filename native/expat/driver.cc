@@ -1,8 +1,8 @@
-#include "expat/judge.h"
+#include "expat/driver.h"
 
 #include <algorithm>
 
-#include "expat/events.h"
+#include "expat/callbacks.h"
 #include "util/characters.h"
 
 namespace expat_sax {
@@ -28,20 +28,20 @@ size_t countAttributes(std::string_view startTag) {
 
 }  // namespace
 
-Judge::Judge(Document& document, InputWindow& window, Offer offer, int32_t id)
+ExpatDriver::ExpatDriver(Document& document, InputWindow& window, PendingEntity pending, int32_t id)
     : document_(document),
       window_(window),
-      kind_(offer.kind),
-      floor_(document.scope.depth()),
-      expat_(std::move(offer.expat)) {
+      kind_(pending.kind),
+      baseDepth_(document.scope.depth()),
+      expat_(std::move(pending.expat)) {
   if (!expat_) return;
-  Events::adopt(*this);
+  Callbacks::adopt(*this);
   if (!XML_SetBase(expat_.get(), std::to_string(id).c_str()))
     document_.fail(XML_ERROR_NO_MEMORY, 0);
 }
 
-bool Judge::readOn(bool isFinal, bool keepsTurn) {
-  if (!hasTurn_ && !takeTurn(false)) return true;
+bool ExpatDriver::readPiece(bool isFinal, bool keepsTurn) {
+  if (!hasTurn_ && !catchUp(false)) return true;
   hasTurn_ = true;
   isWholeToken_ = false;
   const bool isExhausted = givenTo_ == window_.size();
@@ -54,7 +54,7 @@ bool Judge::readOn(bool isFinal, bool keepsTurn) {
 
 // A guess that costs only time if it is wrong. Each piece is as long as the unfinished token before
 // it, so that expat scans no byte more than a few times.
-int32_t Judge::pieceEnd(bool keepsTurn) const {
+int32_t ExpatDriver::pieceEnd(bool keepsTurn) const {
   if (keepsTurn) return window_.size();
   const std::string_view bytes = window_.source({0, window_.size()});
   const size_t from = 2 * static_cast<size_t>(givenTo_) - window_.consumed();
@@ -67,7 +67,7 @@ int32_t Judge::pieceEnd(bool keepsTurn) const {
 }
 
 // Expat would store all of a huge tag's attributes before we could count them.
-void Judge::checkUnfinishedTag() {
+void ExpatDriver::checkUnfinishedTag() {
   const std::string_view bytes = window_.pending();
   if (bytes.size() > 128 << 10 && kind_ != EntityKind::Parameter && !document_.isInCdata &&
       bytes[0] == '<' && bytes[1] != '!' && bytes[1] != '?') {
@@ -76,33 +76,33 @@ void Judge::checkUnfinishedTag() {
   }
 }
 
-void Judge::readDeclaration(std::string_view token, int32_t end) {
+void ExpatDriver::readDeclaration(std::string_view token, int32_t end) {
   isWholeToken_ = true;
-  if (takeTurn(false)) give(token, end, false);
+  if (catchUp(false)) give(token, end, false);
 }
 
-void Judge::implyDoctype() {
+void ExpatDriver::implyDoctype() {
   isDoctypeImplied_ = true;
   readDeclaration("<!DOCTYPE a>", window_.consumed());
 }
 
-void Judge::readReference(int32_t end) {
+void ExpatDriver::readReference(int32_t end) {
   isWholeToken_ = true;
-  if (takeTurn(true)) give(window_.source({window_.consumed(), end}), end, false);
+  if (catchUp(true)) give(window_.source({window_.consumed(), end}), end, false);
 }
 
-void Judge::readMuted(std::string_view token) {
-  if (takeTurn(false)) inject(token);
+void ExpatDriver::readMuted(std::string_view token) {
+  if (catchUp(false)) inject(token);
 }
 
-std::string_view Judge::expandInValue(std::string_view reference) {
-  if (!takeTurn(true)) return {};
-  inject(("<" + document_.commons.wrapperName).append(" v='").append(reference).append("'/>"));
+std::string_view ExpatDriver::expandInValue(std::string_view reference) {
+  if (!catchUp(true)) return {};
+  inject(("<" + document_.thread.wrapperName).append(" v='").append(reference).append("'/>"));
   return scratch_;
 }
 
-void Judge::give(std::string_view bytes, int32_t end, bool isFinal) {
-  account();
+void ExpatDriver::give(std::string_view bytes, int32_t end, bool isFinal) {
+  syncTotals();
   int size = 0;
   if (!load(bytes, size)) return;
   givenTo_ = end;
@@ -110,8 +110,8 @@ void Judge::give(std::string_view bytes, int32_t end, bool isFinal) {
   run([this, size] { status_ = XML_ParseBuffer(expat_.get(), size, isFinal_); });
 }
 
-void Judge::inject(std::string_view markup) {
-  account();
+void ExpatDriver::inject(std::string_view markup) {
+  syncTotals();
   int size = 0;
   if (!load(markup, size)) return;
   isMuted_ = true;
@@ -119,10 +119,10 @@ void Judge::inject(std::string_view markup) {
     document_.fail(XML_GetErrorCode(expat_.get()), window_.consumed());
   }
   isMuted_ = false;
-  account();
+  syncTotals();
 }
 
-bool Judge::load(std::string_view bytes, int& size) {
+bool ExpatDriver::load(std::string_view bytes, int& size) {
   const std::string_view mark = givenBytes_ == 0 ? kByteOrderMark : "";
   size = static_cast<int>(mark.size() + bytes.size());
   char* const buffer = static_cast<char*>(XML_GetBuffer(expat_.get(), size));
@@ -132,14 +132,14 @@ bool Judge::load(std::string_view bytes, int& size) {
   return true;
 }
 
-void Judge::account() {
+void ExpatDriver::syncTotals() {
   document_.amplification.exchangeWith(expat_.get(), window_.pending().size());
 #ifdef EXPAT_SAX_TUNED
   if (document_.isXml11()) expatAllowXml11(expat_.get());
 #endif
 }
 
-void Judge::resume() {
+void ExpatDriver::resume() {
   if (coroutine_ && coroutine_->isUnfinished()) {
     coroutine_->resume();
     return settle();
@@ -148,7 +148,7 @@ void Judge::resume() {
 }
 
 template <typename Call>
-void Judge::run(Call call) {
+void ExpatDriver::run(Call call) {
   if (mayMeetParameterEntity()) {
     if (!coroutine_) coroutine_ = std::make_unique<Coroutine>();
     coroutine_->start(call);
@@ -159,29 +159,31 @@ void Judge::run(Call call) {
 }
 
 // Only then is a call worth a Coroutine.
-bool Judge::mayMeetParameterEntity() {
+bool ExpatDriver::mayMeetParameterEntity() {
   const Phase phase = document_.phase;
-  const bool mayRead = document_.has(Switch::ParameterEntities) || document_.has(Switch::OwnDtd);
+  const bool mayRead =
+      document_.has(Switch::ParameterEntities) || document_.has(Switch::SuppliedDtd);
   if (!mayRead || phase == Phase::Content || phase == Phase::Epilog) return false;
   const std::string_view bytes = window_.source({window_.consumed(), givenTo_});
   if (kind_ == EntityKind::Parameter) return contains(bytes, "%");
-  const bool asksForSubset = document_.prolog.hasExternalSubset || document_.has(Switch::OwnDtd);
+  const bool asksForSubset =
+      document_.prolog.hasExternalSubset || document_.has(Switch::SuppliedDtd);
   maySeeDoctype_ = maySeeDoctype_ || contains(bytes, "<!DOCTYPE");
   if (!knowsDoctype_) return maySeeDoctype_ || asksForSubset;
   return phase == Phase::Doctype && (asksForSubset || contains(bytes, "%"));
 }
 
-void Judge::settle() {
+void ExpatDriver::settle() {
   const bool isPaused = coroutine_ && coroutine_->isUnfinished();
   isSuspended_ = !document_.failure && (isPaused || status_ == XML_STATUS_SUSPENDED);
   if (document_.failure) return;
   if (isSuspended_) return window_.consumeTo(std::max(lastEvent_.from, window_.consumed()));
   conclude();
   if (!document_.failure) reportUnknownEntities(lastEvent_);
-  account();
+  syncTotals();
 }
 
-void Judge::conclude() {
+void ExpatDriver::conclude() {
   if (isRetired_) {
     hasTurn_ = false;
     return window_.consumeTo(lastEvent_.to);
@@ -210,14 +212,14 @@ void Judge::conclude() {
 
 // Expat refuses a word after the root as junk if the input is cut there, and otherwise may find
 // fault with what follows the word.
-bool Judge::isInsideJunk(int32_t errorOffset) const {
+bool ExpatDriver::isInsideJunk(int32_t errorOffset) const {
   return document_.phase == Phase::Epilog && errorOffset > lastEvent_.to &&
          window_.begin()[lastEvent_.to] != '<';
 }
 
 // On "]]>" expat drops the text token that leads up to it, so how much arrived before the error
 // would depend on where the input was cut.
-void Judge::recoverTextBefore(int32_t errorOffset) {
+void ExpatDriver::recoverTextBefore(int32_t errorOffset) {
   const int32_t end = errorOffset - 2;
   if (document_.phase != Phase::Content || end <= lastEvent_.to ||
       !startsWith(window_.begin() + end, "]]>")) {
@@ -235,7 +237,7 @@ void Judge::recoverTextBefore(int32_t errorOffset) {
   document_.batch.addText(text, lastEvent_);
 }
 
-void Judge::suspend() {
+void ExpatDriver::suspend() {
   XML_ParsingStatus status;
   XML_GetParsingStatus(expat_.get(), &status);
   if (status.parsing != XML_PARSING) return;
@@ -246,7 +248,7 @@ void Judge::suspend() {
   }
 }
 
-Span Judge::currentSpan() const {
+Span ExpatDriver::currentSpan() const {
   const int32_t first = window_.consumed();
   const XML_Index index = XML_GetCurrentByteIndex(expat_.get());
   if (index == -1) return {first, first};
@@ -257,19 +259,19 @@ Span Judge::currentSpan() const {
   return {start, std::clamp(to, start, givenTo_)};
 }
 
-void Judge::slide(int32_t count) {
+void ExpatDriver::slide(int32_t count) {
   for (int32_t* offset : {&givenTo_, &lastEvent_.from, &lastEvent_.to}) {
     *offset = std::max(*offset - count, 0);
   }
 }
 
-void Judge::reportUnknownEntities(Span span) {
-  using Fate = UnknownEntity::Fate;
-  for (const auto& [name, fate] : unknownEntities_) {
-    if (fate == Fate::Dropped || fate == Fate::Kept) {
-      document_.batch.add(Event::DroppedEntity, fate == Fate::Kept, span, {name});
+void ExpatDriver::reportUnknownEntities(Span span) {
+  using Treatment = UnknownEntity::Treatment;
+  for (const auto& [name, treatment] : unknownEntities_) {
+    if (treatment == Treatment::Dropped || treatment == Treatment::Kept) {
+      document_.batch.add(Event::DroppedEntity, treatment == Treatment::Kept, span, {name});
     } else {
-      const Repair kind = fate == Fate::Html ? Repair::HtmlEntity : Repair::UnknownEntity;
+      const Repair kind = treatment == Treatment::Html ? Repair::HtmlEntity : Repair::UnknownEntity;
       const int32_t tag = kFirstName + document_.names.intern(name).index;
       document_.repair(kind, XML_ERROR_UNDEFINED_ENTITY, span.from, tag, {0, 0});
     }

@@ -1,6 +1,6 @@
 // The state of one document, and the events that its tokens make.
 import { setOwn } from '../../sax/attributes';
-import type { Budget } from '../common/budget';
+import type { LimitChecker } from '../common/limit-checker';
 import type { Cursor } from '../common/cursor';
 import { foldCase } from './fold-case';
 import { closeScope, declarePrefix, openScope } from './namespaces';
@@ -22,7 +22,7 @@ export const PARTS = [
 
 export type Part = (typeof PARTS)[number];
 
-export class Tree implements Record<Part, string> {
+export class DocumentState implements Record<Part, string> {
   mode = Mode.BeforeMark;
   tag: Tag | QualifiedTag | null = null;
   tags: (Tag | QualifiedTag)[] = [];
@@ -55,7 +55,7 @@ export class Tree implements Record<Part, string> {
   constructor(
     readonly parser: Host,
     readonly input: Cursor,
-    readonly budget: Budget,
+    readonly checker: LimitChecker,
     /** Reports an error, also when not strict. */
     readonly fail: (message: string) => void,
   ) {
@@ -107,7 +107,7 @@ export class Tree implements Record<Part, string> {
   }
 
   beginTag(written: string): void {
-    this.budget.checkDepth(this.tags.length + 1);
+    this.checker.checkDepth(this.tags.length + 1);
     const name = (this.tagName = this.fold(written));
     const { parser } = this;
     let tag: Tag | QualifiedTag;

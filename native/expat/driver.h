@@ -21,21 +21,21 @@ namespace expat_sax {
 enum class EntityKind { Document, General, Parameter };
 
 // An external entity that has been reported, and not yet entered.
-struct Offer {
+struct PendingEntity {
   ExpatPointer expat;
   EntityKind kind = EntityKind::Document;
-  bool isOwnDtd = false;
+  bool isSuppliedDtd = false;
 };
 
-class Judge {
+class ExpatDriver {
  public:
   // The document's own offer is empty. What an external entity declares is reported with its `id`.
-  Judge(Document& document, InputWindow& window, Offer offer, int32_t id);
-  Judge(const Judge&) = delete;
+  ExpatDriver(Document& document, InputWindow& window, PendingEntity pending, int32_t id);
+  ExpatDriver(const ExpatDriver&) = delete;
 
   EntityKind kind() const { return kind_; }
   // The elements that were open when the entity began.
-  size_t floor() const { return floor_; }
+  size_t baseDepth() const { return baseDepth_; }
   bool isInUse() const { return expat_ != nullptr; }
   bool hasTurn() const { return hasTurn_; }
   bool isSuspended() const { return isSuspended_; }
@@ -45,13 +45,14 @@ class Judge {
   const std::string& undeclaredEntity() const { return undeclaredEntity_; }
 
   // Reads the next piece of the pending input, or all of it. Returns false if there is none.
-  bool readOn(bool isFinal, bool keepsTurn);
+  bool readPiece(bool isFinal, bool keepsTurn);
   void resume();
 
-  // For the mender: gives the own DTD a place in a document that has no DOCTYPE.
+  // For the recovery tokenizer: gives the supplied DTD a place in a document that has no DOCTYPE.
   void implyDoctype();
 
-  // For the mender, whose tokens are whole: expat reads `token` in place of the input up to `end`.
+  // For the recovery tokenizer, whose tokens are whole: expat reads `token` in place of the input
+  // up to `end`.
   void readDeclaration(std::string_view token, int32_t end);
   void readReference(int32_t end);
   void readMuted(std::string_view token);
@@ -60,30 +61,30 @@ class Judge {
   void reportUnknownEntities(Span span);
 
   // Brings the totals of the guard against amplification up to date, in expat and in the Document.
-  void account();
+  void syncTotals();
 
-  bool hasOffer() const { return offer_.expat != nullptr; }
-  Offer takeOffer() { return std::move(offer_); }
+  bool hasPendingEntity() const { return pendingEntity_.expat != nullptr; }
+  PendingEntity takePendingEntity() { return std::move(pendingEntity_); }
 
   // How much of the window the batch may refer to.
   int32_t lastEventEnd() const { return lastEvent_.to; }
   void slide(int32_t count);
 
  private:
-  friend struct Events;
+  friend struct Callbacks;
 
   struct KnownElement {
     const Name* name;
     uint64_t tag;
   };
   struct UnknownEntity {
-    enum class Fate { Dropped, Kept, Html, Mended };
+    enum class Treatment { Dropped, Kept, Html, Repaired };
     std::string name;
-    Fate fate;
+    Treatment treatment;
   };
 
   // In catch_up.cc.
-  bool takeTurn(bool needsContent);
+  bool catchUp(bool needsContent);
   bool create();
   void describeProlog(std::string& markup);
   void describeElements(std::string& markup, bool needsContent);
@@ -111,7 +112,7 @@ class Judge {
   Document& document_;
   InputWindow& window_;
   const EntityKind kind_;
-  const size_t floor_;
+  const size_t baseDepth_;
 
   bool hasTurn_ = false, isSuspended_ = false, isFinished_ = false, isRetired_ = false;
   bool isMuted_ = false, isFinal_ = false, isWholeToken_ = false, maySeeDoctype_ = false;
@@ -132,7 +133,7 @@ class Judge {
   // In this order: each must go while the one before it still stands.
   ExpatPointer expat_;
   std::unique_ptr<Coroutine> coroutine_;
-  Offer offer_;
+  PendingEntity pendingEntity_;
 };
 
 }  // namespace expat_sax

@@ -33,8 +33,8 @@ struct Attribute {
   Text value;
 };
 
-struct Commons {
-  Commons(const SipKey& secret, int32_t* words)
+struct ThreadState {
+  ThreadState(const SipKey& secret, int32_t* words)
       : keys(secret), wrapperName("w" + std::to_string(keys.next()[0])) {
     batch.home = words;
   }

@@ -1,4 +1,4 @@
-#include "document/commons.h"
+#include "document/thread_state.h"
 
 #include <algorithm>
 
@@ -18,7 +18,7 @@ std::shared_ptr<const EntityTable> unpackEntities(std::string_view packed) {
   return table;
 }
 
-const std::shared_ptr<NameTable>& Commons::currentNames() {
+const std::shared_ptr<NameTable>& ThreadState::currentNames() {
   if (!names || names->isFull()) {
     names = std::make_shared<NameTable>(keys.next(), nullptr);
     ++generation;

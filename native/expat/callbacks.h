@@ -3,35 +3,35 @@
 
 #include <string_view>
 
+#include "expat/driver.h"
 #include "expat/hooks.h"
-#include "expat/judge.h"
 #include "util/out_of_memory.h"
 
 namespace expat_sax {
 
-struct Events {
+struct Callbacks {
   // For a document's expat parser, and for one of an external entity, which inherits the callbacks.
-  static void install(Judge& judge);
-  static void adopt(Judge& judge);
+  static void install(ExpatDriver& driver);
+  static void adopt(ExpatDriver& driver);
 
  private:
-  static Judge& judgeOf(void* userData) { return *static_cast<Judge*>(userData); }
+  static ExpatDriver& driverOf(void* userData) { return *static_cast<ExpatDriver*>(userData); }
 
   // Expat makes a few more calls after it has been stopped.
   template <typename Action>
-  static void guard(Judge& judge, Action action) {
-    Document& document = judge.document_;
+  static void guard(ExpatDriver& driver, Action action) {
+    Document& document = driver.document_;
     if (document.failure) return;
-    if (runsOutOfMemory(action)) document.fail(XML_ERROR_NO_MEMORY, judge.currentSpan().from);
-    if (document.failure) judge.abort();
+    if (runsOutOfMemory(action)) document.fail(XML_ERROR_NO_MEMORY, driver.currentSpan().from);
+    if (document.failure) driver.abort();
   }
 
   template <typename Action>
   static void record(void* userData, Action action) {
-    Judge& judge = judgeOf(userData);
-    if (judge.isMuted_) return;
-    guard(judge, [&] { action(judge.document_, judge.lastEvent_ = judge.currentSpan()); });
-    if (!judge.document_.failure && judge.document_.batch.isFull()) judge.suspend();
+    ExpatDriver& driver = driverOf(userData);
+    if (driver.isMuted_) return;
+    guard(driver, [&] { action(driver.document_, driver.lastEvent_ = driver.currentSpan()); });
+    if (!driver.document_.failure && driver.document_.batch.isFull()) driver.suspend();
   }
 
   // The same for an event whose bytes are one token.
@@ -42,17 +42,18 @@ struct Events {
     });
   }
 
-  // In content_events.cc.
+  // In content_callbacks.cc.
   static void installForContent(XML_Parser expat);
   static void startElement(void* userData, const char* name, const char** attributes);
-  static void reportStartTag(Judge& judge, Span span, const char* name, const char** attributes);
-  static Name* tagName(Judge& judge, std::string_view expanded, Span span);
+  static void reportStartTag(ExpatDriver& driver, Span span, const char* name,
+                             const char** attributes);
+  static Name* tagName(ExpatDriver& driver, std::string_view expanded, Span span);
   static void endElement(void* userData, const char* name);
   static void startPrefixMapping(void* userData, const char* prefix, const char* uri);
 
-  static void retireInEpilog(Judge& judge);
+  static void retireInEpilog(ExpatDriver& driver);
 
-  // In entity_events.cc.
+  // In entity_callbacks.cc.
   static void installForEntities(XML_Parser expat);
   static void skippedEntity(void* userData, const char* name, int isParameter);
   static void otherMarkup(void* userData, const char* text, int length);
@@ -60,7 +61,7 @@ struct Events {
                             const char* systemId, const char* publicId);
   static SuppliedEntity findEntity(void* userData, const char* name, int inAttribute, int isFatal);
 
-  // In prolog_events.cc.
+  // In prolog_callbacks.cc.
   static void installForProlog(XML_Parser expat);
   static void xmlDeclaration(void* userData, const char* version, const char* encoding,
                              int standalone);

@@ -3,7 +3,7 @@ import { ByteDecoder } from './byte-decoder';
 import type { Tokenizer } from './tokenizer';
 
 /** What a program writes to a layer's parser, on its way to the tokenizer of one document. */
-export class Intake {
+export class InputQueue {
   private decoder: ByteDecoder | null = null;
   /** What listeners have asked for. It waits until the tokenizer has returned. */
   private queued = '';

@@ -39,14 +39,14 @@ export class ScopedName {
   }
 }
 
-export class Vocabulary {
+export class NameTable {
   /** All by the index of the name. Only the names are always filled. */
   names: string[] = [];
   elements: ScopedName[] = [];
   attributes: ScopedName[] = [];
   /** The number of the layer's document that last counted the name. */
   countedBy: number[] = [];
-  private markedNames: string[] = [];
+  private attributeKeys: string[] = [];
   private asPrefix: number[] = [];
   private prefixes = new Map<string, number>().set('', Prefix.Default).set('xml', Prefix.Xml);
 
@@ -58,18 +58,18 @@ export class Vocabulary {
   }
 
   /** For an input that goes on where the shared table has become full. */
-  fork(): Vocabulary {
-    const own = new Vocabulary(null);
+  fork(): NameTable {
+    const own = new NameTable(null);
     own.names = this.names.slice();
     own.prefixes = new Map(this.prefixes);
     return own;
   }
 
   /** With "@" before it. */
-  markedName(index: number): string {
-    const { markedNames } = this;
-    while (markedNames.length <= index) markedNames.push('');
-    return (markedNames[index] ||= intern(`@${this.names[index]}`));
+  attributeKey(index: number): string {
+    const { attributeKeys } = this;
+    while (attributeKeys.length <= index) attributeKeys.push('');
+    return (attributeKeys[index] ||= intern(`@${this.names[index]}`));
   }
 
   prefixAt(index: number): number {

@@ -1,4 +1,4 @@
-#include "parser/boundary.h"
+#include "parser/binding.h"
 
 #include <algorithm>
 
@@ -6,7 +6,7 @@
 
 namespace expat_sax {
 
-void Boundary::feed(Parser& parser, std::string_view utf8, int32_t modeAndFlags) {
+void Binding::feed(Parser& parser, std::string_view utf8, int32_t modeAndFlags) {
   if (modeAndFlags & kBegin) {
     parser.end();
     if (modeAndFlags & kNewSettings) parser.document().settings = Settings(slots_ + kSettings);
@@ -16,7 +16,7 @@ void Boundary::feed(Parser& parser, std::string_view utf8, int32_t modeAndFlags)
   if (modeAndFlags & kSkipsByte) parser.window().skipByte();
 }
 
-void Boundary::scan(Parser& parser, std::u16string_view units) {
+void Binding::scan(Parser& parser, std::u16string_view units) {
   parser.begin();
   const Scanner::Summary summary = Scanner(parser.document(), units).scan();
   describe(parser, Status::Finished);
@@ -24,13 +24,13 @@ void Boundary::scan(Parser& parser, std::u16string_view units) {
   slots_[kLine] = summary.isRegular ? static_cast<double>(summary.lineFeeds) : -1;
 }
 
-void Boundary::describe(Parser& parser, Status status) {
+void Binding::describe(Parser& parser, Status status) {
   const auto set = [this](Slot slot, auto value) { slots_[slot] = static_cast<double>(value); };
   set(kStatus, status);
   if (status == Status::Misused) return set(kWordCount, 0);
 
   Document& document = parser.document();
-  const BatchMemory& batch = commons_.batch;
+  const BatchMemory& batch = thread_.batch;
   const bool hasEvents = batch.words.size() > 0;
   set(kWordCount, batch.words.size());
   set(kIsSpilled, batch.words.data() != batch.home);
@@ -42,11 +42,11 @@ void Boundary::describe(Parser& parser, Status status) {
   set(kState, static_cast<int>(document.phase) + kHasDoctype * document.prolog.hasDoctype +
                   kDeclaresXml11 * document.prolog.declaresXml11 +
                   kReadsXml11 * parser.readsXml11());
-  set(kIsHeavy, parser.isHeavy());
+  set(kHoldsMuchMemory, parser.holdsMuchMemory());
   if (status == Status::Finished) locate(parser, parser.window().size());
 }
 
-void Boundary::locate(Parser& parser, int32_t offset) {
+void Binding::locate(Parser& parser, int32_t offset) {
   InputWindow& window = parser.window();
   const Position position = window.positionAt(offset);
   slots_[kLine] = static_cast<double>(position.line);
@@ -54,7 +54,7 @@ void Boundary::locate(Parser& parser, int32_t offset) {
   slots_[kByteIndex] = static_cast<double>(window.byteIndexAt(offset));
 }
 
-void Boundary::countLines(Parser& parser, const int32_t* words, size_t count, int32_t* lines) {
+void Binding::countLines(Parser& parser, const int32_t* words, size_t count, int32_t* lines) {
   InputWindow& window = parser.window();
   slots_[kLine] = static_cast<double>(window.firstLine());
   LineCounter counter = window.lineCounter();
@@ -68,9 +68,9 @@ void Boundary::countLines(Parser& parser, const int32_t* words, size_t count, in
   }
 }
 
-void Boundary::setEntities(Parser& parser, Entities which, std::string_view packed) {
+void Binding::setEntities(Parser& parser, Entities which, std::string_view packed) {
   if (which == Entities::Html) {
-    commons_.htmlEntities = unpackEntities(packed);
+    thread_.htmlEntities = unpackEntities(packed);
     return;
   }
   if (which == Entities::New) latestEntities_ = unpackEntities(packed);

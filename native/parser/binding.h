@@ -21,7 +21,7 @@ enum Slot {
   kSharedNames,
   kGeneration,
   kState,
-  kIsHeavy,
+  kHoldsMuchMemory,
   kLine,
   kColumn,
   kByteIndex,
@@ -38,18 +38,18 @@ enum State { kHasDoctype = 4, kDeclaresXml11 = 8, kReadsXml11 = 16 };
 enum class Entities { None, Latest, New, Html };
 
 // One for each thread.
-class Boundary {
+class Binding {
  public:
   static constexpr size_t kSharedBytes = 8 * kSlotCount + 4 * BatchMemory::kHomeWords;
 
-  Boundary(const SipKey& secret, void* shared)
+  Binding(const SipKey& secret, void* shared)
       : slots_(static_cast<double*>(shared)),
-        commons_(secret, reinterpret_cast<int32_t*>(slots_ + kSlotCount)) {}
+        thread_(secret, reinterpret_cast<int32_t*>(slots_ + kSlotCount)) {}
 
-  Commons& commons() { return commons_; }
+  ThreadState& thread() { return thread_; }
   double slot(Slot which) const { return slots_[which]; }
   std::u16string_view text() const {
-    return {commons_.batch.text.data(), commons_.batch.text.size()};
+    return {thread_.batch.text.data(), thread_.batch.text.size()};
   }
 
   // Both leave a batch, and describe it in the slots.
@@ -74,7 +74,7 @@ class Boundary {
   void describe(Parser& parser, Status status);
 
   double* const slots_;
-  Commons commons_;
+  ThreadState thread_;
   std::shared_ptr<const EntityTable> latestEntities_;
 };
 

@@ -1,6 +1,6 @@
 // The state of one document, and the events that its tokens make.
 import { DEFAULT_LIMITS } from '../../reader/limits';
-import { Budget } from '../common/budget';
+import { LimitChecker } from '../common/limit-checker';
 import { dictionary } from './dictionary';
 import { Namespaces } from './namespaces';
 import { Reader } from './reader';
@@ -13,9 +13,9 @@ import type {
   SaxesTagNS,
 } from './types';
 
-export class Tree {
+export class DocumentState {
   readonly reader: Reader;
-  readonly budget = new Budget(DEFAULT_LIMITS);
+  readonly checker = new LimitChecker(DEFAULT_LIMITS);
   readonly namespaces: Namespaces | null;
   readonly isFragment: boolean;
   readonly tags: SaxesTag[] = [];
@@ -67,7 +67,7 @@ export class Tree {
   }
 
   beginTag(name: string): void {
-    this.budget.checkDepth(this.tags.length + 1);
+    this.checker.checkDepth(this.tags.length + 1);
     const { namespaces, listeners } = this;
     const attributes = dictionary<string>();
     let tag: SaxesTag;

@@ -13,7 +13,7 @@
 
 #include "batch/input_window.h"
 #include "document/document.h"
-#include "expat/judge.h"
+#include "expat/driver.h"
 #include "recovery/open_names.h"
 #include "recovery/probe.h"
 #include "util/characters.h"
@@ -32,7 +32,7 @@ struct WrittenAttribute {
 };
 
 // What lasts from one token to the next.
-struct MenderMemory {
+struct RecoveryState {
   OpenNames openNames;
   bool isSkippingDeclaration = false;
 
@@ -43,9 +43,10 @@ struct MenderMemory {
   std::string text;
 };
 
-class Mender {
+class RecoveryTokenizer {
  public:
-  Mender(Document& document, InputWindow& window, Judge& judge, MenderMemory& memory, bool isFinal);
+  RecoveryTokenizer(Document& document, InputWindow& window, ExpatDriver& driver,
+                    RecoveryState& memory, bool isFinal);
 
   // Takes one token. Returns false, with nothing changed, if that needs more input.
   bool step();
@@ -62,7 +63,7 @@ class Mender {
   bool takeOutsideRoot(const char* start);
   // With the byte after it. Null if that needs more input.
   const char* endOfWord(const char* start) const;
-  void noteOutsideRoot(const char* start, const char* end);
+  void addOutsideRootFault(const char* start, const char* end);
   void closeCutElements(const char* place);
 
   // In text.cc. Each read…() appends to the memory's text, and returns the end of what it read, or
@@ -118,15 +119,15 @@ class Mender {
   }
   bool isShortEnough(const char* start, const char* end);
 
-  void note(Repair repair, XML_Error code, const char* place, std::string_view subject = {});
+  void addFault(Repair repair, XML_Error code, const char* place, std::string_view subject = {});
   // Notes the error that expat finds in `token` after `context`, or else a syntax error.
-  void noteAsExpat(Repair repair, std::string_view context, std::string_view token);
+  void addFaultAsExpatWould(Repair repair, std::string_view context, std::string_view token);
   void reportFaults();
 
   Document& document_;
   InputWindow& window_;
-  Judge& judge_;
-  MenderMemory& memory_;
+  ExpatDriver& driver_;
+  RecoveryState& memory_;
   std::string& text_;
   const char* const end_;
   const bool isFinal_;
