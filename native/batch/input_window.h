@@ -13,6 +13,10 @@
 
 namespace expat_sax {
 
+// What a tokenizer has made of the pending input. A failure counts as an advance: the Document has
+// it, and the parser's loop reports it next.
+enum class Step { Advanced, NeedsInput };
+
 class InputWindow {
  public:
   // Zero bytes after the window, which let vector code read whole Blocks and stop every scan.

@@ -15,6 +15,10 @@ struct Callbacks {
   static void adopt(ExpatDriver& driver);
 
  private:
+  using Input = ExpatDriver::Input;
+  using Doctype = ExpatDriver::Doctype;
+  using Root = ExpatDriver::Root;
+
   static ExpatDriver& driverOf(void* userData) { return *static_cast<ExpatDriver*>(userData); }
 
   // Expat makes a few more calls after it has been stopped.
@@ -29,7 +33,7 @@ struct Callbacks {
   template <typename Action>
   static void record(void* userData, Action action) {
     ExpatDriver& driver = driverOf(userData);
-    if (driver.isMuted_) return;
+    if (driver.input_ == Input::MadeUp) return;
     guard(driver, [&] { action(driver.document_, driver.lastEvent_ = driver.currentSpan()); });
     if (!driver.document_.failure && driver.document_.batch.isFull()) driver.suspend();
   }
@@ -51,7 +55,7 @@ struct Callbacks {
   static void endElement(void* userData, const char* name);
   static void startPrefixMapping(void* userData, const char* prefix, const char* uri);
 
-  static void retireInEpilog(ExpatDriver& driver);
+  static void stopIfAfterRoot(ExpatDriver& driver);
 
   // In entity_callbacks.cc.
   static void installForEntities(XML_Parser expat);

@@ -48,7 +48,7 @@ bool ExpatDriver::catchUp(bool needsContent) {
   describeProlog(markup);
   describeElements(markup, needsContent);
   if (document_.isInCdata) markup += "<![CDATA[";
-  if (!markup.empty()) inject(markup);
+  if (!markup.empty()) parseMadeUp(markup);
   return !document_.failure;
 }
 
@@ -70,7 +70,7 @@ void ExpatDriver::describeProlog(std::string& markup) {
     const bool isStandalone = isDocument && prolog.isStandalone;
     markup += isStandalone ? "<?xml version='1.0' standalone='yes'?>" : "<!---->";
   }
-  if (isDocument && prolog.hasDoctype && !knowsDoctype_) {
+  if (isDocument && prolog.hasDoctype && doctype_ != Doctype::Seen) {
     markup += prolog.hasExternalSubset ? "<!DOCTYPE a SYSTEM ''>" : "<!DOCTYPE a>";
   }
 }
@@ -91,13 +91,14 @@ void ExpatDriver::describeElements(std::string& markup, bool needsContent) {
   }
 
   const Phase phase = document_.phase;
-  if (kind_ == EntityKind::Document && !knowsRoot_ &&
+  if (kind_ == EntityKind::Document && root_ == Root::NotSeen &&
       (needsContent || phase == Phase::Content || phase == Phase::Epilog)) {
-    knowsRoot_ = true;
-    isWrapped_ = recovers || document_.has(Switch::Fragment);
-    if (isWrapped_ || phase == Phase::Epilog) {
-      markup.append("<").append(wrapper).append(isWrapped_ ? ">" : "/>");
-    }
+    // The wrapper stays open where there may be content outside the root, or more than one root.
+    root_ = recovers || document_.has(Switch::Fragment) ? Root::Wrapper : Root::Seen;
+    if (root_ == Root::Wrapper)
+      markup.append("<").append(wrapper).append(">");
+    else if (phase == Phase::Epilog)
+      markup.append("<").append(wrapper).append("/>");
   }
 
   const size_t known = baseDepth_ + knownElements_.size();

@@ -31,7 +31,8 @@ void Callbacks::installForContent(XML_Parser expat) {
     record(userData, [&](Document& document, Span span) {
       // Expat sets no end for the brackets in which an entity ends.
       ExpatDriver& driver = driverOf(userData);
-      if (driver.isFinal_ && *text == ']' && span.from + length == driver.givenTo_) {
+      if (driver.input_ == Input::LastPiece && *text == ']' &&
+          span.from + length == driver.givenTo_) {
         span.to = driver.lastEvent_.to = driver.givenTo_;
       }
       document.batch.addText({text, static_cast<size_t>(length)}, span);
@@ -41,13 +42,13 @@ void Callbacks::installForContent(XML_Parser expat) {
       expat, [](void* userData, const char* target, const char* data) {
         recordToken(userData, [&](Document& document, Span span) {
           document.batch.add(Event::ProcessingInstruction, 0, span, {target, data});
-          retireInEpilog(driverOf(userData));
+          stopIfAfterRoot(driverOf(userData));
         });
       });
   XML_SetCommentHandler(expat, [](void* userData, const char* text) {
     recordToken(userData, [&](Document& document, Span span) {
       document.batch.add(Event::Comment, 0, span, {text});
-      retireInEpilog(driverOf(userData));
+      stopIfAfterRoot(driverOf(userData));
     });
   });
   XML_SetStartCdataSectionHandler(expat, [](void* userData) {
@@ -62,13 +63,15 @@ void Callbacks::installForContent(XML_Parser expat) {
 
 void Callbacks::startElement(void* userData, const char* name, const char** attributes) {
   ExpatDriver& driver = driverOf(userData);
-  driver.knowsRoot_ = true;
+  if (driver.root_ == Root::NotSeen) driver.root_ = Root::Seen;
   // To call this handler expat walks all entities. Without it, references go to otherMarkup().
   if (!driver.document_.has(Switch::GeneralEntities) &&
       !driver.document_.has(Switch::SuppliedDtdEntities)) {
     XML_SetExternalEntityRefHandler(driver.expat_.get(), nullptr);
   }
-  if (driver.isMuted_ && attributes[0]) guard(driver, [&] { driver.scratch_ = attributes[1]; });
+  // This is how expandInValue() gets its result.
+  if (driver.input_ == Input::MadeUp && attributes[0])
+    guard(driver, [&] { driver.scratch_ = attributes[1]; });
   recordToken(userData,
               [&](Document&, Span span) { reportStartTag(driver, span, name, attributes); });
 }
@@ -128,17 +131,20 @@ void Callbacks::endElement(void* userData, const char*) {
     }
     driver.knownElements_.pop_back();
     document.endElement(span);
-    retireInEpilog(driver);
+    stopIfAfterRoot(driver);
   });
 }
 
 // After the root, any token may begin the next document, which expat would take for junk. So it is
 // stopped after each one.
-void Callbacks::retireInEpilog(ExpatDriver& driver) {
+void Callbacks::stopIfAfterRoot(ExpatDriver& driver) {
   const Document& document = driver.document_;
-  driver.isRetired_ = document.phase == Phase::Epilog && !driver.isWrapped_ &&
-                      document.has(Switch::MultipleDocuments);
-  if (driver.isRetired_) driver.abort();
+  if (document.phase != Phase::Epilog || driver.root_ == Root::Wrapper ||
+      !document.has(Switch::MultipleDocuments)) {
+    return;
+  }
+  driver.state_ = ExpatDriver::State::StoppedAfterRoot;
+  driver.abort();
 }
 
 void Callbacks::startPrefixMapping(void* userData, const char* prefix, const char* uri) {

@@ -40,22 +40,21 @@ ExpatDriver::ExpatDriver(Document& document, InputWindow& window, PendingEntity 
     document_.fail(XML_ERROR_NO_MEMORY, 0);
 }
 
-bool ExpatDriver::readPiece(bool isFinal, bool keepsTurn) {
-  if (!hasTurn_ && !catchUp(false)) return true;
-  hasTurn_ = true;
-  isWholeToken_ = false;
+Step ExpatDriver::readPiece(bool isFinal, bool takesAll) {
+  if (state_ == State::Idle && !catchUp(false)) return Step::Advanced;
+  state_ = State::Reading;
   const bool isExhausted = givenTo_ == window_.size();
-  if (isExhausted && !isFinal) return false;
+  if (isExhausted && !isFinal) return Step::NeedsInput;
   checkUnfinishedTag();
-  const int32_t end = pieceEnd(keepsTurn);
-  if (!document_.failure) give(window_.source({givenTo_, end}), end, isExhausted);
-  return true;
+  if (document_.failure) return Step::Advanced;
+  const int32_t end = takesAll ? window_.size() : pieceEnd();
+  parse(window_.source({givenTo_, end}), end, isExhausted ? Input::LastPiece : Input::Piece);
+  return Step::Advanced;
 }
 
-// A guess that costs only time if it is wrong. Each piece is as long as the unfinished token before
-// it, so that expat scans no byte more than a few times.
-int32_t ExpatDriver::pieceEnd(bool keepsTurn) const {
-  if (keepsTurn) return window_.size();
+// The end of a piece is a guess, which costs only time if it is wrong. Each piece is at least as
+// long as the unfinished token before it, so that expat scans no byte more than a few times.
+int32_t ExpatDriver::pieceEnd() const {
   const std::string_view bytes = window_.source({0, window_.size()});
   const size_t from = 2 * static_cast<size_t>(givenTo_) - window_.consumed();
   const bool isInSubset = document_.phase == Phase::Doctype;
@@ -77,48 +76,45 @@ void ExpatDriver::checkUnfinishedTag() {
 }
 
 void ExpatDriver::readDeclaration(std::string_view token, int32_t end) {
-  isWholeToken_ = true;
-  if (catchUp(false)) give(token, end, false);
+  if (catchUp(false)) parse(token, end, Input::WholeToken);
 }
 
 void ExpatDriver::implyDoctype() {
-  isDoctypeImplied_ = true;
+  doctype_ = Doctype::Implied;
   readDeclaration("<!DOCTYPE a>", window_.consumed());
 }
 
 void ExpatDriver::readReference(int32_t end) {
-  isWholeToken_ = true;
-  if (catchUp(true)) give(window_.source({window_.consumed(), end}), end, false);
+  if (catchUp(true)) parse(window_.source({window_.consumed(), end}), end, Input::WholeToken);
 }
 
-void ExpatDriver::readMuted(std::string_view token) {
-  if (catchUp(false)) inject(token);
+void ExpatDriver::readMadeUp(std::string_view markup) {
+  if (catchUp(false)) parseMadeUp(markup);
 }
 
 std::string_view ExpatDriver::expandInValue(std::string_view reference) {
   if (!catchUp(true)) return {};
-  inject(("<" + document_.thread.wrapperName).append(" v='").append(reference).append("'/>"));
+  parseMadeUp(("<" + document_.thread.wrapperName).append(" v='").append(reference).append("'/>"));
   return scratch_;
 }
 
-void ExpatDriver::give(std::string_view bytes, int32_t end, bool isFinal) {
+void ExpatDriver::parse(std::string_view bytes, int32_t end, Input input) {
   syncTotals();
   int size = 0;
   if (!load(bytes, size)) return;
   givenTo_ = end;
-  isFinal_ = isFinal;
-  run([this, size] { status_ = XML_ParseBuffer(expat_.get(), size, isFinal_); });
+  input_ = input;
+  run([this, size] { status_ = XML_ParseBuffer(expat_.get(), size, input_ == Input::LastPiece); });
 }
 
-void ExpatDriver::inject(std::string_view markup) {
+void ExpatDriver::parseMadeUp(std::string_view markup) {
   syncTotals();
   int size = 0;
   if (!load(markup, size)) return;
-  isMuted_ = true;
+  input_ = Input::MadeUp;
   if (XML_ParseBuffer(expat_.get(), size, XML_FALSE) != XML_STATUS_OK) {
     document_.fail(XML_GetErrorCode(expat_.get()), window_.consumed());
   }
-  isMuted_ = false;
   syncTotals();
 }
 
@@ -140,9 +136,10 @@ void ExpatDriver::syncTotals() {
 }
 
 void ExpatDriver::resume() {
-  if (coroutine_ && coroutine_->isUnfinished()) {
+  state_ = State::Reading;
+  if (isPaused()) {
     coroutine_->resume();
-    return settle();
+    return afterCall();
   }
   run([this] { status_ = XML_ResumeParser(expat_.get()); });
 }
@@ -155,10 +152,10 @@ void ExpatDriver::run(Call call) {
   } else {
     call();
   }
-  settle();
+  afterCall();
 }
 
-// Only then is a call worth a Coroutine.
+// A Coroutine costs a thread, so only a call that may meet an external parameter entity gets one.
 bool ExpatDriver::mayMeetParameterEntity() {
   const Phase phase = document_.phase;
   const bool mayRead =
@@ -168,46 +165,54 @@ bool ExpatDriver::mayMeetParameterEntity() {
   if (kind_ == EntityKind::Parameter) return contains(bytes, "%");
   const bool asksForSubset =
       document_.prolog.hasExternalSubset || document_.has(Switch::SuppliedDtd);
-  maySeeDoctype_ = maySeeDoctype_ || contains(bytes, "<!DOCTYPE");
-  if (!knowsDoctype_) return maySeeDoctype_ || asksForSubset;
+  if (doctype_ == Doctype::NotSeen && contains(bytes, "<!DOCTYPE"))
+    doctype_ = Doctype::MayBeInInput;
+  if (doctype_ != Doctype::Seen) return doctype_ != Doctype::NotSeen || asksForSubset;
   return phase == Phase::Doctype && (asksForSubset || contains(bytes, "%"));
 }
 
-void ExpatDriver::settle() {
-  const bool isPaused = coroutine_ && coroutine_->isUnfinished();
-  isSuspended_ = !document_.failure && (isPaused || status_ == XML_STATUS_SUSPENDED);
+void ExpatDriver::afterCall() {
   if (document_.failure) return;
-  if (isSuspended_) return window_.consumeTo(std::max(lastEvent_.from, window_.consumed()));
-  conclude();
-  if (!document_.failure) reportUnknownEntities(lastEvent_);
+  if (state_ == State::StoppedAfterRoot) {
+    window_.consumeTo(lastEvent_.to);
+  } else if (isPaused() || status_ == XML_STATUS_SUSPENDED) {
+    state_ = State::Suspended;
+    return window_.consumeTo(std::max(lastEvent_.from, window_.consumed()));
+  } else if (status_ == XML_STATUS_ERROR && reportError()) {
+    return;
+  } else {
+    advance();
+  }
+  reportUnknownEntities(lastEvent_);
   syncTotals();
 }
 
-void ExpatDriver::conclude() {
-  if (isRetired_) {
-    hasTurn_ = false;
-    return window_.consumeTo(lastEvent_.to);
+// Returns false for the one error that is none: we never close the wrapper around a fragment.
+bool ExpatDriver::reportError() {
+  const XML_Error code = XML_GetErrorCode(expat_.get());
+  if (code == XML_ERROR_NO_ELEMENTS && root_ == Root::Wrapper && document_.scope.depth() == 0) {
+    return false;
   }
-  if (status_ == XML_STATUS_ERROR) {
-    const XML_Error code = XML_GetErrorCode(expat_.get());
-    // We never close the element that stands around a fragment.
-    if (code != XML_ERROR_NO_ELEMENTS || !isWrapped_ || document_.scope.depth() > 0) {
-      const int32_t offset = currentSpan().from;
-      if (code == XML_ERROR_INVALID_TOKEN) recoverTextBefore(offset);
-      if (isInsideJunk(offset)) document_.fail(XML_ERROR_JUNK_AFTER_DOC_ELEMENT, lastEvent_.to);
-      document_.fail(code, offset);
-      return;
-    }
-  }
-  isFinished_ = isFinal_;
-  window_.consumeTo(isWholeToken_ || isFinal_ ? givenTo_ : currentSpan().from);
+  const int32_t offset = currentSpan().from;
+  if (code == XML_ERROR_INVALID_TOKEN) restoreTextBefore(offset);
+  if (isInsideJunk(offset)) document_.fail(XML_ERROR_JUNK_AFTER_DOC_ELEMENT, lastEvent_.to);
+  document_.fail(code, offset);
+  return true;
+}
 
-  // The start of a DOCTYPE is tokens without an event.
+// Consumes what expat has read, and decides whether it must read the next token too.
+void ExpatDriver::advance() {
+  window_.consumeTo(input_ == Input::Piece ? currentSpan().from : givenTo_);
+  if (input_ != Input::Piece) {
+    state_ = input_ == Input::LastPiece ? State::Finished : State::Idle;
+    return;
+  }
+  // The first tokens of a DOCTYPE have no event, so the phase does not show that it has begun.
   const bool mayBeInDoctype =
       document_.phase == Phase::Doctype ||
       (document_.phase == Phase::Prolog && window_.source({givenTo_ - 1, givenTo_}) != ">");
-  hasTurn_ =
-      !isWholeToken_ && (window_.consumed() < givenTo_ || mayBeInDoctype || document_.isInCdata);
+  const bool mustGoOn = window_.consumed() < givenTo_ || mayBeInDoctype || document_.isInCdata;
+  state_ = mustGoOn ? State::Reading : State::Idle;
 }
 
 // Expat refuses a word after the root as junk if the input is cut there, and otherwise may find
@@ -219,7 +224,7 @@ bool ExpatDriver::isInsideJunk(int32_t errorOffset) const {
 
 // On "]]>" expat drops the text token that leads up to it, so how much arrived before the error
 // would depend on where the input was cut.
-void ExpatDriver::recoverTextBefore(int32_t errorOffset) {
+void ExpatDriver::restoreTextBefore(int32_t errorOffset) {
   const int32_t end = errorOffset - 2;
   if (document_.phase != Phase::Content || end <= lastEvent_.to ||
       !startsWith(window_.begin() + end, "]]>")) {
@@ -243,7 +248,7 @@ void ExpatDriver::suspend() {
   if (status.parsing != XML_PARSING) return;
   if (kind_ != EntityKind::Parameter) {
     XML_StopParser(expat_.get(), XML_TRUE);
-  } else if (coroutine_ && coroutine_->isUnfinished() && !pause()) {
+  } else if (isPaused() && !pause()) {
     abort();
   }
 }

@@ -83,7 +83,8 @@ int Callbacks::externalEntity(XML_Parser expat, const char* context, const char*
   const int declaringEntity = base ? std::atoi(base) : 0;
   const bool isSuppliedDtd = document.has(Switch::SuppliedDtd) && isParameter &&
                              driver.kind_ == EntityKind::Document && !isAtReference(expat);
-  if (driver.isMuted_ || !(isSuppliedDtd || mayRead(document, isParameter, declaringEntity))) {
+  if (driver.input_ == Input::MadeUp ||
+      !(isSuppliedDtd || mayRead(document, isParameter, declaringEntity))) {
     XML_DefaultCurrent(expat);
     return XML_STATUS_OK;
   }
@@ -93,7 +94,7 @@ int Callbacks::externalEntity(XML_Parser expat, const char* context, const char*
   guard(driver, [&] {
     const Span span = driver.lastEvent_ = driver.currentSpan();
     if (isAtRoot) {
-      driver.knowsDoctype_ = true;
+      driver.doctype_ = Doctype::Seen;
       document.startDoctype(span, {}, {}, {});
     }
     if (!isParameter) {

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "expat/callbacks.h"
@@ -101,8 +102,7 @@ void Callbacks::xmlDeclaration(void* userData, const char* version, const char* 
 void Callbacks::startDoctype(void* userData, const char* name, const char* systemId,
                              const char* publicId, int) {
   ExpatDriver& driver = driverOf(userData);
-  driver.knowsDoctype_ = true;
-  if (driver.isDoctypeImplied_) name = nullptr;
+  if (std::exchange(driver.doctype_, Doctype::Seen) == Doctype::Implied) name = nullptr;
   recordToken(userData, [&](Document& document, Span span) {
     document.startDoctype(span, nullable(name), nullable(publicId), nullable(systemId));
   });

@@ -30,7 +30,9 @@ class Entity {
   // Where the window may slide to once the batch has been delivered.
   int32_t keepFrom = 0;
 
-  // For the document's entity.
+  bool isFinal() const { return mode == Feed::Final; }
+
+  // These two are for the document's own entity, which serves one input after another.
   void reset();
   void replaceDriver();
 

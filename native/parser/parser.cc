@@ -3,12 +3,13 @@
 #include <algorithm>
 #include <utility>
 
-#include "lane/fast_lane.h"
 #include "util/name_characters.h"
 #include "util/out_of_memory.h"
 
 namespace expat_sax {
 namespace {
+
+using ExpatState = ExpatDriver::State;
 
 // A window of this size is not worth a call to free it.
 constexpr size_t kSmallWindow = 8 << 10;
@@ -121,7 +122,7 @@ Status Parser::resume() {
   }
   return makeBatch([&] {
     document_.batch.open(window().begin());
-    if (current_->driver->isSuspended()) current_->driver->resume();
+    if (current_->driver->state() == ExpatState::Suspended) current_->driver->resume();
     return run();
   });
 }
@@ -171,47 +172,70 @@ Status Parser::run() {
   current_->window.tokenEnd.reset();
   for (;;) {
     if (document_.failure) return reportFailure();
-    if (current_->driver->isSuspended() || document_.batch.isFull()) return Status::Suspended;
-    if (isFinished_ || current_->driver->isFinished()) break;
-    if (!step()) return awaitInput();
+    if (current_->driver->state() == ExpatState::StoppedAfterRoot) current_->replaceDriver();
+    const ExpatState expat = current_->driver->state();
+    if (expat == ExpatState::Suspended || document_.batch.isFull()) return Status::Suspended;
+    if (isFinished_ || expat == ExpatState::Finished) break;
+    if (step() == Step::NeedsInput) return awaitInput();
   }
   document_.batch.endRun();
   return Status::Finished;
 }
 
-// Returns false if it takes more input to go on.
-bool Parser::step() {
-  Entity& entity = *current_;
-  if (entity.driver->isRetired()) entity.replaceDriver();
-  ExpatDriver& driver = *entity.driver;
-  const bool isFinal = entity.mode == Feed::Final;
-  if (driver.kind() == EntityKind::Parameter) return driver.readPiece(isFinal, true);
-  if (driver.hasTurn()) return driver.readPiece(isFinal, !usesLane_);
-
-  if (document_.phase == Phase::Prolog && document_.has(Switch::Fragment)) return openFragment();
-  if (document_.phase == Phase::Epilog && document_.has(Switch::MultipleDocuments) &&
-      !document_.isInCdata) {
-    return passEpilog();
+Parser::Tokenizer Parser::nextTokenizer() const {
+  const ExpatDriver& driver = *current_->driver;
+  if (driver.kind() == EntityKind::Parameter || driver.state() == ExpatState::Reading) {
+    return Tokenizer::Expat;
   }
-  if (document_.phase == Phase::Prolog && document_.has(Switch::SuppliedDtd) &&
-      !document_.prolog.hasDoctype) {
-    return seekDoctype();
+  if (document_.phase == Phase::Prolog) {
+    if (document_.has(Switch::Fragment)) return Tokenizer::FragmentStart;
+    if (document_.has(Switch::SuppliedDtd) && !document_.prolog.hasDoctype) {
+      return Tokenizer::BeforeSuppliedDtd;
+    }
   }
-  using Stop = FastLane::Stop;
-  const Stop stop =
-      usesLane_ ? FastLane(document_, entity.window, driver.baseDepth()).take() : Stop::Declined;
-  if (stop == Stop::Paused) return true;
-  // An error in the unfinished token comes before a limit, or input that cannot be decoded.
-  const size_t pending = entity.window.pending().size();
-  const bool needsVerdict = (entity.mode == Feed::Flush && pending > 0) || isFinal ||
-                            pending > document_.settings.count(Limit::TokenBytes);
-  return (stop == Stop::Declined || needsVerdict) && readDeclinedToken();
+  const bool isAfterRoot = document_.phase == Phase::Epilog && !document_.isInCdata;
+  return isAfterRoot && document_.has(Switch::MultipleDocuments) ? Tokenizer::BetweenDocuments
+                                                                 : Tokenizer::FastLane;
 }
 
-bool Parser::readDeclinedToken() {
+Step Parser::step() {
+  switch (nextTokenizer()) {
+    case Tokenizer::Expat:
+      return current_->driver->readPiece(
+          current_->isFinal(), !usesLane_ || current_->driver->kind() == EntityKind::Parameter);
+    case Tokenizer::FragmentStart:
+      return readFragmentStart();
+    case Tokenizer::BeforeSuppliedDtd:
+      return readBeforeSuppliedDtd();
+    case Tokenizer::BetweenDocuments:
+      return readBetweenDocuments();
+    default:
+      return readWithFastLane();
+  }
+}
+
+Step Parser::readWithFastLane() {
   Entity& entity = *current_;
-  const bool isFinal = entity.mode == Feed::Final;
-  if (entity.window.pending().empty() && (!isFinal || isComplete())) return isFinished_ = isFinal;
+  if (!usesLane_) return readDeclinedToken();
+  const FastLane::Stop stop = FastLane(document_, entity.window, entity.driver->baseDepth()).take();
+  if (stop == FastLane::Stop::Paused) return Step::Advanced;
+  // An error in the unfinished token comes before a limit, and before input that cannot be decoded.
+  const size_t pending = entity.window.pending().size();
+  const bool cannotWait = (entity.mode == Feed::Flush && pending > 0) || entity.isFinal() ||
+                          pending > document_.settings.count(Limit::TokenBytes);
+  return stop == FastLane::Stop::Declined || cannotWait ? readDeclinedToken() : Step::NeedsInput;
+}
+
+// Offers the lane one comment, instruction or stretch of whitespace outside the root.
+FastLane::Stop Parser::offerOneToken() { return FastLane(document_, main_.window, 0).takeMisc(); }
+
+Step Parser::readDeclinedToken() {
+  Entity& entity = *current_;
+  const bool isFinal = entity.isFinal();
+  if (entity.window.pending().empty()) {
+    if (!isFinal) return Step::NeedsInput;
+    if ((isFinished_ = isComplete())) return Step::Advanced;
+  }
   if (!document_.has(Switch::Recover)) return entity.driver->readPiece(isFinal, !usesLane_);
   if (!recovery_) recovery_ = std::make_unique<RecoveryState>();
   return RecoveryTokenizer(document_, entity.window, *entity.driver, *recovery_, isFinal).step();
@@ -225,55 +249,52 @@ bool Parser::isComplete() const {
 }
 
 // A fragment is content from the start, or from the end of its XML declaration.
-bool Parser::openFragment() {
+Step Parser::readFragmentStart() {
   InputWindow& window = main_.window;
   const std::string_view bytes = window.pending();
-  const bool mayGrow = main_.mode != Feed::Final;
-  if (window.isAtStart() && (startsDeclaration(window.next()) || mayStartDeclaration(bytes))) {
-    const size_t close = bytes.find(document_.has(Switch::Recover) ? ">" : "?>");
-    if (close == bytes.npos && document_.has(Switch::Recover))
-      window.tokenEnd.expectTerminator(">");
-    if (close == bytes.npos && mayGrow) return false;
-    if (close != bytes.npos) {
-      if (usesLane_ && FastLane(document_, window, 0).takeMisc() == FastLane::Stop::Paused)
-        return true;
-      if (document_.has(Switch::Recover)) return readDeclinedToken();
-      const int32_t last = window.consumed() + static_cast<int32_t>(close) - 1;
-      main_.driver->readDeclaration(bytes.substr(0, close + 2), last + 3);
-      // Expat would take the "?>" for more of this character, and wait for the rest.
-      if (!isAscii(bytes[close - 1])) document_.fail(XML_ERROR_INVALID_TOKEN, last);
-      return true;
+  const bool mayBeDeclaration =
+      window.isAtStart() && (startsDeclaration(window.next()) || mayStartDeclaration(bytes));
+  const std::string_view terminator = document_.has(Switch::Recover) ? ">" : "?>";
+  const size_t close = mayBeDeclaration ? bytes.find(terminator) : bytes.npos;
+  if (close == bytes.npos) {
+    if (mayBeDeclaration && !main_.isFinal()) {
+      window.tokenEnd.expectTerminator(terminator);
+      return Step::NeedsInput;
     }
+    document_.phase = Phase::Content;
+    return Step::Advanced;
   }
-  document_.phase = Phase::Content;
-  return true;
+  if (usesLane_ && offerOneToken() == FastLane::Stop::Paused) return Step::Advanced;
+  if (document_.has(Switch::Recover)) return readDeclinedToken();
+  const int32_t last = window.consumed() + static_cast<int32_t>(close) - 1;
+  main_.driver->readDeclaration(bytes.substr(0, close + 2), last + 3);
+  // Expat would take the "?>" for more of this character, and wait for the rest.
+  if (!isAscii(bytes[close - 1])) document_.fail(XML_ERROR_INVALID_TOKEN, last);
+  return Step::Advanced;
 }
 
-// The supplied DTD must have been read before the root, with or without a DOCTYPE.
-bool Parser::seekDoctype() {
-  InputWindow& window = main_.window;
-  const char* const at = window.next();
-  const bool isFinal = main_.mode == Feed::Final;
-  if (window.pending().size() < 2 && !isFinal) return false;
-  const bool isMisc = *at == '<' ? at[1] == '?' || (at[1] == '!' && !startsWith(at, "<![CDATA["))
-                                 : isSpace(*at) || window.pending().empty();
-  if (!isMisc) {
-    // Expat asks for it at the root by itself, but the recovery tokenizer would never give it the
-    // root.
-    if (!document_.has(Switch::Recover)) return readDeclinedToken();
-    main_.driver->implyDoctype();
-    return true;
-  }
-  return (usesLane_ && FastLane(document_, window, 0).takeMisc() == FastLane::Stop::Paused) ||
-         readDeclinedToken();
+// The supplied DTD must be read before the root, with or without a DOCTYPE.
+Step Parser::readBeforeSuppliedDtd() {
+  const std::string_view bytes = main_.window.pending();
+  const char* const at = main_.window.next();
+  if (bytes.size() < 2 && !main_.isFinal()) return Step::NeedsInput;
+  const bool isStillProlog = *at == '<'
+                                 ? at[1] == '?' || (at[1] == '!' && !startsWith(at, "<![CDATA["))
+                                 : isSpace(*at) || bytes.empty();
+  if (isStillProlog && usesLane_ && offerOneToken() == FastLane::Stop::Paused)
+    return Step::Advanced;
+  // Expat asks for the DTD when it meets the root, but under `recover` it never gets to see the
+  // root.
+  if (isStillProlog || !document_.has(Switch::Recover)) return readDeclinedToken();
+  main_.driver->implyDoctype();
+  return Step::Advanced;
 }
 
 // A document lasts until the next one begins, because comments and instructions may follow its
 // root.
-bool Parser::passEpilog() {
+Step Parser::readBetweenDocuments() {
   InputWindow& window = main_.window;
   const char* const at = window.next();
-  const std::string_view bytes = window.pending();
   const bool hasMark = startsWith(at, kByteOrderMark);
   if (hasMark || startsDeclaration(at) || startsWith(at, "<!DOCTYPE") ||
       (*at == '<' && nameStartAt(at + 1))) {
@@ -282,13 +303,16 @@ bool Parser::passEpilog() {
     main_.replaceDriver();
     document_.beginDocument();
     window.markStart();
-    return true;
+    return Step::Advanced;
   }
-  const bool isFinal = main_.mode == Feed::Final;
-  if (!isFinal && (mayStartDeclaration(bytes) || isStartOf(kByteOrderMark, bytes))) return false;
-  const FastLane::Stop stop = FastLane(document_, window, 0).takeMisc();
-  if (stop == FastLane::Stop::Paused) return true;
-  return (stop == FastLane::Stop::Declined || isFinal) && readDeclinedToken();
+  const std::string_view bytes = window.pending();
+  if (!main_.isFinal() && (mayStartDeclaration(bytes) || isStartOf(kByteOrderMark, bytes))) {
+    return Step::NeedsInput;
+  }
+  const FastLane::Stop stop = offerOneToken();
+  if (stop == FastLane::Stop::Paused) return Step::Advanced;
+  return stop == FastLane::Stop::Declined || main_.isFinal() ? readDeclinedToken()
+                                                             : Step::NeedsInput;
 }
 
 Status Parser::awaitInput() {

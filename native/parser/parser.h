@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "document/document.h"
+#include "lane/fast_lane.h"
 #include "parser/entity.h"
 #include "recovery/tokenizer.h"
 
@@ -50,16 +51,29 @@ class Parser {
   bool readsXml11() const;
 
  private:
+  // Who reads the next token.
+  enum class Tokenizer {
+    Expat,     // Expat is in the middle of something, or the entity is a part of the DTD.
+    FastLane,  // What the lane declines goes to expat, or under `recover` to the RecoveryTokenizer.
+    // The parser looks at these tokens itself first, because each may change the phase.
+    FragmentStart,
+    BeforeSuppliedDtd,
+    BetweenDocuments,
+  };
+
   template <typename Start>
   Status makeBatch(Start start);
   void countInput(size_t bytes);
   void leaveEntity();
   Status run();
-  bool step();
-  bool openFragment();
-  bool seekDoctype();
-  bool passEpilog();
-  bool readDeclinedToken();
+  Tokenizer nextTokenizer() const;
+  Step step();
+  Step readWithFastLane();
+  Step readFragmentStart();
+  Step readBeforeSuppliedDtd();
+  Step readBetweenDocuments();
+  Step readDeclinedToken();
+  FastLane::Stop offerOneToken();
   bool isComplete() const;
   Status awaitInput();
   Status reportFailure();

@@ -32,18 +32,18 @@ const char* RecoveryTokenizer::scanDeclaration(const char* start, std::string_vi
   return nullptr;
 }
 
-bool RecoveryTokenizer::takeDoctype(const char* start) {
+Step RecoveryTokenizer::takeDoctype(const char* start) {
   const std::string_view rest = between(start, end_);
   const bool isInPlace = document_.phase == Phase::Prolog && !document_.prolog.hasDoctype &&
                          !document_.prolog.hasExpandedEntity;
   if (!isInPlace || !startsKeyword(rest)) return takeUnknownMarkup(start);
   const char* stop = scanDeclaration(start, "[<>");
-  if (!stop) return false;
+  if (!stop) return Step::NeedsInput;
   const bool hasOpenQuote = stop == end_;  // to the Probe, that is no fault yet
   if (hasOpenQuote) stop = std::find(start, end_, '>');
   if (stop == end_) return takeCutTag(start);
   const std::string_view header = between(start, stop + 1);
-  if (!isShortEnough(start, stop + 1)) return true;
+  if (!isShortEnough(start, stop + 1)) return Step::Advanced;
   if (*stop == '<' || !probeAccepts(document_, "", header)) {
     addFaultAsExpatWould(Repair::BadDoctype, " ", header);
   } else if (hasOpenQuote) {
@@ -51,26 +51,26 @@ bool RecoveryTokenizer::takeDoctype(const char* start) {
              header);
   } else {
     driver_.readDeclaration(header, window_.offsetOf(stop + 1));
-    return true;
+    return Step::Advanced;
   }
   reportFaults();
   const char* const name = skipSpace(start + kKeyword.size());
-  driver_.readMuted("<!DOCTYPE a [");
+  driver_.readMadeUp("<!DOCTYPE a [");
   document_.startDoctype(window_.spanOf(start, stop), between(name, skipName(name)), {}, {});
   window_.consumeTo(stop + (*stop == '['));
-  return *stop == '[' || closeDoctype(stop + (*stop == '>'));
+  return *stop == '[' ? Step::Advanced : closeDoctype(stop + (*stop == '>'));
 }
 
-bool RecoveryTokenizer::closeDoctype(const char* end) {
+Step RecoveryTokenizer::closeDoctype(const char* end) {
   memory_.isSkippingDeclaration = false;
   driver_.readDeclaration("]>", window_.offsetOf(end));
-  return true;
+  return Step::Advanced;
 }
 
-bool RecoveryTokenizer::takeFromSubset(const char* start) {
+Step RecoveryTokenizer::takeFromSubset(const char* start) {
   bool& isSkipping = memory_.isSkippingDeclaration;
   if (*start == '<') {
-    if (awaits("<!--", start) || awaitsCharacter(start + 1)) return false;
+    if (awaits("<!--", start) || awaitsCharacter(start + 1)) return Step::NeedsInput;
     if (start[1] == '!' || start[1] == '?') isSkipping = false;
     if (startsWith(start, "<!--")) return takeComment(start);
     if (start[1] == '?') return takeInstruction(start);
@@ -82,22 +82,22 @@ bool RecoveryTokenizer::takeFromSubset(const char* start) {
     }
   } else if (*start == ']') {
     const char* const close = skipSpace(start + 1);
-    if (awaitsCharacter(close)) return false;
+    if (awaitsCharacter(close)) return Step::NeedsInput;
     if (*close == '>') return closeDoctype(close + 1);
   } else if (*start == '%' && !isSkipping) {
     const char* const nameEnd =
         (document_.has(Switch::Namespaces) ? skipLocalName : skipName)(start + 1);
-    if (awaitsCharacter(nameEnd)) return false;
+    if (awaitsCharacter(nameEnd)) return Step::NeedsInput;
     if (nameEnd > start + 1 && *nameEnd == ';') {
       document_.prolog.hasParameterReferences = true;
       driver_.readDeclaration(between(start, nameEnd + 1), window_.offsetOf(nameEnd + 1));
-      return true;
+      return Step::Advanced;
     }
   }
 
   if (!isSkipping && !isSpace(*start)) {
     const char* const wordEnd = endOfWord(start);
-    if (!wordEnd) return false;
+    if (!wordEnd) return Step::NeedsInput;
     isSkipping = true;
     addFaultAsExpatWould(Repair::SkippedDeclaration, kSubsetStart, between(start, wordEnd));
     reportFaults();
@@ -109,25 +109,25 @@ bool RecoveryTokenizer::takeFromSubset(const char* start) {
     if (awaitsCharacter(cut)) next = cut;
   }
   window_.consumeTo(next);
-  return next > start;
+  return next > start ? Step::Advanced : Step::NeedsInput;
 }
 
-bool RecoveryTokenizer::takeDeclaration(const char* start) {
+Step RecoveryTokenizer::takeDeclaration(const char* start) {
   const char* const stop = scanDeclaration(start, "<>");
-  if (!stop) return false;
+  if (!stop) return Step::NeedsInput;
   const char* const end = std::min(stop + 1, end_);
   const std::string_view token = between(start, end);
-  if (!isShortEnough(start, end)) return true;
+  if (!isShortEnough(start, end)) return Step::Advanced;
   if (*stop == '>' && probeAccepts(document_, kSubsetStart, token)) {
     driver_.readDeclaration(token, window_.offsetOf(end));
-    return true;
+    return Step::Advanced;
   }
   addFaultAsExpatWould(Repair::SkippedDeclaration, kSubsetStart, token);
   reportFaults();
   // Without a ">" its quotes cannot be trusted, and may hide the next declarations.
   memory_.isSkippingDeclaration = *stop != '>';
   window_.consumeTo(*stop == '>' ? end : start + 2);
-  return true;
+  return Step::Advanced;
 }
 
 }  // namespace expat_sax

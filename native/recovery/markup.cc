@@ -16,19 +16,19 @@ const char* RecoveryTokenizer::find(const char* from, std::string_view terminato
   return nullptr;
 }
 
-bool RecoveryTokenizer::reportMarkup(Event kind, const char* start, const char* end,
+Step RecoveryTokenizer::reportMarkup(Event kind, const char* start, const char* end,
                                      std::initializer_list<std::string_view> fields) {
-  if (!isShortEnough(start, end)) return true;
+  if (!isShortEnough(start, end)) return Step::Advanced;
   reportFaults();
   document_.batch.add(kind, 0, window_.spanOf(start, end), fields);
   window_.consumeTo(end);
-  return true;
+  return Step::Advanced;
 }
 
-bool RecoveryTokenizer::takeComment(const char* start) {
+Step RecoveryTokenizer::takeComment(const char* start) {
   const char* const from = start + 4;
   const char* const to = find(from, "-->");
-  if (!to) return false;
+  if (!to) return Step::NeedsInput;
   const std::string_view content = between(from, to);
   readRaw(content);
   const size_t dashes = between(from, std::min(to + 1, end_)).find("--");
@@ -39,14 +39,14 @@ bool RecoveryTokenizer::takeComment(const char* start) {
   return reportMarkup(Event::Comment, start, std::min(to + 3, end_), {text_});
 }
 
-bool RecoveryTokenizer::takeInstruction(const char* start) {
+Step RecoveryTokenizer::takeInstruction(const char* start) {
   const char* const target = start + 2;
   const char* const nameEnd = skipName(target);
-  if (awaitsCharacter(nameEnd)) return false;
+  if (awaitsCharacter(nameEnd)) return Step::NeedsInput;
   if (nameEnd == target) return takeUnknownMarkup(start);
   if (isReservedTarget(between(target, nameEnd))) return takeXmlDeclaration(start);
   const char* const to = find(nameEnd, "?>");
-  if (!to) return false;
+  if (!to) return Step::NeedsInput;
 
   const char* const targetEnd = std::find_if(nameEnd, to, isSpace);
   const char* const fault = document_.has(Switch::Namespaces) ? skipLocalName(target) : nameEnd;
@@ -63,23 +63,23 @@ bool RecoveryTokenizer::takeInstruction(const char* start) {
                       {both.substr(0, split), both.substr(split)});
 }
 
-bool RecoveryTokenizer::takeXmlDeclaration(const char* start) {
+Step RecoveryTokenizer::takeXmlDeclaration(const char* start) {
   const char* const close = find(start, ">");
-  if (!close) return false;
+  if (!close) return Step::NeedsInput;
   if (close == end_) return takeCutTag(start);
-  if (!isShortEnough(start, close + 1)) return true;
+  if (!isShortEnough(start, close + 1)) return Step::Advanced;
   const std::string_view token = between(start, close + 1);
   const bool isDocument = driver_.kind() == EntityKind::Document;
   if (!isDocument && window_.isAtStart() && close[-1] == '?') {
     driver_.readDeclaration(token, window_.offsetOf(close + 1));
-    return true;
+    return Step::Advanced;
   }
   const XmlDeclaration declaration = readXmlDeclaration(start);
   const Phase phase = document_.phase;
   if (declaration.end && isDocument && phase == Phase::Content &&
       document_.has(Switch::MultipleDocuments)) {
     closeCutElements(start);
-    return true;
+    return Step::Advanced;
   }
 
   const Prolog& prolog = document_.prolog;
@@ -98,12 +98,12 @@ bool RecoveryTokenizer::takeXmlDeclaration(const char* start) {
                              declaration.encoding, declaration.standalone);
   }
   window_.consumeTo(close + 1);
-  return true;
+  return Step::Advanced;
 }
 
-bool RecoveryTokenizer::takeUnknownMarkup(const char* start) {
+Step RecoveryTokenizer::takeUnknownMarkup(const char* start) {
   const char* const close = find(start, ">");
-  if (!close) return false;
+  if (!close) return Step::NeedsInput;
   const char* const end = std::min(close + 1, end_);
   const Phase phase = document_.phase;
   const std::string_view context = phase == Phase::Content       ? "<a>"

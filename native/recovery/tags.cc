@@ -27,13 +27,13 @@ Repair repairFor(XML_Error fault) {
 
 }  // namespace
 
-bool RecoveryTokenizer::takeStartTag(const char* tag) {
+Step RecoveryTokenizer::takeStartTag(const char* tag) {
   const std::string_view written = between(tag + 1, skipUntil(tag + 1, end_, '/'));
   bool isEmpty = false;
   const char* const end = scanAttributes(written.data() + written.size(), isEmpty);
-  if (document_.failure) return true;
+  if (document_.failure) return Step::Advanced;
   if (!end) return takeCutTag(tag);
-  if (!isShortEnough(tag, end)) return true;
+  if (!isShortEnough(tag, end)) return Step::Advanced;
 
   if (document_.phase == Phase::Epilog) {
     const int32_t offset = window_.offsetOf(tag);
@@ -41,16 +41,19 @@ bool RecoveryTokenizer::takeStartTag(const char* tag) {
   }
   const Span span = window_.spanOf(tag, end);
   Name* const name = readName(written);
-  if (!addAttributes(span)) return true;
+  if (!addAttributes(span)) return Step::Advanced;
 
   std::vector<XML_Error> faults;
   StartTag startTag(document_, *name, &faults);
-  if (!startTag.resolve(end_ - end)) return !document_.fail(startTag.exceeded(), span.from);
+  if (!startTag.resolve(end_ - end)) {
+    document_.fail(startTag.exceeded(), span.from);
+    return Step::Advanced;
+  }
   for (const XML_Error fault : faults) addFault(repairFor(fault), fault, tag, written);
   reportFaults();
   startTag.report(span, isEmpty);
   window_.consumeTo(end);
-  return true;
+  return Step::Advanced;
 }
 
 // Finds the end of the tag before anything is expanded or reported. Returns null if it has none
@@ -154,10 +157,10 @@ bool RecoveryTokenizer::addAttributes(Span span) {
   return true;
 }
 
-bool RecoveryTokenizer::takeEndTag(const char* tag) {
+Step RecoveryTokenizer::takeEndTag(const char* tag) {
   const char* const close = std::find(tag, end_, '>');
   if (close == end_) return takeCutTag(tag);
-  if (!isShortEnough(tag, close + 1)) return true;
+  if (!isShortEnough(tag, close + 1)) return Step::Advanced;
   const std::string_view written = between(tag + 2, skipUntil(tag + 2, close, '/'));
   const char* const junk = skipSpace(written.data() + written.size());
   const Scope& scope = document_.scope;
@@ -191,18 +194,18 @@ bool RecoveryTokenizer::takeEndTag(const char* tag) {
     document_.endElement(span);
   }
   window_.consumeTo(span.to);
-  return true;
+  return Step::Advanced;
 }
 
-bool RecoveryTokenizer::takeCutTag(const char* tag) {
-  if (!isFinal_) return false;
+Step RecoveryTokenizer::takeCutTag(const char* tag) {
+  if (!isFinal_) return Step::NeedsInput;
   memory_.faults.clear();
-  if (!isShortEnough(tag, end_)) return true;
+  if (!isShortEnough(tag, end_)) return Step::Advanced;
   addFaultAsExpatWould(Repair::CutTag, document_.phase == Phase::Content ? "<a>" : "",
                        between(tag, end_));
   reportFaults();
   window_.consumeTo(end_);
-  return true;
+  return Step::Advanced;
 }
 
 }  // namespace expat_sax

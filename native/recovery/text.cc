@@ -18,7 +18,7 @@ constexpr char16_t kWindows1252[] =
 
 }  // namespace
 
-bool RecoveryTokenizer::takeText(const char* start) {
+Step RecoveryTokenizer::takeText(const char* start) {
   const char* end = readPlain(start, "<&]");
   if (end > start) {
     // What follows is for the next step.
@@ -32,36 +32,36 @@ bool RecoveryTokenizer::takeText(const char* start) {
     if (fault < end_) addFault(Repair::BareLessThan, XML_ERROR_INVALID_TOKEN, fault);
     text_ += *end++;
   } else if (awaits("]]>", start)) {
-    return false;
+    return Step::NeedsInput;
   } else {
     if (startsWith(start, "]]>"))
       addFault(Repair::CdataEndInText, XML_ERROR_INVALID_TOKEN, start + 2);
     end = readCharacter(start);
   }
-  if (!end) return false;
+  if (!end) return Step::NeedsInput;
   reportFaults();
   addText(start, end);
-  return true;
+  return Step::Advanced;
 }
 
-bool RecoveryTokenizer::takeCdataText(const char* start) {
-  if (awaits("]]>", start)) return false;
+Step RecoveryTokenizer::takeCdataText(const char* start) {
+  if (awaits("]]>", start)) return Step::NeedsInput;
   if (startsWith(start, "]]>")) {
     document_.cdata(Event::EndCdata, window_.spanOf(start, start + 3));
     window_.consumeTo(start + 3);
-    return true;
+    return Step::Advanced;
   }
   const char* end = readPlain(start, "]");
-  if (end == start && !(end = readCharacter(start))) return false;
+  if (end == start && !(end = readCharacter(start))) return Step::NeedsInput;
   reportFaults();
   addText(start, end);
-  return true;
+  return Step::Advanced;
 }
 
-bool RecoveryTokenizer::takeEntity(const char* reference, const char* end) {
+Step RecoveryTokenizer::takeEntity(const char* reference, const char* end) {
   document_.prolog.hasExpandedEntity |= document_.phase == Phase::Prolog;
   if (isShortEnough(reference, end)) driver_.readReference(window_.offsetOf(end));
-  return true;
+  return Step::Advanced;
 }
 
 void RecoveryTokenizer::addText(const char* from, const char* to) {

@@ -39,7 +39,7 @@ int32_t RecoveryTokenizer::keepFrom(const Document& document, const InputWindow&
                                           : window.offsetOf(startOfLeadingSpace(window));
 }
 
-bool RecoveryTokenizer::step() {
+Step RecoveryTokenizer::step() {
   memory_.faults.clear();
   text_.clear();
   const char* const start = window_.next();
@@ -48,7 +48,8 @@ bool RecoveryTokenizer::step() {
   if (document_.phase == Phase::Doctype) return takeFromSubset(start);
 
   if (*start == '<') {
-    if (awaitsCharacter(start + 1) || (start[1] == '/' && awaitsCharacter(start + 2))) return false;
+    if (awaitsCharacter(start + 1) || (start[1] == '/' && awaitsCharacter(start + 2)))
+      return Step::NeedsInput;
     const bool isEndTag = start[1] == '/' && (start[2] == '>' || nameStartAt(start + 2));
     if (isEndTag || start[1] == '!' || start[1] == '?' || nameStartAt(start + 1)) {
       document_.batch.endRun();
@@ -58,13 +59,13 @@ bool RecoveryTokenizer::step() {
   return document_.phase == Phase::Content ? takeText(start) : takeOutsideRoot(start);
 }
 
-bool RecoveryTokenizer::takeMarkup(const char* start) {
+Step RecoveryTokenizer::takeMarkup(const char* start) {
   constexpr std::string_view kCdata = "<![CDATA[";
   if (start[1] == '/') return takeEndTag(start);
   if (start[1] == '?') return takeInstruction(start);
   if (start[1] != '!') return takeStartTag(start);
   if (startsWith(start, "<!--")) return takeComment(start);
-  if (awaits("<!--", start) || awaits(kCdata, start)) return false;
+  if (awaits("<!--", start) || awaits(kCdata, start)) return Step::NeedsInput;
   if (!startsWith(start, kCdata)) return takeDoctype(start);
 
   const char* const end = start + kCdata.size();
@@ -72,10 +73,10 @@ bool RecoveryTokenizer::takeMarkup(const char* start) {
   reportFaults();
   document_.cdata(Event::StartCdata, window_.spanOf(start, end));
   window_.consumeTo(end);
-  return true;
+  return Step::Advanced;
 }
 
-bool RecoveryTokenizer::takeEnd() {
+Step RecoveryTokenizer::takeEnd() {
   const Span end = window_.spanOf(end_, end_);
   if (document_.isInCdata) {
     document_.batch.endRun();
@@ -87,7 +88,7 @@ bool RecoveryTokenizer::takeEnd() {
   } else {
     document_.fail(XML_ERROR_NO_ELEMENTS, end.from);
   }
-  return true;
+  return Step::Advanced;
 }
 
 void RecoveryTokenizer::closeCutElements(const char* place) {
@@ -99,15 +100,15 @@ void RecoveryTokenizer::closeCutElements(const char* place) {
   while (document_.scope.depth() > driver_.baseDepth()) document_.endElement({offset, offset});
 }
 
-bool RecoveryTokenizer::takeOutsideRoot(const char* start) {
+Step RecoveryTokenizer::takeOutsideRoot(const char* start) {
   const uint64_t index = window_.byteIndexAt(window_.consumed());
   if (!document_.continuesStrayText(index)) {
     if (isSpace(*start)) {
       window_.consumeTo(skipSpace(start));
-      return true;
+      return Step::Advanced;
     }
     const char* const wordEnd = endOfWord(start);
-    if (!wordEnd) return false;
+    if (!wordEnd) return Step::NeedsInput;
     addOutsideRootFault(start, wordEnd);
     reportFaults();
 
@@ -117,9 +118,9 @@ bool RecoveryTokenizer::takeOutsideRoot(const char* start) {
     addText(lead, start);
     text_.clear();
   }
-  const bool isTaken = takeText(start);
+  const Step step = takeText(start);
   document_.strayTextEnd = window_.byteIndexAt(window_.consumed());
-  return isTaken;
+  return step;
 }
 
 const char* RecoveryTokenizer::endOfWord(const char* start) const {

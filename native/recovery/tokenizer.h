@@ -49,7 +49,7 @@ class RecoveryTokenizer {
                     RecoveryState& memory, bool isFinal);
 
   // Takes one token. Returns false, with nothing changed, if that needs more input.
-  bool step();
+  Step step();
 
   // Whitespace outside the root is no event, unless text follows it. So it must stay in the window.
   static int32_t keepFrom(const Document& document, const InputWindow& window);
@@ -58,9 +58,9 @@ class RecoveryTokenizer {
   enum class Context { Text, Value };
 
   // Each take…() returns as step() does.
-  bool takeMarkup(const char* start);
-  bool takeEnd();
-  bool takeOutsideRoot(const char* start);
+  Step takeMarkup(const char* start);
+  Step takeEnd();
+  Step takeOutsideRoot(const char* start);
   // With the byte after it. Null if that needs more input.
   const char* endOfWord(const char* start) const;
   void addOutsideRootFault(const char* start, const char* end);
@@ -68,9 +68,9 @@ class RecoveryTokenizer {
 
   // In text.cc. Each read…() appends to the memory's text, and returns the end of what it read, or
   // null if that needs more input.
-  bool takeText(const char* start);
-  bool takeCdataText(const char* start);
-  bool takeEntity(const char* reference, const char* end);
+  Step takeText(const char* start);
+  Step takeCdataText(const char* start);
+  Step takeEntity(const char* reference, const char* end);
   void addText(const char* from, const char* to);
   const char* readPlain(const char* at, const char* stops);
   const char* readCharacter(const char* at);
@@ -85,29 +85,29 @@ class RecoveryTokenizer {
   const char* readBareAmpersand(const char* reference, const char* stop);
 
   // In tags.cc.
-  bool takeStartTag(const char* tag);
+  Step takeStartTag(const char* tag);
   const char* scanAttributes(const char* at, bool& isEmpty);
   const char* scanAttribute(const char* at);
   Name* readName(std::string_view written);
   void checkName(std::string_view written);
   bool addAttributes(Span span);
-  bool takeEndTag(const char* tag);
-  bool takeCutTag(const char* tag);
+  Step takeEndTag(const char* tag);
+  Step takeCutTag(const char* tag);
 
   // In markup.cc.
-  bool takeComment(const char* start);
-  bool takeInstruction(const char* start);
-  bool takeXmlDeclaration(const char* start);
-  bool takeUnknownMarkup(const char* start);
+  Step takeComment(const char* start);
+  Step takeInstruction(const char* start);
+  Step takeXmlDeclaration(const char* start);
+  Step takeUnknownMarkup(const char* start);
   const char* find(const char* from, std::string_view terminator) const;
-  bool reportMarkup(Event kind, const char* start, const char* end,
+  Step reportMarkup(Event kind, const char* start, const char* end,
                     std::initializer_list<std::string_view> fields);
 
   // In doctype.cc.
-  bool takeDoctype(const char* start);
-  bool takeFromSubset(const char* start);
-  bool takeDeclaration(const char* start);
-  bool closeDoctype(const char* end);
+  Step takeDoctype(const char* start);
+  Step takeFromSubset(const char* start);
+  Step takeDeclaration(const char* start);
+  Step closeDoctype(const char* end);
   const char* scanDeclaration(const char* start, std::string_view stops) const;
 
   // Whether what stands at `at` may be only the start of `text`.
