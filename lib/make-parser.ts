@@ -1,3 +1,4 @@
+import defer * as nodeModule from 'node:module';
 import { join } from 'node:path';
 import { ExpatParser } from './reader/reader';
 import { SAXReaderNotAvailable } from './sax/exceptions';
@@ -27,8 +28,7 @@ export function makeParser(parserList: Iterable<string | Driver> = []): XMLReade
 
 /** Returns null if it is not installed. One that is installed and broken throws. */
 function loadDriver(name: string): Driver | null {
-  const { createRequire } = require('node:module') as typeof import('node:module');
-  const load = createRequire(join(process.cwd(), 'index.js'));
+  const load = nodeModule.createRequire(join(process.cwd(), 'index.js'));
   try {
     load.resolve(name);
   } catch {

@@ -2,6 +2,7 @@ import js from '@eslint/js';
 import { defineConfig, globalIgnores } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
+import { noImportCycles } from './lint-cycles.mjs';
 import { root } from './toolchain.mjs';
 
 export default defineConfig(
@@ -13,10 +14,17 @@ export default defineConfig(
     files: ['lib/**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: root } },
+    plugins: { local: { rules: { 'no-import-cycles': noImportCycles } } },
     rules: {
+      'local/no-import-cycles': 'error',
       curly: ['error', 'multi-line'],
-      // require() is how a module is loaded only when needed.
+      // The engine's binaries and the tables of entities are no modules with types.
       '@typescript-eslint/no-require-imports': 'off',
+      // SAX's handler methods are declared as void, and the reader waits for a promise from one.
+      '@typescript-eslint/no-misused-promises': [
+        'error',
+        { checksVoidReturn: { inheritedMethods: false, properties: false } },
+      ],
       // A base class names the parameters that its subclasses get.
       '@typescript-eslint/no-unused-vars': ['error', { args: 'none' }],
       // It reports assertions that the compiler does need.
@@ -31,8 +39,9 @@ export default defineConfig(
     validation: ['sax'],
     output: ['sax', 'input'],
     saxutils: ['sax', 'input', 'output'],
-    engine: ['sax', 'reader/settings'],
-    reader: ['sax', 'input', 'engine', 'validation'],
+    engine: ['sax'],
+    diagnostics: ['sax', 'input', 'engine'],
+    reader: ['sax', 'input', 'engine', 'diagnostics', 'validation'],
     objects: ['sax', 'input', 'engine', 'reader'],
     streams: ['sax', 'input', 'engine', 'reader', 'parse'],
   }).map(([folder, allowed]) => ({

@@ -31,7 +31,7 @@ function parseAsync(
   options: Options,
 ): Promise<void> {
   const reader = readerFor(handler, options);
-  reader.settings.keepsReferences = true;
+  reader.use({ keepsReferences: true });
   return reader.parseAsync(source);
 }
 

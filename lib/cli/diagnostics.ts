@@ -1,7 +1,19 @@
 import { getSystemErrorMap } from 'node:util';
 import { SAXParseException } from '../sax/exceptions';
-import type { Excerpt } from '../sax/exceptions';
+import type { Excerpt, OPTION_NAMES } from '../sax/exceptions';
 import { messageOf, printable } from '../sax/printable';
+
+const FLAG_NAMES: typeof OPTION_NAMES = {
+  dtd: '--dtd',
+  encoding: '--encoding',
+  entities: '--entities html',
+  externalEntities: '--external-entities',
+  fragment: '--fragment',
+  multipleDocuments: '--multiple-documents',
+  recover: '--recover',
+  xml11: '--xml11',
+  limitAdvice: (limit) => `; --limit ${limit}=N changes that`,
+};
 
 const SHOWN_BEFORE = 60;
 const SHOWN_AFTER = 30;
@@ -9,7 +21,7 @@ const SHOWN_AFTER = 30;
 /** A parse error with the line that it is in, or any other error with the file's name. */
 export function describeError(error: unknown, fileName: string): string {
   if (!(error instanceof SAXParseException)) return printable(`${fileName}: ${plainly(error)}`);
-  const message = withFlags(error.message);
+  const message = error.messageWith(FLAG_NAMES);
   const excerpt = error.getExcerpt();
   return excerpt ? message + pointAt(excerpt) : message;
 }
@@ -18,18 +30,6 @@ export function describeError(error: unknown, fileName: string): string {
 function plainly(error: unknown): string {
   const { errno, syscall } = error as NodeJS.ErrnoException;
   return (syscall && errno && getSystemErrorMap().get(errno)?.[1]) || messageOf(error);
-}
-
-/** The library's advice names its options, which are flags here. */
-function withFlags(message: string): string {
-  const flagOf = (option: string): string => `--${option.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
-  return message
-    .replace(/\(limits\.(\w+) is [^)]*\)/, '$&; --limit $1=N changes that')
-    .replace(/the `entities` option, such as `entities: 'html'`/, '--entities html')
-    .replace(
-      /(?:the )?`(encoding|fragment|recover|multipleDocuments|xml11|dtd|externalEntities)`(?: option)?/g,
-      (_, option: string) => flagOf(option),
-    );
 }
 
 function pointAt({ before, after }: Excerpt): string {

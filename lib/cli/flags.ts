@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import { resolveLimits } from '../reader/limits';
+import { resolveLimits } from '../sax/limits';
 import type { Options } from '../reader/options';
 import { quote } from '../sax/printable';
 

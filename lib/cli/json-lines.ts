@@ -1,5 +1,5 @@
 import { AttributesImpl } from '../sax/attributes';
-import { ignoreEntity } from '../sax/handlers';
+import { markEntityUnhandled } from '../sax/handlers';
 import type { ContentHandler, DTDHandler, LexicalHandler } from '../sax/handlers';
 import type { Locator } from '../sax/locator';
 import type { Printer } from './printer';
@@ -39,7 +39,7 @@ export function eventPrinter(printer: Printer): Handler {
       );
       line.line = locator.getLineNumber();
       line.column = locator.getColumnNumber();
-      if (event === 'skippedEntity') ignoreEntity(); // one line among many is easy to miss
+      if (event === 'skippedEntity') markEntityUnhandled(); // one line among many is easy to miss
       return printer.printJson(JSON.stringify(line));
     };
     return [event, print] as const;

@@ -12,8 +12,6 @@ export const enum Event {
   Comment,
   StartCdata,
   EndCdata,
-  SkippedEntity,
-  DroppedEntity,
   DefaultedAttributes,
   XmlDeclaration,
   StartDoctype,
@@ -23,9 +21,12 @@ export const enum Event {
   EntityDecl,
   NotationDecl,
   RedeclaredEntity,
+  Repair,
+  // The reader acts on the rest itself.
+  SkippedEntity,
+  DroppedEntity,
   IgnoredDeclaration,
   ExternalEntity,
-  Repair,
   NextDocument,
   Error,
 }

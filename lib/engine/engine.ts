@@ -1,5 +1,6 @@
 import type { Chunk } from '../sax/input-source';
 import { intern } from '../sax/intern';
+import type { Position } from '../sax/locator';
 import { FieldWord, Tag } from './batch';
 import type { Field } from './batch';
 import { Entities, FeedFlag, Slot, Status } from './binding';
@@ -29,12 +30,6 @@ function forgetLostParsers(): void {
   sharedNameTable = new NameTable(null);
   latestEntities = '';
   knowsHtml = false;
-}
-
-export interface Position {
-  line: number;
-  column: number;
-  byteIndex: number;
 }
 
 const START: Readonly<Position> = { line: 1, column: 0, byteIndex: 0 };

@@ -1,4 +1,5 @@
 // Chooses the engine. Bundlers and file tracers read these require() calls: keep their form.
+import defer * as webAssembly from './wasm';
 import { join } from 'node:path';
 import { SAXNotSupportedException } from '../sax/exceptions';
 import { messageOf, quote } from '../sax/printable';
@@ -35,7 +36,7 @@ const LOADERS: Record<EngineName, () => Binding> = {
     } catch {
       throw new Error('this copy of the package has no WebAssembly build');
     }
-    return new (require('./wasm') as typeof import('./wasm')).WasmBinding(base64);
+    return new webAssembly.WasmBinding(base64);
   },
 };
 

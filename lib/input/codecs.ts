@@ -1,4 +1,5 @@
 // Decoders for all encodings but UTF-8. The tables are iconv-lite's, or those of Node's ICU.
+import defer * as iconv from 'iconv-lite';
 import { encodingKey } from './detect-encoding';
 
 /** Stands for invalid bytes: the second half of a surrogate pair, which nothing decoded can complete. */
@@ -20,16 +21,12 @@ export function createCodec(encoding: string, isTolerant: boolean): Codec | null
   // iconv-lite first: TextDecoder follows the web, where ISO-8859-9 means windows-1254, and so on.
   const name = iconvName(encoding);
   if (name !== null) {
-    const decoder = loadIconv().getDecoder(name, { stripBOM: false });
+    const decoder = iconv.getDecoder(name, { stripBOM: false });
     return markInvalid((bytes, isLast) => decoder.write(bytes) + ((isLast && decoder.end()) || ''));
   }
   if (webName(encoding) === null) return null;
   const decoder = new TextDecoder(encoding);
   return markInvalid((bytes, isLast) => decoder.decode(bytes, { stream: !isLast }));
-}
-
-export function loadIconv(): typeof import('iconv-lite') {
-  return require('iconv-lite') as typeof import('iconv-lite');
 }
 
 /** The name under which iconv-lite knows a character encoding, or null. */
@@ -39,7 +36,7 @@ export function iconvName(encoding: string): string | null {
     return null;
   }
   const names = [encoding, webName(encoding)];
-  return names.find((name) => name !== null && loadIconv().encodingExists(name)) ?? null;
+  return names.find((name) => name !== null && iconv.encodingExists(name)) ?? null;
 }
 
 function webName(encoding: string): string | null {

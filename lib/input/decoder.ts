@@ -1,3 +1,4 @@
+import defer * as codecs from './codecs';
 import type { Chunk } from '../sax/input-source';
 import { codePointName, quote } from '../sax/printable';
 import { asBuffer } from './chunk-reader';
@@ -82,8 +83,7 @@ export class Decoder {
     this.skippedBytes = markLength > 0 ? 3 : 0;
     let problem = failure;
     if ((!failure || recover) && encodingKey(encoding) !== 'utf8') {
-      const { createCodec } = require('./codecs') as typeof import('./codecs');
-      this.codec = ownCodec?.(encoding) ?? createCodec(encoding, recover);
+      this.codec = ownCodec?.(encoding) ?? codecs.createCodec(encoding, recover);
       const explanation = `${quote(encoding)} is not supported`;
       if (!this.codec) problem = { code: 'UNKNOWN_ENCODING', explanation };
     }
@@ -111,7 +111,7 @@ export class Decoder {
       ? {
           code: 'INVALID_TOKEN',
           explanation: `the bytes here are not valid ${this.encoding}`,
-          advice: 'if the document has another encoding, name it with the `encoding` option',
+          hint: 'nameEncoding',
         }
       : {
           code: 'INVALID_TOKEN',

@@ -4,7 +4,7 @@ import { quote } from '../sax/printable';
 export interface DecodingFailure {
   code: 'UNKNOWN_ENCODING' | 'INCORRECT_ENCODING' | 'INVALID_TOKEN' | 'XML_DECL';
   explanation: string;
-  advice?: string;
+  hint?: 'nameEncoding' | 'overrideEncoding';
   /** For a fault in the declaration: as in a Detection, and what `recover` goes by instead. */
   lead?: string;
   readAs?: string;
@@ -112,6 +112,6 @@ export function detectEncoding(
   if (sniffed && agrees(declared)) return plain;
   const actual = sniffed ?? 'UTF-8 or another encoding with single bytes for ASCII';
   const explanation = `the declaration says ${quote(declared)}, but the bytes are ${actual}`;
-  const advice = 'correct it, or override it with the `encoding` option';
-  return { ...plain, lead, failure: { code: 'INCORRECT_ENCODING', explanation, advice } };
+  const hint = 'overrideEncoding';
+  return { ...plain, lead, failure: { code: 'INCORRECT_ENCODING', explanation, hint } };
 }

@@ -1,4 +1,8 @@
 // Turns whatever a user passes as a source into a ChunkReader.
+import defer * as asyncReaders from './async-reader';
+import defer * as httpReader from './http';
+import defer * as syncHttpReader from './http-sync';
+import defer * as nodeStreams from './node-stream';
 import type { FileHandle } from 'node:fs/promises';
 import type { Readable } from 'node:stream';
 import { InputSource } from '../sax/input-source';
@@ -69,9 +73,7 @@ export function openSource(
 export function keepEarlyError(source: AsyncSource): void {
   const content = contentOf(source);
   if (content !== null && typeof content === 'object' && hasMethods(content, 'pipe', 'on')) {
-    (require('./node-stream') as typeof import('./node-stream')).keepEarlyError(
-      content as Readable,
-    );
+    nodeStreams.keepEarlyError(content as Readable);
   }
 }
 
@@ -108,7 +110,7 @@ function openContent(content: Content | AsyncContent, { isAsync }: OpenOptions):
   if (typeof content !== 'object') throw unreadable(content);
   if (isFileHandle(content)) {
     if (content.fd < 0) throw new TypeError('the FileHandle has been closed');
-    return isAsync ? asyncReaders().readFileHandle(content) : new FileReader(content.fd);
+    return isAsync ? asyncReaders.readFileHandle(content) : new FileReader(content.fd);
   }
   const openStream = streamOpenerFor(content);
   if (openStream && !isAsync) {
@@ -123,16 +125,13 @@ function openContent(content: Content | AsyncContent, { isAsync }: OpenOptions):
 /** All by their shape, because they may come from another realm, or from a library. */
 function streamOpenerFor(content: object): (() => ChunkReader) | null {
   if (hasMethods(content, 'getReader')) {
-    return () => asyncReaders().readWebStream(content as ReadableStream);
+    return () => asyncReaders.readWebStream(content as ReadableStream);
   }
   if (hasMethods(content, 'pipe', 'on')) {
-    return () =>
-      (require('./node-stream') as typeof import('./node-stream')).readNodeStream(
-        content as Readable,
-      );
+    return () => nodeStreams.readNodeStream(content as Readable);
   }
   if (Symbol.asyncIterator in content) {
-    return () => asyncReaders().readAsyncIterable(content as AsyncIterable<unknown>);
+    return () => asyncReaders.readAsyncIterable(content as AsyncIterable<unknown>);
   }
   if (hasBody(content)) return () => openBody(content);
   if (!hasMethods(content, 'stream', 'arrayBuffer')) return null;
@@ -169,19 +168,13 @@ export function isFileLike(content: unknown): content is FileLike {
 
 function openFile(file: string | number, { isAsync }: OpenOptions): ChunkReader {
   if (!isAsync) return new FileReader(file);
-  return typeof file === 'string'
-    ? asyncReaders().readPath(file)
-    : asyncReaders().readDescriptor(file);
+  return typeof file === 'string' ? asyncReaders.readPath(file) : asyncReaders.readDescriptor(file);
 }
 
 function openUrl(url: string, { isAsync, timeout }: OpenOptions): ChunkReader {
   return isAsync
-    ? new (require('./http') as typeof import('./http')).HttpReader(url, timeout)
-    : new (require('./http-sync') as typeof import('./http-sync')).SyncHttpReader(url, timeout);
-}
-
-function asyncReaders(): typeof import('./async-reader') {
-  return require('./async-reader') as typeof import('./async-reader');
+    ? new httpReader.HttpReader(url, timeout)
+    : new syncHttpReader.SyncHttpReader(url, timeout);
 }
 
 function unreadable(source: unknown): TypeError {

@@ -1,11 +1,12 @@
 // Finds the records of a document, has them built, and holds them to their limit.
 import type { AttributesImpl, AttributesNSImpl, NSName } from '../sax/attributes';
 import { setOwn } from '../sax/attributes';
-import { ignoreEntity } from '../sax/handlers';
-import type { ContentHandler } from '../sax/handlers';
+import type { FrontEnd, ParseContext } from '../sax/front-end';
+import { markEntityUnhandled } from '../sax/handlers';
+import type { ContentHandler, Handlers } from '../sax/handlers';
 import { detach } from '../sax/intern';
-import type { Locator } from '../sax/locator';
-import type { Details } from './details';
+import type { Wait } from '../sax/waiting';
+import { Details } from './details';
 import type { ElementName, Paths, PathState } from './paths';
 import type { Builder } from './shapes';
 
@@ -17,47 +18,51 @@ export const STRING_BYTES = 32;
 export const WHOLE = '#fragment';
 
 export interface Plan {
-  /** Null for the whole input. */
+  /** The paths of the records, or null if the whole input is one. */
   paths: Paths | null;
   arrays: Paths | null;
   builder: Builder;
-  details: Details | null;
-  maxBytes: number;
-  /** As released, the shape `element` leaves it out. */
+  hasDetails: boolean;
+  /** Whether whitespace that the DTD calls ignorable is kept. The shape `element` drops it. */
   keepsIgnorableWhitespace: boolean;
+  /** Gets each record with its estimated size. */
+  take(record: unknown, bytes: number): Wait;
 }
 
-/** What these two return, the parse waits for. */
-export interface Outlet {
-  take(record: unknown, bytes: number): unknown;
-  refuse(): unknown;
-}
+/** An ObjectDispatcher calls it directly. Behind a validator, it gets ordinary events instead. */
+export class Collector implements FrontEnd, Partial<ContentHandler> {
+  readonly keepsReferences = true;
+  readonly needsNamespaces: boolean;
+  readonly needsSource: boolean;
 
-/** It is a content handler for the validator's sake. Otherwise an ObjectDispatcher drives it. */
-export class Collector implements Partial<ContentHandler> {
   /** Of the innermost open element in the record, from 0. Outside a record it is -1. */
   depth = -1;
   bytes = 0;
   readonly builder: Builder;
-  readonly details: Details | null;
+  details: Details | null = null;
 
-  private readonly maxBytes: number;
+  private parse!: ParseContext;
+  private maxBytes = 0;
   /** For the document, and each open element outside a record. */
   private readonly outside: PathState[];
   /** For the document, and each open element. */
   private readonly arrayMatches: PathState[] | null;
   private isCut = false;
 
-  constructor(
-    private readonly plan: Plan,
-    private readonly outlet: Outlet,
-  ) {
+  constructor(private readonly plan: Plan) {
+    this.needsNamespaces = Boolean(plan.paths?.needsNamespaces || plan.arrays?.needsNamespaces);
+    this.needsSource = plan.hasDetails;
     this.builder = plan.builder;
-    this.details = plan.details;
-    this.maxBytes = plan.maxBytes;
     this.outside = plan.paths ? [plan.paths.start] : [];
     this.arrayMatches = plan.arrays && [plan.arrays.start];
     if (plan.paths === null) this.builder.open((this.depth = 0), WHOLE, null);
+  }
+
+  join(next: Handlers, parse: ParseContext): Handlers {
+    this.parse = parse;
+    this.maxBytes = parse.limits.recordBytes;
+    if (this.plan.hasDetails) this.details ??= new Details(parse.locator);
+    return { ...next, content: this, prolog: this };
   }
 
   /** Returns the record that is the whole input. */
@@ -76,7 +81,7 @@ export class Collector implements Partial<ContentHandler> {
   }
 
   /** `bytes` is what the attributes take. */
-  open(name: ElementName, attributes: Record<string, string> | null, bytes: number): unknown {
+  open(name: ElementName, attributes: Record<string, string> | null, bytes: number): Wait {
     if (++this.depth === 0) {
       this.bytes = 0;
       this.details?.beginRecord(name);
@@ -85,7 +90,7 @@ export class Collector implements Partial<ContentHandler> {
     return this.grow(ELEMENT_BYTES + bytes);
   }
 
-  text(text: string, isIndent: boolean): unknown {
+  text(text: string, isIndent: boolean): Wait {
     this.builder.text(this.depth, isIndent ? text : this.own(text), isIndent);
     return this.grow(STRING_BYTES + text.length);
   }
@@ -95,11 +100,13 @@ export class Collector implements Partial<ContentHandler> {
     return this.plan.paths === null ? text : detach(text);
   }
 
-  grow(bytes: number): unknown {
-    return (this.bytes += bytes) > this.maxBytes ? this.outlet.refuse() : undefined;
+  grow(bytes: number): Wait {
+    if ((this.bytes += bytes) > this.maxBytes) {
+      return this.parse.fail(this.parse.limitError('recordBytes'));
+    }
   }
 
-  endElement(): unknown {
+  endElement(): Wait {
     const forceArray = this.arrayMatches !== null && (this.arrayMatches.pop() as PathState).isMatch;
     if (this.depth < 0) {
       this.outside.pop();
@@ -109,15 +116,11 @@ export class Collector implements Partial<ContentHandler> {
     return this.depth-- > 0 ? undefined : this.endRecord(value);
   }
 
-  endElementNS(): unknown {
+  endElementNS(): Wait {
     return this.endElement();
   }
 
-  setDocumentLocator(locator: Locator): void {
-    this.details?.setLocator(locator);
-  }
-
-  startElement(name: ElementName, attrs: AttributesImpl<unknown>): unknown {
+  startElement(name: ElementName, attrs: AttributesImpl<unknown>): Wait {
     const isBuilt = this.enter(name);
     if (!isBuilt && this.details === null) return;
     const prefix = isBuilt ? this.builder.attributePrefix : '';
@@ -131,33 +134,38 @@ export class Collector implements Partial<ContentHandler> {
     return this.open(name, bytes > 0 ? attributes : null, bytes);
   }
 
-  startElementNS(name: NSName, qname: string, attrs: AttributesNSImpl): unknown {
+  startElementNS(name: NSName, qname: string, attrs: AttributesNSImpl): Wait {
     return this.startElement({ name, qname }, attrs);
   }
 
-  characters(text: string): unknown {
+  characters(text: string): Wait {
     return this.depth < 0 ? undefined : this.text(text, false);
   }
 
-  ignorableWhitespace(text: string): unknown {
+  ignorableWhitespace(text: string): Wait {
     return this.plan.keepsIgnorableWhitespace ? this.characters(text) : undefined;
   }
 
   /** There is no better text for it than the reference. The reader still warns. */
-  skippedEntity(name: string): unknown {
+  skippedEntity(name: string): Wait {
     if (this.depth < 0 || name[0] === '%') return;
-    ignoreEntity();
+    markEntityUnhandled();
     return this.text(`&${name};`, false);
+  }
+
+  /** The source is counted as it comes, because a record may be nothing but comments. */
+  inputRead(): Wait {
+    if (this.details) return this.grow(this.details.countSource());
   }
 
   cutShort(): void {
     this.isCut = this.depth >= 0;
   }
 
-  private endRecord(value: unknown): unknown {
+  private endRecord(value: unknown): Wait {
     const record = this.details?.endRecord(value);
     if (!this.isCut) {
-      return this.outlet.take(record ?? value, this.bytes + (record?.xml.length ?? 0));
+      return this.plan.take(record ?? value, this.bytes + (record?.xml.length ?? 0));
     }
     this.isCut = false;
   }

@@ -1,8 +1,6 @@
 // What the option `details` adds to a record.
-import { Word } from '../engine/batch';
-import type { DocumentLocator } from '../reader/locator';
-import type { SourceLog } from '../reader/source-log';
-import type { Locator } from '../sax/locator';
+import type { EventLocator } from '../sax/front-end';
+import type { SourceLog } from '../sax/source-log';
 import type { ElementName } from './paths';
 import { qnameOf } from './shapes';
 import type { Ancestor, RecordDetails } from './types';
@@ -29,16 +27,13 @@ function ancestorsIn(parent: Parent | null): readonly Ancestor[] {
 }
 
 export class Details {
-  private locator!: DocumentLocator;
   private parent: Parent | null = null;
   private start = { name: '', line: 0, column: 0 };
   /** The input in which the open record began. Other entities stand there as references. */
   private source: SourceLog | null = null;
   private countedTo = 0;
 
-  setLocator(locator: Locator): void {
-    this.locator = locator as DocumentLocator;
-  }
+  constructor(private readonly locator: EventLocator) {}
 
   enterAncestor(name: ElementName, attributes: Record<string, string>): void {
     const ancestor = Object.freeze({ name: qnameOf(name), attributes: Object.freeze(attributes) });
@@ -53,24 +48,21 @@ export class Details {
   beginRecord(name: ElementName): void {
     const { line, column, byteIndex } = this.locator.start();
     this.start = { name: qnameOf(name), line, column };
-    this.source = this.locator.entity.source as SourceLog;
+    this.source = this.locator.source as SourceLog;
     this.source.keepFrom = this.countedTo = byteIndex;
   }
 
   /** Returns by how many bytes the open record's source has grown since the last call. */
   countSource(): number {
-    if (this.source === null || this.source !== this.locator.entity.source) return 0;
+    if (this.source === null || this.source !== this.locator.source) return 0;
     const from = this.countedTo;
-    return (this.countedTo = this.locator.engine.locate().byteIndex) - from;
+    return (this.countedTo = this.locator.end()) - from;
   }
 
   endRecord(value: unknown): RecordDetails<unknown> {
     const { locator, parent } = this;
     const source = this.source as SourceLog;
-    const xml = source.textBetween(
-      source.keepFrom,
-      locator.engine.locate(locator.offset(Word.To)).byteIndex,
-    );
+    const xml = source.textBetween(source.keepFrom, locator.end());
     source.keepFrom = Infinity;
     this.source = null;
     const { name, line, column } = this.start;

@@ -1,4 +1,5 @@
 // The functions that give a document's data as objects. What they need is loaded by the first call.
+import defer * as runs from './runs';
 import type { AsyncSource, Chunk, Source } from '../sax/input-source';
 import type {
   CompactObject,
@@ -8,10 +9,6 @@ import type {
   Shapes,
   TreeNode,
 } from './types';
-
-type Runs = typeof import('./runs');
-let loaded: Runs | undefined;
-const runs = (): Runs => (loaded ??= require('./runs') as Runs);
 
 /**
  * Returns a whole document as objects. A string is XML.
@@ -23,7 +20,7 @@ export function parseObject<Shape extends 'compact' | 'tree' = 'compact'>(
   xml: Chunk | ArrayBuffer,
   options?: ObjectOptions<Shape> | null,
 ): Shape extends 'tree' ? TreeNode : CompactObject {
-  return runs().parseObject(xml, options) as Shape extends 'tree' ? TreeNode : CompactObject;
+  return runs.parseObject(xml, options) as Shape extends 'tree' ? TreeNode : CompactObject;
 }
 
 /**
@@ -37,7 +34,7 @@ export function records<Shape extends keyof Shapes = 'element', Details extends 
   paths: string | readonly string[],
   options?: RecordOptions<Shape, Details> | null,
 ): AsyncGenerator<RecordOf<Shape, Details>, void, undefined> {
-  return runs().records(source, paths, options) as AsyncGenerator<
+  return runs.records(source, paths, options) as AsyncGenerator<
     RecordOf<Shape, Details>,
     void,
     undefined
@@ -58,7 +55,7 @@ export function recordsSync<
   paths: string | readonly string[],
   options?: RecordOptions<Shape, Details> | null,
 ): Generator<RecordOf<Shape, Details>, void, undefined> {
-  return runs().recordsSync(source, paths, options) as Generator<
+  return runs.recordsSync(source, paths, options) as Generator<
     RecordOf<Shape, Details>,
     void,
     undefined

@@ -1,38 +1,23 @@
 // Feeds a Collector straight from the batch. That spares an Attributes object for each element, and
 // every string outside the records.
 import { Event, FieldWord, Head, INDENTS, Word } from '../engine/batch';
-import type { Engine } from '../engine/engine';
-import { Dispatcher, Notice } from '../reader/dispatcher';
-import type { Interruption } from '../reader/dispatcher';
-import type { Settings } from '../reader/settings';
+import { Dispatcher } from '../reader/dispatcher';
+import type { Steps } from '../reader/steps';
 import { setOwn } from '../sax/attributes';
-import type { Handlers } from '../sax/handlers';
 import { isThenable } from '../sax/waiting';
+import type { Wait } from '../sax/waiting';
 import { STRING_BYTES } from './collector';
 import type { Collector } from './collector';
 import type { ElementName } from './paths';
 
 export class ObjectDispatcher extends Dispatcher {
-  constructor(
-    engine: Engine,
-    handlers: Handlers,
-    settings: Settings,
-    private readonly collector: Collector,
-  ) {
-    super(engine, handlers, settings);
+  override run(): Steps | null {
+    const collector = this.handlers.content as Collector;
+    // Only ordinary events have the namespace declarations as attributes.
+    return this.settings.namespacePrefixes ? super.run() : this.collect(collector);
   }
 
-  override run(): Interruption | null {
-    const { collector } = this;
-    // The validator needs the events, and only those have the declarations as attributes.
-    const needsEvents = this.settings.validation || this.settings.namespacePrefixes;
-    const interruption = needsEvents ? super.run() : this.collect(collector);
-    if (collector.details === null || interruption) return interruption;
-    const wait = collector.grow(collector.details.countSource());
-    return isThenable(wait) ? wait : null;
-  }
-
-  private collect(collector: Collector): Interruption | null {
+  private collect(collector: Collector): Steps | null {
     const { engine, namespaces } = this;
     const { source } = engine;
     const { names, elements } = engine.nameTable;
@@ -45,7 +30,7 @@ export class ObjectDispatcher extends Dispatcher {
       const kind: Event = head & Head.KindMask;
       next = record + Word.FirstField + FieldWord.Count * fieldCount;
 
-      let result: unknown;
+      let result: Wait;
       if (kind === Event.Characters) {
         if (collector.depth < 0) continue;
         let text: string;
@@ -59,18 +44,16 @@ export class ObjectDispatcher extends Dispatcher {
       } else if (kind === Event.EndElement) {
         result = collector.endElement();
       } else {
+        if (kind >= Event.SkippedEntity) return this.handOver(next, kind, value, fieldCount);
         result = this.dispatchOther(kind, value, fieldCount);
       }
-      if (result !== undefined && (result instanceof Notice || isThenable(result))) {
-        this.next = next;
-        return result;
-      }
+      if (result !== undefined && isThenable(result)) return this.pause(next, result);
     }
     this.end = 0;
     return null;
   }
 
-  private start(collector: Collector, name: ElementName, count: number): unknown {
+  private start(collector: Collector, name: ElementName, count: number): Wait {
     const isBuilt = collector.enter(name);
     if (!isBuilt && collector.details === null) return;
     if (isBuilt && count === 0) return collector.open(name, null, 0);

@@ -1,10 +1,8 @@
 // Checks the arguments of a function that makes objects, and sets up its reader.
 import { ExpatParser } from '../reader/reader';
-import { report } from '../sax/handlers';
 import { quote } from '../sax/printable';
 import { Collector } from './collector';
-import type { Outlet } from './collector';
-import { Details } from './details';
+import type { Plan } from './collector';
 import { ObjectDispatcher } from './object-dispatcher';
 import { Paths } from './paths';
 import { CompactBuilder, ElementBuilder, TreeBuilder } from './shapes';
@@ -22,7 +20,7 @@ export function plan(
   caller: string,
   paths: Paths | null,
   given: RecordOptions | null | undefined,
-  take: Outlet['take'],
+  take: Plan['take'],
 ): Job {
   if (typeof (given ??= {}) !== 'object') throw new TypeError('the options must be an object');
   const { shape: givenShape, arrays: lists, details, ...options } = given;
@@ -38,38 +36,18 @@ export function plan(
     throw new TypeError('the option "details" is a boolean, for records() and recordsSync()');
   }
   if (options.contentHandler) throw new TypeError(`${caller}() is its own content handler`);
-  const arrays = lists ? new Paths(lists) : null;
-  const needsNamespaces = Boolean(paths?.needsNamespaces || arrays?.needsNamespaces);
-  if (needsNamespaces && options.namespaces === false) {
+  const collector = new Collector({
+    paths,
+    arrays: lists ? new Paths(lists) : null,
+    builder: new BUILDERS[shape](),
+    hasDetails: details === true,
+    keepsIgnorableWhitespace: shape !== 'element',
+    take,
+  });
+  if (collector.needsNamespaces && options.namespaces === false) {
     throw new TypeError('a path with {uri} in it needs namespaces');
   }
-
   const reader = new ExpatParser(options);
-  const { settings, handlers } = reader;
-  const collector = new Collector(
-    {
-      paths,
-      arrays,
-      builder: new BUILDERS[shape](),
-      details: details ? new Details() : null,
-      maxBytes: settings.limits.recordBytes,
-      keepsIgnorableWhitespace: shape !== 'element',
-    },
-    { take, refuse: () => refuse(reader) },
-  );
-  settings.keepsReferences = true;
-  settings.keepsSource = details === true;
-  settings.namespaces ||= needsNamespaces;
-  settings.makeDispatcher = (engine, filtered) =>
-    new ObjectDispatcher(engine, filtered, settings, collector);
-  handlers.content = handlers.prolog = collector;
+  reader.use(collector, ObjectDispatcher);
   return { reader, collector };
-}
-
-function refuse(reader: ExpatParser): unknown {
-  const { limitError } =
-    require('../reader/parse-errors') as typeof import('../reader/parse-errors');
-  const exception = limitError('recordBytes', reader.settings.limits, reader);
-  reader.stop();
-  return report(reader.getErrorHandler(), 'fatalError', exception);
 }

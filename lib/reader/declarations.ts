@@ -1,6 +1,7 @@
 // Maps the rare events of a batch, those of the prolog, onto the handlers.
 import type { AttributeTypes } from '../sax/attributes';
 import type { Handlers } from '../sax/handlers';
+import type { Wait } from '../sax/waiting';
 import { Event } from '../engine/batch';
 import type { Field } from '../engine/batch';
 
@@ -24,7 +25,7 @@ export class Declarations {
       : known;
   }
 
-  dispatch(kind: Event, value: number, fields: Field[]): unknown {
+  dispatch(kind: Event, value: number, fields: Field[]): Wait {
     const { prolog, lexical, declaration, dtd } = this.handlers;
     const name = fields[0] as string;
     switch (kind) {
@@ -56,7 +57,7 @@ export class Declarations {
   private attributeDecl(
     isRequired: boolean,
     [element, name, type, value]: [string, string, string, Field],
-  ): unknown {
+  ): Wait {
     this.types ??= new Map();
     let types = this.types.get(element);
     if (!types) this.types.set(element, (types = new Map<string, string>()));
@@ -70,7 +71,7 @@ export class Declarations {
     return this.handlers.declaration?.attributeDecl?.(element, name, spelled, mode, value);
   }
 
-  private entityDecl(name: string, [, value, publicId, systemId, notation]: Field[]): unknown {
+  private entityDecl(name: string, [, value, publicId, systemId, notation]: Field[]): Wait {
     const { declaration, dtd } = this.handlers;
     if (systemId === null) return declaration?.internalEntityDecl?.(name, value as string);
     if (notation !== null) return dtd.unparsedEntityDecl?.(name, publicId, systemId, notation);

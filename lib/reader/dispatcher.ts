@@ -1,3 +1,4 @@
+import type { RepairFacts } from '../diagnostics/repair-warning';
 import { Event, FieldWord, Head, INDENTS, Tag, Word } from '../engine/batch';
 import type { Field } from '../engine/batch';
 import type { Engine } from '../engine/engine';
@@ -9,20 +10,25 @@ import type { Handlers } from '../sax/handlers';
 import { detach } from '../sax/intern';
 import { XMLNS_NAMESPACE, xmlnsAttribute } from '../sax/syntax';
 import { isThenable } from '../sax/waiting';
+import type { Wait } from '../sax/waiting';
 import { Declarations } from './declarations';
 import { LongText } from './long-text';
-import type { Settings } from './settings';
+import { waitFor } from './steps';
+import type { Steps } from './steps';
 
-/** The events that are the DocumentParser's business, and no handler's. */
-export class Notice {
-  constructor(
-    readonly kind: Event,
-    readonly value: number,
-    readonly fields: Field[],
-  ) {}
+/** Takes the events that are the reader's business, and no handler's. */
+export interface ReaderEvents {
+  /** Gets the events from SkippedEntity on. The dispatcher stops until the steps have been run. */
+  handle(kind: Event, value: number, fields: Field[]): Steps;
+  /** Gets the repairs, which can be too frequent to stop for. */
+  repair(facts: RepairFacts): Wait;
 }
 
-export type Interruption = Notice | PromiseLike<unknown>;
+export interface DispatchOptions {
+  namespaces: boolean;
+  namespacePrefixes: boolean;
+  signal: AbortSignal | null;
+}
 
 export const NO_RECORD = -1;
 
@@ -34,8 +40,6 @@ export class Dispatcher {
   longText: LongText | null = null;
   /** Null until the document has a prolog. */
   declarations: Declarations | null = null;
-  /** Takes the Repair records, which are too frequent to be Notices. */
-  onRepair: ((value: number, field: number) => unknown) | null = null;
 
   protected next = 0;
   protected end = 0;
@@ -48,7 +52,8 @@ export class Dispatcher {
   constructor(
     protected readonly engine: Engine,
     public handlers: Handlers,
-    protected readonly settings: Settings,
+    protected readonly settings: DispatchOptions,
+    private readonly reader: ReaderEvents,
   ) {
     this.namespaces = settings.namespaces ? new Namespaces() : null;
   }
@@ -74,8 +79,8 @@ export class Dispatcher {
     this.end = 0;
   }
 
-  /** Dispatches up to the end of the batch, or an interruption, which it returns. */
-  run(): Interruption | null {
+  /** Returns null at the end of the batch, or else steps that must be run before the next call. */
+  run(): Steps | null {
     const { engine, handlers, namespaces } = this;
     const { signal } = this.settings;
     const { source } = engine;
@@ -90,7 +95,7 @@ export class Dispatcher {
       const kind: Event = head & Head.KindMask;
       next = record + Word.FirstField + FieldWord.Count * fieldCount;
 
-      let result: unknown;
+      let result: Wait;
       if (kind === Event.Characters) {
         let text: string;
         if (value !== 0) text = INDENTS[value];
@@ -103,6 +108,7 @@ export class Dispatcher {
             ? this.startElement(value, fieldCount)
             : this.startElementNS(namespaces, value, fieldCount);
       } else if (kind !== Event.EndElement) {
+        if (kind >= Event.SkippedEntity) return this.handOver(next, kind, value, fieldCount);
         result = this.dispatchOther(kind, value, fieldCount);
       } else if (namespaces === null) {
         result = handlers.content.endElement?.(names[value]);
@@ -110,16 +116,23 @@ export class Dispatcher {
         const { name, qname } = elements[value].resolve(namespaces.uris);
         result = handlers.content.endElementNS?.(name, qname);
       }
-      if (result !== undefined && (result instanceof Notice || isThenable(result))) {
-        this.next = next;
-        return result;
-      }
+      if (result !== undefined && isThenable(result)) return this.pause(next, result);
     }
     this.end = 0;
     return null;
   }
 
-  private startElement(index: number, count: number): unknown {
+  protected pause(next: number, wait: Wait): Steps {
+    this.next = next;
+    return waitFor(wait);
+  }
+
+  protected handOver(next: number, kind: Event, value: number, fieldCount: number): Steps {
+    this.next = next;
+    return this.reader.handle(kind, value, this.fields(fieldCount));
+  }
+
+  private startElement(index: number, count: number): Wait {
     const { engine } = this;
     const { words } = engine;
     const { names } = engine.nameTable;
@@ -134,7 +147,7 @@ export class Dispatcher {
     return this.handlers.content.startElement?.(name, AttributesImpl.of(list, types ?? null));
   }
 
-  private startElementNS({ uris }: Namespaces, index: number, count: number): unknown {
+  private startElementNS({ uris }: Namespaces, index: number, count: number): Wait {
     const { engine } = this;
     const { words } = engine;
     const { elements, attributes } = engine.nameTable;
@@ -153,7 +166,7 @@ export class Dispatcher {
     return this.handlers.content.startElementNS?.(name, qname, AttributesNSImpl.ofNS(list, types));
   }
 
-  protected dispatchOther(kind: Event, value: number, fieldCount: number): unknown {
+  protected dispatchOther(kind: Event, value: number, fieldCount: number): Wait {
     const { engine } = this;
     const { content, lexical } = this.handlers;
     const field = this.record + Word.FirstField;
@@ -191,25 +204,30 @@ export class Dispatcher {
         return content.characters?.(text);
       }
       case Event.Repair:
-        return this.onRepair?.(value, field);
+        return this.repair(value, field);
       case Event.XmlDeclaration:
         if (this.handlers.prolog === null) return;
     }
-    return this.dispatchRare(kind, value, fieldCount);
+    this.declarations ??= new Declarations(this.handlers);
+    return this.declarations.dispatch(kind, value, this.fields(fieldCount));
   }
 
-  private dispatchRare(kind: Event, value: number, fieldCount: number): unknown {
+  private fields(count: number): Field[] {
+    const first = this.record + Word.FirstField;
     const fields: Field[] = [];
-    for (let i = 0; i < fieldCount; i++) {
-      fields.push(this.engine.fieldAt(this.record + Word.FirstField + FieldWord.Count * i));
-    }
-    if (kind < Event.XmlDeclaration || kind > Event.RedeclaredEntity) {
-      return new Notice(kind, value, fields);
-    }
-    return (this.declarations ??= new Declarations(this.handlers)).dispatch(kind, value, fields);
+    for (let i = 0; i < count; i++) fields.push(this.engine.fieldAt(first + FieldWord.Count * i));
+    return fields;
   }
 
-  private startPrefixMapping(index: number, uri: Field): unknown {
+  private repair(value: number, field: number): Wait {
+    const { words, source } = this.engine;
+    const given = this.engine.fieldAt(field) as string;
+    const isSource = (words[field] as Tag) === Tag.Text;
+    const subject = isSource ? given : Buffer.from(given).toString('latin1');
+    return this.reader.repair({ value, subject, source, offset: words[this.record + Word.From] });
+  }
+
+  private startPrefixMapping(index: number, uri: Field): Wait {
     const { nameTable } = this.engine;
     const prefix = nameTable.names[index] || null;
     const isSlice = (this.engine.words[this.record + Word.FirstField] as Tag) === Tag.Text;

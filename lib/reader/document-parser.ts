@@ -1,53 +1,51 @@
-// The way of one input: source → decoder → engine → batch → dispatcher → handler.
+// Takes one input along the pipeline: source → decoder → engine → batch → dispatcher → handler.
+import defer * as parseErrors from '../diagnostics/parse-errors';
+import defer * as warningsModule from '../diagnostics/warnings';
+import defer * as dtdValidation from '../validation/filter';
+import defer * as entityReading from './external-entities';
+import { warnOfHandlerMistakes } from '../diagnostics/handler-mistakes';
+import type { RepairFacts } from '../diagnostics/repair-warning';
+import type { Warnings } from '../diagnostics/warnings';
 import { Event } from '../engine/batch';
+import type { Field } from '../engine/batch';
 import { Feed, Status } from '../engine/binding';
 import { Engine } from '../engine/engine';
 import type { ChunkReader } from '../input/chunk-reader';
-import { Decoder } from '../input/decoder';
 import type { Origin } from '../input/open';
 import type { SAXParseException } from '../sax/exceptions';
-import { report } from '../sax/handlers';
+import type { FrontEnd, ParseContext } from '../sax/front-end';
+import { offerSkippedEntity, report } from '../sax/handlers';
 import type { Handlers } from '../sax/handlers';
 import type { Chunk } from '../sax/input-source';
-import type { ParseObserver } from '../sax/parse-observer';
-import { isThenable } from '../sax/waiting';
-import type { Validation } from '../validation/filter';
-import { Dispatcher, NO_RECORD, Notice } from './dispatcher';
-import type { Interruption } from './dispatcher';
-import type { ExternalEntities } from './external-entities';
+import type { Limits } from '../sax/limits';
+import type { Wait } from '../sax/waiting';
+import { Dispatcher, NO_RECORD } from './dispatcher';
+import type { ReaderEvents } from './dispatcher';
+import type { EntityHost, ExternalEntities } from './external-entities';
 import { DocumentLocator } from './locator';
-import type { OpenEntity } from './locator';
+import { openEntity } from './open-entity';
 import type { Settings } from './settings';
-import { warnOfMisfit } from './misfits';
-import { SourceLog } from './source-log';
-import { waitFor } from './steps';
-import type { Rest, Steps } from './steps';
-import type { Warnings } from './warnings';
+import { CHECKPOINT, DONE, valueOf, waitFor } from './steps';
+import type { Steps } from './steps';
 
-/** Small enough that input, batch and strings stay in the processor's cache. */
+/** A slice of this size keeps the input, the batch and its strings in the processor's cache. */
 const SLICE = 32 * 1024;
 
-const errors = (): typeof import('./parse-errors') =>
-  require('./parse-errors') as typeof import('./parse-errors');
-
-export class DocumentParser {
+export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
   readonly locator: DocumentLocator;
   readonly engine: Engine;
   readonly dispatcher: Dispatcher;
-  /** No more events will come from the input: it is complete or broken, or we were stopped. */
+  /** Whether the input will give no more events, because it is complete, broken or stopped. */
   isOver = false;
+  isStopped = false;
+  suppliedDtd: ParseContext['suppliedDtd'] = 'none';
 
-  /** The declarations from here on are those of the option `dtd`. */
-  hasReachedSuppliedDtd = false;
-
-  private isStopped = false;
-  private outcome: 'open' | 'read' | 'failed' = 'open';
   private isReleased = false;
+  private outcome: 'open' | 'read' | 'failed' = 'open';
+  private readonly frontEnds: readonly FrontEnd[];
   private sources: ChunkReader[] | null = null;
-  // Each of these is loaded when it is first needed.
-  private validation: Validation | null = null;
   private externalEntities: ExternalEntities | null = null;
-  private warningsSoFar: Warnings | null = null;
+  private knownWarnings: Warnings | null = null;
 
   constructor(
     private readonly given: Handlers,
@@ -56,81 +54,44 @@ export class DocumentParser {
     readonly isAsync: boolean,
   ) {
     const engine = (this.engine = Engine.acquire(settings.pack(), settings.entities));
-    const handlers = this.filtered();
-    this.dispatcher =
-      settings.makeDispatcher?.(engine, handlers) ?? new Dispatcher(engine, handlers, settings);
-    warnOfMisfit(given, settings.namespaces);
+    const { frontEnds, validation } = settings;
+    this.frontEnds = validation ? [new dtdValidation.DtdValidation(), ...frontEnds] : frontEnds;
+    // A front end's own dispatcher would pass by the other front ends.
+    const Kind = (this.frontEnds.length === 1 && settings.dispatcher) || Dispatcher;
+    this.dispatcher = new Kind(engine, given, settings, this);
     const encoding = origin.encoding ?? settings.encoding ?? origin.charset ?? null;
-    const entity = this.openEntity(origin, encoding, 0, 0);
+    const entity = openEntity(origin, encoding, settings, 0);
     this.locator = new DocumentLocator(engine, this.dispatcher, entity, isAsync);
-    if (settings.recover) {
-      engine.learnHtmlEntities();
-      this.dispatcher.onRepair = (value, field) => this.warnings.repair(value, field);
-    }
+    if (settings.recover) engine.learnHtmlEntities();
+    warnOfHandlerMistakes(given, settings.namespaces);
   }
 
   get handlers(): Handlers {
     return this.dispatcher.handlers;
   }
 
-  get warnings(): Warnings {
-    return (this.warningsSoFar ??= new (
-      require('./warnings') as typeof import('./warnings')
-    ).Warnings(this));
+  get namespaces(): boolean {
+    return this.settings.namespaces;
   }
 
-  start(): Rest {
-    const result: unknown = this.handlers.content.setDocumentLocator?.(this.locator);
-    return isThenable(result) ? this.startAfter(result) : this.startDocument();
+  get limits(): Limits {
+    return this.settings.limits;
   }
 
-  finish(): Rest {
-    this.noteOutcome('read');
-    return this.endDocument();
+  private get warnings(): Warnings {
+    return (this.knownWarnings ??= new warningsModule.Warnings(this));
   }
 
-  /** Before the reader returns to its caller without an error. */
-  settle(): Rest {
-    const observers = this.locator.knownObservers;
-    return observers && waitForEach(observers);
-  }
-
-  /** Tells the observers. A failure also counts after the input has been read, as in `endDocument`. */
-  noteOutcome(outcome: 'read' | 'failed'): void {
-    if (this.outcome === outcome || this.outcome === 'failed') return;
-    this.outcome = outcome;
-    const observers = this.locator.knownObservers;
-    if (observers === null) return;
-    for (const observer of observers) {
-      if (outcome === 'read') observer.inputEnded();
-      else observer.failed();
+  /** Begins a document. With `multipleDocuments`, an input has several. */
+  start(): Steps {
+    this.suppliedDtd = this.settings.dtd === null ? 'none' : 'ahead';
+    let handlers = this.given;
+    for (let i = this.frontEnds.length; i-- > 0;) {
+      handlers = this.frontEnds[i].join?.(handlers, this) ?? handlers;
     }
-  }
-
-  /** Safe at any time, also inside a handler and while a source is being waited for. */
-  stop(): void {
-    this.isOver = this.isStopped = true;
-    this.dispatcher.stop();
-    for (const source of this.sources ?? []) void source.close();
-  }
-
-  /** Not while a handler runs. */
-  release(): void {
-    if (this.isReleased) return;
-    this.isOver = this.isReleased = true;
-    if (this.outcome === 'open') this.noteOutcome(this.isStopped ? 'read' : 'failed');
-    this.locator.detach();
-    this.dispatcher.longText = null;
-    this.engine.release();
-  }
-
-  openEntity(origin: Origin, encoding: string | null, depth: number, id: number): OpenEntity {
-    const { settings } = this;
-    const xml11 = settings.xml11
-      ? new (require('./xml11') as typeof import('./xml11')).Xml11Input(this)
-      : null;
-    const source = xml11 || settings.keepsSource ? new SourceLog() : null;
-    return { origin, decoder: new Decoder(encoding, settings), xml11, source, depth, id };
+    this.dispatcher.handlers = handlers;
+    const wait = waitFor(handlers.content.setDocumentLocator?.(this.locator));
+    return wait === DONE ? this.startDocument() : this.startDocumentAfter(wait);
   }
 
   /** Parses the current entity to its end. The caller closes the source. */
@@ -138,56 +99,124 @@ export class DocumentParser {
     const { origin } = this.locator.entity;
     (this.sources ??= []).push(source);
     for (let next = first; !this.isOver; next = undefined) {
-      const pending = next === undefined ? source.read() : next;
-      const chunk = (isThenable(pending) ? yield pending : pending) as Chunk | null;
+      const chunk = next === undefined ? yield* valueOf(source.read()) : next;
       if (source.finalUrl) origin.systemId = source.finalUrl;
-      const rest = this.feed(chunk ?? '', chunk === null ? Feed.Final : Feed.More);
-      if (rest) yield* rest;
+      yield* this.feed(chunk ?? '', chunk === null ? Feed.Final : Feed.More);
       if (chunk === null) break;
-      yield null;
+      yield CHECKPOINT;
     }
     this.sources.pop();
   }
 
-  feed(chunk: Chunk, mode: Feed): Rest {
-    if (this.isOver) return null;
+  feed(chunk: Chunk, mode: Feed): Steps {
+    if (this.isOver) return DONE;
     return chunk.length > SLICE
       ? this.feedInSlices(chunk, mode)
       : this.feedSlice(chunk, mode, true);
   }
 
-  /** Hands decoded input to the engine, and dispatches batches until that needs more. */
-  parse(input: Chunk, modeAndFlags: number, isWhole = false): Rest {
-    if (this.isOver) return null;
-    this.engine.feed(input, modeAndFlags, isWhole);
-    this.dispatcher.load();
-    const interruption = this.dispatcher.run();
-    return interruption === null && this.endBatch() ? null : this.deliver(interruption);
+  /** Ends the input's last document. */
+  finish(): Steps {
+    this.noteOutcome('read');
+    return this.endDocument();
   }
 
-  fail(exception: SAXParseException): Rest {
-    return waitFor(this.failAtOnce(exception));
+  /** Waits for the observers, before the reader returns to its caller without an error. */
+  *settle(): Steps {
+    for (const observer of this.locator.observers) yield* waitFor(observer.returning());
   }
 
-  /** Returns what the error handler does. */
-  failAtOnce(exception: SAXParseException): unknown {
+  /** Tells the observers. A failure also counts after the input has been read, as in `endDocument`. */
+  noteOutcome(outcome: 'read' | 'failed'): void {
+    if (this.outcome === outcome || this.outcome === 'failed') return;
+    this.outcome = outcome;
+    if (!this.locator.isObserved) return;
+    for (const observer of this.locator.observers) {
+      if (outcome === 'read') observer.inputEnded();
+      else observer.failed();
+    }
+  }
+
+  /** This is safe at any time, also inside a handler and while a source is being waited for. */
+  stop(): void {
+    this.isOver = this.isStopped = true;
+    this.dispatcher.stop();
+    for (const source of this.sources ?? []) void source.close();
+  }
+
+  /** Gives the engine back. No handler may be running. */
+  release(): void {
+    if (this.isReleased) return;
+    if (this.outcome === 'open') this.noteOutcome(this.isStopped ? 'read' : 'failed');
+    this.isOver = this.isReleased = true;
+    this.locator.detach();
+    this.dispatcher.longText = null;
+    this.engine.release();
+  }
+
+  fail(exception: SAXParseException): Wait {
     this.isOver = true;
     this.dispatcher.stop();
     this.noteOutcome('failed');
     return report(this.handlers.error, 'fatalError', exception);
   }
 
-  private endDocument(): Rest {
-    return this.isStopped ? null : waitFor(this.handlers.content.endDocument?.());
+  limitError(limit: keyof Limits): SAXParseException {
+    return parseErrors.limitError(limit, this.limits, this.locator);
   }
 
-  private *startAfter(promise: PromiseLike<unknown>): Steps {
-    yield promise;
-    yield* this.startDocument() ?? [];
+  repair(facts: RepairFacts): Wait {
+    return this.warnings.repair(facts);
   }
 
-  private startDocument(): Rest {
-    return this.isStopped ? null : waitFor(this.handlers.content.startDocument?.());
+  handle(kind: Event, value: number, fields: Field[]): Steps {
+    const name = fields[0] as string;
+    switch (kind) {
+      case Event.ExternalEntity:
+        this.externalEntities ??= new entityReading.ExternalEntities(this);
+        return this.externalEntities.read(value, fields[0], fields[1] as string);
+      case Event.SkippedEntity:
+        return this.skipEntity(name);
+      case Event.DroppedEntity:
+        return waitFor(this.warnings.droppedEntity(name, value !== 0));
+      case Event.IgnoredDeclaration:
+        return waitFor(this.warnings.ignoredDeclaration());
+      case Event.NextDocument:
+        return this.nextDocument();
+      default: {
+        const { locator, engine, settings } = this;
+        return waitFor(
+          this.fail(parseErrors.nativeError(value, fields, locator, engine.state, settings)),
+        );
+      }
+    }
+  }
+
+  private startDocument(): Steps {
+    return this.isStopped ? DONE : waitFor(this.handlers.content.startDocument?.());
+  }
+
+  private *startDocumentAfter(wait: Steps): Steps {
+    yield* wait;
+    yield* this.startDocument();
+  }
+
+  private endDocument(): Steps {
+    return this.isStopped ? DONE : waitFor(this.handlers.content.endDocument?.());
+  }
+
+  private *nextDocument(): Steps {
+    yield* this.endDocument();
+    this.dispatcher.declarations = this.knownWarnings = null;
+    if (!this.isStopped) yield* this.start();
+  }
+
+  private *skipEntity(name: string): Steps {
+    const { wait, isUnhandled } = offerSkippedEntity(this.handlers.content, name);
+    yield* waitFor(wait);
+    if (this.isOver) return;
+    const isExternal = this.dispatcher.declarations?.externalEntities.has(name) === true;
+    yield* waitFor(this.warnings.skippedEntity(name, isUnhandled, isExternal));
   }
 
   private *feedInSlices(chunk: Chunk, mode: Feed): Steps {
@@ -198,63 +227,70 @@ export class DocumentParser {
       }
       const end = at + SLICE;
       const slice = typeof chunk === 'string' ? chunk.slice(at, end) : chunk.subarray(at, end);
-      const rest = this.feedSlice(slice, end >= length ? mode : Feed.More, false);
-      if (rest) yield* rest;
-      yield null;
+      yield* this.feedSlice(slice, end >= length ? mode : Feed.More, false);
+      yield CHECKPOINT;
     }
   }
 
-  private feedSlice(slice: Chunk, mode: Feed, isWhole: boolean): Rest {
-    const { decoder, xml11, source } = this.locator.entity;
+  private feedSlice(slice: Chunk, mode: Feed, isWhole: boolean): Steps {
+    const { decoder, source } = this.locator.entity;
     const input = decoder.decode(slice, mode === Feed.Final);
-    source?.append(input, this.earliestByteIndex());
-    const isPlain = decoder.failure === null && xml11 === null;
-    return isPlain ? this.parse(input, mode, isWhole) : this.feedWithCare(input, mode);
+    const isUsual = decoder.failure === null && source === null;
+    return isUsual ? this.parse(input, mode, isWhole) : this.feedUnusual(input, mode);
   }
 
-  /** Where the earliest event begins that is still to come. */
-  private earliestByteIndex(): number {
-    const { longText } = this.dispatcher;
-    const keepsText = longText?.isOpen && longText.source !== null;
-    return (keepsText ? longText.start : this.engine.locate(0)).byteIndex;
-  }
-
-  private *feedWithCare(decoded: Chunk, mode: Feed): Steps {
-    const { decoder, xml11 } = this.locator.entity;
-    const { failure } = decoder;
+  /** Feeds input that could not all be decoded, or may be XML 1.1, or whose source is kept. */
+  private *feedUnusual(decoded: Chunk, mode: Feed): Steps {
+    const { decoder, xml11, source } = this.locator.entity;
+    const { recover } = this.settings;
     // A handler may run another decoder, which would overwrite the output.
-    const input = typeof decoded === 'string' ? decoded : Buffer.from(decoded);
-    if (failure && this.settings.recover) {
+    const input = Buffer.from(decoded);
+    source?.append(input, this.locator.earliestByteIndex());
+    const { failure } = decoder;
+    if (failure && recover) {
       decoder.failure = null;
-      yield* waitFor(this.warnings.wrongEncoding(failure)) ?? [];
+      yield* waitFor(this.warnings.wrongEncoding(failure));
+    } else if (failure) {
+      mode = Feed.Flush;
     }
-    if (decoder.failure) mode = Feed.Flush;
-    yield* (xml11 ? xml11.parse(input, mode) : this.parse(input, mode)) ?? [];
+    for (const piece of xml11?.split(input, mode, this.engine) ?? [{ input, mode }]) {
+      if (this.isOver) return;
+      if (!('control' in piece)) yield* this.parse(piece.input, piece.mode, false);
+      else if (recover) yield* waitFor(this.warnings.literalControl(piece.control));
+      else yield* waitFor(this.fail(parseErrors.literalControlError(piece.control, this.locator)));
+    }
     if (decoder.failure && !this.isOver) {
-      yield* this.fail(errors().decodingError(decoder.failure, this)) ?? [];
+      yield* waitFor(this.fail(parseErrors.decodingError(decoder.failure, this.locator)));
     }
+    if (source === null || this.isOver) return;
+    for (const frontEnd of this.frontEnds) yield* waitFor(frontEnd.inputRead?.());
+  }
+
+  /** Hands decoded input to the engine, and dispatches batches until the engine needs more. */
+  private parse(input: Chunk, modeAndFlags: number, isWhole: boolean): Steps {
+    if (this.isOver) return DONE;
+    this.engine.feed(input, modeAndFlags, isWhole);
+    this.dispatcher.load();
+    const interruption = this.dispatcher.run();
+    return interruption === null && this.endBatch() ? DONE : this.deliverRest(interruption);
   }
 
   /** Goes on with a batch that was interrupted, or after one that was not the last. */
-  private *deliver(first: Interruption | null): Steps {
-    const { dispatcher, engine } = this;
-    for (let interruption = first; ; interruption = dispatcher.run()) {
-      if (interruption instanceof Notice) {
-        yield* this.handle(interruption) ?? [];
-      } else if (interruption) {
-        yield interruption;
-      } else if (this.endBatch()) {
-        return;
-      } else {
-        yield null;
-        if (this.isOver) return;
-        engine.resume();
-        dispatcher.load();
+  private *deliverRest(first: Steps | null): Steps {
+    for (let interruption = first; ; interruption = this.dispatcher.run()) {
+      if (interruption !== null) {
+        yield* interruption;
+        continue;
       }
+      if (this.endBatch()) return;
+      yield CHECKPOINT;
+      if (this.isOver) return;
+      this.engine.resume();
+      this.dispatcher.load();
     }
   }
 
-  /** Returns false if the engine has another batch to make. */
+  /** Returns false if the engine has another batch to make from the same input. */
   private endBatch(): boolean {
     if (this.isOver) return true;
     const { engine, dispatcher } = this;
@@ -263,55 +299,4 @@ export class DocumentParser {
     if (engine.status === Status.Finished && this.locator.entity.depth === 0) this.isOver = true;
     return engine.status !== Status.Suspended;
   }
-
-  private handle(notice: Notice): Rest {
-    switch (notice.kind) {
-      case Event.ExternalEntity:
-        this.externalEntities ??= new (
-          require('./external-entities') as typeof import('./external-entities')
-        ).ExternalEntities(this);
-        return this.externalEntities.read(notice);
-      case Event.SkippedEntity:
-        return this.warnings.skippedEntity(notice.fields[0] as string);
-      case Event.DroppedEntity:
-        return waitFor(this.warnings.droppedEntity(notice.fields[0] as string, notice.value !== 0));
-      case Event.IgnoredDeclaration:
-        return waitFor(this.warnings.ignoredDeclaration());
-      case Event.NextDocument:
-        return this.nextDocument();
-      case Event.Error:
-        return this.fail(errors().nativeError(notice, this));
-      default:
-        throw new Error(`unknown event ${notice.kind}: the engine and its JavaScript do not match`);
-    }
-  }
-
-  private *nextDocument(): Steps {
-    yield* this.endDocument() ?? [];
-    this.dispatcher.handlers = this.filtered();
-    this.dispatcher.declarations = this.warningsSoFar = null;
-    this.hasReachedSuppliedDtd = false;
-    if (!this.isStopped) yield* this.start() ?? [];
-  }
-
-  /** The handlers for one document. */
-  private filtered(): Handlers {
-    if (!this.settings.validation) return this.given;
-    const { namespaces, limits } = this.settings;
-    this.validation ??= new (
-      require('../validation/filter') as typeof import('../validation/filter')
-    ).Validation({
-      namespaces,
-      hasSuppliedDtd: this.settings.dtd !== null,
-      refusesDeclarations: () => this.settings.dtd !== null && !this.hasReachedSuppliedDtd,
-      isStopped: () => this.isStopped || this.isReleased,
-      workAllowed: (bytes) => limits.amplificationThreshold + limits.amplification * bytes,
-      tooMuchWork: () => errors().limitError('amplification', limits, this.locator),
-    });
-    return this.validation.filter(this.given);
-  }
-}
-
-function* waitForEach(observers: Iterable<ParseObserver>): Steps {
-  for (const observer of observers) yield* waitFor(observer.returning()) ?? [];
 }

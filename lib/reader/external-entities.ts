@@ -1,23 +1,43 @@
 // Reads external entities, and decides what they may be read from.
 import { existsSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
+import { errorAt } from '../diagnostics/parse-errors';
+import type { Engine } from '../engine/engine';
+import type { ChunkReader } from '../input/chunk-reader';
 import { openSource } from '../input/open';
 import type { OpenOptions, OpenSource, Origin } from '../input/open';
 import { isRemote, resolveSystemId } from '../input/system-id';
+import type { OPTION_NAMES } from '../sax/exceptions';
+import type { ParseContext } from '../sax/front-end';
 import { askResolver } from '../sax/handlers';
+import type { Handlers } from '../sax/handlers';
 import { InputSource } from '../sax/input-source';
 import type { AsyncSource, Chunk } from '../sax/input-source';
 import { messageOf, quote } from '../sax/printable';
-import { isThenable } from '../sax/waiting';
 import { NO_RECORD } from './dispatcher';
-import type { Notice } from './dispatcher';
-import type { DocumentParser } from './document-parser';
-import { openSuppliedDtd } from './supplied-dtd';
-import { limitError, ownError } from './parse-errors';
+import type { Dispatcher } from './dispatcher';
+import type { DocumentLocator } from './locator';
+import { openEntity } from './open-entity';
+import type { Settings } from './settings';
+import { valueOf, waitFor } from './steps';
 import type { Steps } from './steps';
+import { openSuppliedDtd } from './supplied-dtd';
 
-/** In place of the entity that declares it. */
+/** The engine reports this for the option `dtd`, in place of the id of the entity that declares it. */
 const SUPPLIED_DTD = -1;
+
+/** The parse in which the entities are read. */
+export interface EntityHost extends Pick<ParseContext, 'fail' | 'limitError'> {
+  readonly engine: Engine;
+  readonly dispatcher: Dispatcher;
+  readonly locator: DocumentLocator;
+  readonly handlers: Handlers;
+  readonly settings: Settings;
+  readonly isAsync: boolean;
+  readonly isOver: boolean;
+  suppliedDtd: ParseContext['suppliedDtd'];
+  read(source: ChunkReader, first: Chunk | null): Steps;
+}
 
 interface EntityReference {
   publicId: string | null;
@@ -26,8 +46,8 @@ interface EntityReference {
   base: string | null;
 }
 
-/** `resolved` is the resolver's answer. It is trusted, unless it only repeats the document. */
-function openEntity(
+/** The resolver's answer is trusted, unless it is the system id that the document gave. */
+function openReference(
   { publicId, systemId, base }: EntityReference,
   resolved: AsyncSource | null | undefined,
   options: OpenOptions,
@@ -39,7 +59,7 @@ function openEntity(
     return { ...openSource(systemId, base, options), publicId };
   }
 
-  // Against a URL, "/a/b" would be a place on that server: right for the document's own id only.
+  // Against a URL, "/a/b" would name a place on that server, but a resolver means a local file.
   const id = resolved instanceof InputSource ? resolved.getSystemId() : resolved;
   const isOwnPath = typeof id === 'string' && id !== systemId && isAbsolute(id) && existsSync(id);
   const source = openSource(resolved, isOwnPath ? null : base, options);
@@ -49,55 +69,50 @@ function openEntity(
 }
 
 export class ExternalEntities {
-  /** The entities that can declare others, by OpenEntity.id. */
+  /** The document and the entities that have been read. The engine knows each by its index here. */
   private readonly origins: Origin[];
-  /** Their ids, by where they were read from. Only a second reading multiplies the input. */
-  private readonly ids = new Map<string, number>();
+  private readonly idsBySystemId = new Map<string, number>();
+  /** The files and URLs that have been read, because a second reading multiplies the input. */
   private readonly places = new Set<string>();
 
-  constructor(private readonly parser: DocumentParser) {
+  constructor(private readonly parser: EntityHost) {
     this.origins = [parser.locator.entity.origin];
   }
 
-  *read({ value, fields }: Notice): Steps {
+  *read(declaringId: number, publicId: string | null, systemId: string): Steps {
     const { parser } = this;
     const { locator, settings } = parser;
     if (locator.entity.depth >= settings.limits.externalEntityDepth) {
-      return yield* parser.fail(limitError('externalEntityDepth', settings.limits, locator)) ?? [];
+      return yield* waitFor(parser.fail(parser.limitError('externalEntityDepth')));
     }
-    const [publicId, systemId] = fields as [string | null, string];
-    const isSuppliedDtd = value === SUPPLIED_DTD;
-    parser.hasReachedSuppliedDtd ||= isSuppliedDtd;
-    const answer = isSuppliedDtd ? null : askResolver(parser.handlers.resolver, publicId, systemId);
-    const resolved = (isThenable(answer) ? yield answer : answer) as AsyncSource | null;
+    const isSuppliedDtd = declaringId === SUPPLIED_DTD;
+    if (isSuppliedDtd) parser.suppliedDtd = 'reached';
+    const resolved = isSuppliedDtd
+      ? null
+      : yield* valueOf(askResolver(parser.handlers.resolver, publicId, systemId));
+    if (parser.isOver && !resolved) return;
 
     let source: OpenSource | undefined;
     try {
       let first: Chunk | null;
       try {
-        if (parser.isOver && !resolved) return;
         const options = { isAsync: parser.isAsync, timeout: settings.timeout };
+        const base = this.origins[declaringId]?.systemId;
         source = isSuppliedDtd
           ? openSuppliedDtd(settings.dtd as AsyncSource, options)
-          : openEntity(
-              { publicId, systemId, base: this.origins[value].systemId },
-              resolved,
-              options,
-            );
-        const pending = parser.isOver ? null : source.chunks.read();
-        first = (isThenable(pending) ? yield pending : pending) as Chunk | null;
+          : openReference({ publicId, systemId, base }, resolved, options);
+        first = parser.isOver ? null : yield* valueOf(source.chunks.read());
       } catch (cause) {
         if (settings.signal?.aborted) throw cause;
-        const what = isSuppliedDtd ? 'the DTD that `dtd` gives' : quote(systemId);
-        const explanation = `cannot read ${what}: ${messageOf(cause)}`;
-        return yield* (
-          parser.fail(ownError('EXTERNAL_ENTITY_HANDLING', explanation, locator, { cause })) ?? []
+        const explain = ({ dtd }: typeof OPTION_NAMES): string =>
+          `cannot read ${isSuppliedDtd ? `the DTD that ${dtd} gives` : quote(systemId)}: ${messageOf(cause)}`;
+        return yield* waitFor(
+          parser.fail(errorAt(locator, 'EXTERNAL_ENTITY_HANDLING', explain, { cause })),
         );
       }
       if (!parser.isOver) yield* this.parse(source, first, isSuppliedDtd);
     } finally {
-      const closing = source?.chunks.close();
-      if (closing) yield closing;
+      yield* waitFor(source?.chunks.close());
     }
   }
 
@@ -110,19 +125,15 @@ export class ExternalEntities {
     const { locator, engine } = parser;
     const parent = locator.entity;
     const systemId = (origin.systemId = chunks.finalUrl ?? origin.systemId ?? '');
-    const id = this.ids.get(systemId) ?? this.origins.push(origin) - 1;
-    this.ids.set(systemId, id);
+    const id = this.idsBySystemId.get(systemId) ?? this.origins.push(origin) - 1;
+    this.idsBySystemId.set(systemId, id);
     const place = resolve(systemId.replace(/[?#].*/s, ''));
     engine.enterEntity(id, this.places.has(place) && !isSuppliedDtd);
     this.places.add(place);
 
     parser.dispatcher.record = NO_RECORD;
-    locator.entity = parser.openEntity(
-      origin,
-      origin.encoding ?? origin.charset ?? null,
-      parent.depth + 1,
-      id,
-    );
+    const encoding = origin.encoding ?? origin.charset ?? null;
+    locator.entity = openEntity(origin, encoding, parser.settings, parent.depth + 1);
     yield* parser.read(chunks, first);
     if (parser.isOver) return;
     locator.entity = parent;

@@ -1,36 +1,21 @@
 import { Event, FieldWord, Head, Word } from '../engine/batch';
 import { Status } from '../engine/binding';
-import type { Engine, Position } from '../engine/engine';
-import type { Decoder } from '../input/decoder';
-import type { Origin } from '../input/open';
-import type { EventDetails } from '../sax/event-details';
+import type { Engine } from '../engine/engine';
 import { SAXNotSupportedException } from '../sax/exceptions';
+import type { EventLocator } from '../sax/front-end';
 import { Locator } from '../sax/locator';
+import type { Position } from '../sax/locator';
 import type { ObservableLocator, ParseObserver } from '../sax/parse-observer';
+import type { SourceLog } from '../sax/source-log';
 import { NO_RECORD } from './dispatcher';
 import type { Dispatcher } from './dispatcher';
 import type { LongText } from './long-text';
-import type { SourceLog } from './source-log';
-import type { Xml11Input } from './xml11';
+import type { OpenEntity } from './open-entity';
 
-/** The document, or an external entity that is being read. */
-export interface OpenEntity {
-  origin: Origin;
-  decoder: Decoder;
-  xml11: Xml11Input | null;
-  /** Null unless a front end or the option `xml11` needs it. */
-  source: SourceLog | null;
-  /** 0 for the document. */
-  depth: number;
-  /** What the engine reports for the entities that this one declares. */
-  id: number;
-}
-
-/** Asks the engine where the dispatcher's event lies. Nothing is computed until then. */
-export class DocumentLocator extends Locator implements EventDetails, ObservableLocator {
-  /** Null until someone observes the parse, which spares a small message the Set. */
-  knownObservers: Set<ParseObserver> | null = null;
-  /** The answer once the engine has been released. */
+/** Asks the engine where the dispatcher's event lies. Nothing is computed until someone asks. */
+export class DocumentLocator extends Locator implements EventLocator, ObservableLocator {
+  private knownObservers: Set<ParseObserver> | null = null;
+  /** The position at which the engine was released. */
   private last: Position | null = null;
 
   constructor(
@@ -46,6 +31,18 @@ export class DocumentLocator extends Locator implements EventDetails, Observable
     return (this.knownObservers ??= new Set());
   }
 
+  get isObserved(): boolean {
+    return this.knownObservers !== null;
+  }
+
+  get markBytes(): number {
+    return this.entity.decoder.skippedBytes;
+  }
+
+  get source(): SourceLog | null {
+    return this.entity.source;
+  }
+
   override getLineNumber(): number {
     return this.kind === Event.StartElement
       ? this.engine.lineOfStartTag(this.dispatcher.record)
@@ -57,7 +54,7 @@ export class DocumentLocator extends Locator implements EventDetails, Observable
   }
 
   override getByteIndex(): number {
-    return this.start().byteIndex + this.entity.decoder.skippedBytes;
+    return this.start().byteIndex + this.markBytes;
   }
 
   override getPublicId(): string | null {
@@ -68,8 +65,15 @@ export class DocumentLocator extends Locator implements EventDetails, Observable
     return this.entity.origin.systemId;
   }
 
-  getEndByteIndex(): number {
-    return this.locate(Word.To).byteIndex + this.entity.decoder.skippedBytes;
+  end(): number {
+    return this.locate(Word.To).byteIndex;
+  }
+
+  /** Returns the byte index at which the earliest event begins that is still to come. */
+  earliestByteIndex(): number {
+    const { longText } = this.dispatcher;
+    const keepsText = longText?.isOpen && longText.source !== null;
+    return (keepsText ? longText.start : this.engine.locate(0)).byteIndex;
   }
 
   get isInEvent(): boolean {
@@ -112,7 +116,7 @@ export class DocumentLocator extends Locator implements EventDetails, Observable
       throw new SAXNotSupportedException('the source of this text is too long to have been kept');
     }
     const log = this.entity.xml11 && this.entity.source;
-    if (log) return log.textBetween(this.start().byteIndex, this.locate(Word.To).byteIndex);
+    if (log) return log.textBetween(this.start().byteIndex, this.end());
     return Buffer.from(source, 'latin1').toString();
   }
 
@@ -128,7 +132,6 @@ export class DocumentLocator extends Locator implements EventDetails, Observable
     this.last = { line, column, byteIndex };
   }
 
-  /** The answer lasts until the next question. */
   start(): Position {
     return this.longText?.start ?? this.locate(Word.From);
   }
@@ -141,8 +144,8 @@ export class DocumentLocator extends Locator implements EventDetails, Observable
     return this.kind === Event.TextEnd ? this.dispatcher.longText : null;
   }
 
-  /** Between events there is none, which stands for the end of the input so far. */
-  offset(edge: Word.From | Word.To): number | undefined {
+  /** Between events there is no offset, which the engine takes for the end of the input so far. */
+  private offset(edge: Word.From | Word.To): number | undefined {
     const { record } = this.dispatcher;
     return record === NO_RECORD ? undefined : this.engine.words[record + edge];
   }

@@ -1,4 +1,4 @@
-import type { Position } from '../engine/engine';
+import type { Position } from '../sax/locator';
 
 /** References can make a run's source endlessly longer than its text. */
 const LONGEST_SOURCE = 64 << 20;

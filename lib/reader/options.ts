@@ -2,13 +2,13 @@ import { keepEarlyError } from '../input/open';
 import { checkHandler } from '../sax/handlers';
 import type * as sax from '../sax/handlers';
 import type { AsyncSource } from '../sax/input-source';
-import { quote } from '../sax/printable';
+import { unknownKey } from '../sax/printable';
 import type { Table } from '../sax/table';
 import type { XMLReader } from '../sax/xml-reader';
 import { packEntities } from '../engine/entity-table';
 import { requirePatches } from '../engine/load';
-import { resolveLimits } from './limits';
-import type { Limits } from './limits';
+import { resolveLimits } from '../sax/limits';
+import type { Limits } from '../sax/limits';
 import type { Settings } from './settings';
 
 /** Shorthand for a reader's setters. An unknown key is an error. */
@@ -69,13 +69,14 @@ type Setter<K extends Key> = (
   value: NonNullable<Options[K]>,
   to: Settings,
   reader: XMLReader,
-) => void;
+) => unknown;
 
-const SETTERS: { [K in Key]-?: [type: string | null, set: Setter<K>] } = {
-  namespaces: ['boolean', (on, to) => (to.namespaces = on)],
-  namespacePrefixes: ['boolean', (on, to) => (to.namespacePrefixes = on)],
-  stringInterning: ['boolean', (on, to) => (to.stringInterning = on)],
-  validation: ['boolean', (on, to) => (to.validation = on)],
+/** The type of each option, and how to apply it if it is more than a setting of the same name. */
+const OPTIONS: { [K in Key]-?: [type: string | null, set?: Setter<K>] } = {
+  namespaces: ['boolean'],
+  namespacePrefixes: ['boolean'],
+  stringInterning: ['boolean'],
+  validation: ['boolean'],
   externalEntities: [
     'boolean',
     (on, to) => {
@@ -85,34 +86,16 @@ const SETTERS: { [K in Key]-?: [type: string | null, set: Setter<K>] } = {
   ],
   externalParameterEntities: ['boolean', (on, to) => (to.parameterEntities = on)],
   dtd: [null, (source, to) => keepEarlyError((to.dtd = source))],
-  encoding: ['string', (encoding, to) => (to.encoding = encoding)],
+  encoding: ['string'],
   entities: [null, (entities, to) => (to.entities = packEntities(entities))],
-  fragment: ['boolean', (on, to) => (to.fragment = on)],
-  recover: ['boolean', (on, to) => (to.recover = on)],
-  multipleDocuments: ['boolean', (on, to) => (to.multipleDocuments = on)],
-  xml11: [
-    'boolean',
-    (on, to) => {
-      if (on) requirePatches('xml11');
-      to.xml11 = on;
-    },
-  ],
+  fragment: ['boolean'],
+  recover: ['boolean'],
+  multipleDocuments: ['boolean'],
+  xml11: ['boolean'],
   limits: ['object', (limits, to) => (to.limits = resolveLimits(limits))],
-  systemId: ['string', (systemId, to) => (to.systemId = systemId)],
-  timeout: [
-    'number',
-    (timeout, to) => {
-      if (!(timeout > 0)) throw new RangeError('the option "timeout" must be above 0');
-      to.timeout = timeout;
-    },
-  ],
-  signal: [
-    'object',
-    (signal, to) => {
-      if (!('aborted' in signal)) throw new TypeError('the option "signal" must be an AbortSignal');
-      to.signal = signal;
-    },
-  ],
+  systemId: ['string'],
+  timeout: ['number'],
+  signal: ['object'],
   contentHandler: [null, (handler, _, reader) => reader.setContentHandler(handler)],
   dtdHandler: [null, (handler, _, reader) => reader.setDTDHandler(handler)],
   errorHandler: [null, (handler, _, reader) => reader.setErrorHandler(handler)],
@@ -132,17 +115,20 @@ const SETTERS: { [K in Key]-?: [type: string | null, set: Setter<K>] } = {
 export function applyOptions(options: Options, settings: Settings, reader: XMLReader): void {
   if (typeof options !== 'object') throw new TypeError('the options must be an object');
   for (const key of Object.keys(options) as Key[]) {
-    if (!Object.hasOwn(SETTERS, key)) {
-      const known = Object.keys(SETTERS).join(', ');
-      throw new TypeError(`unknown option ${quote(key)}; the options are ${known}`);
-    }
+    if (!Object.hasOwn(OPTIONS, key)) throw unknownKey('option', key, OPTIONS);
     const value = options[key];
     if (value === undefined || value === null) continue;
-    const [type, set] = SETTERS[key];
+    const [type, set] = OPTIONS[key];
     if (type !== null && typeof value !== type) {
       throw new TypeError(`the option "${key}" must be of type ${type}, not ${typeof value}`);
     }
-    set(value as never, settings, reader);
+    if (set) set(value as never, settings, reader);
+    else (settings as Record<Key & keyof Settings, unknown>)[key as Key & keyof Settings] = value;
+  }
+  if (settings.xml11) requirePatches('xml11');
+  if (!(settings.timeout > 0)) throw new RangeError('the option "timeout" must be above 0');
+  if (settings.signal && !('aborted' in settings.signal)) {
+    throw new TypeError('the option "signal" must be an AbortSignal');
   }
   if (settings.fragment && (settings.multipleDocuments || settings.dtd !== null)) {
     const other = settings.multipleDocuments ? 'multipleDocuments' : 'dtd';

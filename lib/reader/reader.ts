@@ -7,13 +7,15 @@ import * as names from '../sax/features';
 import type { AsyncSource, Chunk, InputSource, Source } from '../sax/input-source';
 import type { Locator } from '../sax/locator';
 import { Feed } from '../engine/binding';
+import type { FrontEnd } from '../sax/front-end';
+import type { Dispatcher } from './dispatcher';
 import { DocumentParser } from './document-parser';
 import type { DocumentLocator } from './locator';
 import { applyOptions } from './options';
 import type { Options } from './options';
 import { featureNamed, Settings } from './settings';
-import { runAsync, runSync } from './steps';
-import type { Steps } from './steps';
+import { CHECKPOINT, runAsync, runSync, waitFor } from './steps';
+import type { Task } from './steps';
 
 /**
  * The reader on expat. It is also the Locator of its current document.
@@ -82,33 +84,45 @@ export class ExpatParser extends IncrementalParser implements Locator {
     if (!this.isBusy) this.document?.release();
   }
 
+  /**
+   * @internal Adds a front end, behind any others. For speed it may bring its own dispatcher, which
+   * is used as long as it is the only one.
+   */
+  use(frontEnd: FrontEnd, dispatcher: typeof Dispatcher | null = null): void {
+    const { settings } = this;
+    settings.frontEnds = [...settings.frontEnds, frontEnd];
+    settings.dispatcher = dispatcher;
+    settings.namespaces ||= frontEnd.needsNamespaces === true;
+    settings.needsSource ||= frontEnd.needsSource === true;
+    settings.keepsReferences ||= frontEnd.keepsReferences === true;
+  }
+
   /** @internal Like `stop`, for a parse that has failed outside the reader. */
   abort(): void {
     this.document?.noteOutcome('failed');
     this.stop();
   }
 
-  /** @internal In one call to the engine, if it is small. */
+  /** @internal Parses a document that is in memory, which spares it the opening of a source. */
   parseWhole(xml: Chunk): void {
     runSync(this.feedSteps(xml, Feed.Final, false), this.settings.signal);
   }
 
   /** @internal */
-  *feedSteps(chunk: Chunk, mode: Feed, isAsync: boolean): Steps {
+  *feedSteps(chunk: Chunk, mode: Feed, isAsync: boolean): Task {
     this.checkNotBusy('feed');
     if (this.failure) throw this.failure.error;
     this.isBusy = true;
     try {
       this.settings.signal?.throwIfAborted();
       let { document } = this;
-      let rest = document ? null : (document = this.beginDocument(this.origin, isAsync)).start();
-      if (rest) yield* rest;
-      if ((rest = (document as DocumentParser).feed(chunk, mode))) yield* rest;
-      yield null;
-      if (mode === Feed.Final && (rest = (document as DocumentParser).finish())) yield* rest;
+      if (document === null) yield* (document = this.beginDocument(this.origin, isAsync)).start();
+      yield* document.feed(chunk, mode);
+      yield CHECKPOINT;
+      if (mode === Feed.Final) yield* document.finish();
       // A Writable always has an end, whereas a program need not close what it has fed.
-      if ((mode === Feed.Final || !isAsync) && (rest = (document as DocumentParser).settle())) {
-        yield* rest;
+      if (document.locator.isObserved && (mode === Feed.Final || !isAsync)) {
+        yield* document.settle();
       }
     } catch (error) {
       this.document?.noteOutcome('failed');
@@ -122,7 +136,7 @@ export class ExpatParser extends IncrementalParser implements Locator {
   }
 
   /** @internal */
-  *parseSteps(source: AsyncSource, isAsync: boolean): Steps {
+  *parseSteps(source: AsyncSource, isAsync: boolean): Task {
     this.checkNotBusy(isAsync ? 'parseAsync' : 'parse');
     this.endDocument();
     const opened = openSource(source, null, { isAsync, timeout: this.settings.timeout });
@@ -130,18 +144,17 @@ export class ExpatParser extends IncrementalParser implements Locator {
     try {
       this.settings.signal?.throwIfAborted();
       const document = this.beginDocument(opened, isAsync);
-      yield* document.start() ?? [];
+      yield* document.start();
       yield* document.read(opened.chunks);
-      yield* document.finish() ?? [];
-      yield* document.settle() ?? [];
+      yield* document.finish();
+      if (document.locator.isObserved) yield* document.settle();
     } catch (error) {
       this.document?.noteOutcome('failed');
       throw error;
     } finally {
       this.isBusy = false;
       this.endDocument();
-      const closing = opened.chunks.close();
-      if (closing) yield closing;
+      yield* waitFor(opened.chunks.close());
     }
   }
 

@@ -1,13 +1,12 @@
 // A reader's features and options, and what follows from them.
-import type { Engine } from '../engine/engine';
 import type { OwnCodec } from '../input/decoder';
 import { DEFAULT_TIMEOUT } from '../input/open';
 import * as names from '../sax/features';
-import type { Handlers } from '../sax/handlers';
+import type { FrontEnd } from '../sax/front-end';
 import type { AsyncSource } from '../sax/input-source';
 import type { Dispatcher } from './dispatcher';
-import { DEFAULT_LIMITS, NATIVE_LIMITS } from './limits';
-import type { Limits } from './limits';
+import { DEFAULT_LIMITS, NATIVE_LIMITS } from '../sax/limits';
+import type { Limits } from '../sax/limits';
 
 const FEATURES = {
   [names.featureNamespaces]: 'namespaces',
@@ -42,6 +41,8 @@ const enum Switch {
 /** By their switches, so that an engine can tell at a glance that nothing has changed. */
 const PACKED_DEFAULTS = new Map<number, Float64Array>();
 
+const NO_FRONT_ENDS: readonly FrontEnd[] = [];
+
 export class Settings {
   namespaces = false;
   namespacePrefixes = false;
@@ -57,19 +58,19 @@ export class Settings {
   recover = false;
   multipleDocuments = false;
   xml11 = false;
-  /** For the front ends that have no event for an unknown entity, and keep it as it was written. */
-  keepsReferences = false;
-  /** For a front end that asks for the source text of whole elements. */
-  keepsSource = false;
-  /** Packed for the engine. */
+  /** The option `entities`, packed for the engine. */
   entities = '';
   limits: Limits = DEFAULT_LIMITS;
   timeout = DEFAULT_TIMEOUT;
   signal: AbortSignal | null = null;
   ownCodec: OwnCodec | null = null;
-  /** For a front end that reads the batches itself. */
-  makeDispatcher: ((engine: Engine, handlers: Handlers) => Dispatcher) | null = null;
   dtd: AsyncSource | null = null;
+
+  // These are set by `ExpatParser.use`, from what the front ends ask for.
+  frontEnds = NO_FRONT_ENDS;
+  dispatcher: typeof Dispatcher | null = null;
+  keepsReferences = false;
+  needsSource = false;
 
   isOn(feature: Feature): boolean {
     const needsDocumentsDtd = this.validation && this.dtd === null;

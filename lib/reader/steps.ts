@@ -1,49 +1,56 @@
 // A parse is written once, as a generator, and run either synchronously or asynchronously.
 import { isThenable, OptionalWait } from '../sax/waiting';
+import type { Wait } from '../sax/waiting';
 
-/**
- * Yields a promise to wait for, and gets its value back; or yields null where the parse could be
- * interrupted, which is after each batch.
- */
-export type Steps<Result = void> = Generator<PromiseLike<unknown> | null, Result, unknown>;
+/** Is yielded after each batch, where the parse may be aborted or give the event loop a turn. */
+export const CHECKPOINT = null;
 
-/** What is left of a step that was taken at once. Mostly nothing is, which spares a generator. */
-export type Rest = Steps | null;
+export type Step = PromiseLike<unknown> | typeof CHECKPOINT;
 
-/** For what a handler has returned. */
-export function waitFor(result: unknown): Rest {
-  return isThenable(result) ? yieldOnce(result) : null;
+/** A part of a parse, to be run with `yield*`. It yields the promises that it has to wait for. */
+export type Steps<Result = void> = Iterable<Step, Result, unknown>;
+
+/** A whole call of the reader, for `runSync` or `runAsync`. */
+export type Task = Generator<Step, void, unknown>;
+
+/** The steps of a part that has finished at once. Most do, and this spares them a generator. */
+export const DONE: Steps = [];
+
+/** Waits for what a handler has returned, if that is a promise. */
+export function waitFor(result: Wait): Steps {
+  return isThenable(result) ? (valueOf(result) as Steps) : DONE;
 }
 
-function* yieldOnce(promise: PromiseLike<unknown>): Steps {
-  yield promise;
+/** Like `await`, but a value that is no promise does not interrupt the parse. */
+export function* valueOf<Value>(given: Value | PromiseLike<Value>): Steps<Value> {
+  return isThenable(given) ? ((yield given) as Value) : given;
 }
 
 /** How long an asynchronous parse keeps the event loop, give or take one batch. */
 const TURN_MS = 2;
 
-export function runSync(steps: Steps, signal: AbortSignal | null): void {
-  for (let step = steps.next(); !step.done;) step = stepAfter(step.value, steps, signal);
+export function runSync(task: Task, signal: AbortSignal | null): void {
+  for (let step = task.next(); !step.done;) step = stepAfter(step.value, task, signal);
 }
 
 /** Takes the next step of a synchronous parse, which cannot wait for what the last has yielded. */
 export function stepAfter(
-  yielded: PromiseLike<unknown> | null,
-  steps: Steps,
+  yielded: Step,
+  task: Task,
   signal: AbortSignal | null,
-): ReturnType<Steps['next']> {
-  if (yielded === null || yielded instanceof OptionalWait) {
-    return signal?.aborted ? steps.throw(signal.reason) : steps.next();
+): ReturnType<Task['next']> {
+  if (yielded === CHECKPOINT || yielded instanceof OptionalWait) {
+    return signal?.aborted ? task.throw(signal.reason) : task.next();
   }
-  yielded.then(null, () => {}); // the TypeError is the one to see
+  yielded.then(null, () => {}); // A later rejection must not hide the TypeError.
   const message = 'a handler or source returned a promise to a synchronous parse';
-  return steps.throw(new TypeError(`${message}: use parseAsync() or createWritable()`));
+  return task.throw(new TypeError(`${message}: use parseAsync() or createWritable()`));
 }
 
-export async function runAsync(steps: Steps, signal: AbortSignal | null): Promise<void> {
+export async function runAsync(task: Task, signal: AbortSignal | null): Promise<void> {
   let interrupt: ((reason: unknown) => void) | null = null;
   const onAbort = (): void => interrupt?.(signal?.reason);
-  // Not Promise.race(), which would pile up a reaction on the signal for each wait.
+  // Promise.race() would pile up a reaction on the signal for each wait.
   const abortable = (promise: PromiseLike<unknown>): Promise<unknown> =>
     new Promise((resolve, reject) => {
       interrupt = reject;
@@ -55,10 +62,10 @@ export async function runAsync(steps: Steps, signal: AbortSignal | null): Promis
   let turnEnd = performance.now() + TURN_MS;
   let hasFailed = false;
   try {
-    for (let step = steps.next(); !step.done;) {
+    for (let step = task.next(); !step.done;) {
       let value: unknown;
       try {
-        if (step.value !== null) {
+        if (step.value !== CHECKPOINT) {
           // After a failure, what is left to wait for is the closing of the source.
           value = await (signal && !hasFailed ? abortable(step.value) : step.value);
         } else if (performance.now() > turnEnd) {
@@ -68,10 +75,10 @@ export async function runAsync(steps: Steps, signal: AbortSignal | null): Promis
         if (!hasFailed) signal?.throwIfAborted();
       } catch (error) {
         hasFailed = true;
-        step = steps.throw(error);
+        step = task.throw(error);
         continue;
       }
-      step = steps.next(value);
+      step = task.next(value);
     }
   } finally {
     signal?.removeEventListener('abort', onAbort);

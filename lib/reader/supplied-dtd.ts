@@ -1,12 +1,11 @@
 // The source of the option `dtd`, which serves any number of documents.
-import { asBuffer, isChunk, IteratorReader } from '../input/chunk-reader';
+import { isChunk, IteratorReader } from '../input/chunk-reader';
 import type { ChunkReader } from '../input/chunk-reader';
 import { openSource, toInputSource } from '../input/open';
 import type { OpenOptions, OpenSource } from '../input/open';
 import type { AsyncSource, Chunk } from '../sax/input-source';
-import { isThenable } from '../sax/waiting';
-import { runAsync, runSync } from './steps';
-import type { Steps } from './steps';
+import { runAsync, runSync, valueOf, waitFor } from './steps';
+import type { Task } from './steps';
 
 type Recording = Omit<OpenSource, 'chunks'> & {
   chunks: Chunk[] | Promise<Chunk[]>;
@@ -45,21 +44,14 @@ export function openSuppliedDtd(source: AsyncSource, options: OpenOptions): Open
   return { ...recording, chunks: replay(recording.chunks) };
 }
 
-/** A reader may overwrite its last chunk. */
-const copyOf = (chunk: Chunk): Chunk =>
-  typeof chunk === 'string' ? chunk : Buffer.from(asBuffer(chunk));
-
-function* readAll(reader: ChunkReader, chunks: Chunk[]): Steps {
+function* readAll(reader: ChunkReader, chunks: Chunk[]): Task {
   try {
-    for (;;) {
-      const pending = reader.read();
-      const chunk = (isThenable(pending) ? yield pending : pending) as Chunk | null;
-      if (chunk === null) return;
-      chunks.push(copyOf(chunk));
+    for (let chunk; (chunk = yield* valueOf(reader.read())) !== null;) {
+      // The bytes are copied, because the reader may overwrite them with its next chunk.
+      chunks.push(typeof chunk === 'string' ? chunk : Buffer.from(chunk));
     }
   } finally {
-    const closing = reader.close();
-    if (closing) yield closing;
+    yield* waitFor(reader.close());
   }
 }
 

@@ -19,6 +19,23 @@ export class SAXException extends Error {
   }
 }
 
+/** @internal How messages name the options. The command has a table of its own, with its flags. */
+export const OPTION_NAMES = {
+  dtd: '`dtd`',
+  encoding: 'the `encoding` option',
+  entities: "the `entities` option, such as `entities: 'html'`",
+  externalEntities: '`externalEntities`',
+  fragment: '`fragment`',
+  multipleDocuments: '`multipleDocuments`',
+  recover: '`recover`',
+  xml11: 'the `xml11` option',
+  /** Follows the message of a limit, which has named it already. */
+  limitAdvice: (limit: string): string => '',
+};
+
+/** @internal The cause of an error in plain words, as a function if those name an option. */
+export type Explanation = string | ((names: typeof OPTION_NAMES) => string);
+
 type Place = Omit<Locator, 'getByteIndex'> & Partial<Locator>;
 
 /** The text around an error, split at the error. */
@@ -31,6 +48,8 @@ interface ParseDetails {
   code?: string;
   /** The cause in plain words. */
   explanation?: string;
+  /** @internal Takes the place of `explanation`. */
+  explain?: Explanation;
   /** @internal */
   excerpt?: Excerpt;
   /** @internal */
@@ -46,8 +65,10 @@ export interface PrintCounter {
 export function composeMessage(
   { systemId, line, column }: Pick<SAXParseException, 'systemId' | 'line' | 'column'>,
   text: string,
-  explanation: string | undefined,
+  cause: Explanation | undefined,
+  names = OPTION_NAMES,
 ): string {
+  const explanation = typeof cause === 'function' ? cause(names) : cause;
   const place = `${systemId ?? '<unknown>'}:${line ?? '?'}:${column ?? '?'}`;
   return printable(withoutPassword(`${place}: ${text}${explanation ? `: ${explanation}` : ''}`));
 }
@@ -72,7 +93,10 @@ export class SAXParseException extends SAXException {
     const column = locator.getColumnNumber();
     const given = locator.getSystemId();
     const systemId = given && withoutPassword(String(given));
-    super(composeMessage({ systemId, line, column }, message, details.explanation), exception);
+    super(
+      composeMessage({ systemId, line, column }, message, details.explain ?? details.explanation),
+      exception,
+    );
 
     this.code = (details.code ?? 'APPLICATION') as ErrorCode;
     this.line = line;
@@ -115,11 +139,17 @@ export class SAXParseException extends SAXException {
   }
 
   /** @internal */
+  messageWith(names: typeof OPTION_NAMES): string {
+    const { explain } = this.#details;
+    return explain ? composeMessage(this, this.#text, explain, names) : this.message;
+  }
+
+  /** @internal */
   getExcerpt(): Excerpt | undefined {
     return this.#details.excerpt;
   }
 
-  /** @internal Returns how many of its document's warnings have been, with this one. */
+  /** @internal Returns how many of its document's warnings have been printed, with this one. */
   countAsPrinted(): number {
     return this.#details.printCounter ? ++this.#details.printCounter.printed : 1;
   }

@@ -4,6 +4,7 @@ import type { AttributesImpl, AttributesNSImpl, NSName } from './attributes';
 import type { SAXParseException } from './exceptions';
 import type { AsyncSource } from './input-source';
 import type { Locator } from './locator';
+import type { Wait } from './waiting';
 
 /**
  * Receives the content of a document.
@@ -62,7 +63,7 @@ export class ContentHandler {
    * overrides this, the reader warns that text is missing.
    */
   skippedEntity(name: string): void {
-    ignoreEntity();
+    markEntityUnhandled();
   }
 }
 
@@ -193,33 +194,34 @@ export function report(
   handler: Partial<ErrorHandler>,
   level: keyof ErrorHandler,
   exception: SAXParseException,
-): unknown {
+): Wait {
   return (handler[level] ?? ErrorHandler.prototype[level]).call(handler, exception);
 }
 
-let ignoredEntities = 0;
+// The reader warns of a skipped entity unless a handler has dealt with it. The event may pass through
+// a program's filters and `super` calls, which need not return a result, so the answer comes back here.
+let isEntityUnhandled = false;
 
-/** @internal Notes that a skipped entity has reached nobody, through however many filters. */
-export function ignoreEntity(): void {
-  ignoredEntities++;
+/** @internal For a `skippedEntity` method that loses the entity's text, so that the reader warns. */
+export function markEntityUnhandled(): void {
+  isEntityUnhandled = true;
 }
 
 /** @internal */
-export function passSkippedEntity(handler: Partial<ContentHandler>, name: string): unknown {
-  return handler.skippedEntity ? handler.skippedEntity(name) : ignoreEntity();
+export function passSkippedEntity(handler: Partial<ContentHandler>, name: string): Wait {
+  return handler.skippedEntity ? handler.skippedEntity(name) : markEntityUnhandled();
 }
 
 /** @internal */
 export function offerSkippedEntity(
   handler: Partial<ContentHandler>,
   name: string,
-): { result: unknown; isIgnored: boolean } {
-  const before = ignoredEntities;
-  const result = passSkippedEntity(handler, name);
-  return { result, isIgnored: ignoredEntities > before };
+): { wait: Wait; isUnhandled: boolean } {
+  isEntityUnhandled = false;
+  return { wait: passSkippedEntity(handler, name), isUnhandled: isEntityUnhandled };
 }
 
-/** @internal Returns null unless the application itself has decided. */
+/** @internal Returns null unless the program's own resolver has given an answer. */
 export function askResolver(
   resolver: Partial<EntityResolver>,
   publicId: string | null,

@@ -25,3 +25,47 @@ export class Locator {
     return null;
   }
 }
+
+/** @internal */
+export interface Position {
+  line: number;
+  column: number;
+  byteIndex: number;
+}
+
+/** @internal Stays at one place, for an error that is reported later, or about somewhere else. */
+export class FixedLocator extends Locator {
+  constructor(
+    private readonly position: Position,
+    private readonly systemId: string | null = null,
+    private readonly publicId: string | null = null,
+  ) {
+    super();
+  }
+
+  static at(locator: Locator): FixedLocator {
+    const [line, column] = [locator.getLineNumber(), locator.getColumnNumber()];
+    const position = { line, column, byteIndex: locator.getByteIndex() };
+    return new FixedLocator(position, locator.getSystemId(), locator.getPublicId());
+  }
+
+  override getLineNumber(): number {
+    return this.position.line;
+  }
+
+  override getColumnNumber(): number {
+    return this.position.column;
+  }
+
+  override getByteIndex(): number {
+    return this.position.byteIndex;
+  }
+
+  override getPublicId(): string | null {
+    return this.publicId;
+  }
+
+  override getSystemId(): string | null {
+    return this.systemId;
+  }
+}

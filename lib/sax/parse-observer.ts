@@ -1,11 +1,12 @@
 import type { Locator } from './locator';
+import type { Wait } from './waiting';
 
 /** Learns how a parse goes, which SAX2 has no events for. A writer needs that to commit its output. */
 export interface ParseObserver {
   /** The input has been read without a fatal error, or the program has stopped the parse. */
   inputEnded(): void;
   /** The reader is about to return to its caller. An asynchronous parse waits for the result. */
-  returning(): unknown;
+  returning(): Wait;
   failed(): void;
 }
 

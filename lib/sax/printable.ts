@@ -29,3 +29,10 @@ export function codePointName(codePoint: number): string {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** Makes the error for a key that an object of options or limits does not have. */
+export function unknownKey(kind: 'option' | 'limit', key: string, known: object): TypeError {
+  return new TypeError(
+    `unknown ${kind} ${quote(key)}; the ${kind}s are ${Object.keys(known).join(', ')}`,
+  );
+}

@@ -1,3 +1,8 @@
+// How a handler, a source or an output tells the parse to wait.
+
+/** What a handler returns: a promise that the next event waits for, or anything else, which is ignored. */
+export type Wait = PromiseLike<unknown> | void;
+
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | null | undefined)?.then === 'function';
 }

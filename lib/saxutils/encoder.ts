@@ -1,4 +1,6 @@
 // The encodings that XMLGenerator can write.
+import defer * as iconv from 'iconv-lite';
+import defer * as codecs from '../input/codecs';
 import { encodingKey } from '../input/detect-encoding';
 import { quote } from '../sax/printable';
 
@@ -46,10 +48,9 @@ export function encoderFor(encoding: string): Encoder {
   if (key === 'utf8') return /sig$/i.test(encoding) ? withMark() : UTF_8;
   if (key === 'iso88591' || key === 'latin1') return LATIN_1;
 
-  const { iconvName, loadIconv } = require('../input/codecs') as typeof import('../input/codecs');
-  const name = iconvName(encoding);
+  const name = codecs.iconvName(encoding);
   if (name === null) throw new RangeError(`cannot write the encoding ${quote(encoding)}`);
-  const iconv = loadIconv();
+
   if (key.startsWith('utf')) {
     const stream = iconv.getEncoder(name); // writes a byte-order mark once, where one is needed
     return complete((utf8) => stream.write(utf8.toString()));
@@ -84,7 +85,6 @@ export function decode(bytes: Uint8Array, encoding: string): string {
   if (encodingKey(encoding) === 'utf8') {
     return new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(bytes);
   }
-  const { createCodec } = require('../input/codecs') as typeof import('../input/codecs');
   // What is invalid comes out as a surrogate, which the generator then treats as such.
-  return createCodec(encoding, true)?.(Buffer.from(bytes), true) as string;
+  return codecs.createCodec(encoding, true)?.(Buffer.from(bytes), true) as string;
 }

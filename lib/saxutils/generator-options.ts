@@ -1,4 +1,4 @@
-import { quote } from '../sax/printable';
+import { unknownKey } from '../sax/printable';
 
 /** For `new XMLGenerator(out, options)`. An unknown key is an error. */
 export interface GeneratorOptions {
@@ -31,11 +31,7 @@ const CHECKS: Record<
 /** @internal */
 export function checkOptions(options: GeneratorOptions): GeneratorOptions {
   for (const [key, value] of Object.entries(options)) {
-    if (!Object.hasOwn(CHECKS, key)) {
-      throw new TypeError(
-        `unknown option ${quote(key)}; the options are ${Object.keys(CHECKS).join(', ')}`,
-      );
-    }
+    if (!Object.hasOwn(CHECKS, key)) throw unknownKey('option', key, CHECKS);
     const [expected, test] = CHECKS[key as keyof GeneratorOptions];
     if (value !== undefined && !test(value)) {
       throw new TypeError(`the option "${key}" must be ${expected}`);

@@ -135,8 +135,9 @@ export class Markup {
   }
 
   instruction(target: string, data: string): string {
-    if (/^xml$/i.test(this.encodeName(target).name))
+    if (/^xml$/i.test(this.encodeName(target).name)) {
       refuse('an instruction must not be named "xml"');
+    }
     if (data.includes('?>')) refuse('an instruction must not contain "?>"');
     return `<?${target} ${this.verbatim(data, 'an instruction')}?>`;
   }

@@ -1,4 +1,6 @@
 // What stands behind an XMLGenerator: where the document has got to, and what may come next.
+import defer * as indenting from './indenter';
+import type { Wait } from '../sax/waiting';
 import { openSink } from '../output/open-sink';
 import type { Output } from '../output/sink';
 import type { AttributesImpl, AttributesNSImpl, NSName } from '../sax/attributes';
@@ -13,7 +15,6 @@ import { Markup, refuse } from './markup';
 import type { EncodedName } from './markup';
 import { OutputBuffer, pack } from './output-buffer';
 import { Qualifier } from './qualifier';
-import type { Wait } from './xml-generator';
 
 export { checkOptions } from './generator-options';
 
@@ -52,7 +53,7 @@ export class Writer {
   constructor(
     target: Output,
     { encoding = 'UTF-8', indent, invalidCharacters, shortEmptyElements }: GeneratorOptions,
-    private readonly owner: { flush(): Wait },
+    private readonly owner: { flush(): unknown },
   ) {
     const encoder = encoderFor(encoding);
     const opened = openSink(target);
@@ -64,10 +65,7 @@ export class Writer {
     this.shortEmptyElements = Boolean(shortEmptyElements);
     if (indent) {
       const unit = typeof indent === 'number' ? ' '.repeat(indent) : indent;
-      this.indenter = new (require('./indenter') as typeof import('./indenter')).Indenter(
-        unit,
-        (text) => this.output.add(text),
-      );
+      this.indenter = new indenting.Indenter(unit, (text) => this.output.add(text));
     }
   }
 
@@ -298,7 +296,7 @@ export class Writer {
   private flushThroughOwner(): Wait {
     this.isFlushingItself = true;
     try {
-      return this.owner.flush();
+      return this.owner.flush() as Wait;
     } finally {
       this.isFlushingItself = false;
     }

@@ -1,3 +1,4 @@
+import defer * as writing from './writer';
 import type { Output } from '../output/sink';
 import { AttributesImpl, AttributesNSImpl } from '../sax/attributes';
 import type { NSName } from '../sax/attributes';
@@ -7,12 +8,6 @@ import type { Locator } from '../sax/locator';
 import type { Table } from '../sax/table';
 import type { GeneratorOptions } from './generator-options';
 import type { Writer } from './writer';
-
-/** A reader honours this under `parseAsync`, which gives the output's backpressure to the source. */
-export type Wait = unknown;
-
-/** Most programs only read. */
-let writing: typeof import('./writer') | undefined;
 
 /**
  * A handler that writes its events as XML. An event that would make the output malformed throws a
@@ -34,7 +29,6 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
     shortEmptyElements = false,
   ) {
     super();
-    writing ??= require('./writer') as typeof import('./writer');
     const options =
       typeof given === 'object' && given !== null
         ? writing.checkOptions(given)
@@ -43,7 +37,7 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
   }
 
   /** Writes out the buffer. A file at a path is replaced now, even by an unfinished document. */
-  flush(): Wait {
+  flush(): unknown {
     return this.#writer.flush();
   }
 
@@ -52,11 +46,11 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
     this.#writer.follow(locator);
   }
 
-  override startDocument(): Wait {
+  override startDocument(): unknown {
     return this.#writer.startDocument();
   }
 
-  override endDocument(): Wait {
+  override endDocument(): unknown {
     return this.#writer.endDocument();
   }
 
@@ -64,7 +58,7 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
     this.#writer.qualifier.announce(prefix ?? '', uri ?? '');
   }
 
-  override startElement(name: string, attrs: AttributesImpl | Table = {}): Wait {
+  override startElement(name: string, attrs: AttributesImpl | Table = {}): unknown {
     const list = attrs instanceof AttributesImpl ? attrs : new AttributesImpl(attrs);
     return this.#writer.startElement(name, list);
   }
@@ -73,60 +67,60 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
     name: NSName,
     qname: string | null,
     attrs: AttributesNSImpl | Iterable<readonly [NSName, string]> = [],
-  ): Wait {
+  ): unknown {
     const list = attrs instanceof AttributesNSImpl ? attrs : new AttributesNSImpl(attrs);
     return this.#writer.startElementNS(name, qname, list);
   }
 
-  override endElement(name: string): Wait {
+  override endElement(name: string): unknown {
     return this.#writer.endElement(name);
   }
 
-  override endElementNS(name: NSName, qname?: string | null): Wait {
+  override endElementNS(name: NSName, qname?: string | null): unknown {
     return this.endElement(this.#writer.writtenName(name[1]));
   }
 
   /** Bytes are taken to be in the generator's encoding, as in Python. */
-  override characters(content: string | Uint8Array): Wait {
+  override characters(content: string | Uint8Array): unknown {
     return this.#writer.characters(content);
   }
 
-  override ignorableWhitespace(whitespace: string): Wait {
+  override ignorableWhitespace(whitespace: string): unknown {
     return this.characters(whitespace);
   }
 
-  override processingInstruction(target: string, data: string): Wait {
+  override processingInstruction(target: string, data: string): unknown {
     return this.#writer.instruction(target, data);
   }
 
   /** The reference is kept where an external DTD may declare it, and elsewhere left out with a warning. */
-  override skippedEntity(name: string): Wait {
+  override skippedEntity(name: string): unknown {
     const writer = this.#writer;
     return writer.takesReferences ? writer.reference(name) : super.skippedEntity(name);
   }
 
   /** Writes a comment. */
-  comment(content: string): Wait {
+  comment(content: string): unknown {
     return this.#writer.comment(content);
   }
 
   /** Starts a CDATA section, into which `characters` then writes. */
-  startCDATA(): Wait {
+  startCDATA(): unknown {
     return this.#writer.startCdata();
   }
 
   /** Ends the CDATA section. */
-  endCDATA(): Wait {
+  endCDATA(): unknown {
     return this.#writer.endCdata();
   }
 
   /** Starts a DOCTYPE, which gets no declarations. */
-  startDTD(name: string, publicId: string | null = null, systemId: string | null = null): Wait {
+  startDTD(name: string, publicId: string | null = null, systemId: string | null = null): unknown {
     return this.#writer.startDoctype(name, publicId, systemId);
   }
 
   /** Ends the DOCTYPE. */
-  endDTD(): Wait {
+  endDTD(): unknown {
     return this.#writer.endDoctype();
   }
 }

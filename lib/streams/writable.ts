@@ -1,3 +1,4 @@
+import defer * as stream from 'node:stream';
 import type { Writable } from 'node:stream';
 import { Feed } from '../engine/binding';
 import type { Options } from '../reader/options';
@@ -14,7 +15,6 @@ import type { Chunk } from '../sax/input-source';
  * await pipeline(createReadStream('big.xml.gz'), createGunzip(), createWritable(handler));
  */
 export function createWritable(handler: Partial<ContentHandler>, options?: Options): Writable {
-  const stream = require('node:stream') as typeof import('node:stream');
   const reader = readerFor(handler, options);
   const { signal } = reader.settings;
 

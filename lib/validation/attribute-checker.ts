@@ -1,8 +1,10 @@
+import defer * as nodeCrypto from 'node:crypto';
 import type { AttributesImpl } from '../sax/attributes';
 import { detach } from '../sax/intern';
 import { quote } from '../sax/printable';
 import { tag } from './context';
-import type { Context, Place } from './context';
+import type { Context } from './context';
+import { FixedLocator } from '../sax/locator';
 import { describeAttribute } from './dtd';
 import type { AttributeRule, Dtd, ElementType } from './dtd';
 
@@ -11,14 +13,13 @@ const LONGEST_KEY = 16_000;
 
 function keyOf(id: string): string {
   if (id.length <= LONGEST_KEY) return id;
-  const { createHash } = require('node:crypto') as typeof import('node:crypto');
-  return `${id.slice(0, 100)} ${createHash('sha256').update(id).digest('base64')}`;
+  return `${id.slice(0, 100)} ${nodeCrypto.createHash('sha256').update(id).digest('base64')}`;
 }
 
 /** Checks start tags against their attribute declarations, and follows IDs through the document. */
 export class AttributeChecker {
   private readonly ids = new Set<string>();
-  private readonly unresolved = new Map<string, Place>();
+  private readonly unresolved = new Map<string, FixedLocator>();
   /** The attributes of the current tag that have spaces to spare, once one has been asked about. */
   private looselyWritten: Set<string> | null = null;
 
@@ -83,7 +84,7 @@ export class AttributeChecker {
     } else if (rule.type === 'IDREF' || rule.type === 'IDREFS') {
       for (const id of value.split(' ').map(keyOf)) {
         if (this.ids.has(id) || this.unresolved.has(id)) continue;
-        this.unresolved.set(detach(id), this.context.here());
+        this.unresolved.set(detach(id), FixedLocator.at(this.context.locator));
       }
     } else if (rule.type === 'ENTITY' || rule.type === 'ENTITIES') {
       const unknown = value.split(' ').find((name) => !this.dtd.unparsedEntities.has(name));

@@ -1,76 +1,22 @@
-import type { EventDetails } from '../sax/event-details';
+// What the parts of the DTD validator share, and the words that its messages have in common.
 import { SAXParseException } from '../sax/exceptions';
+import type { EventLocator, ParseContext } from '../sax/front-end';
+import type { Locator } from '../sax/locator';
 import { shorten } from '../sax/printable';
 
-/** What the reader tells the validator. */
-export interface Host {
-  namespaces: boolean;
-  hasSuppliedDtd: boolean;
-  /** While the document's own come, if the program has given a DTD. */
-  refusesDeclarations(): boolean;
-  isStopped(): boolean;
-  /** How many steps of content models are reasonable for so many bytes of input. */
-  workAllowed(bytes: number): number;
-  tooMuchWork(): SAXParseException;
-}
-
-/** What the parts of the validator share. */
 export class Context {
-  locator!: EventDetails;
+  readonly locator: EventLocator;
   isStandalone = false;
-  /** Found in the current event, and not yet reported. */
+  /** The violations that the current event has shown, until they are reported. */
   readonly violations: SAXParseException[] = [];
 
-  constructor(readonly host: Host) {}
+  constructor(readonly parse: ParseContext) {
+    this.locator = parse.locator;
+  }
 
-  violate(explanation: string, place = this.locator as Place): void {
+  violate(explanation: string, place: Locator = this.locator): void {
     const details = { code: 'INVALID', explanation };
     this.violations.push(new SAXParseException('not valid', null, place, details));
-  }
-
-  /** The current position, for a violation that may turn up later. */
-  here(): Place {
-    const { locator } = this;
-    const [line, column] = [locator.getLineNumber(), locator.getColumnNumber()];
-    return new FixedPlace(
-      line,
-      column,
-      locator.getByteIndex(),
-      locator.getPublicId(),
-      locator.getSystemId(),
-    );
-  }
-}
-
-export type Place = ConstructorParameters<typeof SAXParseException>[2];
-
-class FixedPlace {
-  constructor(
-    private readonly line: number,
-    private readonly column: number,
-    private readonly byteIndex: number,
-    private readonly publicId: string | null,
-    private readonly systemId: string | null,
-  ) {}
-
-  getLineNumber(): number {
-    return this.line;
-  }
-
-  getColumnNumber(): number {
-    return this.column;
-  }
-
-  getByteIndex(): number {
-    return this.byteIndex;
-  }
-
-  getPublicId(): string | null {
-    return this.publicId;
-  }
-
-  getSystemId(): string | null {
-    return this.systemId;
   }
 }
 
@@ -78,7 +24,7 @@ export function tag(name: string): string {
   return `<${shorten(name)}>`;
 }
 
-/** Such as "a, b or c", cut short where the list is long. */
+/** Returns a list such as "a, b or c", which is cut short if it is long. */
 export function listOf(items: Iterable<string>, show = (item: string) => item): string {
   const shown: string[] = [];
   for (const item of items) {

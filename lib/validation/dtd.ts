@@ -4,7 +4,8 @@ import { quote } from '../sax/printable';
 import { isName, isNameToken } from '../sax/syntax';
 import type { Automaton } from './automaton';
 import { listOf, tag } from './context';
-import type { Context, Place } from './context';
+import type { Context } from './context';
+import { FixedLocator } from '../sax/locator';
 
 export interface AttributeRule {
   name: string;
@@ -40,10 +41,10 @@ export class Dtd {
   /** Internal entities whose text has a character reference. */
   readonly entitiesWithReferences = new Set<string>();
   /** Where the document has declared each of its general entities, if the program has given a DTD. */
-  private readonly documentEntities = new Map<string, Place>();
+  private readonly documentEntities = new Map<string, FixedLocator>();
   private readonly notations = new Set<string>();
   /** Checks that must wait for declarations that may come later. Each returns its problem. */
-  private readonly deferred: [Place, () => string | false][] = [];
+  private readonly deferred: [FixedLocator, () => string | false][] = [];
 
   constructor(private readonly context: Context) {}
 
@@ -170,20 +171,20 @@ export class Dtd {
       return tokens.every(isNameToken) ? null : `${article}name token${plural}`;
     }
     if (!tokens.every(isName)) return `${article}name${plural}`;
-    return this.context.host.namespaces && value.includes(':') ? 'no colon' : null;
+    return this.context.parse.namespaces && value.includes(':') ? 'no colon' : null;
   }
 
   /** The first declaration binds, so one in the document could loosen the program's DTD. */
   private refuses(subject: string): boolean {
-    if (!this.context.host.refusesDeclarations()) return false;
+    if (this.context.parse.suppliedDtd !== 'ahead') return false;
     this.context.violate(`the document may not declare ${subject}, because a DTD was given`);
     return true;
   }
 
   private noteEntity(name: string): void {
-    if (!this.context.host.refusesDeclarations()) return;
+    if (this.context.parse.suppliedDtd !== 'ahead') return;
     if (name[0] === '%') this.refuses(`the entity ${quote(name)}`);
-    else this.documentEntities.set(name, this.context.here());
+    else this.documentEntities.set(name, FixedLocator.at(this.context.locator));
   }
 
   private elementNamed(name: string): ElementType {
@@ -207,7 +208,7 @@ export class Dtd {
   }
 
   private defer(check: () => string | false): void {
-    this.deferred.push([this.context.here(), check]);
+    this.deferred.push([FixedLocator.at(this.context.locator), check]);
   }
 }
 

@@ -1,54 +1,53 @@
 // Puts the validator between the dispatcher and the application's handlers.
 import * as sax from '../sax/handlers';
 import type { Handlers } from '../sax/handlers';
+import type { FrontEnd, ParseContext } from '../sax/front-end';
 import { isThenable } from '../sax/waiting';
+import type { Wait } from '../sax/waiting';
 import { WorkCounter } from './automaton';
 import { Context } from './context';
-import type { Host } from './context';
 import { Dtd } from './dtd';
 import { Validator } from './validator';
 
-type Method = (...args: unknown[]) => unknown;
+type Method = (...args: unknown[]) => Wait;
 type Methods = Partial<Record<string, Method>>;
 type Role = 'content' | 'dtd' | 'lexical' | 'declaration' | 'prolog';
 
-/** For one input, whose documents share a budget of work. */
-export class Validation {
+/** Checks each event of a document, reports its violations, and then passes the event on. */
+export class DtdValidation implements FrontEnd {
+  /** The documents of one input share this, or each could do a threshold's worth of work. */
   private readonly work = new WorkCounter();
 
-  constructor(private readonly host: Host) {}
-
-  /** Returns handlers that check each event of a document, report its violations, and pass it on. */
-  filter(handlers: Handlers): Handlers {
+  join(next: Handlers, parse: ParseContext): Handlers {
     this.work.forget();
-    return validate(handlers, this.host, this.work);
+    return validate(next, parse, this.work);
   }
 }
 
-function validate(handlers: Handlers, host: Host, work: WorkCounter): Handlers {
-  const context = new Context(host);
+function validate(handlers: Handlers, parse: ParseContext, work: WorkCounter): Handlers {
+  const context = new Context(parse);
   const { violations } = context;
   const dtd = new Dtd(context);
   const validator = new Validator(context, dtd, work);
   const checkers = [dtd, validator] as unknown as Methods[];
 
-  function reportThen(next: () => unknown, reported = 0): unknown {
-    while (reported < violations.length && !host.isStopped()) {
+  function reportThen(next: () => Wait, reported = 0): Wait {
+    while (reported < violations.length && !parse.isStopped) {
       const result = sax.report(handlers.error, 'error', violations[reported++]);
       if (isThenable(result)) return result.then(() => reportThen(next, reported));
     }
     violations.length = 0;
-    return host.isStopped() ? undefined : next();
+    return parse.isStopped ? undefined : next();
   }
 
-  function passOn(role: Role, event: string, args: unknown[]): unknown {
+  function passOn(role: Role, event: string, args: unknown[]): Wait {
     if (event === 'skippedEntity') {
       return sax.passSkippedEntity(handlers.content, args[0] as string);
     }
     return (handlers[role] as Methods | null)?.[event]?.(...args);
   }
 
-  function reportFirst(event: string, ...args: unknown[]): unknown {
+  function reportFirst(event: string, ...args: unknown[]): Wait {
     return reportThen(() => passOn('content', event, args));
   }
 

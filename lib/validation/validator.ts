@@ -1,6 +1,5 @@
 // Checks a document's content events against its DTD.
 import type { AttributesImpl, AttributesNSImpl } from '../sax/attributes';
-import type { EventDetails } from '../sax/event-details';
 import { quote } from '../sax/printable';
 import { isWhitespace, xmlnsAttribute } from '../sax/syntax';
 import { AttributeChecker } from './attribute-checker';
@@ -36,10 +35,6 @@ export class Validator {
     this.attributes = new AttributeChecker(context, dtd);
   }
 
-  setDocumentLocator(locator: EventDetails): void {
-    this.context.locator = locator;
-  }
-
   startPrefixMapping(prefix: string | null, uri: string | null): void {
     this.xmlns.set(xmlnsAttribute(prefix), uri ?? '');
   }
@@ -66,7 +61,7 @@ export class Validator {
     if (type?.content === 'children' && !this.isOverworked) {
       element.state = (type.automaton ??= new Automaton(type.model, this.work)).start();
     } else if (type?.content === 'EMPTY' && !context.locator.isEmptyElementTag) {
-      element.endsAt = context.locator.getEndByteIndex();
+      element.endsAt = context.locator.end();
     }
     this.open.push((this.current = element));
     if (this.work.steps > this.workAllowed) this.checkWork();
@@ -80,7 +75,7 @@ export class Validator {
       context.violate(`${tag(type.name)} ends too early; expected ${expectedIn(type, state)}`);
     }
     // What is left by now is an entity that expands to nothing, which makes no event.
-    if (endsAt >= 0 && context.locator.getByteIndex() > endsAt) this.checkNotEmpty();
+    if (endsAt >= 0 && context.locator.start().byteIndex > endsAt) this.checkNotEmpty();
     this.open.pop();
     this.current = this.open.length > 0 ? this.open[this.open.length - 1] : undefined;
     if (this.open.length === 0) this.attributes.checkReferences();
@@ -132,7 +127,7 @@ export class Validator {
     this.checkNotEmpty();
     if (!this.dtd.externalEntities.has(name)) {
       this.context.violate(`the entity ${quote(name)} is not declared`);
-    } else if (this.context.host.hasSuppliedDtd) {
+    } else if (this.context.parse.suppliedDtd !== 'none') {
       this.context.violate(`the entity ${quote(name)} is not read, so it cannot be checked`);
     }
   }
@@ -175,16 +170,15 @@ export class Validator {
   }
 
   private checkWork(): void {
-    const { host, locator, violations } = this.context;
+    const { parse, locator, violations } = this.context;
     if (this.dtdBytes === 0) {
       for (const { model } of this.dtd.elements.values()) this.dtdBytes += model.length;
     }
-    this.workAllowed = Math.max(
-      this.workAllowed,
-      host.workAllowed(this.dtdBytes + locator.getByteIndex()),
-    );
+    const { amplification, amplificationThreshold } = parse.limits;
+    const bytes = this.dtdBytes + locator.getByteIndex();
+    this.workAllowed = Math.max(this.workAllowed, amplificationThreshold + amplification * bytes);
     if (this.work.steps <= this.workAllowed) return;
-    violations.push(host.tooMuchWork());
+    violations.push(parse.limitError('amplification'));
     this.isOverworked = true;
     this.workAllowed = Infinity;
     for (const element of this.open) element.state = null;

@@ -38,8 +38,6 @@ enum class Event : int32_t {
   Comment,                //                         text
   StartCdata,
   EndCdata,
-  SkippedEntity,          //                         name
-  DroppedEntity,          // was kept as written     name, of an unknown entity in an attribute
   DefaultedAttributes,    // how many of the next element's attributes, the last ones, are defaults
   XmlDeclaration,         // standalone: -1, 0 or 1  version, encoding
   StartDoctype,           //                         name, publicId, systemId; no name if implied
@@ -49,10 +47,13 @@ enum class Event : int32_t {
   EntityDecl,             // is a parameter entity   name, value, publicId, systemId, notation
   NotationDecl,           //                         name, publicId, systemId
   RedeclaredEntity,       //                         name, of one that the supplied DTD declares too late
+  Repair,                 // Repair | XML_Error << 8 the bytes that are at fault
+  // The reader acts on the rest itself.
+  SkippedEntity,          //                         name
+  DroppedEntity,          // was kept as written     name, of an unknown entity in an attribute
   IgnoredDeclaration,     //                         (in the supplied DTD, after an unread entity)
   ExternalEntity,         // the declaring entity,   publicId, systemId
                           // or -1 for the supplied DTD
-  Repair,                 // Repair | XML_Error << 8 the bytes that are at fault
   NextDocument,
   Error,                  // XML_Error, or -Limit    expat's text, open element, undeclared entity
 };

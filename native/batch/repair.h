@@ -4,7 +4,8 @@
 
 namespace expat_sax {
 
-// What the option `recover` has done about a fault. lib/reader/repairs.ts has the words for each.
+// What the option `recover` has done about a fault. lib/diagnostics/repairs.ts has the words for
+// each.
 enum class Repair : int32_t {
   LateDeclaration,
   IgnoredDeclaration,

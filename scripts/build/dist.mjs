@@ -10,6 +10,8 @@ import { cacheDirectory, root, run } from '../toolchain.mjs';
 const dist = path.join(root, 'dist');
 const modules = path.join(cacheDirectory, 'js');
 
+const DEFERRED_IMPORT = /^import defer \* as (\w+) from '([^']+)';/gm;
+
 /** The files of dist/ that are named from outside, and the modules that they are. */
 const ENTRIES = {
   index: 'index',
@@ -25,22 +27,31 @@ const ENTRIES = {
 };
 
 /**
- * The source says `require('./x')` for what is to be loaded only when needed. Each of those becomes
- * a file of its own.
+ * The source says `import defer * as x from './x'` for a module that is loaded by its first use. No
+ * Node that we support has that syntax, so the module becomes a file of its own, and each `x.y`
+ * requires it.
  * @returns {import('rollup').Plugin}
  */
-function lazyModules() {
+function deferredImports() {
   const emitted = new Set();
   return {
-    name: 'lazy-modules',
+    name: 'deferred-imports',
     transform(code, importer) {
-      return code.replace(/require\('(?!\.\.\/prebuilds)(\.[^']+)'\)/g, (_, specifier) => {
-        const id = `${path.resolve(importer, '..', specifier)}.js`;
-        const fileName = path.relative(modules, id).replaceAll(path.sep, '-');
-        if (!emitted.has(id)) this.emitFile({ type: 'chunk', id, fileName });
-        emitted.add(id);
-        return `require('./${fileName}')`;
-      });
+      for (const [statement, name, specifier] of code.matchAll(DEFERRED_IMPORT)) {
+        let target = specifier;
+        if (specifier.startsWith('.')) {
+          const id = `${path.resolve(importer, '..', specifier)}.js`;
+          const fileName = path.relative(modules, id).replaceAll(path.sep, '-');
+          if (!emitted.has(id)) this.emitFile({ type: 'chunk', id, fileName });
+          emitted.add(id);
+          target = `./${fileName}`;
+        }
+        const use = new RegExp(`(?<![\\w.])${name}(?=\\.)`, 'g');
+        code = code
+          .replace(statement, `let ${name};`)
+          .replace(use, `(${name} ??= require('${target}'))`);
+      }
+      return code;
     },
   };
 }
@@ -79,7 +90,7 @@ export async function buildDist() {
       Object.entries(ENTRIES).map(([name, module]) => [name, path.join(modules, `${module}.js`)]),
     ),
     external: /^node:/,
-    plugins: [lazyModules()],
+    plugins: [deferredImports()],
     onwarn(warning) {
       throw new Error(warning.message); // a cycle of imports, for one
     },

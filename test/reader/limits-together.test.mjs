@@ -147,7 +147,7 @@ describe.each(OPTION_PAIRS)('with %s', (_, pair) => {
         after([name]) {
           if (!/Element|comment|Instruction|CDATA/.test(name) || handler.locator.isInExternalEntity)
             return;
-          if (handler.locator.getEndByteIndex() <= written) late.push(name);
+          if (handler.locator.end() <= written) late.push(name);
         },
       });
       const reader = sax.createParser({ ...options, ...asAllHandlers(handler) });

@@ -207,7 +207,7 @@ test('records does not yield one that was cut', async () => {
 test('both sides of the boundary list the same repairs', () => {
   const namesIn = (file, pattern) => readFileSync(`${root}/${file}`, 'utf8').match(pattern);
   const native = namesIn('native/batch/repair.h', /(?<=^ {2})[A-Z]\w+(?=,)/gm);
-  expect(namesIn('lib/reader/repairs.ts', /(?<=^ {2})[A-Z]\w+(?=: \()/gm)).toEqual(native);
+  expect(namesIn('lib/diagnostics/repairs.ts', /(?<=^ {2})[A-Z]\w+(?=: \()/gm)).toEqual(native);
   expect(native).toContain('BareAmpersand');
 });
 

@@ -1,5 +1,6 @@
 import { SAXParseException } from '../../sax/exceptions';
 import type { ErrorCode } from '../../sax/error-codes';
+import { FixedLocator } from '../../sax/locator';
 import { LIMIT_EXCEEDED } from './limit-checker';
 
 /** By the words of either peer. */
@@ -20,12 +21,7 @@ export function withCause(error: Error, reason: string, line: number, column: nu
   let cause: unknown;
   const make = (): SAXParseException => {
     const code = CODES.find(([words]) => words.test(reason))?.[1] ?? 'INVALID_TOKEN';
-    const place = {
-      getLineNumber: () => line,
-      getColumnNumber: () => column,
-      getPublicId: () => null,
-      getSystemId: () => null,
-    };
+    const place = new FixedLocator({ line, column, byteIndex: -1 });
     return new SAXParseException(reason, null, place, { code });
   };
   return Object.defineProperty(error, 'cause', {

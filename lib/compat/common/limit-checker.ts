@@ -1,6 +1,6 @@
 // The reader's limits, for one document of a layer. Sizes are in UTF-16 units.
-import { describeExceededLimit } from '../../reader/limits';
-import type { Limits } from '../../reader/limits';
+import { describeExceededLimit } from '../../sax/limits';
+import type { Limits } from '../../sax/limits';
 
 const LONG_NAME = 16_000;
 

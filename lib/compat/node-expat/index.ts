@@ -2,7 +2,7 @@
 import { Stream } from 'node:stream';
 import { Feed } from '../../engine/binding';
 import { ExpatParser } from '../../reader/reader';
-import type { Steps } from '../../reader/steps';
+import type { Task } from '../../reader/steps';
 import { INVALID } from '../../input/codecs';
 import type { Codec } from '../../input/codecs';
 import { SAXNotSupportedException } from '../../sax/exceptions';
@@ -42,7 +42,7 @@ export interface ParserEvents {
 interface Job {
   chunk: Chunk;
   mode: Feed;
-  steps?: Steps;
+  steps?: Task;
   done?: (error: string | null) => void;
 }
 

@@ -1,10 +1,18 @@
 // sax's option xmlns. A tag's `ns` is its parent's, or inherits from that if the tag declares any.
 import { setOwn } from '../../sax/attributes';
 import { XML_NAMESPACE, XMLNS_NAMESPACE } from '../../sax/syntax';
-import type { DocumentState } from './document-state';
-import type { QualifiedTag } from './types';
+import type { Host, QualifiedTag } from './types';
 
 export const ROOT_BINDINGS: Record<string, string> = { xml: XML_NAMESPACE, xmlns: XMLNS_NAMESPACE };
+
+/** What these functions need of the document's state. */
+interface TagState {
+  readonly tag: object | null;
+  readonly tagName: string;
+  readonly bindings: Record<string, string> | undefined;
+  failIfStrict(message: string): void;
+  next(): Host;
+}
 
 function prefixOf(name: string, colon: number): string {
   return colon < 0 ? '' : name.slice(0, colon);
@@ -17,7 +25,7 @@ function localOf(name: string, colon: number): string {
   return name.slice(colon + 1, second < 0 ? name.length : second);
 }
 
-export function declarePrefix(state: DocumentState, attribute: string, uri: string): void {
+export function declarePrefix(state: TagState, attribute: string, uri: string): void {
   if (attribute !== 'xmlns' && attribute[5] !== ':') return;
   const prefix = attribute === 'xmlns' ? '' : localOf(attribute, 5);
   if ((prefix === 'xml' || prefix === 'xmlns') && uri !== ROOT_BINDINGS[prefix]) {
@@ -30,7 +38,7 @@ export function declarePrefix(state: DocumentState, attribute: string, uri: stri
 }
 
 /** Resolves the current tag and its attributes, and reports them. */
-export function openScope(state: DocumentState, waiting: [name: string, value: string][]): void {
+export function openScope(state: TagState, waiting: [name: string, value: string][]): void {
   const tag = state.tag as QualifiedTag;
   const { ns, attributes } = tag;
   const { tagName } = state;
@@ -55,13 +63,13 @@ export function openScope(state: DocumentState, waiting: [name: string, value: s
 }
 
 /** The tag has been taken off the stack. */
-export function closeScope(state: DocumentState, { ns }: QualifiedTag): void {
+export function closeScope(state: TagState, { ns }: QualifiedTag): void {
   if (ns === state.bindings) return;
   for (const [prefix, uri] of Object.entries(ns)) state.next().onclosenamespace?.({ prefix, uri });
 }
 
 /** The prefix then stands for itself. */
-function unbound(state: DocumentState, prefix: string, shown: string): string {
+function unbound(state: TagState, prefix: string, shown: string): string {
   state.failIfStrict(`Unbound namespace prefix: ${JSON.stringify(shown)}`);
   return prefix;
 }

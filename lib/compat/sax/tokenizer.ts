@@ -1,6 +1,6 @@
 import { INDENTS, ScanFlag } from '../../engine/batch';
-import { DEFAULT_LIMITS } from '../../reader/limits';
-import type { Limits } from '../../reader/limits';
+import { DEFAULT_LIMITS } from '../../sax/limits';
+import type { Limits } from '../../sax/limits';
 import { LimitChecker } from '../common/limit-checker';
 import { Cursor } from '../common/cursor';
 import type { TokenSteps } from '../common/cursor';

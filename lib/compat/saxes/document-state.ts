@@ -1,5 +1,5 @@
 // The state of one document, and the events that its tokens make.
-import { DEFAULT_LIMITS } from '../../reader/limits';
+import { DEFAULT_LIMITS } from '../../sax/limits';
 import { LimitChecker } from '../common/limit-checker';
 import { dictionary } from './dictionary';
 import { Namespaces } from './namespaces';

@@ -1,4 +1,4 @@
-import { quote } from '../sax/printable';
+import { unknownKey } from './printable';
 
 /** Bounds on what a document may ask of the parser. `Infinity` lifts one. */
 export interface Limits {
@@ -75,10 +75,7 @@ export function describeExceededLimit(name: keyof Limits, limits: Limits): strin
 export function resolveLimits(given: Partial<Limits>): Limits {
   const limits = { ...DEFAULT_LIMITS };
   for (const [key, value] of Object.entries(given) as [keyof Limits, unknown][]) {
-    if (!Object.hasOwn(limits, key)) {
-      const known = Object.keys(limits).join(', ');
-      throw new TypeError(`unknown limit ${quote(key)}; the limits are ${known}`);
-    }
+    if (!Object.hasOwn(limits, key)) throw unknownKey('limit', key, limits);
     if (value === undefined) continue;
     const least = key === 'amplification' || key === 'allocationAmplification' ? 1 : 0;
     if (typeof value !== 'number' || !(value >= least)) {

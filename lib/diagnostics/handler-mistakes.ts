@@ -1,4 +1,4 @@
-// The mistakes in a handler that would only make it hear nothing.
+// Warns once for each process about a handler whose methods the options would never call.
 import { ContentHandler, forwardingMethods } from '../sax/handlers';
 import type { Handlers } from '../sax/handlers';
 
@@ -15,7 +15,7 @@ const isOwn = (method: unknown, inherited: unknown): boolean =>
   method !== undefined && method !== inherited;
 
 /* eslint-disable @typescript-eslint/unbound-method */
-export function warnOfMisfit({ content, lexical }: Handlers, namespaces: boolean): void {
+export function warnOfHandlerMistakes({ content, lexical }: Handlers, namespaces: boolean): void {
   const isPlain = isOwn(content.startElement, DEFAULTS.startElement);
   const isQualified = isOwn(content.startElementNS, DEFAULTS.startElementNS);
   if (namespaces && isPlain && !isQualified) {

@@ -2,6 +2,7 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { Phase } from '../engine/binding';
 import type { ExpatCode } from '../sax/error-codes';
+import type { Explanation, OPTION_NAMES } from '../sax/exceptions';
 import {
   isBadByte,
   isCutCharacter,
@@ -11,8 +12,28 @@ import {
 } from './explanations';
 import type { ErrorFacts } from './explanations';
 
-export const RECOVER_HINT = '`recover` would read it';
-const RECOVER_HINT_IF_ELEMENT = `${RECOVER_HINT} if an element follows`;
+type Hint = (names: typeof OPTION_NAMES) => string;
+
+export const HINTS = {
+  recover: ({ recover }) => `${recover} would read it`,
+  recoverIfElement: ({ recover }) => `${recover} would read it if an element follows`,
+  xml11: ({ xml11 }) => `XML 1.1 allows that, which ${xml11} reads`,
+  declareEncoding: ({ encoding }) =>
+    `if the document has another encoding, declare it, or name it with ${encoding}`,
+  nameEncoding: ({ encoding }) => `if the document has another encoding, name it with ${encoding}`,
+  overrideEncoding: ({ encoding }) => `correct it, or override it with ${encoding}`,
+  entities: ({ entities }) => `define it with ${entities}`,
+  entitiesOrDtd: ({ entities, dtd }) => `define it with ${entities}, or give its DTD with ${dtd}`,
+  externalEntities: ({ externalEntities }) =>
+    `for input that you trust, ${externalEntities} reads it`,
+  multipleDocuments: ({ multipleDocuments }) =>
+    `${multipleDocuments} reads one document after another`,
+  fragment: ({ fragment }) => `${fragment} allows that`,
+} satisfies Record<string, Hint>;
+
+export function withHints(cause: string | undefined, hints: Hint[]): Explanation {
+  return (names) => [cause, ...hints.map((hint) => hint(names))].filter(Boolean).join('; ');
+}
 
 /** What `recover` leaves fatal. */
 const BEYOND_REPAIR: ExpatCode[] = [
@@ -37,8 +58,8 @@ function isUndeclaredParameterEntity(code: ExpatCode, { phase, after }: ErrorFac
   return code === 'UNDEFINED_ENTITY' && phase === Phase.Doctype && after.startsWith('%');
 }
 
-function wouldBeXml11(code: ExpatCode, { after, declaresXml11, settings }: ErrorFacts): boolean {
-  if (!declaresXml11 || settings.xml11) return false;
+function wouldBeXml11(code: ExpatCode, { after, declaresXml11, options }: ErrorFacts): boolean {
+  if (!declaresXml11 || options.xml11) return false;
   if (code === 'BAD_CHAR_REF') {
     return /^&#(x0*(1?[1-9a-f]|10)|0*([1-9]|[12]\d|3[01]));/i.test(after);
   }
@@ -63,42 +84,38 @@ function isInReplacementText(
   return after.startsWith('<') ? code === 'INVALID_TOKEN' : /^&[^#]/.test(after);
 }
 
-function recoverHint(code: ExpatCode, facts: ErrorFacts): string | undefined {
-  const { phase, settings } = facts;
-  if (settings.recover || facts.isInExternalDtd || BEYOND_REPAIR.includes(code)) return undefined;
+function recoverHint(code: ExpatCode, facts: ErrorFacts): Hint | undefined {
+  const { phase, options } = facts;
+  if (options.recover || facts.isInExternalDtd || BEYOND_REPAIR.includes(code)) return undefined;
   if (isInReplacementText(code, facts)) return undefined;
-  if (phase === Phase.Content || phase === Phase.Epilog) return RECOVER_HINT;
+  if (phase === Phase.Content || phase === Phase.Epilog) return HINTS.recover;
   // A declaration whose syntax is right goes to expat, which does not forgive these references.
   if (isUndeclaredParameterEntity(code, facts)) return undefined;
   if (phase === Phase.Doctype && UNUSABLE_ENTITY.includes(code)) return undefined;
   // It mends nothing that has no element.
-  if (isOpenQuote(code, facts)) return RECOVER_HINT_IF_ELEMENT;
+  if (isOpenQuote(code, facts)) return HINTS.recoverIfElement;
   if (code === 'NO_ELEMENTS' || code === 'UNCLOSED_TOKEN' || code === 'PARTIAL_CHAR') {
     return undefined;
   }
-  return isStrayText(code, facts) ? RECOVER_HINT_IF_ELEMENT : RECOVER_HINT;
+  return isStrayText(code, facts) ? HINTS.recoverIfElement : HINTS.recover;
 }
 
-export function hintsFor(code: ExpatCode, facts: ErrorFacts): string[] {
-  const { settings, hasDoctype, after } = facts;
+export function hintsFor(code: ExpatCode, facts: ErrorFacts): Hint[] {
+  const { options, hasDoctype, after } = facts;
   const isSecondRoot = code === 'JUNK_AFTER_DOC_ELEMENT' && /^<[^!?]/.test(after);
   const isAnother = facts.phase === Phase.Epilog && (isSecondRoot || startsDocument(after));
   const fitsFragment =
-    !hasDoctype && !settings.multipleDocuments && (isSecondRoot || isStrayText(code, facts));
+    !hasDoctype && !options.multipleDocuments && (isSecondRoot || isStrayText(code, facts));
   const isWrongByte =
     code === 'PARTIAL_CHAR' ||
     (code === 'INVALID_TOKEN' && isBadByte(facts) && !isCutCharacter(facts));
   const hints = [
-    wouldBeXml11(code, facts) && 'XML 1.1 allows that, which the `xml11` option reads',
-    isWrongByte &&
-      !hasMultiByteCharacters(facts) &&
-      'if the document has another encoding, declare it, or name it with the `encoding` option',
-    code === 'UNDEFINED_ENTITY' &&
-      !isUndeclaredParameterEntity(code, facts) &&
-      "define it with the `entities` option, such as `entities: 'html'`",
-    isAnother && '`multipleDocuments` reads one document after another',
-    fitsFragment && !isWrongByte && '`fragment` allows that',
+    wouldBeXml11(code, facts) && HINTS.xml11,
+    isWrongByte && !hasMultiByteCharacters(facts) && HINTS.declareEncoding,
+    code === 'UNDEFINED_ENTITY' && !isUndeclaredParameterEntity(code, facts) && HINTS.entities,
+    isAnother && HINTS.multipleDocuments,
+    fitsFragment && !isWrongByte && HINTS.fragment,
     recoverHint(code, facts),
   ];
-  return hints.filter((hint) => typeof hint === 'string');
+  return hints.filter((hint) => typeof hint === 'function');
 }

@@ -5,7 +5,6 @@ import { isWhitespace, NOT_A_CHARACTER } from '../sax/syntax';
 import { Phase } from '../engine/binding';
 import { STRAY_TEXT } from '../sax/error-codes';
 import type { ExpatCode } from '../sax/error-codes';
-import type { Settings } from './settings';
 
 export interface ErrorFacts {
   before: string;
@@ -20,7 +19,7 @@ export interface ErrorFacts {
   hasDoctype: boolean;
   declaresXml11: boolean;
   isInExternalDtd: boolean;
-  settings: Settings;
+  options: { recover: boolean; multipleDocuments: boolean; xml11: boolean };
 }
 
 export function isBadByte(facts: ErrorFacts): boolean {

@@ -1,5 +1,3 @@
-import type { Chunk } from '../sax/input-source';
-
 /**
  * The decoded input of one entity, as UTF-8, for as long as its source text may be asked for. The
  * engine's own copy will not do, because it lasts for one batch, and has XML 1.1's line ends changed.
@@ -11,11 +9,10 @@ export class SourceLog {
   private end = 0;
 
   /** No event that is still to come begins before `windowStart`. */
-  append(input: Chunk, windowStart: number): void {
+  append(bytes: Buffer, windowStart: number): void {
     const obsolete = this.indexOfChunkAt(Math.min(windowStart, this.keepFrom));
     if (obsolete > 0) this.chunks = this.chunks.slice(obsolete);
-    if (input.length === 0) return;
-    const bytes = Buffer.from(input);
+    if (bytes.length === 0) return;
     this.chunks.push({ start: this.end, bytes });
     this.end += bytes.length;
   }

@@ -1,10 +1,10 @@
 import { composeMessage, SAXParseException } from '../sax/exceptions';
 import type { Excerpt, PrintCounter } from '../sax/exceptions';
 import { EXPAT_CODES, EXPAT_TEXTS } from '../sax/error-codes';
-import type { DocumentLocator } from './locator';
+import type { EventLocator } from '../sax/front-end';
+import { withoutPassword } from '../sax/printable';
+import { REACH } from './parse-errors';
 import { WORDINGS } from './repairs';
-
-const REACH = 256;
 
 /** What it takes to put a repair into words. The strings have a character for each byte. */
 export interface RepairFacts {
@@ -29,18 +29,14 @@ class LazyException {
   readonly #facts: RepairFacts;
   readonly #printCounter: PrintCounter;
 
-  constructor(
-    facts: RepairFacts,
-    locator: DocumentLocator,
-    systemId: string | null,
-    printCounter: PrintCounter,
-  ) {
+  constructor(facts: RepairFacts, locator: EventLocator, printCounter: PrintCounter) {
     const { line, column, byteIndex } = locator.start();
+    const systemId = locator.getSystemId();
     this.code = EXPAT_CODES[facts.value >> 8];
     this.line = line;
     this.column = column;
-    this.systemId = systemId;
-    this.#byteIndex = byteIndex + locator.entity.decoder.skippedBytes;
+    this.systemId = systemId && withoutPassword(systemId);
+    this.#byteIndex = byteIndex + locator.markBytes;
     this.#publicId = locator.getPublicId();
     this.#facts = facts;
     this.#printCounter = printCounter;
@@ -65,6 +61,10 @@ class LazyException {
 
   set stack(value: string) {
     Object.defineProperty(this, 'stack', { value, writable: true, configurable: true });
+  }
+
+  messageWith(): string {
+    return this.message;
   }
 
   getMessage(): string {
