@@ -1,3 +1,4 @@
+// Everything that `expat-sax` exports.
 export * from './expatreader';
 export * from './handler';
 export * from './saxutils';

@@ -1,5 +1,5 @@
-// The core as one unit, which compiles in a third of the time that its files take one by one. A
-// face from node/ or wasm/ completes it.
+// The core as one unit, which compiles in a third of the time that its files take one by one. The
+// files of node/ or wasm/ complete it.
 #include "batch/batch.cc"
 #include "batch/input_window.cc"
 #include "batch/name_table.cc"

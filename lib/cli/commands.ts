@@ -1,3 +1,4 @@
+// The commands of `expat-sax`, and what each does with its file.
 import type { Options } from '../reader/options';
 import { readerFor } from '../parse';
 import type { ContentHandler } from '../sax/handlers';
@@ -17,7 +18,7 @@ export type Shape = keyof Shapes;
 
 interface Command {
   operands: string;
-  /** Those that --shape may name. */
+  /** The shapes that --shape may name for this command. */
   shapes?: Shape[];
   checkOperands?(operands: string[]): unknown;
   /** Returns whether all went well. */

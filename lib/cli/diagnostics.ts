@@ -1,3 +1,4 @@
+// Words an error for a terminal, with the command's flags and the line that is at fault.
 import { getSystemErrorMap } from 'node:util';
 import { SAXParseException } from '../sax/exceptions';
 import type { Excerpt, OPTION_NAMES } from '../sax/exceptions';
@@ -26,7 +27,7 @@ export function describeError(error: unknown, fileName: string): string {
   return excerpt ? message + pointAt(excerpt) : message;
 }
 
-/** For a system's error, only its description: "no such file or directory". */
+/** Returns only the description of a system error, such as "no such file or directory". */
 function plainly(error: unknown): string {
   const { errno, syscall } = error as NodeJS.ErrnoException;
   return (syscall && errno && getSystemErrorMap().get(errno)?.[1]) || messageOf(error);
@@ -43,7 +44,10 @@ function pointAt({ before, after }: Excerpt): string {
   return `\n  ${start}${end}\n  ${' '.repeat(widthOf(start))}^`;
 }
 
-/** Near enough for a caret: marks take no cell, and East Asian scripts and emoji take two. */
+/**
+ * Estimates the cells that text takes in a terminal: none for a mark, two for East Asian scripts
+ * and emoji.
+ */
 function widthOf(text: string): number {
   const wide =
     /[\u1100-\u115F\u2E80-\uA4CF\uAC00-\uD7A3\uF900-\uFAFF\uFF00-\uFF60\u{1F300}-\u{3FFFF}]/gu;

@@ -1,3 +1,4 @@
+// Reads the command's flags, and turns them into the reader's options.
 import { parseArgs } from 'node:util';
 import { resolveLimits } from '../sax/limits';
 import type { Options } from '../reader/options';

@@ -46,7 +46,7 @@ async function* decompressed(chunks: AsyncGenerator<Buffer>): AsyncGenerator<Buf
       await chunks.return(undefined);
     }
   })();
-  // One byte tells: no XML starts with this control character.
+  // The first byte is enough, because no XML starts with this control character.
   const isGzip = first.value[0] === 0x1f;
   // pipeline() destroys the last stream with any error, and iterating that throws it.
   yield* isGzip ? (pipeline(whole, createGunzip(), () => {}) as AsyncIterable<Buffer>) : whole;

@@ -1,3 +1,4 @@
+// Prints events and objects as JSON, one to a line.
 import { AttributesImpl } from '../sax/attributes';
 import { markEntityUnhandled } from '../sax/handlers';
 import type { ContentHandler, DTDHandler, LexicalHandler } from '../sax/handlers';
@@ -39,7 +40,8 @@ export function eventPrinter(printer: Printer): Handler {
       );
       line.line = locator.getLineNumber();
       line.column = locator.getColumnNumber();
-      if (event === 'skippedEntity') markEntityUnhandled(); // one line among many is easy to miss
+      // A line among many is easy to miss, so the reader should warn too.
+      if (event === 'skippedEntity') markEntityUnhandled();
       return printer.printJson(JSON.stringify(line));
     };
     return [event, print] as const;

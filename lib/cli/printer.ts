@@ -13,7 +13,7 @@ export class Printer {
     private readonly results: NodeJS.WriteStream,
     private readonly messages: NodeJS.WriteStream,
   ) {
-    messages.on('error', () => {}); // the exit status still tells
+    messages.on('error', () => {}); // If messages cannot be written, the exit status still tells.
     results.on('error', (error: NodeJS.ErrnoException) => {
       // Whoever closed the pipe has all that they wanted.
       if (error.code !== 'EPIPE') this.printMessage(`expat-sax: cannot write: ${error.message}`);

@@ -35,7 +35,7 @@ export function withHints(cause: string | undefined, hints: Hint[]): Explanation
   return (names) => [cause, ...hints.map((hint) => hint(names))].filter(Boolean).join('; ');
 }
 
-/** What `recover` leaves fatal. */
+/** The errors that stay fatal under `recover`. */
 const BEYOND_REPAIR: ExpatCode[] = [
   'RECURSIVE_ENTITY_REF',
   'ENTITY_DECLARED_IN_PE',
@@ -92,7 +92,7 @@ function recoverHint(code: ExpatCode, facts: ErrorFacts): Hint | undefined {
   // A declaration whose syntax is right goes to expat, which does not forgive these references.
   if (isUndeclaredParameterEntity(code, facts)) return undefined;
   if (phase === Phase.Doctype && UNUSABLE_ENTITY.includes(code)) return undefined;
-  // It mends nothing that has no element.
+  // `recover` cannot read input that has no element.
   if (isOpenQuote(code, facts)) return HINTS.recoverIfElement;
   if (code === 'NO_ELEMENTS' || code === 'UNCLOSED_TOKEN' || code === 'PARTIAL_CHAR') {
     return undefined;

@@ -1,3 +1,4 @@
+// The warning for a repair, which is cheap to make because a document may have millions.
 import { composeMessage, SAXParseException } from '../sax/exceptions';
 import type { Excerpt, PrintCounter } from '../sax/exceptions';
 import { EXPAT_CODES, EXPAT_TEXTS } from '../sax/error-codes';
@@ -8,7 +9,7 @@ import { WORDINGS } from './repairs';
 
 /** What it takes to put a repair into words. The strings have a character for each byte. */
 export interface RepairFacts {
-  /** That of the Repair record. */
+  /** The value of the Repair record: the kind of repair, and expat's code above it. */
   value: number;
   subject: string;
   source: string;

@@ -1,7 +1,7 @@
 // The words for what `recover` has done.
 import { codePointName, quote, shorten } from '../sax/printable';
 
-/** `subject` is the bytes that are at fault. */
+/** Describes a repair, given the bytes that are at fault. */
 type Wording = (subject: Buffer) => string;
 
 const text = (subject: Buffer): string => shorten(subject.toString(), 40);
@@ -19,7 +19,7 @@ function describeReplaced(subject: Buffer): string {
     : `${describeCharacter(subject)} is not allowed in XML`;
 }
 
-/** In the order of native/batch/repair.h. */
+/** The order is that of native/batch/repair.h. */
 export const REPAIRS = {
   LateDeclaration: () => 'the XML declaration must come first; it is read all the same',
   IgnoredDeclaration: () => 'this XML declaration is malformed or misplaced, and is ignored',

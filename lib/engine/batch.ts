@@ -45,7 +45,7 @@ export const enum Head {
   CountShift = 8,
 }
 
-/** In the head of a scan's record, above the kind. */
+/** The scanner adds these flags to the kind in the head of a record. */
 export const enum ScanFlag {
   KindMask = 0xf,
   HasReferences = 1 << 4,
@@ -72,10 +72,10 @@ export type Field = string | null;
 
 const WIDEST_INDENT = 32;
 
-/** By the value of a Characters record. */
+/** The strings for a line feed with indentation, by the value of a Characters record. */
 export const INDENTS = [''];
 for (const fill of [' ', '\t']) {
-  // join() makes a flat string, and "+" a tree.
+  // join() makes a flat string, whereas "+" would make a rope.
   for (let width = 0; width < WIDEST_INDENT; width++) {
     INDENTS.push(['\n', fill.repeat(width)].join(''));
   }

@@ -1,7 +1,7 @@
 // Describes native/parser/binding.h from this side.
 import type { Chunk } from '../sax/input-source';
 
-/** As in native/parser/entity.h. */
+/** Mirrors Feed in native/parser/entity.h. */
 export const enum Feed {
   More,
   Eager,
@@ -16,7 +16,7 @@ export const enum FeedFlag {
   SkipsByte = 16,
 }
 
-/** As in native/parser/parser.h. */
+/** Mirrors Status in native/parser/parser.h. */
 export const enum Status {
   NeedsInput,
   Suspended,
@@ -88,7 +88,7 @@ export interface Binding {
   feed(parser: number, input: Chunk, modeAndFlags: number, length: number): string | undefined;
   resume(parser: number): string | undefined;
   scan(parser: number, slice: string): void;
-  /** The rest of that batch. */
+  /** These three return the other parts of the latest batch. */
   text(): string;
   spilledWords(): Int32Array;
   name(parser: number, index: number): string;

@@ -1,3 +1,4 @@
+// Makes all calls to a native parser, and keeps the idle ones for the next document.
 import type { Chunk } from '../sax/input-source';
 import { intern } from '../sax/intern';
 import type { Position } from '../sax/locator';
@@ -37,14 +38,14 @@ const START: Readonly<Position> = { line: 1, column: 0, byteIndex: 0 };
 /** A native parser, with the batch that it last left. */
 export class Engine {
   status = Status.NeedsInput;
-  /** A State. */
+  /** Where the document stands, as the bits of State. */
   state = 0;
   words = binding.words;
   wordCount = 0;
   source = '';
   text = '';
   nameTable = sharedNameTable;
-  /** Set when the input is finished. */
+  /** The position at the end of the input, once that is finished. */
   readonly end: Position = { ...START };
 
   private readonly position: Position = { ...START };
@@ -61,13 +62,13 @@ export class Engine {
     abandoned.register(this, this.id, this);
   }
 
-  /** For `scan`. */
+  /** Returns an engine that has no settings yet, which is enough for `scan`. */
   static borrow(): Engine {
     if (restarts !== binding.restarts) forgetLostParsers();
     return idle.pop() ?? new Engine();
   }
 
-  /** `settings` are the numbers of native/document/settings.h. */
+  /** Returns an engine for a new input. `settings` are the numbers of native/document/settings.h. */
   static acquire(settings: Float64Array, entities: string): Engine {
     const engine = Engine.borrow();
     // The parser begins with its first input, which spares a small message a call.
@@ -101,7 +102,7 @@ export class Engine {
     this.entities = packed;
   }
 
-  /** For `recover`. */
+  /** Gives the engine HTML's entities, with which `recover` repairs references. */
   learnHtmlEntities(): void {
     if (!knowsHtml) binding.setEntities(this.id, Entities.Html, htmlEntities());
     knowsHtml = true;
@@ -116,7 +117,10 @@ export class Engine {
     this.status = Status.Suspended;
   }
 
-  /** `isWhole`: the input is no slice of something that a batch must not keep alive. */
+  /**
+   * With `isWhole`, a string may serve as the batch's source. A slice may not, as it keeps its
+   * parent alive.
+   */
   feed(input: Chunk, modeAndFlags: number, isWhole: boolean): void {
     const { flags } = this;
     this.claimBuffer();
@@ -146,7 +150,7 @@ export class Engine {
     this.accept();
   }
 
-  /** Once the batch has been delivered, and the parser waits for input. */
+  /** Frees what only the last batch needed. That must have been delivered. */
   trim(): void {
     this.dropBatch();
     if (this.holdsMuchMemory) binding.trim(this.id);
@@ -161,7 +165,7 @@ export class Engine {
     return from >= 0 ? this.source.slice(from, to) : this.text.slice(~from, to);
   }
 
-  /** For a field that is no attribute. */
+  /** Returns the value of a field that is not an attribute. */
   fieldAt(field: number): Field {
     const tag: Tag = this.words[field];
     if (tag >= Tag.FirstName) return this.nameTable.names[tag - Tag.FirstName];
@@ -175,7 +179,10 @@ export class Engine {
     return readPosition(this.position);
   }
 
-  /** One call serves the whole batch; one for each tag would halve the speed. */
+  /**
+   * Counts the lines for the whole batch in one call, because a call for each tag would halve the
+   * speed.
+   */
   lineOfStartTag(record: number): number {
     if (!this.lines) {
       this.lines = new Int32Array((this.wordCount >> 2) + 1);
@@ -239,7 +246,7 @@ export class Engine {
     for (let index = this.nameTable.names.length; index < count; index++) {
       if (index === shared) this.nameTable = this.nameTable.fork();
       const name = binding.name(this.id, index);
-      // Where there are so many, each is rare, and interning would cost more than it saves.
+      // Past the shared table each name is rare, so interning it would cost more than it saves.
       this.nameTable.names.push(index < shared ? intern(name) : name);
     }
   }

@@ -14,7 +14,7 @@ function loadAddon(): Partial<Binding> {
     // The package's entry only passes on to this file, and takes most of a millisecond to do so.
     find = require('node-gyp-build/node-gyp-build.js') as AddonFinder;
   } catch {
-    // In case the file moves. It is also the one form from which tracers find the addon.
+    // This serves if the file moves. It is also the only form from which tracers find the addon.
     return (require('node-gyp-build') as AddonFinder)(join(__dirname, '..'));
   }
   return find(join(__dirname, '..'));
@@ -31,7 +31,7 @@ const LOADERS: Record<EngineName, () => Binding> = {
   wasm() {
     let base64: string;
     try {
-      // From dist/.
+      // The path is relative to dist/.
       base64 = require('../prebuilds/wasm/expat-sax.js') as string;
     } catch {
       throw new Error('this copy of the package has no WebAssembly build');

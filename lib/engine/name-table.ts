@@ -9,7 +9,7 @@ export function qualify(uri: string | null, localName: string, qname: string): Q
 
 /** Prefixes are numbered, so that a document can keep their URIs in a short array. */
 export const enum Prefix {
-  /** Is never bound. */
+  /** This stands for a name without a prefix, and is never bound. */
   None,
   Default,
   Xml,
@@ -40,7 +40,7 @@ export class ScopedName {
 }
 
 export class NameTable {
-  /** All by the index of the name. Only the names are always filled. */
+  /** These lists go by the index of a name. Only `names` is always filled. */
   names: string[] = [];
   elements: ScopedName[] = [];
   attributes: ScopedName[] = [];
@@ -50,14 +50,14 @@ export class NameTable {
   private asPrefix: number[] = [];
   private prefixes = new Map<string, number>().set('', Prefix.Default).set('xml', Prefix.Xml);
 
-  /** A vocabulary of one input's own has no generation. */
+  /** A table that is private to one input has no generation. */
   constructor(readonly generation: number | null) {}
 
   get prefixCount(): number {
     return this.prefixes.size + 1;
   }
 
-  /** For an input that goes on where the shared table has become full. */
+  /** Returns a private copy, for an input that goes on after the shared table has become full. */
   fork(): NameTable {
     const own = new NameTable(null);
     own.names = this.names.slice();
@@ -65,7 +65,7 @@ export class NameTable {
     return own;
   }
 
-  /** With "@" before it. */
+  /** Returns the name with "@" before it, as the compact shape has it. */
   attributeKey(index: number): string {
     const { attributeKeys } = this;
     while (attributeKeys.length <= index) attributeKeys.push('');

@@ -9,7 +9,7 @@ declare const WebAssembly: {
 
 type Call = (...numbers: number[]) => number;
 
-/** As in native/wasm/exports.cc. */
+/** The functions that native/wasm/exports.cc exports. */
 export type Exports = { memory: { buffer: ArrayBuffer } } & Record<
   | '_initialize' | 'room' | 'size' | 'version' | 'start' | 'create' | 'destroy' | 'feed' | 'resume'
   | 'scan' | 'words' | 'source' | 'text' | 'name' | 'bytes' | 'enterEntity' | 'setEntities'
@@ -28,7 +28,7 @@ export class Instance {
   readonly exports: Exports;
   readonly slotCount: number;
   private readonly slotsAt: number;
-  // Views of all the memory, which end when that grows.
+  // These views cover all of the memory, and become empty when it grows.
   private bytes = Buffer.alloc(0);
   private words = new Int32Array(0);
   private doubles = new Float64Array(0);

@@ -7,7 +7,7 @@ import type { Binding, Entities } from './binding';
 import { compile, Instance } from './wasm-instance';
 import type { Exports } from './wasm-instance';
 
-/** As many as the addon shares. */
+/** The addon shares this many words with JavaScript. */
 const HOME_WORDS = 65 * 1024;
 
 const MAX_IDLE_BYTES = 64 << 20;

@@ -6,7 +6,7 @@ import type { Chunk } from '../sax/input-source';
 import { nameFile, toChunk } from './chunk-reader';
 import type { ChunkReader } from './chunk-reader';
 
-/** Each read wakes a thread. With fewer, a file is parsed a few percent faster. */
+/** Each read wakes a thread, so larger reads parse a file a few percent faster. */
 export const FILE_READ_BYTES = 128 * 1024;
 /** A source may never finish closing: one branch of a teed stream waits for the other. */
 const CLOSE_WAIT_MS = 100;
@@ -75,7 +75,7 @@ function readAhead(fill: (buffer: Buffer) => Promise<number>, close: () => unkno
       done: length === 0,
       value: buffer.subarray(0, length),
     }));
-    piece.catch(() => {}); // nobody may ever ask for it
+    piece.catch(() => {}); // The parse may end before it asks for this piece.
     return piece;
   };
   let ahead: Promise<Next> | null = null;
@@ -95,7 +95,7 @@ function fillFrom(handle: FileHandle, buffer: Buffer): Promise<number> {
   return handle.read(buffer, 0, buffer.length, null).then(({ bytesRead }) => bytesRead);
 }
 
-/** It stays open, like a descriptor. */
+/** Reads a FileHandle, and leaves it open. */
 export function readFileHandle(handle: FileHandle): ChunkReader {
   return readAhead(
     (buffer) => fillFrom(handle, buffer),
@@ -117,7 +117,8 @@ export function readDescriptor(descriptor: number): ChunkReader {
   const fill = (buffer: Buffer): Promise<number> =>
     new Promise((resolve, reject) => {
       read(descriptor, buffer, 0, buffer.length, null, (error, length) => {
-        if (!error || error.code === 'EOF') return resolve(error ? 0 : length); // as a pipe ends on Windows
+        // On Windows, a pipe ends with the error EOF.
+        if (!error || error.code === 'EOF') return resolve(error ? 0 : length);
         if (error.code !== 'EAGAIN') return reject(error);
         // An empty pipe that someone else has made non-blocking, as touching process.stdin does.
         setTimeout(() => resolve(isClosed ? 0 : fill(buffer)), EMPTY_PIPE_WAIT_MS);

@@ -10,7 +10,7 @@ export interface ChunkReader {
   read(): Chunk | null | PromiseLike<Chunk | null>;
   /** May be called twice, and while a read is pending, which then gives null. */
   close(): void | PromiseLike<unknown>;
-  /** Where redirects have led, once something has been read. */
+  /** The URL to which redirects have led, once something has been read. */
   readonly finalUrl?: string;
 }
 
@@ -27,7 +27,7 @@ export function isChunk(data: unknown): boolean {
   return typeof data === 'string' || ArrayBuffer.isView(data) || isArrayBuffer(data);
 }
 
-// Not instanceof, which fails for a buffer from another realm, such as a test runner's.
+// instanceof would fail for a buffer from another realm, such as a test runner's.
 function isArrayBuffer(data: unknown): data is ArrayBuffer {
   return Object.prototype.toString.call(data).endsWith('ArrayBuffer]');
 }
@@ -115,9 +115,9 @@ export class FileReader implements ChunkReader {
         return length > 0 ? this.buffer.subarray(0, length) : null;
       } catch (error) {
         const failure = error as NodeJS.ErrnoException;
-        if (failure.code === 'EOF') return null; // how a pipe ends on Windows
+        if (failure.code === 'EOF') return null; // On Windows, a pipe ends with this error.
         if (failure.code !== 'EAGAIN') throw nameFile(failure, this.file);
-        sleepBriefly(); // an empty pipe that someone else has made non-blocking
+        sleepBriefly(); // The pipe is empty, and someone else has made it non-blocking.
       }
     }
   }

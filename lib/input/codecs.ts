@@ -4,7 +4,7 @@ import { encodingKey } from './detect-encoding';
 
 /** Stands for invalid bytes: the second half of a surrogate pair, which nothing decoded can complete. */
 export const INVALID = '\uDC00';
-/** For the end of UTF-16, which may be the first half of a pair already. */
+/** Stands for invalid bytes at the end, where INVALID could complete a first half before it. */
 const INVALID_AT_END = '\uD800';
 
 /** Decodes the next bytes of a stream. */
@@ -18,7 +18,8 @@ export function createCodec(encoding: string, isTolerant: boolean): Codec | null
   if (key === 'iso88591' || key === 'latin1') return (bytes) => bytes.toString('latin1');
   if (key === 'gb18030') return isTolerant ? tolerantGb18030() : gb18030();
 
-  // iconv-lite first: TextDecoder follows the web, where ISO-8859-9 means windows-1254, and so on.
+  // iconv-lite comes first, because TextDecoder follows the web, where ISO-8859-9 means
+  // windows-1254.
   const name = iconvName(encoding);
   if (name !== null) {
     const decoder = iconv.getDecoder(name, { stripBOM: false });
@@ -85,7 +86,7 @@ function tolerantGb18030(): Codec {
   return markInvalid((bytes, isLast) => decoder.decode(bytes, { stream: !isLast }));
 }
 
-/** GB18030 can mean U+FFFD, so a strict decoder goes ahead, and its twin finds where it failed. */
+/** GB18030 can mean U+FFFD, so one strict decoder checks, and a second finds where that failed. */
 function gb18030(): Codec {
   const [checker, follower] = [0, 1].map(() => new TextDecoder('gb18030', { fatal: true }));
   return (bytes, isLast) => {

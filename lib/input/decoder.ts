@@ -27,8 +27,8 @@ const NO_BYTES = Buffer.alloc(0);
  */
 export class Decoder {
   /**
-   * Set when the last output stops short of input that cannot be decoded; with `recover`, when the
-   * declared encoding is not used.
+   * Why the last output stops short of the input. Under `recover`, why the declared encoding is not
+   * used.
    */
   failure: DecodingFailure | null = null;
   /** The bytes that were dropped before the first output, counted as UTF-8. */
@@ -74,7 +74,8 @@ export class Decoder {
     const { recover = false, fragment, ownCodec } = this.options;
     const detection = detectEncoding(head, this.override, isLast, recover && !fragment);
     if (!detection) {
-      this.head = head === chunk ? Buffer.from(chunk) : head; // the chunk is the caller's to reuse
+      // The caller may reuse its chunk, so that is copied.
+      this.head = head === chunk ? Buffer.from(chunk) : head;
       return '';
     }
     const { encoding, markLength, lead, failure } = detection;

@@ -23,7 +23,7 @@ const LONGEST_DECLARATION = 64 * 1024;
 const LONGEST_PREAMBLE = 16 * 1024;
 const DECLARED_ENCODING = /^(<\?xml\s[^>]*?\bencoding\s*=\s*["'])([A-Za-z][\w.-]*)["']/;
 
-/** Lower case and without punctuation, with Unicode's older names folded in. */
+/** Normalizes an encoding's name: lower case, no punctuation, and Unicode's older names replaced. */
 export function encodingKey(encoding: string): string {
   if (encoding === 'UTF-8' || encoding === 'utf-8') return 'utf8';
   const key = encoding.toLowerCase().replace(/[^a-z\d]/g, '');

@@ -12,7 +12,7 @@ export interface HttpJob {
   timeout: number;
   /** Each message asks for one chunk. */
   port: MessagePort;
-  /** Set to 1 once the answer is on the port. */
+  /** The worker sets this to 1 once the answer is on the port. */
   answered: Int32Array;
 }
 
@@ -44,7 +44,8 @@ export class SyncHttpReader implements ChunkReader {
       transferList: [port2],
       execArgv: [],
     });
-    this.worker.on('error', () => {}).unref(); // read() reports the silence
+    // If the worker fails, read() reports that it is silent.
+    this.worker.on('error', () => {}).unref();
   }
 
   read(): Chunk | null {

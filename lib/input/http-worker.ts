@@ -15,6 +15,7 @@ function send(answer: HttpAnswer): void {
 port.on('message', () => {
   reader.read().then(
     (chunk) => send({ chunk, finalUrl: reader.finalUrl }),
-    (error: Error) => send({ error: new Error(error.message) }), // a cause may not be cloneable
+    // The error's cause is left out, because it may not be cloneable.
+    (error: Error) => send({ error: new Error(error.message) }),
   );
 });

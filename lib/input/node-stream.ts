@@ -1,3 +1,4 @@
+// Reads chunks from a Node stream, and leaves it as its kind requires.
 import { ReadStream } from 'node:fs';
 import { finished, Readable } from 'node:stream';
 import type { Chunk } from '../sax/input-source';
@@ -5,7 +6,10 @@ import { FILE_READ_BYTES } from './async-reader';
 import { CHUNK_BYTES, toChunk } from './chunk-reader';
 import type { ChunkReader } from './chunk-reader';
 
-/** Of HTTP/1 or HTTP/2, or a raw stream of an HTTP/2 server. Destroying one would lose its answer. */
+/**
+ * Whether it is a request of HTTP/1 or HTTP/2, or a raw HTTP/2 stream. Destroying one would lose
+ * its answer.
+ */
 function isRequest(stream: Readable): boolean {
   const { method, headers, respond } = stream as Readable & Record<string, unknown>;
   return (typeof method === 'string' && headers !== undefined) || typeof respond === 'function';
@@ -29,7 +33,10 @@ export function keepEarlyError(stream: Readable): void {
   stream.on('error', (error) => earlyErrors.set(stream, earlyErrors.get(stream) ?? error));
 }
 
-/** Not through the stream's iterator, which destroys a request, and costs a tenth of the speed. */
+/**
+ * Reads a Node stream. The stream's own iterator would destroy a request, and cost a tenth of the
+ * speed.
+ */
 class NodeStreamReader implements ChunkReader {
   private ending: { error?: Error | null } | null = null;
   private isClosed = false;
@@ -40,11 +47,11 @@ class NodeStreamReader implements ChunkReader {
     private readonly stream: Readable,
     private readonly original: Readable,
   ) {
-    // It stays in place, so that an error after the parse is not an unhandled one.
+    // This listener is never removed, so that an error after the parse is not an unhandled one.
     finished(stream, { writable: false }, (error) => this.end(error));
     if (earlyErrors.get(original)) this.end(earlyErrors.get(original));
     stream.on('readable', this.onReadable);
-    stream.once('end', () => this.end(null)); // finished() would wait for the stream to close
+    stream.once('end', () => this.end(null)); // finished() would wait for the stream to close.
   }
 
   read(): Chunk | null | Promise<Chunk | null> {
@@ -84,7 +91,8 @@ class NodeStreamReader implements ChunkReader {
 }
 
 export function readNodeStream(stream: Readable): ChunkReader {
-  if (isUnreadDefaultFileStream(stream)) stream.read(FILE_READ_BYTES); // raises its high-water mark
+  // Asking for more than its high-water mark raises that.
+  if (isUnreadDefaultFileStream(stream)) stream.read(FILE_READ_BYTES);
   // The oldest streams only emit their data.
   const readable =
     typeof stream.read === 'function' ? stream : new Readable({ objectMode: true }).wrap(stream);

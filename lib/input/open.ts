@@ -25,7 +25,7 @@ export interface Origin {
   systemId: string | null;
   publicId: string | null;
   encoding: string | null;
-  /** What an HTTP header says, which the option `encoding` overrides. */
+  /** The charset of an HTTP header, which the option `encoding` overrides. */
   charset?: string;
 }
 
@@ -122,7 +122,7 @@ function openContent(content: Content | AsyncContent, { isAsync }: OpenOptions):
   throw unreadable(content);
 }
 
-/** All by their shape, because they may come from another realm, or from a library. */
+/** Streams are recognised by their methods, because they may come from another realm or a library. */
 function streamOpenerFor(content: object): (() => ChunkReader) | null {
   if (hasMethods(content, 'getReader')) {
     return () => asyncReaders.readWebStream(content as ReadableStream);

@@ -35,7 +35,7 @@ export class Collector implements FrontEnd, Partial<ContentHandler> {
   readonly needsNamespaces: boolean;
   readonly needsSource: boolean;
 
-  /** Of the innermost open element in the record, from 0. Outside a record it is -1. */
+  /** The depth of the innermost open element within its record, from 0. Outside a record it is -1. */
   depth = -1;
   bytes = 0;
   readonly builder: Builder;
@@ -43,9 +43,9 @@ export class Collector implements FrontEnd, Partial<ContentHandler> {
 
   private parse!: ParseContext;
   private maxBytes = 0;
-  /** For the document, and each open element outside a record. */
+  /** The state of the records' paths, for the document and each open element outside a record. */
   private readonly outside: PathState[];
-  /** For the document, and each open element. */
+  /** The state of the paths of `arrays`, for the document and each open element. */
   private readonly arrayMatches: PathState[] | null;
   private isCut = false;
 
@@ -80,7 +80,7 @@ export class Collector implements FrontEnd, Partial<ContentHandler> {
     return state.isMatch;
   }
 
-  /** `bytes` is what the attributes take. */
+  /** Begins an element whose attributes take `bytes` of memory. */
   open(name: ElementName, attributes: Record<string, string> | null, bytes: number): Wait {
     if (++this.depth === 0) {
       this.bytes = 0;

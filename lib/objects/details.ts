@@ -1,4 +1,4 @@
-// What the option `details` adds to a record.
+// Works out what the option `details` adds to a record.
 import type { EventLocator } from '../sax/front-end';
 import type { SourceLog } from '../sax/source-log';
 import type { ElementName } from './paths';

@@ -73,7 +73,7 @@ export function textOf(node: TreeNode | string): string {
     throw new TypeError("textOf() takes a node that was made with `shape: 'tree'`");
   }
   let text = '';
-  // Not recursive: the document decides how deep it nests.
+  // This is a loop, because a document could nest deeply enough to overflow the stack.
   for (const pending = [node]; pending.length > 0;) {
     const next = pending.pop() as TreeNode | string;
     if (typeof next === 'string') text += next;

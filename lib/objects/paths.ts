@@ -3,19 +3,22 @@ import type { QualifiedName } from '../sax/attributes';
 import { quote } from '../sax/printable';
 import { isName } from '../sax/syntax';
 
-/** A string without namespaces. */
+/** An element's name, which is a string unless namespaces are on. */
 export type ElementName = string | QualifiedName;
 
 interface Step {
-  /** Undefined where any namespace will do. */
+  /** The namespace, or undefined if any will do. */
   uri: string | null | undefined;
   name: string;
-  /** It may lie any number of levels down. */
+  /** Whether the element may lie any number of levels down. */
   isDeep: boolean;
   isLast: boolean;
 }
 
-/** So that a document of ever new names cannot fill the memory. */
+/**
+ * A state caches this many names at most, so that a document of ever new names cannot fill the
+ * memory.
+ */
 const MAX_REMEMBERED = 256;
 
 const STEP = /(\/\/?)(?:{([^}]*)})?([^/]*)/y;
@@ -64,9 +67,9 @@ export class PathState {
 
 export class Paths {
   readonly needsNamespaces: boolean;
-  /** That of the document, around the root. */
+  /** The state outside the root. */
   readonly start: PathState;
-  /** Those of all paths, one path after another. */
+  /** The steps of all paths, one path after another. */
   private readonly steps: Step[] = [];
   private readonly known = new Map<string, PathState>();
 

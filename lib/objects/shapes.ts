@@ -5,9 +5,9 @@ import { isWhitespace } from '../sax/syntax';
 import type { ElementName } from './paths';
 import type { CompactObject, CompactValue, TreeNode, XMLRecord } from './types';
 
-/** `depth` is the element's, and 0 for the outermost that is built. */
+/** Builds one shape. `depth` is that of the element, and 0 for the outermost that is built. */
 export interface Builder {
-  /** Comes before the name of an attribute, in its key. */
+  /** The text that comes before an attribute's name in its key. */
   readonly attributePrefix: string;
   /** `attributes` is the builder's to keep, or null if there are none. */
   open(depth: number, name: ElementName, attributes: Record<string, string> | null): void;

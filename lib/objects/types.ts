@@ -1,3 +1,4 @@
+// The public types of objects and records.
 import type { Options } from '../reader/options';
 
 /** The shape `element`: an element and all that is inside it, with its text apart. */

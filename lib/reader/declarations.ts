@@ -6,13 +6,16 @@ import { Event } from '../engine/batch';
 import type { Field } from '../engine/batch';
 
 export class Declarations {
-  /** By element name. Null while nothing is declared, which spares most documents the lookup. */
+  /**
+   * The declared types of each element's attributes. Without any it is null, which spares the
+   * lookup.
+   */
   private types: Map<string, Map<string, string>> | null = null;
-  /** The same by the index of the name, which is quicker. */
+  /** Caches `types` by the index of the element's name, which is quicker to look up. */
   private readonly typesByIndex: (AttributeTypes | null | undefined)[] = [];
   /** The general ones that are parsed. */
   readonly externalEntities = new Set<string>();
-  /** Inside the option `dtd`, in a document that has no DOCTYPE to report it under. */
+  /** Whether the events come from the option `dtd`, in a document that has no DOCTYPE. */
   isInImpliedDtd = false;
 
   constructor(private readonly handlers: Handlers) {}
@@ -61,7 +64,7 @@ export class Declarations {
     this.types ??= new Map();
     let types = this.types.get(element);
     if (!types) this.types.set(element, (types = new Map<string, string>()));
-    if (types.has(name)) return; // the first declaration binds
+    if (types.has(name)) return; // The first declaration is the one that holds.
 
     // As SAX2 has it, an enumeration counts as NMTOKEN.
     types.set(name, type.startsWith('(') ? 'NMTOKEN' : type.replace(/\(.*/, ''));

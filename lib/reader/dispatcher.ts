@@ -1,3 +1,4 @@
+// Turns the records of a batch into calls of the handlers.
 import type { RepairFacts } from '../diagnostics/repair-warning';
 import { Event, FieldWord, Head, INDENTS, Tag, Word } from '../engine/batch';
 import type { Field } from '../engine/batch';
@@ -34,11 +35,11 @@ export const NO_RECORD = -1;
 
 /** Walks a batch, and calls the handlers. */
 export class Dispatcher {
-  /** Where the current event's record begins. */
+  /** The word at which the current event's record begins. */
   record = NO_RECORD;
   /** The latest run of text that came in parts. */
   longText: LongText | null = null;
-  /** Null until the document has a prolog. */
+  /** This is null until the document has a declaration. */
   declarations: Declarations | null = null;
 
   protected next = 0;
@@ -87,7 +88,7 @@ export class Dispatcher {
     const { names, elements } = engine.nameTable;
     for (let next = this.next; next < this.end;) {
       if (signal !== null) signal.throwIfAborted();
-      const { words } = engine; // they move when a handler runs another parser
+      const { words } = engine; // The words move when a handler runs another parser.
       const record = (this.record = next);
       const head = words[record];
       const value = words[record + Word.Value];

@@ -7,7 +7,7 @@ const LONGEST_SOURCE = 64 << 20;
 export class LongText {
   isOpen = true;
   text = '';
-  /** With a character for each byte. Null if it is too long to keep. */
+  /** The source, with a character for each byte, or null if it is too long to keep. */
   source: string | null = '';
   sourceLength = 0;
   readonly start: Position;

@@ -1,3 +1,4 @@
+// The reader's options: their types, their checks, and the settings that they become.
 import { keepEarlyError } from '../input/open';
 import { checkHandler } from '../sax/handlers';
 import type * as sax from '../sax/handlers';

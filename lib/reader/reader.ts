@@ -1,3 +1,4 @@
+// The public reader. It keeps the settings between documents, and refuses calls out of turn.
 import { toChunk } from '../input/chunk-reader';
 import { IncrementalParser } from '../input/incremental-parser';
 import { openSource } from '../input/open';
@@ -28,11 +29,11 @@ import type { Task } from './steps';
 export class ExpatParser extends IncrementalParser implements Locator {
   /** @internal */
   readonly settings = new Settings();
-  /** From the first input until the document is closed or reset. */
+  /** The current document, from its first input until it is closed or reset. */
   private document: DocumentParser | null = null;
   private locator: DocumentLocator | null = null;
   private origin: Origin | null = null;
-  /** What ended the current document by being thrown. */
+  /** The exception that has ended the current document. */
   private failure: { error: unknown } | null = null;
   private isBusy = false;
   private isClosed = false;

@@ -23,7 +23,7 @@ export function featureNamed(name: string): Feature | undefined {
   return Object.hasOwn(FEATURES, name) ? FEATURES[name as keyof typeof FEATURES] : undefined;
 }
 
-/** As in native/document/settings.h. */
+/** Mirrors Switch in native/document/settings.h. */
 const enum Switch {
   Namespaces = 1 << 0,
   GeneralEntities = 1 << 1,
@@ -38,7 +38,10 @@ const enum Switch {
   SuppliedDtdEntities = 1 << 10,
 }
 
-/** By their switches, so that an engine can tell at a glance that nothing has changed. */
+/**
+ * Settings with the default limits are shared, so that an engine sees by identity that nothing has
+ * changed.
+ */
 const PACKED_DEFAULTS = new Map<number, Float64Array>();
 
 const NO_FRONT_ENDS: readonly FrontEnd[] = [];

@@ -2,7 +2,7 @@
 import { isThenable, OptionalWait } from '../sax/waiting';
 import type { Wait } from '../sax/waiting';
 
-/** Is yielded after each batch, where the parse may be aborted or give the event loop a turn. */
+/** A parse yields this after each batch, where it may be aborted or give the event loop a turn. */
 export const CHECKPOINT = null;
 
 export type Step = PromiseLike<unknown> | typeof CHECKPOINT;

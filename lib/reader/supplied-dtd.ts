@@ -30,7 +30,7 @@ export function openSuppliedDtd(source: AsyncSource, options: OpenOptions): Open
     const made: Recording = (recording = { ...opened, chunks });
     if (options.isAsync) {
       made.chunks = runAsync(steps, null).then(() => (made.chunks = chunks));
-      made.chunks.catch(() => {}); // each document that reads it gets the error
+      made.chunks.catch(() => {}); // Each document that reads the DTD gets the error.
     } else {
       try {
         runSync(steps, null);

@@ -1,3 +1,4 @@
+// The objects in which a handler gets an element's attributes.
 import { quote } from './printable';
 import { pairsOf } from './table';
 import type { Table } from './table';

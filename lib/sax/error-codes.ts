@@ -17,7 +17,7 @@ export type ExpatCode = (typeof EXPAT_CODES)[number];
 /** What `SAXParseException.code` can be. `APPLICATION` is for one that a program has made. */
 export type ErrorCode = ExpatCode | 'LIMIT_EXCEEDED' | 'INVALID' | 'APPLICATION';
 
-/** Expat's texts, for those of its errors that we also find or mend ourselves. */
+/** Expat's texts, for those of its errors that we also find or repair ourselves. */
 export const EXPAT_TEXTS = {
   SYNTAX: 'syntax error',
   NO_ELEMENTS: 'no element found',

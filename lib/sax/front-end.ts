@@ -13,7 +13,10 @@ export interface FrontEnd {
   readonly needsSource?: boolean;
   /** Whether an unknown entity in an attribute value stays as it was written, instead of dropping out. */
   readonly keepsReferences?: boolean;
-  /** Is called for each document, and returns the handlers that get its events in place of `next`. */
+  /**
+   * Returns the handlers that get a document's events in place of `next`. The reader asks for each
+   * document.
+   */
   join?(next: Handlers, parse: ParseContext): Handlers;
   /** With `needsSource`, is called after the events of each slice of input, to deal with its source. */
   inputRead?(): Wait;

@@ -166,7 +166,7 @@ export type Handler<State = unknown> = Partial<ContentHandler> & State;
 /** @internal The `comment` methods of our own classes, which are no sign that comments are wanted. */
 export const forwardingMethods = new WeakSet<object>();
 
-/** @internal What our own handlers need, and SAX2 has no event for. */
+/** @internal Receives the events that our own handlers need, and that SAX2 does not have. */
 export interface PrologHandler {
   xmlDeclaration?(version: string | null, encoding: string | null, standalone: number): void;
   /** The input has ended, and `recover` is about to end the elements that are open. */
@@ -202,7 +202,10 @@ export function report(
 // a program's filters and `super` calls, which need not return a result, so the answer comes back here.
 let isEntityUnhandled = false;
 
-/** @internal For a `skippedEntity` method that loses the entity's text, so that the reader warns. */
+/**
+ * @internal Tells the reader that a `skippedEntity` method has lost the entity's text, so that it
+ * warns.
+ */
 export function markEntityUnhandled(): void {
   isEntityUnhandled = true;
 }

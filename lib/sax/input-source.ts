@@ -1,3 +1,4 @@
+// The kinds of source that a document can be read from.
 import type { FileHandle } from 'node:fs/promises';
 
 /** A piece of a document. */

@@ -1,3 +1,4 @@
+// The limits on a document: their defaults, their checks and their messages.
 import { unknownKey } from './printable';
 
 /** Bounds on what a document may ask of the parser. `Infinity` lifts one. */

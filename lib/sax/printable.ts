@@ -21,7 +21,7 @@ export function quote(text: string): string {
   return `"${printable(shorten(withoutPassword(text)))}"`;
 }
 
-/** Such as U+000B. */
+/** Returns a name such as U+000B. */
 export function codePointName(codePoint: number): string {
   return `U+${codePoint.toString(16).toUpperCase().padStart(4, '0')}`;
 }

@@ -8,7 +8,10 @@ export class SourceLog {
   private chunks: { start: number; bytes: Buffer }[] = [];
   private end = 0;
 
-  /** No event that is still to come begins before `windowStart`. */
+  /**
+   * Adds input, and drops what lies before `windowStart`, where the earliest event to come can
+   * begin.
+   */
   append(bytes: Buffer, windowStart: number): void {
     const obsolete = this.indexOfChunkAt(Math.min(windowStart, this.keepFrom));
     if (obsolete > 0) this.chunks = this.chunks.slice(obsolete);

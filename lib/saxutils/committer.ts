@@ -29,12 +29,12 @@ export class Committer implements ParseObserver {
     if (this.driver === 'failedParse') this.driver = 'program';
   }
 
-  /** For an event that has left no element open. */
+  /** The generator calls this after each event that leaves no element open. */
   commitIfComplete(): void {
     if (this.driver === 'program' && this.document.isComplete) this.sink.commit(false);
   }
 
-  /** For the program's own call of `flush()`, which asks for the output as it is. */
+  /** Commits the output as it is, because the program has called `flush()`. */
   commitNow(): void {
     if (this.driver !== 'failedParse') this.sink.commit(false);
   }

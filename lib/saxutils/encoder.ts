@@ -52,7 +52,8 @@ export function encoderFor(encoding: string): Encoder {
   if (name === null) throw new RangeError(`cannot write the encoding ${quote(encoding)}`);
 
   if (key.startsWith('utf')) {
-    const stream = iconv.getEncoder(name); // writes a byte-order mark once, where one is needed
+    // The stream writes a byte-order mark once, where one is needed.
+    const stream = iconv.getEncoder(name);
     return complete((utf8) => stream.write(utf8.toString()));
   }
 

@@ -1,6 +1,6 @@
 import { unknownKey } from '../sax/printable';
 
-/** For `new XMLGenerator(out, options)`. An unknown key is an error. */
+/** The options of `new XMLGenerator(out, options)`. An unknown key is an error. */
 export interface GeneratorOptions {
   /** UTF-8 unless given. A character that it lacks becomes a reference. */
   encoding?: string;

@@ -1,3 +1,4 @@
+// Implements the generator's option `indent`.
 import { isWhitespace } from '../sax/syntax';
 import { refuse } from './markup';
 
@@ -53,7 +54,7 @@ export class Indenter {
     this.open.pop();
   }
 
-  /** Whatever else takes a line of its own. */
+  /** Adds a comment, an instruction or a start tag, which takes a line of its own. */
   markup(text: string): void {
     this.addGap(this.open.length);
     if (this.open.length > 0) this.open[this.open.length - 1].hasMarkup = true;
@@ -69,7 +70,7 @@ export class Indenter {
     }
   }
 
-  /** What belongs to the piece before it. */
+  /** Adds text that must stay on the line of the piece before it. */
   attach(text: string): void {
     const piece = this.space + text;
     this.space = '';

@@ -22,7 +22,7 @@ const LONGEST_KEPT_NAME = 256;
 
 const reference = (codePoint: number): string => `&#${codePoint};`;
 
-/** A Treatment for each character of ASCII. */
+/** Returns the Treatment of each character of ASCII. */
 function treatmentsFor(needsEscaping: RegExp, missing: string): Uint8Array {
   return Uint8Array.from({ length: 0x80 }, (_, code) => {
     const character = String.fromCharCode(code);
@@ -51,7 +51,7 @@ export interface EncodedName {
   attribute: Packed;
 }
 
-/** For the encodings that have every name. */
+/** The encodings that have all of Unicode share their names. */
 const sharedNames = new Map<string, EncodedName>();
 
 export class Markup {
@@ -113,7 +113,7 @@ export class Markup {
     }
     output.addPacked(this.encodeName(name).attribute);
     if (output.addEscaped(value, this.inValue)) return output.addByte(0x22);
-    output.length--; // the value chooses its quotes
+    output.length--; // The quote is taken back, because quoteattr() chooses its own.
     const quoted = NEEDS_ESCAPING_IN_VALUE.test(value)
       ? quoteattr(this.checked(value))
       : `"${value}"`;
@@ -142,7 +142,7 @@ export class Markup {
     return `<?${target} ${this.verbatim(data, 'an instruction')}?>`;
   }
 
-  /** Without its closing ">". */
+  /** Returns the start of a DOCTYPE, without its closing ">". */
   doctype(name: string, publicId: string | null, systemId: string | null): string {
     const start = `<!DOCTYPE ${this.encodeName(name).name}`;
     if (systemId === null) {
@@ -157,7 +157,7 @@ export class Markup {
     return `${start} ${publicId === null ? 'SYSTEM' : `PUBLIC "${publicId}"`} ${literal}`;
   }
 
-  /** For the places where a reference would not be recognised. */
+  /** Checks text for a place where a reference would not be recognised. */
   private verbatim(text: string, place: string): string {
     return this.replaceMissing(this.checked(text), (codePoint) =>
       refuse(`the encoding lacks ${codePointName(codePoint)}, which is in ${place}`),

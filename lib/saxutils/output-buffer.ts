@@ -1,11 +1,11 @@
-// Where XMLGenerator's text goes: into a buffer of UTF-8, and from there to a sink.
+// Collects the generator's output as UTF-8, and passes it to a sink in the chosen encoding.
 import type { OpenSink } from '../output/sink';
 import type { OptionalWait } from '../sax/waiting';
 import type { Encoder } from './encoder';
 import { escape } from './escape';
 
 const FULL_BYTES = 16 * 1024;
-/** From here on, Node's own encoder is faster than a loop. */
+/** For a longer text, Node's own encoder is faster than a loop. */
 const LONG_TEXT = 128;
 
 /** @internal What becomes of a character of ASCII. */

@@ -6,7 +6,7 @@ import { refuse } from './markup';
 
 /** The prefixes in force on one element that is being written. '' is the default, and no URI. */
 export class PrefixScope {
-  /** What this element has to declare. */
+  /** The prefixes that this element has to declare. */
   readonly declared = new Map<string, string>();
 
   constructor(private readonly inherited: PrefixBindings) {}

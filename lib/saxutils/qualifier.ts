@@ -16,7 +16,7 @@ export interface QualifiedTag {
 
 export class Qualifier {
   readonly bindings = new PrefixBindings();
-  /** For the next element. */
+  /** The prefix mappings that the next element will declare. */
   private announced: [prefix: string, uri: string][] = [];
 
   constructor(private readonly markup: Markup) {}
@@ -62,7 +62,7 @@ export class Qualifier {
     return { qname, attributes: AttributesImpl.of(entries, null), declared: scope.declared };
   }
 
-  /** Once the tag has been written. */
+  /** Puts a tag's declarations in force, once it has been written. */
   commit({ declared }: QualifiedTag): void {
     for (const [prefix, uri] of declared) this.bindings.bind(prefix, uri);
     this.announced = [];
@@ -74,7 +74,8 @@ export class Qualifier {
     preferred: string | null,
     isAttribute: boolean,
   ): string {
-    this.markup.encodeName(name[1]); // "p:1" is a name, but "1" is no local name
+    // The local name is checked alone, because "p:1" is a name but "1" is not.
+    this.markup.encodeName(name[1]);
     return scope.qualify(name, preferred, isAttribute);
   }
 

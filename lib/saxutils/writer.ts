@@ -21,7 +21,7 @@ export { checkOptions } from './generator-options';
 const EMPTY_TAG_END = pack('/>');
 
 const enum Place {
-  /** Before `startDocument`, or without it: any content may be written. */
+  /** `startDocument` has not been called, so any content may be written. */
   Fragment,
   Prolog,
   Doctype,
@@ -45,7 +45,7 @@ export class Writer {
   private hasExternalDtd = false;
   /** What the last markup lacks, and gets once we know what follows: such as a start tag's ">". */
   private unfinished = '';
-  /** Null outside a CDATA section; inside, its last two characters. */
+  /** The last two characters of the open CDATA section, or null if none is open. */
   private cdataTail: string | null = null;
   private readonly open: EncodedName[] = [];
 

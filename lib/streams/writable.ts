@@ -1,3 +1,4 @@
+// The reader as a Node stream.
 import defer * as stream from 'node:stream';
 import type { Writable } from 'node:stream';
 import { Feed } from '../engine/binding';
@@ -38,7 +39,8 @@ export function createWritable(handler: Partial<ContentHandler>, options?: Optio
       done(error);
     },
   });
-  // Not at once: from Node 24, a stream that is born aborted fails before pipeline() listens.
+  // This waits a tick, because from Node 24 a stream that starts aborted fails before pipeline()
+  // listens.
   if (signal) process.nextTick(stream.addAbortSignal, signal, writable);
   return writable;
 }

@@ -22,7 +22,7 @@ export interface State {
   isDropped: boolean;
 }
 
-/** Shared by a DTD's automata: how much they have done, and how much they keep. */
+/** Counts how much all the automata of a DTD have done, and bounds how many states they keep. */
 export class WorkCounter {
   steps = 0;
   private kept = 0;
@@ -41,7 +41,7 @@ export class WorkCounter {
     this.kept = 0;
   }
 
-  /** For the next document, which has automata of its own. */
+  /** Lets go of the automata, because the next document has its own. */
   forget(): void {
     this.caches.clear();
     this.kept = 0;
@@ -92,7 +92,7 @@ export class Automaton {
     }
     const isComplete = this.whole.end.visitedIn === walk;
     choices.sort((a, b) => a.id - b.id);
-    this.work.steps += 8 * choices.length; // for the sorting and the key
+    this.work.steps += 8 * choices.length; // Sorting the choices and making the key take time too.
 
     const key = `${isComplete} ${choices.map(({ id }) => id).join()}`;
     let state = this.states.get(key);

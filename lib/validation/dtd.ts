@@ -9,18 +9,18 @@ import { FixedLocator } from '../sax/locator';
 
 export interface AttributeRule {
   name: string;
-  /** As in the DTD, but `NOTATION` or `enumeration` for a list. */
+  /** The type as the DTD has it, or `NOTATION` or `enumeration` for a list. */
   type: string;
   allowed: ReadonlySet<string> | null;
   fixed: string | null;
   isExternal: boolean;
   isRequired: boolean;
-  /** As most do, which spares their values all checks. */
+  /** Whether any value is valid. That holds for most attributes, and spares them all checks. */
   takesAnything: boolean;
 }
 
 export class ElementType {
-  /** Null if there are only attribute declarations for it. */
+  /** This is null if the element has only attribute declarations. */
   content: 'EMPTY' | 'ANY' | 'mixed' | 'children' | null = null;
   model = '';
   mixedNames: ReadonlySet<string> = new Set();
@@ -33,7 +33,7 @@ export class ElementType {
 }
 
 export class Dtd {
-  /** Empty if any declared element will do. */
+  /** The root's name: null without a DOCTYPE, and empty if any declared element will do. */
   rootName: string | null = null;
   readonly elements = new Map<string, ElementType>();
   readonly unparsedEntities = new Set<string>();
@@ -159,7 +159,7 @@ export class Dtd {
     this.context.violate(problem, place);
   }
 
-  /** What the value should have looked like, or null if its form is right. */
+  /** Returns what the value should have looked like, or null if its form is right. */
   expectation({ type, allowed }: AttributeRule, value: string): string | null {
     if (type === 'CDATA') return null;
     if (allowed) return allowed.has(value) ? null : listOf(allowed, quote);

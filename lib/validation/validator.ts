@@ -11,9 +11,12 @@ import type { Dtd, ElementType } from './dtd';
 
 interface OpenElement {
   type: ElementType | undefined;
-  /** For element content. Null once a child was wrong: one mistake makes one violation. */
+  /**
+   * The state of its content model. It becomes null after a wrong child, so one mistake is one
+   * violation.
+   */
   state: State | null;
-  /** For an EMPTY element with an end tag, where that must begin; otherwise -1. */
+  /** The byte index at which an EMPTY element's end tag must begin, or else -1. */
   endsAt: number;
 }
 
@@ -132,7 +135,7 @@ export class Validator {
     }
   }
 
-  /** For an event inside the open element. Returns that element's type. */
+  /** Reports content in an EMPTY element, and returns the open element's type. */
   private checkNotEmpty(): ElementType | undefined {
     const element = this.current;
     if (element?.type && element.endsAt >= 0) {

@@ -65,7 +65,7 @@ enum Field : int32_t { kNull, kText, kFirstName };
 // A line feed and n spaces is kSpaces + n, for n below kWidest; likewise with tabs.
 enum Indent : int32_t { kWidest = 32, kSpaces = 1, kTabs = kSpaces + kWidest };
 
-// Of a scanned token's text, or its attribute values.
+// These describe a scanned token's text, or its attribute values.
 enum ScanFlag : int32_t {
   kHasReferences = 1 << 4,
   kHasSpaces = 1 << 5,  // that XML would normalize
@@ -92,7 +92,8 @@ struct BatchMemory {
   static constexpr size_t kSpareWords = 1024;
   static constexpr size_t kHomeWords = kFullWords + kSpareWords;
 
-  // Has kHomeWords. JavaScript reads the words in place, unless a huge tag has moved them out.
+  // Points to kHomeWords words, which JavaScript reads in place unless a huge tag has moved them
+  // out.
   int32_t* home = nullptr;
   GrowingArray<int32_t> words;
   GrowingArray<char16_t> text;
@@ -104,7 +105,7 @@ class Batch {
   static constexpr size_t kFieldWords = 3;
   static constexpr size_t kLongestRun = 16 << 20;
 
-  // Where the next words and text go. Nothing written through it counts before commit().
+  // Points to where the next words and text go. Nothing written through it counts before commit().
   struct Cursor {
     int32_t* words;
     char16_t* text;
@@ -131,7 +132,7 @@ class Batch {
 
   void open(const char* window);
 
-  // Between batches: the window's first `count` bytes have gone.
+  // Adjusts the open run between two batches, after the window has dropped its first `count` bytes.
   void slide(int32_t count) {
     if (run_.isOpen) run_.span = {run_.span.from - count, run_.span.to - count};
   }
@@ -156,7 +157,7 @@ class Batch {
            std::initializer_list<std::string_view> fields = {});
   void add(Event kind, int32_t value, Span span, int32_t tag, Text field);
 
-  // Text for a field of a record that is about to be written.
+  // Stores text for a field of a record that is about to be written.
   Text store(std::u16string_view text);
   Text store(std::string_view utf8);
   char16_t* decodedAt(Text text) const { return memory_.text.data() + ~text.from; }
@@ -187,7 +188,7 @@ class Batch {
  private:
   struct Run {
     bool isOpen = false;
-    // What TextParts have not reported yet.
+    // These cover the part of the run that no TextPart has reported yet.
     Span span = {0, 0};
     Text text = {0, 0};
     size_t earlierUnits = 0;

@@ -35,7 +35,8 @@ void InputWindow::slide(int32_t count) {
 
 void InputWindow::shrink() {
   const size_t needed = size() + kContextBytes + kPadding;
-  if (capacity() <= 4 * needed) return;  // else a long token would be copied for each chunk
+  // Shrinking any sooner would copy a long token for each chunk.
+  if (capacity() <= 4 * needed) return;
   dropOldContext();
   bytes_.reallocate(needed);
   append({});

@@ -21,7 +21,7 @@ class InputWindow {
  public:
   // Zero bytes after the window, which let vector code read whole Blocks and stop every scan.
   static constexpr size_t kPadding = 48;
-  // Kept before the window: enough to show the line of an error.
+  // So many bytes are kept before the window, which is enough to show the line of an error.
   static constexpr int32_t kContextBytes = 256;
 
   InputWindow() { reset(); }
@@ -35,7 +35,7 @@ class InputWindow {
   int32_t offsetOf(const char* at) const { return static_cast<int32_t>(at - begin()); }
   Span spanOf(const char* from, const char* to) const { return {offsetOf(from), offsetOf(to)}; }
 
-  // All before this has been turned into events.
+  // All input before this offset has been turned into events.
   int32_t consumed() const { return consumed_; }
   const char* next() const { return begin() + consumed_; }
   std::string_view pending() const { return {next(), static_cast<size_t>(size() - consumed_)}; }
@@ -66,7 +66,7 @@ class InputWindow {
   uint64_t firstLine() const { return start_.line; }
   LineCounter lineCounter() const { return {begin(), start_.previous}; }
 
-  // As much of the span as is still known. It may begin before the window.
+  // Returns as much of the span as is still held. The span may begin before the window.
   std::string_view source(Span span) const;
 
  private:

@@ -9,7 +9,7 @@ constexpr size_t kMaxSharedBytes = 128 << 10;
 
 NameTable::NameTable(const SipKey& key, NameTable* parent)
     : key_(key), parent_(parent), firstIndex_(parent ? parent->size() : 0), slots_(64) {
-  if (!parent) add("", Name::kNotAName);  // index 0: the prefix of the default namespace
+  if (!parent) add("", Name::kNotAName);  // Index 0 is the prefix of the default namespace.
   recent_.fill(&(*this)[0]);
 }
 

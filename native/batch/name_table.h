@@ -20,8 +20,8 @@ struct Name {
     kNotAName = 1,
     // These three matter only with namespaces.
     kNotQualified = 2,
-    kNeedsBinding = 4,  // it has a prefix other than "xml"
-    kDeclares = 8,      // "xmlns", or with that prefix
+    kNeedsBinding = 4,  // It has a prefix other than "xml".
+    kDeclares = 8,      // It is "xmlns", or has that prefix.
   };
 
   // The first bytes of the text, filled up with zeros.
@@ -30,9 +30,9 @@ struct Name {
   uint8_t flags = 0;
   // The last tag in which it was an attribute's name, and a prefixed attribute's local name.
   uint64_t attributeIn = 0, localNameIn = 0;
-  // Its place among the attributes of that tag.
+  // The name's place among the attributes of that tag.
   uint32_t position = 0;
-  // Its parts, if it has a prefix.
+  // The name's parts, if it has a prefix.
   Name *prefix = nullptr, *localName = nullptr;
   std::string text;
 
@@ -95,7 +95,7 @@ class NameTable {
   NameTable* const parent_;
   const size_t firstIndex_;
   std::deque<Name> names_;
-  std::vector<Name*> slots_;  // open addressing, at most half full
+  std::vector<Name*> slots_;  // The table uses open addressing, and is at most half full.
   std::array<Name*, 1 << kRecentBits> recent_;
   size_t bytes_ = 0;
   bool isFull_ = false;

@@ -15,7 +15,7 @@ uint64_t countWithStrayBytes(const char* from, const char* to) {
   return count;
 }
 
-// Where the last line in [from, to) begins, or `from`.
+// Returns where the last line in [from, to) begins, or else `from`.
 const char* findLineStart(const char* from, const char* to) {
   for (; to - from >= Block::kSize; to -= Block::kSize) {
     const Block bytes(to - Block::kSize);

@@ -12,7 +12,7 @@ namespace expat_sax {
 
 struct Position {
   uint64_t line = 1;
-  uint64_t column = 0;  // in characters
+  uint64_t column = 0;  // It counts characters, not bytes.
   char previous = 0;
 
   void advance(const char* from, const char* to, bool mayHaveStrayBytes);

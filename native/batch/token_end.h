@@ -30,7 +30,7 @@ class TokenEnd {
     Unknown,
     Terminator,   // The token ends with all of `ending_`.
     Word,         // It has ended once any byte of `ending_` follows.
-    Declaration,  // The same, but the byte must stand outside quotes.
+    Declaration,  // It ends like a Word, but the byte must stand outside quotes.
     // The rest are the places in a start tag. As in HTML, a quote counts only where a value begins.
     ElementName,
     BeforeAttribute,

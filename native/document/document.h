@@ -23,7 +23,7 @@ namespace expat_sax {
 enum class Phase : uint8_t { Prolog, Doctype, Content, Epilog };
 
 struct Failure {
-  int32_t code;  // as in Event::Error
+  int32_t code;  // The value of the Error event.
   int32_t offset;
 };
 
@@ -31,7 +31,8 @@ struct Failure {
 struct Prolog {
   bool hasXmlDeclaration = false, isStandalone = false, declaresXml11 = false;
   bool hasDoctype = false, hasExternalSubset = false, hasParameterReferences = false;
-  // With these in its internal subset, a document can put words into the external one.
+  // With parameter entities in its internal subset, a document can add declarations to the external
+  // one.
   bool declaresParameterEntities = false;
   // Under `recover`, an entity before the root has put expat into content, past any DOCTYPE.
   bool hasExpandedEntity = false;
@@ -92,7 +93,7 @@ class Document {
   void startElement(Span span, Name& name, uint32_t bindings, size_t defaults);
   void endElement(Span span);
 
-  // `subject` is a Field and its text.
+  // Reports a repair. `tag` is the Field that says what kind of text `subject` is.
   void repair(Repair kind, int32_t code, int32_t offset, int32_t tag, Text subject) {
     batch.quoteUpTo(subject.to);
     batch.add(Event::Repair, static_cast<int32_t>(kind) | code << 8, {offset, offset}, tag,

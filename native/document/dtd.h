@@ -1,4 +1,4 @@
-// What the declarations that expat has accepted mean for the content.
+// Keeps those effects of the DTD's declarations that the lane has to apply to the content.
 #pragma once
 
 #include <cstddef>
@@ -22,12 +22,12 @@ inline size_t bytesOfDefault(const Name& name, std::string_view value) {
   return name.text.size() + value.size() + std::string_view(" =''").size();
 }
 
-// What is declared under one name.
+// Holds all that the DTD declares under one name, for an element and for an entity.
 struct Declared {
   enum class Entity { None, Internal, External, Unparsed };
 
-  std::vector<Name*> attributes;  // with repeats
-  // Only for the attributes that have a default, or a type other than CDATA.
+  std::vector<Name*> attributes;  // Repeated declarations are listed too.
+  // Only an attribute with a default, or with a type other than CDATA, has a rule.
   std::vector<AttributeRule> rules;
 
   Entity entity = Entity::None;

@@ -28,7 +28,8 @@ class Names {
 
   Name& intern(std::string_view text);
 
-  // For text that is worth having as a name only while that costs the input nothing.
+  // Makes a name of text such as a URI, so that it crosses once. Returns null if the table has
+  // little room.
   Name* share(std::string_view text);
 
   bool isCounted(const Name& name) const {
@@ -48,7 +49,7 @@ class Names {
   std::unique_ptr<NameTable> own_;
   NameTable* table_ = nullptr;
   uint32_t generation_ = 0;
-  std::vector<uint64_t> counted_;  // a bit for each index
+  std::vector<uint64_t> counted_;  // It has a bit for the index of each name.
   size_t distinct_ = 0, long_ = 0;
 };
 

@@ -13,7 +13,7 @@ namespace expat_sax {
 
 struct OpenElement {
   Name* name;
-  uint64_t tag;  // as ThreadState numbers them
+  uint64_t tag;  // ThreadState gives each start tag a number.
   uint32_t bindings;
 };
 
@@ -38,7 +38,7 @@ class Scope {
     return std::string_view(uris_).substr(from, bindings_[binding].uriEnd - from);
   }
 
-  // Empty if the prefix is not bound.
+  // Returns an empty URI if the prefix is not bound.
   std::string_view uriOf(const Name& prefix) const {
     const size_t index = prefix.index;
     return index < latest_.size() && latest_[index] ? uriAt(latest_[index] - 1) : "";
@@ -75,7 +75,8 @@ class Scope {
 
   std::vector<Binding> bindings_;
   std::string uris_;
-  std::vector<uint32_t> latest_;  // by the prefix's index: its binding, counted from 1
+  // For the index of each prefix, this has its binding, counted from 1.
+  std::vector<uint32_t> latest_;
 };
 
 }  // namespace expat_sax

@@ -28,7 +28,7 @@ enum class Switch {
   Namespaces,
   GeneralEntities,
   ParameterEntities,
-  // Also where the document says that it is standalone.
+  // Parameter entities are read even if the document says that it is standalone.
   AlwaysParameterEntities,
   // The program has its own external subset, also for a document that names none.
   SuppliedDtd,
@@ -67,7 +67,8 @@ class Settings {
     return static_cast<float>(std::min<double>((*this)[limit], FLT_MAX));
   }
 
-  // For a comparison in a hot loop. Infinity becomes more than any count.
+  // Returns a limit as an integer, for a comparison in a hot loop. Infinity becomes more than any
+  // count.
   size_t count(Limit limit) const { return counts_[static_cast<size_t>(limit)]; }
 
  private:

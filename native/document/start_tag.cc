@@ -108,7 +108,7 @@ bool StartTag::bindDeclarations() {
 bool StartTag::checkPrefixes() {
   const auto isAcceptable = [&](const Name& name) {
     if (name.flags & Name::kNotQualified)
-      return faults_ != nullptr;  // the recovery tokenizer has told
+      return faults_ != nullptr;  // The recovery tokenizer has reported it.
     if (!name.prefix || name.prefix->text == "xml") return true;
     const size_t uriBytes = document_.scope.uriOf(*name.prefix).size();
     if (uriBytes > Scope::kLongUri) addedBytes_ += uriBytes;

@@ -10,10 +10,10 @@
 
 namespace expat_sax {
 
-// Its attributes are those in ThreadState, each marked with the current tag's number.
+// The tag's attributes are those in ThreadState, each marked with the current tag's number.
 class StartTag {
  public:
-  // `faults` gets what is wrong with the namespaces, which is then mended. Without it, resolve()
+  // `faults` gets what is wrong with the namespaces, which is then repaired. Without it, resolve()
   // gives up at the first.
   StartTag(Document& document, Name& name, std::vector<XML_Error>* faults)
       : document_(document),
@@ -32,7 +32,7 @@ class StartTag {
 
   // Returns false, with nothing bound, if the tag cannot be taken.
   bool resolve(size_t unreadBytes);
-  // What resolve() gave up for, if that was a limit.
+  // Returns the limit that made resolve() give up, if one did.
   Limit exceeded() const { return exceeded_; }
 
   void report(Span span, bool isEmpty);

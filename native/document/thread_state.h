@@ -18,7 +18,7 @@ namespace expat_sax {
 // Replacement texts for entities that a document does not declare.
 using EntityTable = std::unordered_map<std::string, std::string>;
 
-// From names and texts, each ended by a zero byte.
+// Reads names and texts, each of which is ended by a zero byte.
 std::shared_ptr<const EntityTable> unpackEntities(std::string_view packed);
 
 inline const std::string* findIn(const std::shared_ptr<const EntityTable>& table,
@@ -48,12 +48,12 @@ struct ThreadState {
   const std::string wrapperName;
   BatchMemory batch;
   std::shared_ptr<NameTable> names;
-  uint32_t generation = 0;  // of `names`
+  uint32_t generation = 0;  // It counts how often `names` has been replaced.
   std::shared_ptr<const EntityTable> htmlEntities;
 
   // Numbers the tags, to find an attribute that is given twice, and to tell elements apart.
   uint64_t tag = 0;
-  // Those of the tag that is being read.
+  // The attributes of the tag that is being read.
   std::vector<Attribute> attributes;
   // The Scanner's input.
   GrowingArray<char> narrowed;

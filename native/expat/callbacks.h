@@ -38,7 +38,7 @@ struct Callbacks {
     if (!driver.document_.failure && driver.document_.batch.isFull()) driver.suspend();
   }
 
-  // The same for an event whose bytes are one token.
+  // Records an event whose bytes are one token, which must be within limits.tokenBytes.
   template <typename Action>
   static void recordToken(void* userData, Action action) {
     record(userData, [&](Document& document, Span span) {
@@ -46,7 +46,7 @@ struct Callbacks {
     });
   }
 
-  // In content_callbacks.cc.
+  // These are in content_callbacks.cc.
   static void installForContent(XML_Parser expat);
   static void startElement(void* userData, const char* name, const char** attributes);
   static void reportStartTag(ExpatDriver& driver, Span span, const char* name,
@@ -57,7 +57,7 @@ struct Callbacks {
 
   static void stopIfAfterRoot(ExpatDriver& driver);
 
-  // In entity_callbacks.cc.
+  // These are in entity_callbacks.cc.
   static void installForEntities(XML_Parser expat);
   static void skippedEntity(void* userData, const char* name, int isParameter);
   static void otherMarkup(void* userData, const char* text, int length);
@@ -65,7 +65,7 @@ struct Callbacks {
                             const char* systemId, const char* publicId);
   static SuppliedEntity findEntity(void* userData, const char* name, int inAttribute, int isFatal);
 
-  // In prolog_callbacks.cc.
+  // These are in prolog_callbacks.cc.
   static void installForProlog(XML_Parser expat);
   static void xmlDeclaration(void* userData, const char* version, const char* encoding,
                              int standalone);

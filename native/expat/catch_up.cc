@@ -16,8 +16,8 @@ bool guardAllocations([[maybe_unused]] XML_Parser expat,
 #endif
 }
 
-// Only a URI that was mended can hold what XML 1.0 and 1.1 both forbid. Expat needs it just to tell
-// it from others, so there it gets a likeness.
+// Only a URI that was repaired can hold what XML 1.0 and 1.1 both forbid. Expat needs it just to
+// tell it from others, so there it gets a substitute character.
 void appendDeclaration(std::string& tag, std::string_view prefix, std::string_view uri,
                        bool allowsControls) {
   tag.append(prefix.empty() ? " xmlns" : " xmlns:").append(prefix).append("='");

@@ -16,7 +16,8 @@ void Callbacks::install(ExpatDriver& driver) {
 void Callbacks::adopt(ExpatDriver& driver) {
   XML_Parser const expat = driver.expat_.get();
   XML_SetUserData(expat, &driver);
-  disableReparseDeferral(expat);  // it can stall a socket; see Entity::shouldDefer()
+  // Expat's deferral can stall a socket. Entity::shouldDefer() takes its place.
+  disableReparseDeferral(expat);
 #ifdef EXPAT_SAX_TUNED
   static constexpr ExpatHooks kHooks = {findEntity};
   expatSetHooks(expat, &kHooks);

@@ -7,7 +7,7 @@
 namespace expat_sax {
 namespace {
 
-// One warning for each would let nested entities flood the batch.
+// A token gets this many warnings at most, or nested entities could flood the batch.
 constexpr size_t kMaxUnknownInToken = 64;
 // Expat copies its tables for each external general entity. An entry counts as so many bytes added.
 constexpr uint64_t kBytesPerCopiedEntry = 4;
@@ -27,7 +27,8 @@ bool mayRead(const Document& document, bool isParameter, int declaringEntity) {
   return isParameter ? readsParameterEntities(document) : document.has(Switch::GeneralEntities);
 }
 
-// For the external subset, expat is at the end of the DOCTYPE, or at the root.
+// Tells a parameter entity from the external subset, which expat asks for at a ">" or at the root's
+// "<".
 bool isAtReference(XML_Parser expat) {
   int offset = 0, size = 0;
   const char* const input = XML_GetInputContext(expat, &offset, &size);
@@ -89,7 +90,7 @@ int Callbacks::externalEntity(XML_Parser expat, const char* context, const char*
     return XML_STATUS_OK;
   }
 
-  // Without a DOCTYPE, expat asks for it as the root begins.
+  // Without a DOCTYPE, expat asks for the supplied DTD when the root begins.
   const bool isAtRoot = isSuppliedDtd && !document.prolog.hasDoctype;
   guard(driver, [&] {
     const Span span = driver.lastEvent_ = driver.currentSpan();

@@ -10,7 +10,7 @@ struct XML_ParserStruct;
 // An entity for expat to declare, unless it has one of that name by now.
 typedef struct {
   const char* name;
-  const char* text;  // null if there is none
+  const char* text;  // It is null if there is no such entity.
 } SuppliedEntity;
 
 // A parser with hooks leaves it to its owner to count lines and columns.
@@ -19,7 +19,7 @@ typedef struct {
   SuppliedEntity (*findEntity)(void* userData, const char* name, int inAttribute, int isFatal);
 } ExpatHooks;
 
-// Not inherited by the parsers of external entities.
+// The parsers of external entities do not inherit the hooks.
 void expatSetHooks(struct XML_ParserStruct* parser, const ExpatHooks* hooks);
 
 // Read and write the totals by which expat's guards go. document/amplification.h explains them.

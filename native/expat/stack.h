@@ -1,4 +1,4 @@
-// A call stack of its own for one task. Each face has its way to make one: a thread in the addon,
+// A call stack of its own for one task. It is a thread in the addon, and is made by
 // Asyncify in WebAssembly.
 #pragma once
 
@@ -15,7 +15,7 @@ class Stack {
 
   // Runs the task until it leaves or returns, and says whether it has returned.
   bool enter();
-  // For the task. Returns at the next enter().
+  // The task calls this to return to the caller. It comes back at the next enter().
   void leave();
 
  private:

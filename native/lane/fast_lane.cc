@@ -194,7 +194,7 @@ const char* FastLane::takeComment(const char* start) {
   const char* const to = copyRawText(from, "--", cursor.text);
   if (!startsWith(to, "-->")) return *to == '-' ? stopBefore("-->", to) : stopInText(to);
   if (!isShortEnough(start, to + 3)) return stopFor(false);
-  // As many units as bytes: it is plain, but for a lone carriage return.
+  // With as many units as bytes, the text is plain ASCII, unless it has a lone carriage return.
   const bool isPlain =
       cursor.textEnd() - textStart == to - from && !std::memchr(from, '\r', to - from);
   if (!isPlain) batch_.commit(cursor);

@@ -2,7 +2,7 @@
 //
 // The lane is offered the input before expat is. It takes the XML declaration, a DOCTYPE without
 // declarations, tags, text, references to plain text, comments, instructions and CDATA sections. It
-// never rejects anything: at whatever is unusual, over a limit or wrong it stops, and expat judges
+// never rejects anything: at whatever is unusual, over a limit or wrong it stops, and expat reads
 // that token as if the lane did not exist.
 #pragma once
 
@@ -17,9 +17,9 @@ namespace expat_sax {
 class FastLane {
  public:
   enum class Stop {
-    Unfinished,  // nothing is wrong so far, and it takes more input to go on
+    Unfinished,  // Nothing is wrong so far, but it takes more input to go on.
     Declined,
-    Paused,  // the batch is full, or the root has ended
+    Paused,  // The batch is full, or the root has ended.
   };
 
   // The entity cannot close the `baseDepth` elements that were open when it began.
@@ -36,7 +36,7 @@ class FastLane {
   struct Loop;
   const char* takeCommonContent(const char* at);
 
-  // Each returns the end of what it took, or else stopAt().
+  // Each of these returns the end of what it took, or else null, after it has set stop_.
   const char* takeToken(const char* at);
   const char* takeText(const char* at);
   const char* takeCdataText(const char* at);
@@ -46,7 +46,7 @@ class FastLane {
   const char* takeInstruction(const char* start);
   Name* takeName(const char*& at);
 
-  // In prolog.cc.
+  // These are in prolog.cc.
   const char* takeXmlDeclaration(const char* start);
   const char* takeDoctype(const char* start);
 

@@ -10,7 +10,7 @@
 namespace expat_sax {
 namespace {
 
-// So many always fit into the words that a full batch has to spare.
+// A tag with this many attributes always fits into the words that a full batch has to spare.
 constexpr size_t kMaxAttributes = 256;
 static_assert(Batch::kFieldWords * (kMaxAttributes + 1) + 3 * Batch::kRecordWords <=
               BatchMemory::kSpareWords);
@@ -86,7 +86,8 @@ struct FastLane::Loop {
       }
     }
     if (names.isCounted(*name)) return name;
-    // Before anything else, it may be only the start of a longer name.
+    // If any other byte follows, the name may be only the start of a longer one, and must not
+    // count.
     const bool isWhole = *at == follower || *at == '/' || isSpace(*at);
     return isWhole && names.count(*name) == Limit::None ? name : nullptr;
   }

@@ -58,7 +58,7 @@ const char* FastLane::takeDoctype(const char* start) {
                              (systemId.data() && document_.has(Switch::ParameterEntities));
   if (*at != '>' || asksForSubset || !isShortEnough(start, at + 1)) return stopFor(false);
 
-  const Span close = window_.spanOf(at, at + 1);  // where expat puts both events
+  const Span close = window_.spanOf(at, at + 1);  // Expat puts both events at the ">".
   document_.startDoctype(close, between(name, nameEnd), publicId, systemId);
   document_.endDoctype(close);
   return at + 1;

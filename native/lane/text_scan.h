@@ -32,7 +32,7 @@ inline Block endsName(Block bytes) {
   return spaceOrControl | bytes.equals('>') | bytes.equals('/') | bytes.equals('=');
 }
 
-// 16 for a byte that is no digit.
+// Returns 16 for a byte that is not a digit.
 inline char32_t valueOfDigit(char byte) {
   const char32_t letter = (byte | 0x20) - 'a';
   return isDigit(byte) ? byte - '0' : letter < 6 ? 10 + letter : 16;
@@ -41,7 +41,7 @@ inline char32_t valueOfDigit(char byte) {
 inline const char* copyNumericReference(const char* reference, char16_t*& target) {
   const char32_t radix = reference[2] == 'x' ? 16 : 10;
   const char* at = reference + (radix == 16 ? 3 : 2);
-  char32_t code = 0;  // stays 0, which is no character, if there are no digits
+  char32_t code = 0;  // Without digits this stays 0, which is not a character.
   for (; *at != ';'; ++at) {
     const char32_t digit = valueOfDigit(*at);
     code = code * radix + digit;

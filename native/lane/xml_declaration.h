@@ -1,3 +1,4 @@
+// Reads an XML declaration, for the lane and for the recovery tokenizer.
 #pragma once
 
 #include <string_view>
@@ -8,12 +9,12 @@
 namespace expat_sax {
 
 struct XmlDeclaration {
-  const char* end = nullptr;  // null if it is not one that expat accepts
+  const char* end = nullptr;  // It is null unless expat would accept the declaration.
   std::string_view version, encoding;
   int standalone = -1;
 };
 
-// "xml" in any case.
+// Whether the target is "xml", in upper or lower case.
 inline bool isReservedTarget(std::string_view target) {
   return target.size() == 3 && (target[0] | 0x20) == 'x' && (target[1] | 0x20) == 'm' &&
          (target[2] | 0x20) == 'l';

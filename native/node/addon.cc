@@ -1,4 +1,4 @@
-// The Node-API face of the Binding. A wrong argument only has to be safe. There is no global
+// Exports the Binding through Node-API. A wrong argument only has to be safe. There is no global
 // state.
 #include <napi.h>
 
@@ -19,7 +19,7 @@ SipKey randomKey() {
   return {word(), word()};
 }
 
-// One for each thread that loads the addon.
+// Each thread that loads the addon has an Environment.
 struct Environment {
   explicit Environment(Napi::ArrayBuffer buffer)
       : shared(Napi::Persistent(buffer)), binding(randomKey(), buffer.Data()) {}
@@ -60,7 +60,7 @@ class Call {
     return value;
   }
 
-  // Of a string or a Uint8Array. The view lasts until JavaScript runs again.
+  // Returns the bytes of a string or a Uint8Array. The view lasts until JavaScript runs again.
   std::string_view utf8(size_t index) const {
     size_t length = 0;
     if (napi_get_value_string_utf16(env, arguments_[index], nullptr, 0, &length) != napi_ok) {

@@ -14,7 +14,7 @@ namespace expat_sax {
 enum Slot {
   kStatus,
   kWordCount,
-  kIsSpilled,  // the words are too many for the shared memory
+  kIsSpilled,  // The words are too many for the shared memory.
   kSourceSize,
   kTextSize,
   kNameCount,
@@ -25,11 +25,11 @@ enum Slot {
   kLine,
   kColumn,
   kByteIndex,
-  kSettings,  // written by JavaScript
+  kSettings,  // JavaScript writes these.
   kSlotCount = kSettings + Settings::kNumbers,
 };
 
-// Added to a Feed.
+// These flags are added to a Feed.
 enum FeedFlag { kBegin = 4, kNewSettings = 8, kSkipsByte = 16 };
 
 // The bits of kState, above a Phase.
@@ -37,7 +37,7 @@ enum State { kHasDoctype = 4, kDeclaresXml11 = 8, kReadsXml11 = 16 };
 
 enum class Entities { None, Latest, New, Html };
 
-// One for each thread.
+// Each thread has one Binding.
 class Binding {
  public:
   static constexpr size_t kSharedBytes = 8 * kSlotCount + 4 * BatchMemory::kHomeWords;
@@ -67,7 +67,8 @@ class Binding {
   // word N goes to lines[N / 4].
   void countLines(Parser& parser, const int32_t* words, size_t count, int32_t* lines);
 
-  // `packed` is for Entities::New, and for Entities::Html, which is the whole thread's.
+  // `packed` is read for Entities::New, and for Entities::Html, which sets the whole thread's
+  // table.
   void setEntities(Parser& parser, Entities which, std::string_view packed);
 
  private:

@@ -1,4 +1,4 @@
-// One stream of input: the document, or an external entity.
+// Holds one stream of input, which is the document or an external entity.
 #pragma once
 
 #include <cstdint>
@@ -13,21 +13,21 @@ namespace expat_sax {
 
 enum class Feed {
   More,
-  Eager,  // also deliver the run of text that is still open
-  Flush,  // also have an unfinished token judged, however long it is
+  Eager,  // The run of text that is still open is delivered too.
+  Flush,  // An unfinished token is checked for errors too, however long it is.
   Final,
 };
 
 class Entity {
  public:
-  // `wasReadBefore`: it has been read before, so it multiplies the input.
+  // An entity that was read before counts as expansion, not as input.
   Entity(Document& document, PendingEntity pending, int32_t id, bool wasReadBefore);
 
   InputWindow window;
-  std::optional<ExpatDriver> driver;  // never empty
+  std::optional<ExpatDriver> driver;  // It is never empty, but it can be replaced.
   const bool wasReadBefore, isSuppliedDtd;
   Feed mode = Feed::More;
-  // Where the window may slide to once the batch has been delivered.
+  // The window may slide to this offset once the batch has been delivered.
   int32_t keepFrom = 0;
 
   bool isFinal() const { return mode == Feed::Final; }

@@ -46,9 +46,10 @@ void Parser::end() {
   if (!isBegun_) return;
   isBegun_ = false;
   status_ = Status::Failed;
-  document_.fail(XML_ERROR_ABORTED, 0);  // silences the callbacks of paused parsers as they give up
+  // The failure silences the callbacks of paused parsers as they give up.
+  document_.fail(XML_ERROR_ABORTED, 0);
   for (; !externals_.empty(); externals_.pop_back()) {
-  }  // each depends on the one before it
+  }  // Each entity depends on the one before it, so the last goes first.
   current_ = &main_;
   recovery_.reset();
   document_.endInput();

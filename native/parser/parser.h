@@ -15,13 +15,13 @@
 
 namespace expat_sax {
 
-// What to do once the batch has been delivered.
+// Tells the caller what to do once the batch has been delivered.
 enum class Status {
-  NeedsInput,  // feed()
-  Suspended,   // resume(), or first enterEntity() if the batch ends with ExternalEntity
-  Finished,    // resume() if that was an external entity, else end()
-  Failed,      // end(); the batch ends with Error
-  Misused,     // the call was out of turn, and has done nothing
+  NeedsInput,  // Call feed().
+  Suspended,   // Call resume(), or first enterEntity() if the batch ends with ExternalEntity.
+  Finished,    // Call resume() if that was an external entity, and otherwise end().
+  Failed,      // Call end(). The batch ends with Error.
+  Misused,     // The call was out of turn, and has done nothing.
 };
 
 class Parser {

@@ -8,7 +8,7 @@ namespace expat_sax {
 namespace {
 
 constexpr std::string_view kKeyword = "<!DOCTYPE";
-// With an external subset, an entity that the Probe has not been told of is no error.
+// With an external subset, an entity that the probe does not know is not an error.
 constexpr std::string_view kSubsetStart = "<!DOCTYPE a SYSTEM ''[";
 
 bool startsKeyword(std::string_view bytes) {
@@ -39,7 +39,7 @@ Step RecoveryTokenizer::takeDoctype(const char* start) {
   if (!isInPlace || !startsKeyword(rest)) return takeUnknownMarkup(start);
   const char* stop = scanDeclaration(start, "[<>");
   if (!stop) return Step::NeedsInput;
-  const bool hasOpenQuote = stop == end_;  // to the Probe, that is no fault yet
+  const bool hasOpenQuote = stop == end_;  // The probe would only wait for the closing quote.
   if (hasOpenQuote) stop = std::find(start, end_, '>');
   if (stop == end_) return takeCutTag(start);
   const std::string_view header = between(start, stop + 1);

@@ -11,7 +11,7 @@ namespace expat_sax {
 
 class OpenNames {
  public:
-  // Counted from 1, and 0 if there is none.
+  // Returns the depth of the innermost element of the name, counted from 1, or 0 if none is open.
   size_t levelOf(const Scope& scope, const Name* name) {
     catchUp(scope);
     const auto found = innermost_.find(name);

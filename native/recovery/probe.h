@@ -10,7 +10,7 @@ namespace expat_sax {
 
 struct ProbeResult {
   XML_Error code;
-  size_t offset;  // in the token
+  size_t offset;  // It counts from the start of the token.
 };
 
 // Parses `context`, `token` and `closing` as the start of a document, and returns the first error.

@@ -1,4 +1,4 @@
-// Whatever begins with "&".
+// Reads and repairs whatever begins with "&".
 #include "lane/text_scan.h"
 #include "recovery/tokenizer.h"
 #include "util/name_characters.h"

@@ -9,7 +9,7 @@
 namespace expat_sax {
 namespace {
 
-// Also stops at whitespace, and at ">".
+// Skips to `first`, `second`, whitespace or ">".
 const char* skipUntil(const char* at, const char* end, char first, char second = '>') {
   const auto stops = [=](Block bytes) {
     return endsName(bytes).except(bytes.equals('/') | bytes.equals('=')) | bytes.equals(first) |
@@ -167,7 +167,8 @@ Step RecoveryTokenizer::takeEndTag(const char* tag) {
   const bool isInContent = document_.phase == Phase::Content;
   if (!isInContent) addFault(Repair::StrayEndTag, XML_ERROR_INVALID_TOKEN, tag + 1, written);
 
-  size_t level = scope.depth();  // of the element that it ends, counted from 1
+  // This is the depth of the element that the tag ends, counted from 1.
+  size_t level = scope.depth();
   if (written.empty()) {
     if (isInContent) addFault(Repair::EmptyEndTag, XML_ERROR_INVALID_TOKEN, close);
   } else if (isInContent) {

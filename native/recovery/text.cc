@@ -21,7 +21,7 @@ constexpr char16_t kWindows1252[] =
 Step RecoveryTokenizer::takeText(const char* start) {
   const char* end = readPlain(start, "<&]");
   if (end > start) {
-    // What follows is for the next step.
+    // The special byte after the plain text is left to the next step.
   } else if (*start == '&') {
     bool isForExpat = false;
     end = readReference(start, Context::Text, isForExpat);
@@ -115,7 +115,7 @@ const char* RecoveryTokenizer::readByte(const char* at) {
   return at + 1;
 }
 
-// For bytes of a token that is complete, so that none of them waits for more.
+// Reads bytes of a token that is complete, so that no character can be cut.
 void RecoveryTokenizer::readRaw(std::string_view bytes) {
   const char* const end = bytes.data() + bytes.size();
   for (const char* at = bytes.data(); at < end;) {

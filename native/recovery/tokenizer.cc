@@ -10,9 +10,9 @@ namespace {
 // All of a token's repairs go into one batch, which must stay bounded.
 constexpr size_t kMaxFaultsInToken = 100;
 constexpr size_t kLongestSubject = 128;
-// So much of the whitespace before text outside the root belongs to that text.
+// Up to this many bytes of whitespace before text outside the root belong to that text.
 constexpr int32_t kMaxLeadingSpace = 256;
-// So much of a stray word decides which error expat would have named.
+// This many bytes of a stray word are enough to tell which error expat would report.
 constexpr size_t kLongestWord = 256;
 
 const char* startOfLeadingSpace(const InputWindow& window) {
@@ -136,7 +136,8 @@ void RecoveryTokenizer::addOutsideRootFault(const char* start, const char* end) 
     return addFault(Repair::OutsideRoot, XML_ERROR_JUNK_AFTER_DOC_ELEMENT, start);
   }
   addFaultAsExpatWould(Repair::OutsideRoot, isAfterRoot ? "<a/>" : "<!---->", between(start, end));
-  // As the ExpatDriver does, for whom that depends on where the input is cut.
+  // Expat's own error depends on where the input is cut, so we settle on the one that ExpatDriver
+  // reports.
   Fault& fault = memory_.faults.back();
   if (isAfterRoot && *start != '<' && (fault.place > start || fault.code == XML_ERROR_SYNTAX)) {
     fault = {Repair::OutsideRoot, XML_ERROR_JUNK_AFTER_DOC_ELEMENT, start, {}};
@@ -149,7 +150,7 @@ bool RecoveryTokenizer::isShortEnough(const char* start, const char* end) {
 
 void RecoveryTokenizer::addFault(Repair repair, XML_Error code, const char* place,
                                  std::string_view subject) {
-  window_.expectStrayBytes();  // whatever is mended or skipped may have some
+  window_.expectStrayBytes();  // Repaired input may have bytes that are not UTF-8.
   std::vector<Fault>& faults = memory_.faults;
   if (faults.size() > kMaxFaultsInToken) return;
   faults.push_back(
@@ -170,7 +171,7 @@ void RecoveryTokenizer::addFaultAsExpatWould(Repair repair, std::string_view con
 }
 
 void RecoveryTokenizer::reportFaults() {
-  window_.expectStrayBytes();  // whatever is mended or skipped may have some
+  window_.expectStrayBytes();  // Skipped input may have bytes that are not UTF-8.
   std::vector<Fault>& faults = memory_.faults;
   // Expat finds the faults in a token's syntax before those in its meaning.
   const auto rankOf = [&](const Fault& fault) {

@@ -3,7 +3,7 @@
 // lane.
 //
 // Expat never sees a fault, so it never has to start again: it gets only the declarations that a
-// Probe has passed, and references to entities that are declared.
+// probe has passed, and references to entities that are declared.
 #pragma once
 
 #include <cstdint>
@@ -23,7 +23,7 @@ namespace expat_sax {
 struct Fault {
   Repair repair;
   XML_Error code;
-  const char* place;  // where expat would put the error
+  const char* place;  // This is where expat would put the error.
   std::string_view subject;
 };
 
@@ -31,12 +31,12 @@ struct WrittenAttribute {
   std::string_view name, value;
 };
 
-// What lasts from one token to the next.
+// Holds what must last from one token to the next.
 struct RecoveryState {
   OpenNames openNames;
   bool isSkippingDeclaration = false;
 
-  // Kept only for their room.
+  // These are kept only so that their memory is reused.
   std::vector<Fault> faults;
   std::vector<WrittenAttribute> attributes;
   std::vector<Attribute> readAttributes;
@@ -61,7 +61,7 @@ class RecoveryTokenizer {
   Step takeMarkup(const char* start);
   Step takeEnd();
   Step takeOutsideRoot(const char* start);
-  // With the byte after it. Null if that needs more input.
+  // Returns the end of a word, past the byte that follows it, or null if that needs more input.
   const char* endOfWord(const char* start) const;
   void addOutsideRootFault(const char* start, const char* end);
   void closeCutElements(const char* place);
@@ -78,13 +78,13 @@ class RecoveryTokenizer {
   void readRaw(std::string_view bytes);
   void readValue(std::string_view bytes);
 
-  // In references.cc.
+  // These are in references.cc.
   const char* readReference(const char* reference, Context context, bool& isForExpat);
   const char* readCharacterReference(const char* reference);
   void readEntity(std::string_view reference, Context context, bool& isForExpat);
   const char* readBareAmpersand(const char* reference, const char* stop);
 
-  // In tags.cc.
+  // These are in tags.cc.
   Step takeStartTag(const char* tag);
   const char* scanAttributes(const char* at, bool& isEmpty);
   const char* scanAttribute(const char* at);
@@ -94,7 +94,7 @@ class RecoveryTokenizer {
   Step takeEndTag(const char* tag);
   Step takeCutTag(const char* tag);
 
-  // In markup.cc.
+  // These are in markup.cc.
   Step takeComment(const char* start);
   Step takeInstruction(const char* start);
   Step takeXmlDeclaration(const char* start);
@@ -103,7 +103,7 @@ class RecoveryTokenizer {
   Step reportMarkup(Event kind, const char* start, const char* end,
                     std::initializer_list<std::string_view> fields);
 
-  // In doctype.cc.
+  // These are in doctype.cc.
   Step takeDoctype(const char* start);
   Step takeFromSubset(const char* start);
   Step takeDeclaration(const char* start);

@@ -11,7 +11,7 @@ namespace {
 
 constexpr size_t kLongestName = 128;
 constexpr size_t kPadding = 3 * Block::kSize;
-// What a unit outside printable ASCII becomes.
+// A unit outside printable ASCII becomes one of these bytes.
 constexpr char kOrdinary = '\x80', kPaired = '\x81', kUnusual = '\x01';
 
 // A byte for each unit, so that offsets are indexes into the string. The first two loops get
@@ -70,9 +70,11 @@ Scanner::Summary Scanner::scan() {
 
   const auto count = [this](auto flags) { return countFlags(begin_, token_, flags); };
   const size_t lineFeeds = count([](const char* at) { return Block(at).equals('\n'); });
-  const size_t irregular = count([lineFeeds](const char* at) {
+  // A surrogate pair takes one column. After a line feed, the layer counts the last line itself.
+  const char upsetsColumn = lineFeeds == 0 ? kPaired : kUnusual;
+  const size_t irregular = count([upsetsColumn](const char* at) {
     const Block bytes(at);
-    return bytes.equals(kUnusual) | bytes.equals(lineFeeds > 0 ? kUnusual : kPaired) |
+    return bytes.equals(kUnusual) | bytes.equals(upsetsColumn) |
            bytes.equals('\r').except(Block(at + 1).equals('\n'));
   });
   return {offsetOf(token_), lineFeeds, irregular == 0};
@@ -128,7 +130,8 @@ EXPAT_SAX_INLINE Name* Scanner::takeName() {
   // Narrowed bytes are no UTF-8, so they cannot be taken for another name.
   Name* name = document_.names.table().findPadded(text);
   if (!name || name->flags & Name::kNotAName) {
-    if (text.find(kPaired) != text.npos) return nullptr;  // the peers differ on these
+    // sax and saxes differ on names with surrogate pairs.
+    if (text.find(kPaired) != text.npos) return nullptr;
     std::string utf8;
     appendUtf8(utf8, units_.substr(offsetOf(start), text.size()));
     name = &document_.names.intern(utf8);

@@ -1,6 +1,6 @@
 // Finds the plain tokens in a slice of a JavaScript string, for the sax and saxes layers.
 //
-// Those accept what their peers accept, so the scanner judges nothing. It keeps no state, and
+// Those accept what their peers accept, so the scanner rejects nothing. It keeps no state, and
 // leaves out each token that it has doubts about; a layer reads those itself. See "Scans" in
 // batch.h.
 #pragma once
@@ -19,9 +19,10 @@ class Scanner {
   Scanner(Document& document, std::u16string_view units);
 
   struct Summary {
-    // Where the token begins that the end of the slice has cut.
+    // The scan ends here, at the start of the token that the end of the slice has cut.
     int32_t reached;
-    // Up to there. Regular text has no other line end, and no surrogate pair unless it has lines.
+    // These describe the text up to there. It is regular if counting its line feeds gives the
+    // position.
     size_t lineFeeds;
     bool isRegular;
   };

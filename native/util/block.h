@@ -21,7 +21,7 @@
 #include <intrin.h>
 #endif
 
-// Left to itself, the compiler keeps the lane's steps apart, and their cursors in memory.
+// Without this, the compiler does not inline the lane's steps, and keeps their cursors in memory.
 #ifdef _MSC_VER
 #define EXPAT_SAX_INLINE __forceinline
 #else
@@ -48,7 +48,7 @@ class Block {
 
   explicit Block(const char* source) { std::memcpy(&bytes_, source, kSize); }
 
-  // Flags for the first `count` bytes, up to kSize.
+  // Returns flags for the first `count` bytes, up to kSize.
   static Block leading(size_t count) {
     static constexpr int64_t kOnesThenZeros[] = {-1, -1, 0, 0};
     return Block(reinterpret_cast<const char*>(kOnesThenZeros) + kSize - count);

@@ -59,7 +59,7 @@ inline Block specialInValue(Block bytes, char quote) {
 
 struct Decoded {
   char32_t code;
-  unsigned length;  // 0 if the bytes are not the shortest form of an XML character
+  unsigned length;  // It is 0 if the bytes are not the shortest form of an XML character.
 };
 
 // Decodes a sequence of 2 to 4 bytes. Reads nothing past the first byte that does not fit.
@@ -78,7 +78,7 @@ inline Decoded decodeSequence(const char* bytes) {
   return {code, code >= 0x10000 && code <= 0x10FFFF ? 4u : 0u};
 }
 
-// As decodeSequence(), but it also takes the surrogates, U+FFFE and U+FFFF.
+// Returns the length that decodeSequence() would, but also takes surrogates, U+FFFE and U+FFFF.
 inline unsigned sequenceLength(const char* bytes) {
   const bool isExcluded = (bytes[0] == '\xED' || bytes[0] == '\xEF') && isContinuation(bytes[1]) &&
                           isContinuation(bytes[2]);
@@ -100,7 +100,7 @@ inline void appendUtf8(std::string& target, char32_t code) {
   for (int i = continuations; i-- > 0;) target += static_cast<char>(0x80 | (code >> 6 * i & 0x3F));
 }
 
-// For text whose surrogates are paired.
+// The text must have no unpaired surrogate.
 inline void appendUtf8(std::string& target, std::u16string_view text) {
   for (size_t i = 0; i < text.size(); ++i) {
     auto code = static_cast<char32_t>(text[i]);
@@ -118,7 +118,7 @@ inline char16_t* writeUtf16(char32_t code, char16_t* target) {
   return target;
 }
 
-// For text that has been checked. Writes at most one unit for each byte.
+// The text must have been checked. At most one unit is written for each byte.
 inline char16_t* writeUtf16(std::string_view text, char16_t* target) {
   const char* const end = text.data() + text.size();
   for (const char* at = text.data(); at < end;) {

@@ -10,7 +10,7 @@ struct Range {
   char32_t first, last;
 };
 
-// Outside ASCII: production [4], and what [4a] adds to it.
+// These are the characters outside ASCII of production [4], and those that [4a] adds.
 constexpr Range kNameStart[] = {
     {0xC0, 0xD6},     {0xD8, 0xF6},     {0xF8, 0x2FF},    {0x370, 0x37D},
     {0x37F, 0x1FFF},  {0x200C, 0x200D}, {0x2070, 0x218F}, {0x2C00, 0x2FEF},

@@ -19,7 +19,7 @@ unsigned nameCharacterAt(const char* at);
 // Returns where the name that starts at `at` ends, which is `at` if none does.
 const char* skipName(const char* at);
 
-// The same for a name without a colon, and for one that Namespaces in XML allows.
+// These skip a name without a colon, and a name that Namespaces in XML allows.
 const char* skipLocalName(const char* at);
 const char* skipQualifiedName(const char* at);
 

@@ -12,7 +12,7 @@ constexpr size_t kPage = 64 << 10;
 constexpr size_t kLargest = size_t{1} << 30;
 
 struct alignas(std::max_align_t) Header {
-  size_t size;  // with the header
+  size_t size;  // The size includes the header.
   Header* nextFree;
 };
 

@@ -41,7 +41,8 @@ struct Stack::State {
   alignas(16) char frames[kRoom];
   alignas(16) char savedLocals[kRoom];
   char* top = frames + kRoom;
-  char* locals[2] = {savedLocals, savedLocals + kRoom};  // the next free byte, and the end
+  // These are the next free byte, and the end.
+  char* locals[2] = {savedLocals, savedLocals + kRoom};
   bool isAway = false;
 };
 

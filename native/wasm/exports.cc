@@ -1,4 +1,4 @@
-// The WebAssembly face of the Binding, for lib/engine/wasm.ts. Input comes through room(). A call
+// Exports the Binding from WebAssembly, for lib/engine/wasm.ts. Input comes through room(). A call
 // that returns an address leaves the number of bytes there for size().
 #include <cstdint>
 #include <string_view>

@@ -1,7 +1,7 @@
 import { isAscii, isUtf8, transcode } from 'node:buffer';
 import { asBuffer } from '../../input/chunk-reader';
 
-/** Below this, `transcode` costs more than it saves. */
+/** For fewer bytes than this, `transcode` costs more than it saves. */
 const WORTH_TRANSCODING = 512;
 
 /**
@@ -9,9 +9,9 @@ const WORTH_TRANSCODING = 512;
  * Only UTF-16 is told apart, by how it begins. A byte-order mark stays in the text.
  */
 export class ByteDecoder {
-  /** As sax names it. Null until two bytes have come. */
+  /** The encoding under sax's name for it, or null until two bytes have come. */
   encoding: 'utf8' | 'utf-16le' | 'utf-16be' | null = null;
-  /** What the next chunk has to complete. */
+  /** The bytes of a character that the next chunk has to complete. */
   private held: Buffer | null = null;
   private utf16: InstanceType<typeof TextDecoder> | null = null;
 
@@ -44,7 +44,7 @@ export class ByteDecoder {
   private hold(bytes: Buffer, from: number): string {
     if (from < bytes.length) this.held = Buffer.from(bytes.subarray(from));
     const whole = bytes.subarray(0, from);
-    // Several times as fast as toString(), but it needs ICU and valid input.
+    // transcode() is several times as fast as toString(), but it needs ICU and valid input.
     return from >= WORTH_TRANSCODING && process.versions.icu && isUtf8(whole)
       ? transcode(whole, 'utf8', 'utf16le').toString('utf16le')
       : whole.toString();

@@ -20,12 +20,18 @@ export class Cursor {
   /** The chunks that inserted text has interrupted. */
   private readonly outers: Outer[] = [];
   private counted = 0;
-  /** Where the first mark after `counted` ends, unless that is in the past. */
+  /**
+   * The end of the first line break after `counted`. It is out of date unless it is greater than
+   * that.
+   */
   private nextBreak = 0;
   private lineStart = 0;
   private columnShift = 0;
 
-  /** `marks` is global, and matches a line end, or a surrogate pair that is to be one column. */
+  /**
+   * `lineBreaks` is a global pattern for a line end, and for a surrogate pair that takes one
+   * column.
+   */
   constructor(
     private lineBreaks: RegExp,
     private lines: number,
@@ -50,7 +56,7 @@ export class Cursor {
     this.lines = line;
   }
 
-  /** In UTF-16 units. */
+  /** The column in UTF-16 units. */
   get columnIndex(): number {
     this.countTo(this.at);
     return this.position - this.lineStart;
@@ -102,7 +108,7 @@ export class Cursor {
     return unit;
   }
 
-  /** For when `next` has nothing. */
+  /** Waits for the next chunk and returns its first unit. Call it when `next` has returned nothing. */
   *awaitNext(): TokenSteps<string> {
     while (this.peek() === undefined) yield;
     return this.text[this.at++];

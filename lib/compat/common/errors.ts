@@ -1,9 +1,10 @@
+// Attaches our own exception to the errors that the layers report in their peers' words.
 import { SAXParseException } from '../../sax/exceptions';
 import type { ErrorCode } from '../../sax/error-codes';
 import { FixedLocator } from '../../sax/locator';
 import { LIMIT_EXCEEDED } from './limit-checker';
 
-/** By the words of either peer. */
+/** The code for each message of either peer. */
 const CODES: [RegExp, ErrorCode][] = [
   [new RegExp(`^${LIMIT_EXCEEDED}`), 'LIMIT_EXCEEDED'],
   [/^(unexpected close|unmatched closing) tag/i, 'TAG_MISMATCH'],

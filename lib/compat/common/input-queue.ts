@@ -5,7 +5,7 @@ import type { Tokenizer } from './tokenizer';
 /** What a program writes to a layer's parser, on its way to the tokenizer of one document. */
 export class InputQueue {
   private decoder: ByteDecoder | null = null;
-  /** What listeners have asked for. It waits until the tokenizer has returned. */
+  /** The text that listeners have written, which waits until the tokenizer has returned. */
   private queued = '';
   private wantsClose = false;
 

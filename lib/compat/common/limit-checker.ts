@@ -13,7 +13,7 @@ let documents = 0;
 
 export class LimitChecker {
   readonly document = (documents = (documents + 1) % 2 ** 30) + 1;
-  /** With repeats. Few documents have enough of them to be worth a Set. */
+  /** The first names, with repeats. Few documents have enough names to be worth a Set. */
   private recentNames: string[] = [];
   private names: Set<string> | null = null;
   private longNames: Set<string> | null = null;

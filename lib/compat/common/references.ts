@@ -1,3 +1,4 @@
+// Expands the references in text that the scanner has found to be plain otherwise.
 import { isXmlCharacter } from '../../sax/syntax';
 
 export const PREDEFINED_ENTITIES = { amp: '&', gt: '>', lt: '<', quot: '"', apos: "'" };
@@ -14,14 +15,14 @@ export function characterOf(name: string): string | undefined {
 }
 
 export interface Entities {
-  /** Undefined for one that takes more than putting in its text. */
+  /** Returns undefined for an entity that takes more than inserting its text. */
   plainEntity(name: string): string | undefined;
 }
 
 /** So little cannot be what breaches the limit on amplification, and need not be counted. */
 const PLAIN_GROWTH = 32;
 
-/** Returns null if a reference is wrong, cut, or much longer as text, and needs careful reading. */
+/** Returns null if a reference is wrong, cut, or much longer as text, and must be read a character at a time. */
 export function expandPlainly(text: string, entities: Entities): string | null {
   let expanded = '';
   let from = 0;

@@ -1,3 +1,4 @@
+// The classes of characters that both layers test for.
 export function isSpace(character: string): boolean {
   return character === ' ' || character === '\n' || character === '\t' || character === '\r';
 }

@@ -6,12 +6,12 @@ import { LimitExceeded } from './limit-checker';
 import type { LimitChecker } from './limit-checker';
 import type { Cursor, TokenSteps } from './cursor';
 
-/** As in native/scanner/scanner.h. */
+/** The longest slice that native/scanner/scanner.h takes. */
 const SLICE = 16 * 1024;
-/** Less is not worth the call. */
+/** A shorter slice is not worth the call to the engine. */
 const SHORTEST_SLICE = 4;
 
-/** What both layers' trees take of a plain tag as it stands. */
+/** The calls through which a plain tag reaches either layer's document state. */
 export interface TagHandler {
   addAttribute(name: string, value: string, mayRepeat: boolean): void;
   openTag(isEmpty: boolean): void;
@@ -52,7 +52,10 @@ export abstract class Tokenizer {
   protected abstract takeCdata(from: number, to: number, scanFlags: number): boolean;
   protected abstract attributeValue(source: string, scanFlags: number): string | null;
   protected abstract takeTagStart(from: number, name: string): void;
-  /** `at` is how far the peer has read at the first event. */
+  /**
+   * Ends the text before markup that begins at `from`. The peer has read up to `at` at its first
+   * event.
+   */
   protected abstract enterMarkup(from: number, at: number): void;
 
   get isInToken(): boolean {
@@ -85,13 +88,16 @@ export abstract class Tokenizer {
     }
   }
 
-  /** For a listener: drops the chunk after the current token. */
+  /** Drops the chunk after the current token, because a listener has closed the parser. */
   stop(): void {
     this.input.dropRest();
     this.record = 2 ** 30;
   }
 
-  /** For a CDATA section, which is text, and may have any length. */
+  /**
+   * Exempts the current token from limits.tokenBytes. A CDATA section is text, and may have any
+   * length.
+   */
   liftTokenLimit(): void {
     this.tokenStart = Infinity;
   }
@@ -122,7 +128,7 @@ export abstract class Tokenizer {
     return input.at > start;
   }
 
-  /** Once the input is past the scanned slice, that has counted its lines. */
+  /** Takes over the scanner's count of lines, once the input has passed the scanned slice. */
   private leaveSlice(): void {
     const { engine, input, offset } = this;
     if (engine === null || input.depth > 0) return;
@@ -141,7 +147,8 @@ export abstract class Tokenizer {
     while (countedBy.length < names.length) countedBy.push(0);
     this.offset = at;
     this.record = 0;
-    // Never after a short way: that could scan the same text any number of times.
+    // The next scan begins at least half a slice later, or the same text could be scanned many
+    // times.
     const isLast = at + SLICE >= text.length;
     this.nextScan = at + (isLast ? SLICE : Math.max(engine.end.byteIndex, SLICE / 2));
   }
@@ -151,7 +158,7 @@ export abstract class Tokenizer {
     const { input, offset } = this;
     while (this.record < engine.wordCount) {
       const { record } = this;
-      const { words } = engine; // they move when a listener runs another parser
+      const { words } = engine; // The words move when a listener runs another parser.
       const from = offset + words[record + Word.From];
       if (from > input.at) return;
       const head = words[record];

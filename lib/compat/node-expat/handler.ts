@@ -10,7 +10,7 @@ export const PAUSE = { then(): void {} };
 
 export class NodeExpatHandler {
   failure: SAXParseException | null = null;
-  /** What each event returns. */
+  /** Each event returns this, which is PAUSE while the parser is paused. */
   pause: typeof PAUSE | undefined = undefined;
 
   constructor(private readonly emitter: EventEmitter) {}

@@ -31,7 +31,7 @@ export interface ParserEvents {
     notation: Field,
   ];
   unknownEncoding: [name: string];
-  /** A string, unless a listener threw. */
+  /** The error is a string, unless a listener threw it. */
   error: [error: unknown];
   end: [];
   close: [];
@@ -59,7 +59,7 @@ export class Parser extends Stream implements NodeJS.WritableStream {
   #state: 'new' | 'parsing' | 'finished' = 'new';
   #misuse: string | null = null;
   #needsDrain = false;
-  /** Undefined unless an unknownEncoding event is under way. */
+  /** The map that a listener of unknownEncoding has set. It is undefined outside that event. */
   #byteMap: number[] | null | undefined;
 
   constructor(encoding?: string | null) {
@@ -95,7 +95,7 @@ export class Parser extends Stream implements NodeJS.WritableStream {
   end(data?: Chunk | (() => void)): this {
     if (typeof data === 'function') this.once('close', data);
     this.#stream(typeof data === 'function' ? '' : (data ?? ''), true, (error) => {
-      this.#reader.stop(); // frees expat
+      this.#reader.stop(); // This frees expat.
       if (this.#state === 'parsing') this.#state = 'finished';
       if (error === null) this.emit('end');
       else this.emit('error', error);
@@ -164,7 +164,7 @@ export class Parser extends Stream implements NodeJS.WritableStream {
     return true;
   }
 
-  /** For a listener of `unknownEncoding`: the character of each byte, or -1 for none. */
+  /** Lets a listener of `unknownEncoding` give the character of each byte, or -1 for none. */
   setUnknownEncoding(map: number[]): void {
     if (this.#byteMap === undefined) {
       throw new Error('setUnknownEncoding() can be called only by a listener of unknownEncoding');
@@ -225,13 +225,13 @@ export class Parser extends Stream implements NodeJS.WritableStream {
     const isOpening = this.#state === 'new' && typeof data === 'string' && data.startsWith('<?xml');
     const isText =
       typeof data === 'string' && !(isOpening && Buffer.byteLength(data) === data.length);
-    // A copy, because a pause can outlast the caller's use of the buffer.
+    // The bytes are copied, because a pause can outlast the caller's use of the buffer.
     this.#jobs.push({ chunk: isText ? data : Buffer.from(data), mode, done });
     return this.#run();
   }
 
   #run(): boolean {
-    if (this.#isRunning) return true; // called by a listener, whose caller goes on
+    if (this.#isRunning) return true; // A listener has called, and the outer call goes on.
     this.#misuse = null;
     while (this.#jobs.length > 0 && !this.#handler.pause) {
       const job = this.#jobs[0];

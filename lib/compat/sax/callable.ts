@@ -1,3 +1,4 @@
+// Makes classes that can also be called as functions, as sax's constructors can.
 export const INITIALIZE = Symbol('initialize');
 
 export interface Constructor<Args extends unknown[], Instance> {

@@ -71,7 +71,7 @@ export class DocumentState implements Record<Part, string> {
     if (this.strict) this.fail(message);
   }
 
-  /** No listener can make the parser go on. */
+  /** Throws an error that no listener can resume from. */
   abort(message: string): never {
     this.fail(message);
     throw (this.parser.error ??= new Error(message));
@@ -113,12 +113,13 @@ export class DocumentState implements Record<Part, string> {
     let tag: Tag | QualifiedTag;
     if (this.opt.xmlns) tag = { name, attributes: {}, ns: this.bindings } as QualifiedTag;
     else if (parser.onopentagstart) tag = { name, attributes: {} } as Tag;
-    else tag = { name, attributes: {}, isSelfClosing: false }; // adding it later is slow
+    // Adding the property later would be slow.
+    else tag = { name, attributes: {}, isSelfClosing: false };
     this.tag = tag;
     this.next().onopentagstart?.(tag);
   }
 
-  /** Of two with one name, the first holds. */
+  /** Adds an attribute, unless the tag has one of that name already. */
   addAttribute(written: string, value: string, mayRepeat: boolean): void {
     const tag = this.tag as Tag;
     const name = this.fold(written);
@@ -178,7 +179,7 @@ export class DocumentState implements Record<Part, string> {
     this.tagName = '';
   }
 
-  /** Those around the current tag. */
+  /** The namespace bindings around the current tag. */
   get bindings(): Record<string, string> {
     const { tags } = this;
     const parent = tags.length > 0 ? (tags[tags.length - 1] as QualifiedTag) : this.parser;

@@ -1,3 +1,4 @@
+// Changes the case of names, as sax does when it is not strict.
 import { intern } from '../../sax/intern';
 
 const MAX_KEPT = 2048;

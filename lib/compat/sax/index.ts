@@ -22,7 +22,7 @@ shared.exports = module.exports as typeof shared.exports;
 
 type Arguments = [strict?: boolean, opt?: types.SAXOptions | null];
 
-// Interfaces, which a project can add to.
+// These are interfaces so that a project can add to them.
 /* eslint-disable @typescript-eslint/no-empty-object-type */
 export interface SAXParser extends types.SAXParser {}
 export interface SAXStream extends types.SAXStream {}

@@ -1,4 +1,4 @@
-// What begins with "<!" or "<?", read as sax reads it.
+// Reads markup that begins with "<!" or "<?", as sax does.
 import type { TokenSteps } from '../common/cursor';
 import { isQuote } from '../common/syntax';
 import { collect, skipSpaces } from './reading';
@@ -20,7 +20,7 @@ function* addUnit(state: DocumentState, part: Part, unit: string): TokenSteps {
   state[part] += unit;
 }
 
-/** After the "<!". Returns true at the start of a CDATA section. */
+/** Reads from after the "<!". Returns true at the start of a CDATA section. */
 export function* readDeclaration(state: DocumentState): TokenSteps<boolean> {
   const { input } = state;
   for (;;) {
@@ -53,7 +53,7 @@ export function* readDeclaration(state: DocumentState): TokenSteps<boolean> {
   }
 }
 
-/** Up to its end, or to its internal subset. */
+/** Reads the DOCTYPE up to its end, or to its internal subset. */
 function* readDoctype(state: DocumentState): TokenSteps {
   for (let unit: string; (unit = yield* collect(state, 'doctype', /[^>["']*/y)) !== '>';) {
     yield* addUnit(state, 'doctype', unit);
@@ -107,7 +107,7 @@ export function* readCdata(state: DocumentState): TokenSteps {
   }
 }
 
-/** After the "<?". The XML declaration is one of them. */
+/** Reads from after the "<?". To sax, the XML declaration is an instruction too. */
 export function* readInstruction(state: DocumentState): TokenSteps {
   const { input } = state;
   let unit = yield* collect(state, 'procInstName', /[^? \t\r\n]*/y);
@@ -123,7 +123,7 @@ export function* readInstruction(state: DocumentState): TokenSteps {
   leaveMarkup(state);
 }
 
-/** Only a stream knows the encoding. */
+/** Compares the declared encoding with the actual one, which only a stream knows. */
 function checkEncoding(state: DocumentState, declaration: string): void {
   const { encoding } = state.parser;
   if (!encoding) return;

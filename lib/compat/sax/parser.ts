@@ -1,3 +1,4 @@
+// The parser object of the sax layer, with the fields and listeners that sax's has.
 import { InputQueue } from '../common/input-queue';
 import { callable, INITIALIZE } from './callable';
 import { ROOT_BINDINGS } from './namespaces';
@@ -5,11 +6,11 @@ import { shared } from './shared';
 import { SaxTokenizer } from './tokenizer';
 import type { Host, SAXOptions } from './types';
 
-// Symbols, so that no field of a subclass can clash with them.
+// These keys are symbols, so that no field of a subclass can clash with them.
 const TOKENIZER = Symbol('tokenizer');
 const QUEUE = Symbol('queue');
 
-/** As types.ts declares it. */
+/** The parser that types.ts declares. */
 class SAXParser implements Host {
   declare strict: boolean;
   declare opt: SAXOptions;

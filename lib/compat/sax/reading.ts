@@ -1,4 +1,4 @@
-// What the careful readers of this folder have in common.
+// Helpers for reading, a character at a time, the tokens that the scanner has left out.
 import { BMP_NAME_START, NAME_REST } from '../../sax/syntax';
 import type { TokenSteps } from '../common/cursor';
 import type { Part, DocumentState } from './document-state';

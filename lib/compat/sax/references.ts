@@ -1,3 +1,4 @@
+// Reads references to entities and characters, as sax does.
 import { BMP_NAME_START, NAME_REST } from '../../sax/syntax';
 import type { TokenSteps } from '../common/cursor';
 import { characterOf } from '../common/references';
@@ -15,7 +16,7 @@ export function needsParsing(state: DocumentState, text: string): boolean {
   );
 }
 
-/** After the "&". */
+/** Reads from after the "&". */
 export function* readReference(state: DocumentState, part: 'textNode' | 'attribValue'): TokenSteps {
   const { input } = state;
   let unit = input.next() ?? (yield* input.awaitNext());

@@ -31,7 +31,7 @@ class SAXStream extends Stream {
     this[DECODER] = new ByteDecoder();
     this._parser.onend = () => this.emit('end');
     this._parser.onerror = (error) => {
-      this.emit('error', error); // throws if nobody listens
+      this.emit('error', error); // This throws if nobody listens.
       this._parser.resume();
     };
   }

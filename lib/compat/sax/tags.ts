@@ -15,7 +15,7 @@ function mayFollowName(unit: string): boolean {
   return unit === '>' || unit === '/' || isSpace(unit);
 }
 
-/** After the first unit of the name. */
+/** Reads from after the first unit of the name. */
 export function* readStartTag(state: DocumentState, first: string): TokenSteps {
   const { input, checker } = state;
   state.tagName = first;
@@ -92,7 +92,7 @@ function* readValue(state: DocumentState): TokenSteps<string> {
   return unit;
 }
 
-/** After the "</". In a script, what is no end tag is more of the script. */
+/** Reads from after the "</". In a script, whatever is not its end tag is more of the script. */
 export function* readEndTag(state: DocumentState): TokenSteps {
   state.tagName = '';
   let unit: string;

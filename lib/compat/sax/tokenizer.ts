@@ -158,7 +158,7 @@ export class SaxTokenizer extends Tokenizer {
     return false;
   }
 
-  /** After the "<". */
+  /** Reads from after the "<". */
   private *readMarkup(): TokenSteps {
     const { state, input } = this;
     const start = (state.startTagPosition = input.position);

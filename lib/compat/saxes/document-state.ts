@@ -22,7 +22,7 @@ export class DocumentState {
   sawRoot: boolean;
   sawDoctype = false;
   mayDeclare: boolean;
-  /** What may come next in an XML declaration. */
+  /** The fields that may come next in an XML declaration. */
   expectedFields = ['version'];
 
   private closedRoot = false;
@@ -58,7 +58,7 @@ export class DocumentState {
     this.listeners.text?.call(this.parser, text);
   }
 
-  /** For text and CDATA sections. */
+  /** Reports text or a CDATA section that stands outside the root. */
   checkPlace(): void {
     const side = !this.sawRoot ? 'strayedBefore' : this.closedRoot ? 'strayedAfter' : null;
     if (side === null || this[side] || this.isFragment) return;
@@ -73,7 +73,8 @@ export class DocumentState {
     let tag: SaxesTag;
     if (namespaces) tag = { name, attributes, ns: namespaces.begin() } as SaxesTag;
     else if (listeners.opentagstart) tag = { name, attributes } as SaxesTag;
-    else tag = { name, attributes, isSelfClosing: false }; // adding it later is slow
+    // Adding the property later would be slow.
+    else tag = { name, attributes, isSelfClosing: false };
     this.tag = tag;
     listeners.opentagstart?.call(this.parser, tag);
     this.sawRoot = true;
@@ -109,7 +110,7 @@ export class DocumentState {
     }
   }
 
-  /** It closes all that is open until one matches. */
+  /** Closes the open elements until one has the name. */
   closeTag(name: string): void {
     const { tags } = this;
     for (let tag: SaxesTag | undefined; name !== '' && (tag = tags.pop());) {

@@ -1,4 +1,4 @@
-// What begins with "<!" or "<?", read as saxes reads it.
+// Reads markup that begins with "<!" or "<?", as saxes does.
 import { isNameToken } from '../../sax/syntax';
 import type { TokenSteps } from '../common/cursor';
 import { isQuote, isSpace } from '../common/syntax';
@@ -60,7 +60,7 @@ export function* readCdata(state: DocumentState): TokenSteps {
   state.listeners.cdata?.call(state.parser, text);
 }
 
-/** Its text is reported whole. The internal subset is read only to find its end. */
+/** Reports the DOCTYPE's text whole. The internal subset is read only to find its end. */
 export function* readDoctype(state: DocumentState): TokenSteps {
   const { reader } = state;
   if (state.sawDoctype || state.sawRoot) state.fail('inappropriately located doctype declaration.');
@@ -107,7 +107,7 @@ function* keepMarkup(reader: Reader): TokenSteps {
   }
 }
 
-/** After the "<?". */
+/** Reads from after the "<?". */
 export function* readInstruction(state: DocumentState): TokenSteps {
   const { reader } = state;
   let target = '';

@@ -23,9 +23,9 @@ export function checkBinding(prefix: string, uri: string, fail: Fail): void {
 }
 
 export class Namespaces {
-  /** Those of the last tag that began or ended. */
+  /** The bindings of the last tag that began or ended. */
   latest: Bindings | null = null;
-  /** Those of the open elements that declare any. */
+  /** The bindings of the open elements that declare any. */
   private readonly scopes: Bindings[] = [];
   private declares = false;
 
@@ -50,7 +50,7 @@ export class Namespaces {
     return (this.latest = dictionary());
   }
 
-  /** Its URI has to wait for the end of the tag. */
+  /** Makes an attribute without its URI, which is known only at the end of the tag. */
   attribute(name: string, value: string): SaxesAttributeNS {
     const colon = this.colonIn(name);
     const prefix = colon < 0 ? '' : name.slice(0, colon);

@@ -23,9 +23,12 @@ export const isNameStart = isName;
 
 export class Reader {
   readonly input = new Cursor(LINE_BREAKS_10, 1);
-  /** Any but 1.0 is read as 1.1. */
+  /** Any version but 1.0 is read as 1.1. */
   version = '1.0';
-  /** What has been gathered. The end of the input reports what is left in `text`. */
+  /**
+   * The text and the name that have been gathered. The end of the input reports what is left of the
+   * text.
+   */
   text = '';
   name = '';
 
@@ -55,7 +58,10 @@ export class Reader {
     return code >= 0x20 && code < 0x7f ? unit : this.check(unit, code);
   }
 
-  /** For when `next` has nothing. */
+  /**
+   * Waits for the next chunk and returns its first character. Call it when `next` has returned
+   * nothing.
+   */
   *awaitNext(): TokenSteps<string> {
     while (this.input.peek() === undefined) yield;
     return this.next() as string;
@@ -65,7 +71,10 @@ export class Reader {
     this.input.at -= character.length;
   }
 
-  /** These three read and return the character that stops them. */
+  /**
+   * Adds characters to a part. Like the next two methods, it reads and returns the one that stops
+   * it.
+   */
   *gather(stops: Stops, part: 'text' | 'name' = 'text'): TokenSteps<string> {
     for (;;) {
       this[part] += this.input.run(stops.run);

@@ -1,3 +1,4 @@
+// Reads references to entities and characters, as saxes does.
 import { isName } from '../../sax/syntax';
 import type { TokenSteps } from '../common/cursor';
 import { codePointOf } from '../common/references';
@@ -6,7 +7,7 @@ import type { DocumentState } from './document-state';
 
 const SEMICOLON = new Stops(';');
 
-/** After the "&". It takes all up to the next ";", and a wrong one stands for itself. */
+/** Reads from after the "&" up to the next ";". A wrong reference stands for itself. */
 export function* readReference(state: DocumentState): TokenSteps<string> {
   const { reader } = state;
   yield* reader.gather(SEMICOLON, 'name');

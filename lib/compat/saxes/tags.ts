@@ -11,7 +11,7 @@ const NO_VALUE = 'attribute without value.';
 const QUOTED_VALUE = { '"': new Stops('"&<\n\t'), "'": new Stops("'&<\n\t") };
 const UNQUOTED_VALUE = new Stops('>&< \n\t');
 
-/** After the first character of the name. */
+/** Reads from after the first character of the name. */
 export function* readStartTag(state: DocumentState, first: string): TokenSteps {
   const { reader, checker } = state;
   reader.name = first;
@@ -88,7 +88,7 @@ function* readValue(state: DocumentState, name: string): TokenSteps<string> {
   return character;
 }
 
-/** After the "</". */
+/** Reads from after the "</". */
 export function* readEndTag(state: DocumentState): TokenSteps {
   const { reader } = state;
   for (let isPastName = false; ;) {

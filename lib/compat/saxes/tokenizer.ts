@@ -172,7 +172,7 @@ export class SaxesTokenizer extends Tokenizer {
     return character ?? null;
   }
 
-  /** After the "<". */
+  /** Reads from after the "<". */
   private *readMarkup(): TokenSteps {
     const { state } = this;
     const character = state.reader.next() ?? (yield* state.reader.awaitNext());

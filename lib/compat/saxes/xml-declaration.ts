@@ -1,3 +1,4 @@
+// Reads the XML declaration, as saxes does.
 import type { TokenSteps } from '../common/cursor';
 import { isQuote, isSpace } from '../common/syntax';
 import { Stops } from './reader';
