@@ -58,16 +58,20 @@ export class WasmBinding implements Binding {
     return this.guard((core) => {
       if (modeAndFlags & FeedFlag.NewSettings) this.instance.writeSlots(this.slots, Slot.Settings);
       core.feed(address, this.instance.put(input), modeAndFlags);
-      return this.takeBatch() ? this.instance.stringAt(core.source(address), 'latin1') : undefined;
+      return this.sourceOfBatch(address);
     });
   }
 
   resume(parser: number): string | undefined {
     const address = this.addressOf(parser);
-    return this.guard((core) => {
-      core.resume(address);
-      return this.takeBatch() ? this.instance.stringAt(core.source(address), 'latin1') : undefined;
-    });
+    return this.guard((core) => (core.resume(address), this.sourceOfBatch(address)));
+  }
+
+  private sourceOfBatch(address: number): string | undefined {
+    const { instance } = this;
+    return this.takeBatch()
+      ? instance.stringAt(instance.exports.source(address), 'latin1')
+      : undefined;
   }
 
   scan(parser: number, slice: string): void {

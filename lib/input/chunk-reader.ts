@@ -42,18 +42,6 @@ export function asBuffer(chunk: Chunk): Buffer {
   return Buffer.isBuffer(chunk) ? chunk : Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
 }
 
-export class SingleChunkReader implements ChunkReader {
-  constructor(private chunk: Chunk | null) {}
-
-  read(): Chunk | null {
-    const { chunk } = this;
-    this.chunk = null;
-    return chunk;
-  }
-
-  close(): void {}
-}
-
 export class IteratorReader implements ChunkReader {
   private isOpen = true;
 

@@ -16,7 +16,7 @@ export function createCodec(encoding: string, isTolerant: boolean): Codec | null
   if (/^utf16(le|be)?$/.test(key)) return utf16(key === 'utf16le');
   if (/^utf32(le|be)?$/.test(key)) return utf32(key === 'utf32le');
   if (key === 'iso88591' || key === 'latin1') return (bytes) => bytes.toString('latin1');
-  if (key === 'gb18030') return isTolerant ? tolerantGb18030() : gb18030();
+  if (key === 'gb18030') return isTolerant ? webCodec('gb18030') : gb18030();
 
   // iconv-lite comes first, because TextDecoder follows the web, where ISO-8859-9 means
   // windows-1254.
@@ -25,7 +25,10 @@ export function createCodec(encoding: string, isTolerant: boolean): Codec | null
     const decoder = iconv.getDecoder(name, { stripBOM: false });
     return markInvalid((bytes, isLast) => decoder.write(bytes) + ((isLast && decoder.end()) || ''));
   }
-  if (webName(encoding) === null) return null;
+  return webName(encoding) === null ? null : webCodec(encoding);
+}
+
+function webCodec(encoding: string): Codec {
   const decoder = new TextDecoder(encoding);
   return markInvalid((bytes, isLast) => decoder.decode(bytes, { stream: !isLast }));
 }
@@ -78,12 +81,6 @@ function utf32(isLittleEndian: boolean): Codec {
     }
     return text;
   });
-}
-
-/** It takes a U+FFFD that the document means for invalid bytes too, which come out as the same. */
-function tolerantGb18030(): Codec {
-  const decoder = new TextDecoder('gb18030');
-  return markInvalid((bytes, isLast) => decoder.decode(bytes, { stream: !isLast }));
 }
 
 /** GB18030 can mean U+FFFD, so one strict decoder checks, and a second finds where that failed. */

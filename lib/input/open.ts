@@ -7,15 +7,7 @@ import type { FileHandle } from 'node:fs/promises';
 import type { Readable } from 'node:stream';
 import { InputSource } from '../sax/input-source';
 import type { AsyncContent, AsyncSource, Content, FileLike } from '../sax/input-source';
-import {
-  describeType,
-  FileLikeReader,
-  FileReader,
-  isChunk,
-  IteratorReader,
-  SingleChunkReader,
-  toChunk,
-} from './chunk-reader';
+import { describeType, FileLikeReader, FileReader, isChunk, IteratorReader } from './chunk-reader';
 import type { ChunkReader } from './chunk-reader';
 import { isRemote, resolveSystemId, toPath } from './system-id';
 
@@ -106,7 +98,7 @@ export function toInputSource(source: Exclude<AsyncSource, number>): InputSource
 }
 
 function openContent(content: Content | AsyncContent, { isAsync }: OpenOptions): ChunkReader {
-  if (isChunk(content)) return new SingleChunkReader(toChunk(content));
+  if (isChunk(content)) return new IteratorReader([content].values());
   if (typeof content !== 'object') throw unreadable(content);
   if (isFileHandle(content)) {
     if (content.fd < 0) throw new TypeError('the FileHandle has been closed');

@@ -1,77 +1,120 @@
-// An async generator that takes its items in batches. A real one spends three promises on each item,
-// which is as much as a small record costs to parse.
-type Result<Item> = IteratorResult<Item, void>;
+// The iterator that `records` returns. A real async generator would spend three promises on each
+// record, which is as much as a small record costs to parse.
+import { closeUnread, keepEarlyError } from '../input/open';
+import type { ExpatParser } from '../reader/reader';
+import type { AsyncSource } from '../sax/input-source';
+import type { Wait } from '../sax/waiting';
 
-const ASYNC_ITERATOR = Object.getPrototypeOf(
-  Object.getPrototypeOf(async function* () {}.prototype),
-) as object;
+type Result = IteratorResult<unknown, void>;
 
-export class RecordIterator<Item> implements AsyncGenerator<Item, void, undefined> {
+/** The parser runs ahead of the loop by this many bytes of records. */
+const QUEUE_BYTES = 256 * 1024;
+
+export class RecordIterator implements AsyncGenerator<unknown, void, undefined> {
   declare [Symbol.asyncIterator]: () => this;
-  #batch: Item[] = [];
-  #next = 0;
-  /** Calls take their turns, if they have to wait. */
-  #turns: Promise<unknown> = Promise.resolve();
-  #waiting = 0;
-  readonly #batches: AsyncGenerator<Item[], void, undefined>;
-  readonly #stop: () => unknown;
-  readonly #signal: AbortSignal | null;
+  readonly #reader: ExpatParser;
+  readonly #source: AsyncSource;
+  /** Settles when the source has been closed. It is null until the first call. */
+  #parsing: Promise<unknown> | null = null;
+  #isOver = false;
+  #failure: { error: unknown } | null = null;
 
-  /** No batch is empty. `stop` closes the source, also if `batches` is waiting or has not begun. */
+  #queue: unknown[] = [];
+  #taken = 0;
+  #bytes = 0;
+  #wakeLoop: (() => void) | null = null;
+  #wakeParser: (() => void) | null = null;
+  /** The latest call that had to wait, until it has its answer. Later calls wait behind it. */
+  #pendingCall: Promise<Result> | null = null;
+
+  /** `plan` makes the reader, which gives each record to `take`. */
   constructor(
-    batches: AsyncGenerator<Item[], void, undefined>,
-    stop: () => unknown,
-    signal: AbortSignal | null,
+    source: AsyncSource,
+    plan: (take: (record: unknown, bytes: number) => Wait) => ExpatParser,
   ) {
-    this.#stop = stop;
-    this.#batches = batches;
-    this.#signal = signal;
+    this.#source = source;
+    this.#reader = plan((record, bytes) => this.#add(record, bytes));
+    keepEarlyError(source);
   }
 
-  next(): Promise<Result<Item>> {
-    if (this.#waiting === 0 && this.#next < this.#batch.length && !this.#signal?.aborted) {
-      return Promise.resolve({ value: this.#batch[this.#next++], done: false });
+  next(): Promise<Result> {
+    const isReady = this.#pendingCall === null && this.#taken < this.#queue.length;
+    if (!isReady || this.#reader.settings.signal?.aborted) {
+      return this.#inTurn(() => this.#waitForNext());
     }
-    return this.#inTurn(async () => {
-      if (this.#next === this.#batch.length) {
-        const { value, done } = await this.#batches.next();
-        if (done) return { value: undefined, done };
-        [this.#batch, this.#next] = [value, 0];
-      }
-      if (this.#signal?.aborted) return this.#end(() => this.#batches.throw(this.#signal?.reason));
-      return { value: this.#batch[this.#next++], done: false };
-    });
+    return Promise.resolve({ value: this.#queue[this.#taken++], done: false });
   }
 
-  return(value?: void | PromiseLike<void>): Promise<Result<Item>> {
-    return this.#leave(() => this.#batches.return(value));
+  return(value?: void | PromiseLike<void>): Promise<Result> {
+    const closing = this.#close();
+    return this.#inTurn(async () => (await closing, { value: await value, done: true }));
   }
 
-  throw(error: unknown): Promise<Result<Item>> {
-    return this.#leave(() => this.#batches.throw(error));
+  async throw(error: unknown): Promise<Result> {
+    await this.return();
+    throw error;
   }
 
-  /** The source is closed at once, because an earlier `next()` may be waiting for it forever. */
-  #leave(close: () => Promise<Result<Item[]>>): Promise<Result<Item>> {
-    const closing = this.#stop();
-    return this.#inTurn(async () => {
-      await closing;
-      return this.#end(close);
-    });
+  #add(record: unknown, bytes: number): Wait {
+    if (this.#queue.push(record) === 1) this.#wakeLoop?.();
+    if ((this.#bytes += bytes) < QUEUE_BYTES) return;
+    return new Promise<void>((resolve) => (this.#wakeParser = resolve));
   }
 
-  #end(close: () => Promise<Result<Item[]>>): Promise<Result<Item>> {
-    [this.#batch, this.#next] = [[], 0];
-    return close() as Promise<IteratorReturnResult<void>>;
-  }
-
-  #inTurn(action: () => Promise<Result<Item>>): Promise<Result<Item>> {
-    const result = (this.#waiting++ === 0 ? action() : this.#turns.then(action)).finally(
-      () => this.#waiting--,
+  async #waitForNext(): Promise<Result> {
+    this.#parsing ??= this.#reader.parseAsync(this.#source).then(
+      () => this.#end(null),
+      (error: unknown) => this.#end({ error }),
     );
-    this.#turns = result.catch(() => {});
-    return result;
+    if (this.#taken === this.#queue.length && !this.#isOver) {
+      const woken = new Promise<void>((resolve) => (this.#wakeLoop = resolve));
+      this.#refill();
+      await woken;
+    }
+    if (this.#taken < this.#queue.length) {
+      const { signal } = this.#reader.settings;
+      if (!signal?.aborted) return { value: this.#queue[this.#taken++], done: false };
+      await this.#close();
+      throw signal.reason;
+    }
+    const failure = this.#failure;
+    this.#failure = null;
+    if (failure) throw failure.error;
+    return { value: undefined, done: true };
+  }
+
+  #refill(): void {
+    this.#queue = [];
+    this.#taken = this.#bytes = 0;
+    this.#wakeParser?.();
+  }
+
+  #end(failure: { error: unknown } | null): void {
+    if (!this.#isOver) this.#failure = failure;
+    this.#isOver = true;
+    this.#wakeLoop?.();
+  }
+
+  /** This does not wait for its turn, because an earlier `next()` may be waiting for a silent source. */
+  #close(): Promise<unknown> {
+    this.#failure = null;
+    this.#end(null);
+    this.#reader.stop();
+    this.#refill();
+    return (this.#parsing ??= Promise.resolve(closeUnread(this.#source, true)));
+  }
+
+  #inTurn(answer: () => Promise<Result>): Promise<Result> {
+    const call = (this.#pendingCall = this.#pendingCall?.then(answer, answer) ?? answer());
+    const forget = (): void => void (this.#pendingCall === call && (this.#pendingCall = null));
+    call.then(forget, forget);
+    return call;
   }
 }
 
-Object.setPrototypeOf(RecordIterator.prototype, ASYNC_ITERATOR);
+// This gives it what all async iterators have, such as Symbol.asyncDispose in newer versions of Node.
+const generatorPrototype = Object.getPrototypeOf(async function* () {}.prototype) as object;
+Object.setPrototypeOf(
+  RecordIterator.prototype,
+  Object.getPrototypeOf(generatorPrototype) as object,
+);

@@ -1,13 +1,12 @@
 // The ways to run a Collector. Wrong arguments throw at once, before any iteration.
 import { toChunk } from '../input/chunk-reader';
-import { keepEarlyError } from '../input/open';
 import type { ExpatParser } from '../reader/reader';
 import { report } from '../sax/handlers';
 import type { AsyncSource, Chunk, Source } from '../sax/input-source';
 import { Paths } from './paths';
 import { plan } from './plan';
 import { RecordIterator } from './record-iterator';
-import { readSync, RecordQueue } from './record-queue';
+import { readSync } from './sync-records';
 import type { ObjectOptions, RecordOptions, TreeNode } from './types';
 
 export function parseObject(xml: Chunk | ArrayBuffer, options?: ObjectOptions | null): unknown {
@@ -75,11 +74,8 @@ export function records(
   paths: string | readonly string[],
   options?: RecordOptions | null,
 ): AsyncGenerator<unknown, void, undefined> {
-  const queue = new RecordQueue();
-  const { reader } = plan('records', pathsOf(paths), options, (record, bytes) =>
-    queue.add(record, bytes),
+  return new RecordIterator(
+    source,
+    (take) => plan('records', pathsOf(paths), options, take).reader,
   );
-  keepEarlyError(source);
-  const stop = (): unknown => queue.stop(reader, source);
-  return new RecordIterator(queue.batches(reader, source), stop, reader.settings.signal);
 }

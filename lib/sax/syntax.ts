@@ -32,6 +32,14 @@ export function isName(text: string): boolean {
   return STARTS_NAME.test(text) && !NOT_IN_NAME.test(text);
 }
 
+export function isSpace(character: string): boolean {
+  return character === ' ' || character === '\n' || character === '\t' || character === '\r';
+}
+
+export function isQuote(character: string): character is '"' | "'" {
+  return character === '"' || character === "'";
+}
+
 export function isWhitespace(text: string): boolean {
   return !/[^ \t\r\n]/.test(text);
 }

@@ -1,5 +1,5 @@
 import type { NSName } from '../sax/attributes';
-import type { PrefixBindings } from '../sax/prefix-bindings';
+import type { PrefixBindings } from './prefix-bindings';
 import { quote } from '../sax/printable';
 import { mayBind, splitQName, XML_NAMESPACE } from '../sax/syntax';
 import { refuse } from './markup';

@@ -1,7 +1,7 @@
 // Gives the names of a namespaced tag their prefixes, and declares those that are new.
 import { AttributesImpl } from '../sax/attributes';
 import type { AttributesNSImpl, NSName } from '../sax/attributes';
-import { PrefixBindings } from '../sax/prefix-bindings';
+import { PrefixBindings } from './prefix-bindings';
 import { XMLNS_NAMESPACE, xmlnsAttribute } from '../sax/syntax';
 import { refuse } from './markup';
 import type { Markup } from './markup';

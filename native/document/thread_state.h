@@ -11,7 +11,7 @@
 
 #include "batch/batch.h"
 #include "batch/name_table.h"
-#include "util/key_source.h"
+#include "util/sip_hash.h"
 
 namespace expat_sax {
 

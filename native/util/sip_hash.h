@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <cstring>
+#include <string>
 #include <string_view>
 
 namespace expat_sax {
@@ -49,5 +50,20 @@ inline uint64_t sipHash(const SipKey& key, std::string_view message) {
   rounds(4);
   return v0 ^ v1 ^ v2 ^ v3;
 }
+
+// Derives secret keys for hash tables from one random key, because asking the system for entropy
+// takes longer than parsing a small message.
+class KeySource {
+ public:
+  explicit KeySource(const SipKey& secret) : secret_(secret) {}
+
+  SipKey next() { return {nextWord(), nextWord()}; }
+
+ private:
+  uint64_t nextWord() { return sipHash(secret_, std::to_string(++counter_)); }
+
+  SipKey secret_;
+  uint64_t counter_ = 0;
+};
 
 }  // namespace expat_sax

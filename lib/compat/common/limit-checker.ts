@@ -1,4 +1,5 @@
 // The reader's limits, for one document of a layer. Sizes are in UTF-16 units.
+import { detach } from '../../sax/intern';
 import { describeExceededLimit } from '../../sax/limits';
 import type { Limits } from '../../sax/limits';
 
@@ -41,8 +42,7 @@ export class LimitChecker {
       this.check('longNames', (this.longNames ??= new Set()).add(name).size);
     }
     if (this.names !== null) {
-      // A slice would keep its whole chunk alive.
-      if (!this.names.has(name)) this.check('names', this.names.add(` ${name}`.slice(1)).size);
+      if (!this.names.has(name)) this.check('names', this.names.add(detach(name)).size);
     } else if (this.recentNames.push(name) === 256) {
       this.names = new Set(this.recentNames.splice(0));
     }

@@ -1,6 +1,6 @@
 // Reads markup that begins with "<!" or "<?", as sax does.
 import type { TokenSteps } from '../common/cursor';
-import { isQuote } from '../common/syntax';
+import { isQuote } from '../../sax/syntax';
 import { collect, skipSpaces } from './reading';
 import { Mode } from './document-state';
 import type { Part, DocumentState } from './document-state';

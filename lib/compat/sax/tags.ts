@@ -1,6 +1,6 @@
 // Tags that are not plain, read as sax reads them.
 import type { TokenSteps } from '../common/cursor';
-import { isQuote, isSpace } from '../common/syntax';
+import { isQuote, isSpace } from '../../sax/syntax';
 import { collect, isNameStart, NAME, skipSpaces } from './reading';
 import { readReference } from './references';
 import { Mode } from './document-state';

@@ -1,7 +1,7 @@
 // Reads markup that begins with "<!" or "<?", as saxes does.
 import { isNameToken } from '../../sax/syntax';
 import type { TokenSteps } from '../common/cursor';
-import { isQuote, isSpace } from '../common/syntax';
+import { isQuote, isSpace } from '../../sax/syntax';
 import { isNameStart, Stops } from './reader';
 import type { Reader } from './reader';
 import type { DocumentState } from './document-state';

@@ -2,7 +2,7 @@
 import { isName, isNameToken, isXmlCharacter } from '../../sax/syntax';
 import { Cursor } from '../common/cursor';
 import type { TokenSteps } from '../common/cursor';
-import { isSpace } from '../common/syntax';
+import { isSpace } from '../../sax/syntax';
 
 const PAIR = '[\\uD800-\\uDBFF][\\uDC00-\\uDFFF]';
 const LINE_BREAKS_10 = new RegExp(`\\r\\n?|\\n|${PAIR}`, 'g');

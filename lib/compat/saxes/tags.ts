@@ -1,6 +1,6 @@
 // Tags that are not plain, read as saxes reads them.
 import type { TokenSteps } from '../common/cursor';
-import { isQuote, isSpace } from '../common/syntax';
+import { isQuote, isSpace } from '../../sax/syntax';
 import { isNameStart, Stops } from './reader';
 import { readReference } from './references';
 import type { DocumentState } from './document-state';

@@ -2,7 +2,7 @@ import { INDENTS, ScanFlag } from '../../engine/batch';
 import { isWhitespace } from '../../sax/syntax';
 import type { TokenSteps } from '../common/cursor';
 import { expandPlainly } from '../common/references';
-import { isSpace } from '../common/syntax';
+import { isSpace } from '../../sax/syntax';
 import { Tokenizer } from '../common/tokenizer';
 import { readCdata, readComment, readDoctype, readInstruction, readKeyword } from './markup';
 import { isNameStart, Stops } from './reader';

@@ -1,6 +1,6 @@
 // Reads the XML declaration, as saxes does.
 import type { TokenSteps } from '../common/cursor';
-import { isQuote, isSpace } from '../common/syntax';
+import { isQuote, isSpace } from '../../sax/syntax';
 import { Stops } from './reader';
 import type { DocumentState } from './document-state';
 
