@@ -1,8 +1,8 @@
-import defer * as nodeModule from 'node:module';
 import { join } from 'node:path';
 import { ExpatParser } from './reader/reader';
 import { SAXReaderNotAvailable } from './sax/exceptions';
 import type { XMLReader } from './sax/xml-reader';
+import defer * as nodeModule from 'node:module';
 
 /** A module that makes readers. */
 export type Driver = { createParser(): XMLReader } | { create_parser(): XMLReader };

@@ -1,11 +1,11 @@
 // The commands of `expat-sax`, and what each does with its file.
-import type { Options } from '../reader/options';
-import { readerFor } from '../parse';
-import type { ContentHandler } from '../sax/handlers';
-import type { InputSource } from '../sax/input-source';
 import { Paths } from '../objects/paths';
 import { planWhole, records } from '../objects/runs';
 import type { ObjectOptions, Shapes } from '../objects/types';
+import { readerFor } from '../parse';
+import type { Options } from '../reader/options';
+import type { ContentHandler } from '../sax/handlers';
+import type { InputSource } from '../sax/input-source';
 import { quote } from '../sax/printable';
 import { XMLGenerator } from '../saxutils/xml-generator';
 import { describeError } from './diagnostics';

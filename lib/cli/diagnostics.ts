@@ -1,7 +1,6 @@
 // Words an error for a terminal, with the command's flags and the line that is at fault.
 import { getSystemErrorMap } from 'node:util';
-import { SAXParseException } from '../sax/exceptions';
-import type { Excerpt, OPTION_NAMES } from '../sax/exceptions';
+import { SAXParseException, type Excerpt, type OPTION_NAMES } from '../sax/exceptions';
 import { messageOf, printable } from '../sax/printable';
 
 const FLAG_NAMES: typeof OPTION_NAMES = {

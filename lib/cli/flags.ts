@@ -1,7 +1,7 @@
 // Reads the command's flags, and turns them into the reader's options.
 import { parseArgs } from 'node:util';
-import { resolveLimits } from '../sax/limits';
 import type { Options } from '../reader/options';
+import { resolveLimits } from '../sax/limits';
 import { quote } from '../sax/printable';
 
 export const USAGE = `Usage: expat-sax COMMAND [OPTION...] FILE

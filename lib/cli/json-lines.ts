@@ -1,7 +1,11 @@
 // Prints events and objects as JSON, one to a line.
 import { AttributesImpl } from '../sax/attributes';
-import { markEntityUnhandled } from '../sax/handlers';
-import type { ContentHandler, DTDHandler, LexicalHandler } from '../sax/handlers';
+import {
+  markEntityUnhandled,
+  type ContentHandler,
+  type DTDHandler,
+  type LexicalHandler,
+} from '../sax/handlers';
 import type { Locator } from '../sax/locator';
 import type { Printer } from './printer';
 

@@ -1,7 +1,6 @@
 #!/usr/bin/env node
 import { messageOf, printable, quote } from '../sax/printable';
-import { COMMANDS } from './commands';
-import type { Shape } from './commands';
+import { COMMANDS, type Shape } from './commands';
 import { optionsFrom, parseFlags, USAGE } from './flags';
 import { Printer } from './printer';
 

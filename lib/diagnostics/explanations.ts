@@ -1,10 +1,9 @@
 // Says in plain words what is wrong, from the bytes around the place where expat gave up.
 import { isUtf8 } from 'node:buffer';
+import { Phase } from '../engine/binding';
+import { STRAY_TEXT, type ExpatCode } from '../sax/error-codes';
 import { codePointName, quote, shorten } from '../sax/printable';
 import { isWhitespace, NOT_A_CHARACTER } from '../sax/syntax';
-import { Phase } from '../engine/binding';
-import { STRAY_TEXT } from '../sax/error-codes';
-import type { ExpatCode } from '../sax/error-codes';
 
 export interface ErrorFacts {
   before: string;

@@ -1,6 +1,5 @@
 // Warns once for each process about a handler whose methods the options would never call.
-import { ContentHandler, forwardingMethods } from '../sax/handlers';
-import type { Handlers } from '../sax/handlers';
+import { ContentHandler, forwardingMethods, type Handlers } from '../sax/handlers';
 
 const DEFAULTS = ContentHandler.prototype;
 const told = new Set<string>();

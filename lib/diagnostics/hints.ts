@@ -9,8 +9,8 @@ import {
   isOpenQuote,
   isStrayText,
   startsDocument,
+  type ErrorFacts,
 } from './explanations';
-import type { ErrorFacts } from './explanations';
 
 type Hint = (names: typeof OPTION_NAMES) => string;
 

@@ -3,15 +3,12 @@ import type { Field } from '../engine/batch';
 import { Phase, State } from '../engine/binding';
 import type { DecodingFailure } from '../input/detect-encoding';
 import { EXPAT_CODES, EXPAT_TEXTS } from '../sax/error-codes';
-import { SAXParseException } from '../sax/exceptions';
-import type { Explanation, PrintCounter } from '../sax/exceptions';
+import { SAXParseException, type Explanation, type PrintCounter } from '../sax/exceptions';
 import type { EventLocator } from '../sax/front-end';
-import { describeExceededLimit, NATIVE_LIMITS } from '../sax/limits';
-import type { Limits } from '../sax/limits';
+import { describeExceededLimit, NATIVE_LIMITS, type Limits } from '../sax/limits';
 import type { Locator } from '../sax/locator';
 import { codePointName } from '../sax/printable';
-import { explain } from './explanations';
-import type { ErrorFacts } from './explanations';
+import { explain, type ErrorFacts } from './explanations';
 import { explainFormat } from './formats';
 import { HINTS, hintsFor, withHints } from './hints';
 

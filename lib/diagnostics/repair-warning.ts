@@ -1,7 +1,11 @@
 // The warning for a repair, which is cheap to make because a document may have millions.
-import { composeMessage, SAXParseException } from '../sax/exceptions';
-import type { Excerpt, PrintCounter } from '../sax/exceptions';
 import { EXPAT_CODES, EXPAT_TEXTS } from '../sax/error-codes';
+import {
+  composeMessage,
+  SAXParseException,
+  type Excerpt,
+  type PrintCounter,
+} from '../sax/exceptions';
 import type { EventLocator } from '../sax/front-end';
 import { withoutPassword } from '../sax/printable';
 import { REACH } from './parse-errors';

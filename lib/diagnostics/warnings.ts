@@ -1,21 +1,17 @@
 // Reports all that one document has had repaired or left out.
 import type { DecodingFailure } from '../input/detect-encoding';
 import { EXPAT_CODES, EXPAT_TEXTS } from '../sax/error-codes';
-import { SAXParseException } from '../sax/exceptions';
-import type { Explanation, PrintCounter } from '../sax/exceptions';
+import { SAXParseException, type Explanation, type PrintCounter } from '../sax/exceptions';
 import type { ParseContext } from '../sax/front-end';
-import { ErrorHandler, MAX_PRINTED_WARNINGS, report } from '../sax/handlers';
-import type { Handlers } from '../sax/handlers';
+import { ErrorHandler, MAX_PRINTED_WARNINGS, report, type Handlers } from '../sax/handlers';
 import { detach } from '../sax/intern';
 import { FixedLocator } from '../sax/locator';
 import { shorten } from '../sax/printable';
 import type { Wait } from '../sax/waiting';
 import { explainFormat } from './formats';
 import { HINTS, withHints } from './hints';
-import { describeLiteralControl, errorAt } from './parse-errors';
-import type { ErrorLocator, OwnCode } from './parse-errors';
-import { RepairWarning } from './repair-warning';
-import type { RepairFacts } from './repair-warning';
+import { describeLiteralControl, errorAt, type ErrorLocator, type OwnCode } from './parse-errors';
+import { RepairWarning, type RepairFacts } from './repair-warning';
 import { REPAIRS, WORDINGS } from './repairs';
 
 /** Beyond so many entity names, each reference gets its warning, so that memory stays flat. */

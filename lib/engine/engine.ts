@@ -2,8 +2,7 @@
 import type { Chunk } from '../sax/input-source';
 import { intern } from '../sax/intern';
 import type { Position } from '../sax/locator';
-import { FieldWord, Tag } from './batch';
-import type { Field } from './batch';
+import { FieldWord, Tag, type Field } from './batch';
 import { Entities, FeedFlag, Slot, Status } from './binding';
 import { htmlEntities } from './entity-table';
 import { binding } from './load';

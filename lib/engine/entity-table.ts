@@ -1,8 +1,7 @@
 // Packs entities as the addon takes them: names and replacement texts, each ended by a NUL.
 import { quote } from '../sax/printable';
 import { isName, NOT_A_CHARACTER } from '../sax/syntax';
-import { pairsOf } from '../sax/table';
-import type { Table } from '../sax/table';
+import { pairsOf, type Table } from '../sax/table';
 import { requirePatches } from './load';
 
 let packedHtml: string | undefined;

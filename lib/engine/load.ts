@@ -1,9 +1,9 @@
 // Chooses the engine. Bundlers and file tracers read these require() calls: keep their form.
-import defer * as webAssembly from './wasm';
 import { join } from 'node:path';
 import { SAXNotSupportedException } from '../sax/exceptions';
 import { messageOf, quote } from '../sax/printable';
 import type { Binding } from './binding';
+import defer * as webAssembly from './wasm';
 
 type EngineName = 'native' | 'wasm';
 type AddonFinder = (directory: string) => Partial<Binding>;

@@ -2,10 +2,8 @@
 // memory. A trap ends the instance with all of its parsers, and the next parser gets a new one.
 import { SAXException } from '../sax/exceptions';
 import type { Chunk } from '../sax/input-source';
-import { FeedFlag, Slot } from './binding';
-import type { Binding, Entities } from './binding';
-import { compile, Instance } from './wasm-instance';
-import type { Exports } from './wasm-instance';
+import { FeedFlag, Slot, type Binding, type Entities } from './binding';
+import { compile, Instance, type Exports } from './wasm-instance';
 
 /** The addon shares this many words with JavaScript. */
 const HOME_WORDS = 65 * 1024;

@@ -1,10 +1,8 @@
 // Chunk readers for whatever hands out its chunks through promises.
 import { read } from 'node:fs';
-import type { FileHandle } from 'node:fs/promises';
-import { open } from 'node:fs/promises';
+import { open, type FileHandle } from 'node:fs/promises';
 import type { Chunk } from '../sax/input-source';
-import { nameFile, toChunk } from './chunk-reader';
-import type { ChunkReader } from './chunk-reader';
+import { nameFile, toChunk, type ChunkReader } from './chunk-reader';
 
 /** Each read wakes a thread, so larger reads parse a file a few percent faster. */
 export const FILE_READ_BYTES = 128 * 1024;

@@ -1,6 +1,6 @@
 // Decoders for all encodings but UTF-8. The tables are iconv-lite's, or those of Node's ICU.
-import defer * as iconv from 'iconv-lite';
 import { encodingKey } from './detect-encoding';
+import defer * as iconv from 'iconv-lite';
 
 /** Stands for invalid bytes: the second half of a surrogate pair, which nothing decoded can complete. */
 export const INVALID = '\uDC00';

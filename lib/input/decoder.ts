@@ -1,11 +1,10 @@
-import defer * as codecs from './codecs';
 import type { Chunk } from '../sax/input-source';
 import { codePointName, quote } from '../sax/printable';
 import { asBuffer } from './chunk-reader';
 import type { Codec } from './codecs';
-import { detectEncoding, encodingKey } from './detect-encoding';
-import type { DecodingFailure } from './detect-encoding';
+import { detectEncoding, encodingKey, type DecodingFailure } from './detect-encoding';
 import { encodeIfWellFormed } from './encode-utf8';
+import defer * as codecs from './codecs';
 
 /** Gets the first say on an encoding other than UTF-8. */
 export type OwnCodec = (encoding: string) => Codec | null;

@@ -1,8 +1,12 @@
 // Node cannot fetch synchronously, so a worker does it while this thread waits.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { MessageChannel, receiveMessageOnPort, Worker } from 'node:worker_threads';
-import type { MessagePort } from 'node:worker_threads';
+import {
+  MessageChannel,
+  receiveMessageOnPort,
+  Worker,
+  type MessagePort,
+} from 'node:worker_threads';
 import type { Chunk } from '../sax/input-source';
 import { withoutPassword } from '../sax/printable';
 import type { ChunkReader } from './chunk-reader';

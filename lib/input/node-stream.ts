@@ -3,8 +3,7 @@ import { ReadStream } from 'node:fs';
 import { finished, Readable } from 'node:stream';
 import type { Chunk } from '../sax/input-source';
 import { FILE_READ_BYTES } from './async-reader';
-import { CHUNK_BYTES, toChunk } from './chunk-reader';
-import type { ChunkReader } from './chunk-reader';
+import { CHUNK_BYTES, toChunk, type ChunkReader } from './chunk-reader';
 
 /**
  * Whether it is a request of HTTP/1 or HTTP/2, or a raw HTTP/2 stream. Destroying one would lose

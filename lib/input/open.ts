@@ -1,15 +1,26 @@
 // Turns whatever a user passes as a source into a ChunkReader.
+import type { FileHandle } from 'node:fs/promises';
+import type { Readable } from 'node:stream';
+import {
+  InputSource,
+  type AsyncContent,
+  type AsyncSource,
+  type Content,
+  type FileLike,
+} from '../sax/input-source';
+import {
+  describeType,
+  FileLikeReader,
+  FileReader,
+  isChunk,
+  IteratorReader,
+  type ChunkReader,
+} from './chunk-reader';
+import { isRemote, resolveSystemId, toPath } from './system-id';
 import defer * as asyncReaders from './async-reader';
 import defer * as httpReader from './http';
 import defer * as syncHttpReader from './http-sync';
 import defer * as nodeStreams from './node-stream';
-import type { FileHandle } from 'node:fs/promises';
-import type { Readable } from 'node:stream';
-import { InputSource } from '../sax/input-source';
-import type { AsyncContent, AsyncSource, Content, FileLike } from '../sax/input-source';
-import { describeType, FileLikeReader, FileReader, isChunk, IteratorReader } from './chunk-reader';
-import type { ChunkReader } from './chunk-reader';
-import { isRemote, resolveSystemId, toPath } from './system-id';
 
 export const DEFAULT_TIMEOUT = 30_000;
 

@@ -1,5 +1,4 @@
-import { InputSource } from '../sax/input-source';
-import type { Chunk, FileLike, Source } from '../sax/input-source';
+import { InputSource, type Chunk, type FileLike, type Source } from '../sax/input-source';
 import { isThenable } from '../sax/waiting';
 import type { ChunkReader } from './chunk-reader';
 import { DEFAULT_TIMEOUT, isFileLike, openSource, toInputSource } from './open';

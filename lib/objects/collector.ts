@@ -1,9 +1,7 @@
 // Finds the records of a document, has them built, and holds them to their limit.
-import type { AttributesImpl, AttributesNSImpl, NSName } from '../sax/attributes';
-import { setOwn } from '../sax/attributes';
+import { setOwn, type AttributesImpl, type AttributesNSImpl, type NSName } from '../sax/attributes';
 import type { FrontEnd, ParseContext } from '../sax/front-end';
-import { markEntityUnhandled } from '../sax/handlers';
-import type { ContentHandler, Handlers } from '../sax/handlers';
+import { markEntityUnhandled, type ContentHandler, type Handlers } from '../sax/handlers';
 import { detach } from '../sax/intern';
 import type { Wait } from '../sax/waiting';
 import { Details } from './details';

@@ -1,5 +1,4 @@
 // The functions that give a document's data as objects. What they need is loaded by the first call.
-import defer * as runs from './runs';
 import type { AsyncSource, Chunk, Source } from '../sax/input-source';
 import type {
   CompactObject,
@@ -9,6 +8,7 @@ import type {
   Shapes,
   TreeNode,
 } from './types';
+import defer * as runs from './runs';
 
 /**
  * Returns a whole document as objects. A string is XML.

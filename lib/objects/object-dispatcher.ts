@@ -4,10 +4,8 @@ import { Event, FieldWord, Head, INDENTS, Word } from '../engine/batch';
 import { Dispatcher } from '../reader/dispatcher';
 import type { Steps } from '../reader/steps';
 import { setOwn } from '../sax/attributes';
-import { isThenable } from '../sax/waiting';
-import type { Wait } from '../sax/waiting';
-import { STRING_BYTES } from './collector';
-import type { Collector } from './collector';
+import { isThenable, type Wait } from '../sax/waiting';
+import { STRING_BYTES, type Collector } from './collector';
 import type { ElementName } from './paths';
 
 export class ObjectDispatcher extends Dispatcher {

@@ -1,8 +1,7 @@
 // Checks the arguments of a function that makes objects, and sets up its reader.
 import { ExpatParser } from '../reader/reader';
 import { quote } from '../sax/printable';
-import { Collector } from './collector';
-import type { Plan } from './collector';
+import { Collector, type Plan } from './collector';
 import { ObjectDispatcher } from './object-dispatcher';
 import { Paths } from './paths';
 import { CompactBuilder, ElementBuilder, TreeBuilder } from './shapes';

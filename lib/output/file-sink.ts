@@ -1,7 +1,16 @@
 // Writes to a path. A regular file changes only at the commit, so a failure leaves it as it was, and
 // it can be the source of its own copy. A pipe or a device is opened once, and written as it goes.
-import { accessSync, appendFileSync, closeSync, constants, openSync } from 'node:fs';
-import { lstatSync, readlinkSync, realpathSync, statSync } from 'node:fs';
+import {
+  accessSync,
+  appendFileSync,
+  closeSync,
+  constants,
+  openSync,
+  lstatSync,
+  readlinkSync,
+  realpathSync,
+  statSync,
+} from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { SAXException } from '../sax/exceptions';
 import { writeAll } from './descriptor-sink';

@@ -1,5 +1,4 @@
-import { finished } from 'node:stream';
-import type { Writable } from 'node:stream';
+import { finished, type Writable } from 'node:stream';
 import { OptionalWait } from '../sax/waiting';
 import type { Sink } from './sink';
 

@@ -1,9 +1,8 @@
 // Maps the rare events of a batch, those of the prolog, onto the handlers.
+import { Event, type Field } from '../engine/batch';
 import type { AttributeTypes } from '../sax/attributes';
 import type { Handlers } from '../sax/handlers';
 import type { Wait } from '../sax/waiting';
-import { Event } from '../engine/batch';
-import type { Field } from '../engine/batch';
 
 export class Declarations {
   /**

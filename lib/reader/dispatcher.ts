@@ -1,21 +1,17 @@
 // Turns the records of a batch into calls of the handlers.
 import type { RepairFacts } from '../diagnostics/repair-warning';
-import { Event, FieldWord, Head, INDENTS, Tag, Word } from '../engine/batch';
-import type { Field } from '../engine/batch';
+import { Event, FieldWord, Head, INDENTS, Tag, Word, type Field } from '../engine/batch';
 import type { Engine } from '../engine/engine';
-import { Namespaces } from '../engine/namespaces';
 import { qualify } from '../engine/name-table';
-import { AttributesImpl, AttributesNSImpl } from '../sax/attributes';
-import type { QualifiedName } from '../sax/attributes';
+import { Namespaces } from '../engine/namespaces';
+import { AttributesImpl, AttributesNSImpl, type QualifiedName } from '../sax/attributes';
 import type { Handlers } from '../sax/handlers';
 import { detach } from '../sax/intern';
 import { XMLNS_NAMESPACE, xmlnsAttribute } from '../sax/syntax';
-import { isThenable } from '../sax/waiting';
-import type { Wait } from '../sax/waiting';
+import { isThenable, type Wait } from '../sax/waiting';
 import { Declarations } from './declarations';
 import { LongText } from './long-text';
-import { waitFor } from './steps';
-import type { Steps } from './steps';
+import { waitFor, type Steps } from './steps';
 
 /** Takes the events that are the reader's business, and no handler's. */
 export interface ReaderEvents {

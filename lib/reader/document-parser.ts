@@ -1,32 +1,28 @@
 // Takes one input along the pipeline: source → decoder → engine → batch → dispatcher → handler.
-import defer * as parseErrors from '../diagnostics/parse-errors';
-import defer * as warningsModule from '../diagnostics/warnings';
-import defer * as dtdValidation from '../validation/filter';
-import defer * as entityReading from './external-entities';
 import { warnOfHandlerMistakes } from '../diagnostics/handler-mistakes';
 import type { RepairFacts } from '../diagnostics/repair-warning';
 import type { Warnings } from '../diagnostics/warnings';
-import { Event } from '../engine/batch';
-import type { Field } from '../engine/batch';
+import { Event, type Field } from '../engine/batch';
 import { Feed, Status } from '../engine/binding';
 import { Engine } from '../engine/engine';
 import type { ChunkReader } from '../input/chunk-reader';
 import type { Origin } from '../input/open';
 import type { SAXParseException } from '../sax/exceptions';
 import type { FrontEnd, ParseContext } from '../sax/front-end';
-import { offerSkippedEntity, report } from '../sax/handlers';
-import type { Handlers } from '../sax/handlers';
+import { offerSkippedEntity, report, type Handlers } from '../sax/handlers';
 import type { Chunk } from '../sax/input-source';
 import type { Limits } from '../sax/limits';
 import type { Wait } from '../sax/waiting';
-import { Dispatcher, NO_RECORD } from './dispatcher';
-import type { ReaderEvents } from './dispatcher';
+import { Dispatcher, NO_RECORD, type ReaderEvents } from './dispatcher';
 import type { EntityHost, ExternalEntities } from './external-entities';
 import { DocumentLocator } from './locator';
 import { openEntity } from './open-entity';
 import type { Settings } from './settings';
-import { CHECKPOINT, DONE, valueOf, waitFor } from './steps';
-import type { Steps } from './steps';
+import { CHECKPOINT, DONE, valueOf, waitFor, type Steps } from './steps';
+import defer * as parseErrors from '../diagnostics/parse-errors';
+import defer * as warningsModule from '../diagnostics/warnings';
+import defer * as dtdValidation from '../validation/filter';
+import defer * as entityReading from './external-entities';
 
 /** A slice of this size keeps the input, the batch and its strings in the processor's cache. */
 const SLICE = 32 * 1024;

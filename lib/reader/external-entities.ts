@@ -4,23 +4,18 @@ import { isAbsolute, resolve } from 'node:path';
 import { errorAt } from '../diagnostics/parse-errors';
 import type { Engine } from '../engine/engine';
 import type { ChunkReader } from '../input/chunk-reader';
-import { openSource } from '../input/open';
-import type { OpenOptions, OpenSource, Origin } from '../input/open';
+import { openSource, type OpenOptions, type OpenSource, type Origin } from '../input/open';
 import { isRemote, resolveSystemId } from '../input/system-id';
 import type { OPTION_NAMES } from '../sax/exceptions';
 import type { ParseContext } from '../sax/front-end';
-import { askResolver } from '../sax/handlers';
-import type { Handlers } from '../sax/handlers';
-import { InputSource } from '../sax/input-source';
-import type { AsyncSource, Chunk } from '../sax/input-source';
+import { askResolver, type Handlers } from '../sax/handlers';
+import { InputSource, type AsyncSource, type Chunk } from '../sax/input-source';
 import { messageOf, quote } from '../sax/printable';
-import { NO_RECORD } from './dispatcher';
-import type { Dispatcher } from './dispatcher';
+import { NO_RECORD, type Dispatcher } from './dispatcher';
 import type { DocumentLocator } from './locator';
 import { openEntity } from './open-entity';
 import type { Settings } from './settings';
-import { valueOf, waitFor } from './steps';
-import type { Steps } from './steps';
+import { valueOf, waitFor, type Steps } from './steps';
 import { openSuppliedDtd } from './supplied-dtd';
 
 /** The engine reports this for the option `dtd`, in place of the id of the entity that declares it. */

@@ -3,12 +3,10 @@ import { Status } from '../engine/binding';
 import type { Engine } from '../engine/engine';
 import { SAXNotSupportedException } from '../sax/exceptions';
 import type { EventLocator } from '../sax/front-end';
-import { Locator } from '../sax/locator';
-import type { Position } from '../sax/locator';
+import { Locator, type Position } from '../sax/locator';
 import type { ObservableLocator, ParseObserver } from '../sax/parse-observer';
 import type { SourceLog } from '../sax/source-log';
-import { NO_RECORD } from './dispatcher';
-import type { Dispatcher } from './dispatcher';
+import { NO_RECORD, type Dispatcher } from './dispatcher';
 import type { LongText } from './long-text';
 import type { OpenEntity } from './open-entity';
 

@@ -1,9 +1,9 @@
-import defer * as xml11Module from './xml11';
 import { Decoder } from '../input/decoder';
 import type { Origin } from '../input/open';
 import { SourceLog } from '../sax/source-log';
 import type { Settings } from './settings';
 import type { Xml11Input } from './xml11';
+import defer * as xml11Module from './xml11';
 
 /** The document, or an external entity that is being read. */
 export interface OpenEntity {

@@ -1,15 +1,14 @@
 // The reader's options: their types, their checks, and the settings that they become.
+import { packEntities } from '../engine/entity-table';
+import { requirePatches } from '../engine/load';
 import { keepEarlyError } from '../input/open';
-import { checkHandler } from '../sax/handlers';
 import type * as sax from '../sax/handlers';
+import { checkHandler } from '../sax/handlers';
 import type { AsyncSource } from '../sax/input-source';
+import { resolveLimits, type Limits } from '../sax/limits';
 import { unknownKey } from '../sax/printable';
 import type { Table } from '../sax/table';
 import type { XMLReader } from '../sax/xml-reader';
-import { packEntities } from '../engine/entity-table';
-import { requirePatches } from '../engine/load';
-import { resolveLimits } from '../sax/limits';
-import type { Limits } from '../sax/limits';
 import type { Settings } from './settings';
 
 /** Shorthand for a reader's setters. An unknown key is an error. */

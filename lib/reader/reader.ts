@@ -1,22 +1,19 @@
 // The public reader. It keeps the settings between documents, and refuses calls out of turn.
+import { Feed } from '../engine/binding';
 import { toChunk } from '../input/chunk-reader';
 import { IncrementalParser } from '../input/incremental-parser';
-import { openSource } from '../input/open';
-import type { Origin } from '../input/open';
+import { openSource, type Origin } from '../input/open';
 import { SAXException, SAXNotSupportedException } from '../sax/exceptions';
 import * as names from '../sax/features';
+import type { FrontEnd } from '../sax/front-end';
 import type { AsyncSource, Chunk, InputSource, Source } from '../sax/input-source';
 import type { Locator } from '../sax/locator';
-import { Feed } from '../engine/binding';
-import type { FrontEnd } from '../sax/front-end';
 import type { Dispatcher } from './dispatcher';
 import { DocumentParser } from './document-parser';
 import type { DocumentLocator } from './locator';
-import { applyOptions } from './options';
-import type { Options } from './options';
+import { applyOptions, type Options } from './options';
 import { featureNamed, Settings } from './settings';
-import { CHECKPOINT, runAsync, runSync, waitFor } from './steps';
-import type { Task } from './steps';
+import { CHECKPOINT, runAsync, runSync, waitFor, type Task } from './steps';
 
 /**
  * The reader on expat. It is also the Locator of its current document.

@@ -4,9 +4,8 @@ import { DEFAULT_TIMEOUT } from '../input/open';
 import * as names from '../sax/features';
 import type { FrontEnd } from '../sax/front-end';
 import type { AsyncSource } from '../sax/input-source';
+import { DEFAULT_LIMITS, NATIVE_LIMITS, type Limits } from '../sax/limits';
 import type { Dispatcher } from './dispatcher';
-import { DEFAULT_LIMITS, NATIVE_LIMITS } from '../sax/limits';
-import type { Limits } from '../sax/limits';
 
 const FEATURES = {
   [names.featureNamespaces]: 'namespaces',

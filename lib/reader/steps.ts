@@ -1,6 +1,5 @@
 // A parse is written once, as a generator, and run either synchronously or asynchronously.
-import { isThenable, OptionalWait } from '../sax/waiting';
-import type { Wait } from '../sax/waiting';
+import { isThenable, OptionalWait, type Wait } from '../sax/waiting';
 
 /** A parse yields this after each batch, where it may be aborted or give the event loop a turn. */
 export const CHECKPOINT = null;

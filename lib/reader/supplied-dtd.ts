@@ -1,11 +1,8 @@
 // The source of the option `dtd`, which serves any number of documents.
-import { isChunk, IteratorReader } from '../input/chunk-reader';
-import type { ChunkReader } from '../input/chunk-reader';
-import { openSource, toInputSource } from '../input/open';
-import type { OpenOptions, OpenSource } from '../input/open';
+import { isChunk, IteratorReader, type ChunkReader } from '../input/chunk-reader';
+import { openSource, toInputSource, type OpenOptions, type OpenSource } from '../input/open';
 import type { AsyncSource, Chunk } from '../sax/input-source';
-import { runAsync, runSync, valueOf, waitFor } from './steps';
-import type { Task } from './steps';
+import { runAsync, runSync, valueOf, waitFor, type Task } from './steps';
 
 type Recording = Omit<OpenSource, 'chunks'> & {
   chunks: Chunk[] | Promise<Chunk[]>;

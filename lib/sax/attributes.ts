@@ -1,7 +1,6 @@
 // The objects in which a handler gets an element's attributes.
 import { quote } from './printable';
-import { pairsOf } from './table';
-import type { Table } from './table';
+import { pairsOf, type Table } from './table';
 
 /** The name of an element or attribute when namespaces are on. Compared by value. */
 export type NSName = readonly [uri: string | null, localName: string];

@@ -1,6 +1,12 @@
 import { SAXNotRecognizedException, SAXNotSupportedException } from './exceptions';
-import { checkHandler, ContentHandler, DTDHandler, EntityResolver, ErrorHandler } from './handlers';
-import type { Handlers } from './handlers';
+import {
+  checkHandler,
+  ContentHandler,
+  DTDHandler,
+  EntityResolver,
+  ErrorHandler,
+  type Handlers,
+} from './handlers';
 import type { AsyncSource, Source } from './input-source';
 import { quote } from './printable';
 

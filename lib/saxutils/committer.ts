@@ -1,7 +1,6 @@
 import type { Sink } from '../output/sink';
 import type { Locator } from '../sax/locator';
-import { isObservable } from '../sax/parse-observer';
-import type { ParseObserver } from '../sax/parse-observer';
+import { isObservable, type ParseObserver } from '../sax/parse-observer';
 import type { OptionalWait } from '../sax/waiting';
 
 /**

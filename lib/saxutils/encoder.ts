@@ -1,8 +1,8 @@
 // The encodings that XMLGenerator can write.
-import defer * as iconv from 'iconv-lite';
-import defer * as codecs from '../input/codecs';
 import { encodingKey } from '../input/detect-encoding';
 import { quote } from '../sax/printable';
+import defer * as iconv from 'iconv-lite';
+import defer * as codecs from '../input/codecs';
 
 /** @internal */
 export interface Encoder {

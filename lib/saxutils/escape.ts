@@ -1,5 +1,4 @@
-import { pairsOf } from '../sax/table';
-import type { Table } from '../sax/table';
+import { pairsOf, type Table } from '../sax/table';
 
 function replaceEach(text: string, replacements: Table): string {
   // A function, because "$" has a meaning in a replacement string.

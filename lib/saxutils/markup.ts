@@ -3,10 +3,9 @@ import { SAXException } from '../sax/exceptions';
 import { intern } from '../sax/intern';
 import { codePointName, quote } from '../sax/printable';
 import { isName, NOT_A_CHARACTER, splitQName } from '../sax/syntax';
-import { escape, quoteattr } from './escape';
 import type { Encoder } from './encoder';
-import { pack, Treatment } from './output-buffer';
-import type { OutputBuffer, Packed } from './output-buffer';
+import { escape, quoteattr } from './escape';
+import { pack, Treatment, type OutputBuffer, type Packed } from './output-buffer';
 
 export function refuse(reason: string): never {
   throw new SAXException(`cannot write XML: ${reason}`);

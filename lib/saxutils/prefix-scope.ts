@@ -1,8 +1,8 @@
 import type { NSName } from '../sax/attributes';
-import type { PrefixBindings } from './prefix-bindings';
 import { quote } from '../sax/printable';
 import { mayBind, splitQName, XML_NAMESPACE } from '../sax/syntax';
 import { refuse } from './markup';
+import type { PrefixBindings } from './prefix-bindings';
 
 /** The prefixes in force on one element that is being written. '' is the default, and no URI. */
 export class PrefixScope {

@@ -1,10 +1,8 @@
 // Gives the names of a namespaced tag their prefixes, and declares those that are new.
-import { AttributesImpl } from '../sax/attributes';
-import type { AttributesNSImpl, NSName } from '../sax/attributes';
-import { PrefixBindings } from './prefix-bindings';
+import { AttributesImpl, type AttributesNSImpl, type NSName } from '../sax/attributes';
 import { XMLNS_NAMESPACE, xmlnsAttribute } from '../sax/syntax';
-import { refuse } from './markup';
-import type { Markup } from './markup';
+import { refuse, type Markup } from './markup';
+import { PrefixBindings } from './prefix-bindings';
 import { PrefixScope } from './prefix-scope';
 
 export interface QualifiedTag {

@@ -1,20 +1,19 @@
 // What stands behind an XMLGenerator: where the document has got to, and what may come next.
-import defer * as indenting from './indenter';
-import type { Wait } from '../sax/waiting';
 import { openSink } from '../output/open-sink';
 import type { Output } from '../output/sink';
 import type { AttributesImpl, AttributesNSImpl, NSName } from '../sax/attributes';
 import type { Locator } from '../sax/locator';
 import { quote } from '../sax/printable';
 import { isWhitespace } from '../sax/syntax';
+import type { Wait } from '../sax/waiting';
 import { Committer } from './committer';
 import { decode, encoderFor } from './encoder';
 import type { GeneratorOptions } from './generator-options';
 import type { Indenter } from './indenter';
-import { Markup, refuse } from './markup';
-import type { EncodedName } from './markup';
+import { Markup, refuse, type EncodedName } from './markup';
 import { OutputBuffer, pack } from './output-buffer';
 import { Qualifier } from './qualifier';
+import defer * as indenting from './indenter';
 
 export { checkOptions } from './generator-options';
 

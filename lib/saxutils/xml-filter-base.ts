@@ -1,10 +1,8 @@
 import type { IncrementalParser } from '../input/incremental-parser';
-import { AttributesImpl } from '../sax/attributes';
-import type { AttributesNSImpl, NSName } from '../sax/attributes';
-import type { Table } from '../sax/table';
-import { SAXException, SAXNotSupportedException } from '../sax/exceptions';
-import type { SAXParseException } from '../sax/exceptions';
+import { AttributesImpl, type AttributesNSImpl, type NSName } from '../sax/attributes';
+import { SAXException, SAXNotSupportedException, type SAXParseException } from '../sax/exceptions';
 import { propertyDeclarationHandler, propertyLexicalHandler } from '../sax/features';
+import type * as sax from '../sax/handlers';
 import {
   askResolver,
   checkHandler,
@@ -12,9 +10,9 @@ import {
   report,
   forwardingMethods,
 } from '../sax/handlers';
-import type * as sax from '../sax/handlers';
 import type { AsyncSource, Chunk, Source } from '../sax/input-source';
 import type { Locator } from '../sax/locator';
+import type { Table } from '../sax/table';
 import { XMLReader } from '../sax/xml-reader';
 
 type Id = string | null;

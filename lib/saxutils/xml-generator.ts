@@ -1,13 +1,11 @@
-import defer * as writing from './writer';
 import type { Output } from '../output/sink';
-import { AttributesImpl, AttributesNSImpl } from '../sax/attributes';
-import type { NSName } from '../sax/attributes';
-import { ContentHandler, forwardingMethods } from '../sax/handlers';
-import type { LexicalHandler } from '../sax/handlers';
+import { AttributesImpl, AttributesNSImpl, type NSName } from '../sax/attributes';
+import { ContentHandler, forwardingMethods, type LexicalHandler } from '../sax/handlers';
 import type { Locator } from '../sax/locator';
 import type { Table } from '../sax/table';
 import type { GeneratorOptions } from './generator-options';
 import type { Writer } from './writer';
+import defer * as writing from './writer';
 
 /**
  * A handler that writes its events as XML. An event that would make the output malformed throws a

@@ -1,13 +1,13 @@
 // The reader as a Node stream.
-import defer * as stream from 'node:stream';
 import type { Writable } from 'node:stream';
 import { Feed } from '../engine/binding';
-import type { Options } from '../reader/options';
-import { runAsync } from '../reader/steps';
 import { toChunk } from '../input/chunk-reader';
 import { readerFor } from '../parse';
+import type { Options } from '../reader/options';
+import { runAsync } from '../reader/steps';
 import type { ContentHandler } from '../sax/handlers';
 import type { Chunk } from '../sax/input-source';
+import defer * as stream from 'node:stream';
 
 /**
  * A stream that parses what is written to it. It waits for the promises that handlers return.

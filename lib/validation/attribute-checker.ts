@@ -1,12 +1,10 @@
-import defer * as nodeCrypto from 'node:crypto';
 import type { AttributesImpl } from '../sax/attributes';
 import { detach } from '../sax/intern';
-import { quote } from '../sax/printable';
-import { tag } from './context';
-import type { Context } from './context';
 import { FixedLocator } from '../sax/locator';
-import { describeAttribute } from './dtd';
-import type { AttributeRule, Dtd, ElementType } from './dtd';
+import { quote } from '../sax/printable';
+import { tag, type Context } from './context';
+import { describeAttribute, type AttributeRule, type Dtd, type ElementType } from './dtd';
+import defer * as nodeCrypto from 'node:crypto';
 
 /** V8 hashes a longer string by its length alone. */
 const LONGEST_KEY = 16_000;

@@ -1,11 +1,10 @@
 // Collects a DTD from its declaration events, and checks the constraints on the DTD itself.
 import { intern } from '../sax/intern';
+import { FixedLocator } from '../sax/locator';
 import { quote } from '../sax/printable';
 import { isName, isNameToken } from '../sax/syntax';
 import type { Automaton } from './automaton';
-import { listOf, tag } from './context';
-import type { Context } from './context';
-import { FixedLocator } from '../sax/locator';
+import { listOf, tag, type Context } from './context';
 
 export interface AttributeRule {
   name: string;

@@ -1,9 +1,8 @@
 // Puts the validator between the dispatcher and the application's handlers.
+import type { FrontEnd, ParseContext } from '../sax/front-end';
 import * as sax from '../sax/handlers';
 import type { Handlers } from '../sax/handlers';
-import type { FrontEnd, ParseContext } from '../sax/front-end';
-import { isThenable } from '../sax/waiting';
-import type { Wait } from '../sax/waiting';
+import { isThenable, type Wait } from '../sax/waiting';
 import { WorkCounter } from './automaton';
 import { Context } from './context';
 import { Dtd } from './dtd';

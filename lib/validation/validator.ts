@@ -3,10 +3,8 @@ import type { AttributesImpl, AttributesNSImpl } from '../sax/attributes';
 import { quote } from '../sax/printable';
 import { isWhitespace, xmlnsAttribute } from '../sax/syntax';
 import { AttributeChecker } from './attribute-checker';
-import { Automaton } from './automaton';
-import type { State, WorkCounter } from './automaton';
-import { listOf, tag } from './context';
-import type { Context } from './context';
+import { Automaton, type State, type WorkCounter } from './automaton';
+import { listOf, tag, type Context } from './context';
 import type { Dtd, ElementType } from './dtd';
 
 interface OpenElement {

@@ -1,6 +1,6 @@
 // Attaches our own exception to the errors that the layers report in their peers' words.
-import { SAXParseException } from '../../sax/exceptions';
 import type { ErrorCode } from '../../sax/error-codes';
+import { SAXParseException } from '../../sax/exceptions';
 import { FixedLocator } from '../../sax/locator';
 import { LIMIT_EXCEEDED } from './limit-checker';
 

@@ -1,7 +1,6 @@
 // The reader's limits, for one document of a layer. Sizes are in UTF-16 units.
 import { detach } from '../../sax/intern';
-import { describeExceededLimit } from '../../sax/limits';
-import type { Limits } from '../../sax/limits';
+import { describeExceededLimit, type Limits } from '../../sax/limits';
 
 const LONG_NAME = 16_000;
 

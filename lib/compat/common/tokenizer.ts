@@ -2,9 +2,8 @@
 // events. Whatever is left, the layer reads a character at a time, by the rules of its peer.
 import { Event, FieldWord, Head, ScanFlag, Word } from '../../engine/batch';
 import { Engine } from '../../engine/engine';
-import { LimitExceeded } from './limit-checker';
-import type { LimitChecker } from './limit-checker';
 import type { Cursor, TokenSteps } from './cursor';
+import { LimitExceeded, type LimitChecker } from './limit-checker';
 
 /** The longest slice that native/scanner/scanner.h takes. */
 const SLICE = 16 * 1024;

@@ -1,10 +1,9 @@
 // expat-sax/node-expat: stands in for the package node-expat.
 import { Stream } from 'node:stream';
 import { Feed } from '../../engine/binding';
+import { INVALID, type Codec } from '../../input/codecs';
 import { ExpatParser } from '../../reader/reader';
 import type { Task } from '../../reader/steps';
-import { INVALID } from '../../input/codecs';
-import type { Codec } from '../../input/codecs';
 import { SAXNotSupportedException } from '../../sax/exceptions';
 import type { Chunk } from '../../sax/input-source';
 import { NodeExpatHandler, PAUSE } from './handler';

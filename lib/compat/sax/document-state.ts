@@ -1,7 +1,7 @@
 // The state of one document, and the events that its tokens make.
 import { setOwn } from '../../sax/attributes';
-import type { LimitChecker } from '../common/limit-checker';
 import type { Cursor } from '../common/cursor';
+import type { LimitChecker } from '../common/limit-checker';
 import { foldCase } from './fold-case';
 import { closeScope, declarePrefix, openScope } from './namespaces';
 import type { Host, QualifiedTag, SAXOptions, Tag } from './types';

@@ -1,9 +1,8 @@
 // Reads markup that begins with "<!" or "<?", as sax does.
-import type { TokenSteps } from '../common/cursor';
 import { isQuote } from '../../sax/syntax';
+import type { TokenSteps } from '../common/cursor';
+import { Mode, type Part, type DocumentState } from './document-state';
 import { collect, skipSpaces } from './reading';
-import { Mode } from './document-state';
-import type { Part, DocumentState } from './document-state';
 
 const QUOTED = { '"': /[^"]*/y, "'": /[^']*/y };
 const KEYWORD_LENGTH = 7;

@@ -2,9 +2,9 @@
 import { BMP_NAME_START, NAME_REST } from '../../sax/syntax';
 import type { TokenSteps } from '../common/cursor';
 import { characterOf } from '../common/references';
+import type { DocumentState } from './document-state';
 import { collect, isNameStart } from './reading';
 import { shared } from './shared';
-import type { DocumentState } from './document-state';
 
 const ENTITY_NAME = new RegExp(`[${NAME_REST}#${BMP_NAME_START}]*`, 'y');
 

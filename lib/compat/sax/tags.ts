@@ -1,10 +1,9 @@
 // Tags that are not plain, read as sax reads them.
-import type { TokenSteps } from '../common/cursor';
 import { isQuote, isSpace } from '../../sax/syntax';
+import type { TokenSteps } from '../common/cursor';
+import { Mode, type DocumentState } from './document-state';
 import { collect, isNameStart, NAME, skipSpaces } from './reading';
 import { readReference } from './references';
-import { Mode } from './document-state';
-import type { DocumentState } from './document-state';
 
 const BAD_NAME = 'Invalid attribute name';
 const NO_VALUE = 'Attribute without value';

@@ -1,18 +1,16 @@
 import { INDENTS, ScanFlag } from '../../engine/batch';
-import { DEFAULT_LIMITS } from '../../sax/limits';
-import type { Limits } from '../../sax/limits';
-import { LimitChecker } from '../common/limit-checker';
-import { Cursor } from '../common/cursor';
-import type { TokenSteps } from '../common/cursor';
+import { DEFAULT_LIMITS, type Limits } from '../../sax/limits';
+import { Cursor, type TokenSteps } from '../common/cursor';
 import { withCause } from '../common/errors';
+import { LimitChecker } from '../common/limit-checker';
 import { expandPlainly } from '../common/references';
 import { Tokenizer } from '../common/tokenizer';
+import { Mode, PARTS, DocumentState } from './document-state';
 import { readCdata, readDeclaration, readInstruction, readInternalSubset } from './markup';
 import { isNameStart, skipSpaces, SPACES } from './reading';
 import { needsParsing, readReference } from './references';
 import { shared } from './shared';
 import { readEndTag, readStartTag } from './tags';
-import { Mode, PARTS, DocumentState } from './document-state';
 import type { Host } from './types';
 
 const LINE_FEED = /\n/g;

@@ -2,9 +2,9 @@
 import { withCause } from '../common/errors';
 import { InputQueue } from '../common/input-queue';
 import { PREDEFINED_ENTITIES } from '../common/references';
+import { DocumentState } from './document-state';
 import { checkBinding } from './namespaces';
 import { SaxesTokenizer } from './tokenizer';
-import { DocumentState } from './document-state';
 import type { EventName, EventNameToHandler, Listeners, SaxesOptions, XMLDecl } from './types';
 
 export type * from './types';

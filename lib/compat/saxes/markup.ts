@@ -1,10 +1,8 @@
 // Reads markup that begins with "<!" or "<?", as saxes does.
-import { isNameToken } from '../../sax/syntax';
+import { isNameToken, isQuote, isSpace } from '../../sax/syntax';
 import type { TokenSteps } from '../common/cursor';
-import { isQuote, isSpace } from '../../sax/syntax';
-import { isNameStart, Stops } from './reader';
-import type { Reader } from './reader';
 import type { DocumentState } from './document-state';
+import { isNameStart, Stops, type Reader } from './reader';
 import { readXmlDeclaration } from './xml-declaration';
 
 const KEYWORDS = ['--', '[CDATA[', 'DOCTYPE'] as const;

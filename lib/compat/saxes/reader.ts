@@ -1,8 +1,6 @@
 // Characters as saxes reads them: checked, with their line ends normalized, and pairs as one.
-import { isName, isNameToken, isXmlCharacter } from '../../sax/syntax';
-import { Cursor } from '../common/cursor';
-import type { TokenSteps } from '../common/cursor';
-import { isSpace } from '../../sax/syntax';
+import { isName, isNameToken, isXmlCharacter, isSpace } from '../../sax/syntax';
+import { Cursor, type TokenSteps } from '../common/cursor';
 
 const PAIR = '[\\uD800-\\uDBFF][\\uDC00-\\uDFFF]';
 const LINE_BREAKS_10 = new RegExp(`\\r\\n?|\\n|${PAIR}`, 'g');

@@ -2,8 +2,8 @@
 import { isName } from '../../sax/syntax';
 import type { TokenSteps } from '../common/cursor';
 import { codePointOf } from '../common/references';
-import { Stops } from './reader';
 import type { DocumentState } from './document-state';
+import { Stops } from './reader';
 
 const SEMICOLON = new Stops(';');
 

@@ -1,9 +1,9 @@
 // Tags that are not plain, read as saxes reads them.
-import type { TokenSteps } from '../common/cursor';
 import { isQuote, isSpace } from '../../sax/syntax';
+import type { TokenSteps } from '../common/cursor';
+import type { DocumentState } from './document-state';
 import { isNameStart, Stops } from './reader';
 import { readReference } from './references';
-import type { DocumentState } from './document-state';
 
 export const CDATA_END_IN_TEXT = 'the string "]]>" is disallowed in char data.';
 const BAD_NAME = 'disallowed character in attribute name.';

@@ -1,14 +1,13 @@
 import { INDENTS, ScanFlag } from '../../engine/batch';
-import { isWhitespace } from '../../sax/syntax';
+import { isWhitespace, isSpace } from '../../sax/syntax';
 import type { TokenSteps } from '../common/cursor';
 import { expandPlainly } from '../common/references';
-import { isSpace } from '../../sax/syntax';
 import { Tokenizer } from '../common/tokenizer';
+import type { DocumentState } from './document-state';
 import { readCdata, readComment, readDoctype, readInstruction, readKeyword } from './markup';
 import { isNameStart, Stops } from './reader';
 import { readReference } from './references';
 import { CDATA_END_IN_TEXT, readEndTag, readStartTag } from './tags';
-import type { DocumentState } from './document-state';
 
 const IN_TEXT = new Stops('<&]>');
 

@@ -1,8 +1,8 @@
 // Reads the XML declaration, as saxes does.
-import type { TokenSteps } from '../common/cursor';
 import { isQuote, isSpace } from '../../sax/syntax';
-import { Stops } from './reader';
+import type { TokenSteps } from '../common/cursor';
 import type { DocumentState } from './document-state';
+import { Stops } from './reader';
 
 const NAME_END = new Stops('=? \n\t');
 const VALUE_END = { '"': new Stops('"?'), "'": new Stops("'?"), ' ': new Stops(' ?') };
