@@ -25,6 +25,10 @@ export default defineConfig({
         exclude: [...APART, ...NOT_ON_WASM],
         env: { EXPAT_SAX_ENGINE: 'wasm' },
       }),
+      project('without-lane', {
+        include: ['test/{reader,conformance,validation}/*.test.mjs'],
+        setupFiles: 'test/support/without-lane.mjs',
+      }),
       project('growth', { include: ['test/growth/*.test.mjs'] }),
       project('package', {
         include: ['test/package/*.test.mjs'],

@@ -28,7 +28,10 @@ export function describeError(error: unknown, fileName: string): string {
 
 /** Returns only the description of a system error, such as "no such file or directory". */
 function plainly(error: unknown): string {
-  const { errno, syscall } = error as NodeJS.ErrnoException;
+  const { code, errno, syscall } = error as NodeJS.ErrnoException;
+  if (code === 'Z_DATA_ERROR') {
+    return `the gzip data is damaged, or followed by other bytes (${messageOf(error)})`;
+  }
   return (syscall && errno && getSystemErrorMap().get(errno)?.[1]) || messageOf(error);
 }
 

@@ -1,5 +1,6 @@
 // Says in plain words what is wrong, from the bytes around the place where expat gave up.
 import { isUtf8 } from 'node:buffer';
+import { TextDecoder } from 'node:util';
 import { Phase } from '../engine/binding';
 import { STRAY_TEXT, type ExpatCode } from '../sax/error-codes';
 import { codePointName, quote, shorten } from '../sax/printable';
@@ -109,7 +110,12 @@ function nameAt(text: string): string {
 
 export function explain(code: ExpatCode, facts: ErrorFacts): string | undefined {
   const { before, after, openElement, opening } = facts;
+  if (facts.isInExternalDtd && /<(\w+:)?schema\s/.test(before + after)) {
+    return 'this looks like an XML Schema, not a DTD';
+  }
   switch (code) {
+    case 'TEXT_DECL':
+      return 'a DTD or an external entity must declare its encoding here, and no standalone or later version';
     case 'INVALID_TOKEN':
       if (isCutCharacter(facts)) return explainToken(facts);
       return (

@@ -11,10 +11,14 @@ const BINARY: [RegExp, string][] = [
 ];
 const TEXTUAL: [RegExp, string][] = [[/^(20|09|0a|0d)*(7b|5b)/, 'JSON, not XML']];
 
+const PATH_OR_URL = /^(\w+:\/\/[^\s<>]+|[^\n<>]+\.[a-z]\w{1,6})$/i;
+
 export function explainFormat(opening: Buffer | null, kind: 'binary' | 'any'): string | undefined {
   const hex = opening?.toString('hex') ?? '';
   const format = (kind === 'binary' ? BINARY : [...BINARY, ...TEXTUAL]).find(([signature]) =>
     signature.test(hex),
   );
-  return format && `the input looks like ${format[1]}`;
+  if (format) return `the input looks like ${format[1]}`;
+  if (kind === 'binary' || !PATH_OR_URL.test(opening?.toString() ?? '')) return undefined;
+  return 'the input looks like a path or URL, but parseString() and parseObject() take the XML itself';
 }

@@ -1,5 +1,4 @@
 // Chooses the engine. Bundlers and file tracers read these require() calls: keep their form.
-import { join } from 'node:path';
 import { SAXNotSupportedException } from '../sax/exceptions';
 import { messageOf, quote } from '../sax/printable';
 import type { Binding } from './binding';
@@ -15,9 +14,9 @@ function loadAddon(): Partial<Binding> {
     find = require('node-gyp-build/node-gyp-build.js') as AddonFinder;
   } catch {
     // This serves if the file moves. It is also the only form from which tracers find the addon.
-    return (require('node-gyp-build') as AddonFinder)(join(__dirname, '..'));
+    return (require('node-gyp-build') as AddonFinder)(__dirname + '/..');
   }
-  return find(join(__dirname, '..'));
+  return find(__dirname + '/..');
 }
 
 const LOADERS: Record<EngineName, () => Binding> = {
@@ -62,16 +61,26 @@ function load(forced: string | undefined): [EngineName, Binding] {
   throw new Error(`expat-sax cannot load ${problem} The cause: ${causes}`, { cause: failures[0] });
 }
 
-const loaded = load(process.env.EXPAT_SAX_ENGINE);
+function forcedEngine(): string | undefined {
+  try {
+    return process.env.EXPAT_SAX_ENGINE;
+  } catch {
+    return undefined; // Deno throws unless it runs with --allow-env.
+  }
+}
+
+const loaded = load(forcedEngine());
 
 /** What runs the parser: the native addon, or WebAssembly where that cannot be loaded. */
 export const engine: 'native' | 'wasm' = loaded[0];
 
+/** @internal */
 export const binding: Binding = loaded[1];
 
 /** The version of expat in use, such as `"2.8.3"`. */
 export const expatVersion: string = binding.expatVersion;
 
+/** @internal */
 export function requirePatches(option: string): void {
   if (binding.isTuned) return;
   throw new SAXNotSupportedException(`the option "${option}" needs the build with patched expat`);

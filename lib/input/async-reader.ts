@@ -64,6 +64,30 @@ export function readAsyncIterable(iterable: AsyncIterable<unknown>): ChunkReader
   );
 }
 
+/** jsdom's Blob has no stream(), and up to version 26 only a FileReader can read it. */
+export function readBlob(blob: Blob): ChunkReader {
+  return readAsyncIterable('stream' in (blob as object) ? blob.stream() : bytesOf(blob));
+}
+
+interface DomFileReader {
+  result: ArrayBuffer;
+  error: Error | null;
+  onloadend: () => void;
+  readAsArrayBuffer(blob: Blob): void;
+}
+
+async function* bytesOf(blob: Blob): AsyncGenerator<ArrayBuffer, void, void> {
+  if ('arrayBuffer' in (blob as object)) return yield await blob.arrayBuffer();
+  const { FileReader } = globalThis as { FileReader?: new () => DomFileReader };
+  if (!FileReader) throw new TypeError('this Blob can be read only with a global FileReader');
+  const reader = new FileReader();
+  await new Promise<void>(
+    (resolve) => ((reader.onloadend = resolve), reader.readAsArrayBuffer(blob)),
+  );
+  if (reader.error) throw reader.error;
+  yield reader.result;
+}
+
 /** Reads one piece ahead, so that the disk and the parser work at the same time. */
 function readAhead(fill: (buffer: Buffer) => Promise<number>, close: () => unknown): ChunkReader {
   const buffers = [0, 1].map(() => Buffer.allocUnsafeSlow(FILE_READ_BYTES));

@@ -1,6 +1,7 @@
 // Decoders for all encodings but UTF-8. The tables are iconv-lite's, or those of Node's ICU.
+import { TextDecoder } from 'node:util';
 import { encodingKey } from './detect-encoding';
-import defer * as iconv from 'iconv-lite';
+import defer * as lazy from './iconv';
 
 /** Stands for invalid bytes: the second half of a surrogate pair, which nothing decoded can complete. */
 export const INVALID = '\uDC00';
@@ -22,7 +23,7 @@ export function createCodec(encoding: string, isTolerant: boolean): Codec | null
   // windows-1254.
   const name = iconvName(encoding);
   if (name !== null) {
-    const decoder = iconv.getDecoder(name, { stripBOM: false });
+    const decoder = lazy.iconv.getDecoder(name, { stripBOM: false });
     return markInvalid((bytes, isLast) => decoder.write(bytes) + ((isLast && decoder.end()) || ''));
   }
   return webName(encoding) === null ? null : webCodec(encoding);
@@ -40,7 +41,7 @@ export function iconvName(encoding: string): string | null {
     return null;
   }
   const names = [encoding, webName(encoding)];
-  return names.find((name) => name !== null && iconv.encodingExists(name)) ?? null;
+  return names.find((name) => name !== null && lazy.iconv.encodingExists(name)) ?? null;
 }
 
 function webName(encoding: string): string | null {

@@ -35,7 +35,7 @@ export class SyncHttpReader implements ChunkReader {
     url: string,
     private readonly timeout: number,
   ) {
-    const script = join(__dirname, 'http-worker.js');
+    const script = typeof __dirname === 'string' ? join(__dirname, 'http-worker.js') : '';
     if (!existsSync(script)) {
       throw new Error('in a bundle, a URL cannot be read synchronously: use parseAsync()');
     }

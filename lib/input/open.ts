@@ -137,10 +137,10 @@ function streamOpenerFor(content: object): (() => ChunkReader) | null {
     return () => asyncReaders.readAsyncIterable(content as AsyncIterable<unknown>);
   }
   if (hasBody(content)) return () => openBody(content);
-  if (!hasMethods(content, 'stream', 'arrayBuffer')) return null;
-  return streamOpenerFor({
-    [Symbol.asyncIterator]: () => (content as Blob).stream()[Symbol.asyncIterator](),
-  });
+  const isBlob =
+    hasMethods(content, 'stream', 'arrayBuffer') ||
+    (hasMethods(content, 'slice') && 'size' in content && 'type' in content);
+  return isBlob ? () => asyncReaders.readBlob(content as Blob) : null;
 }
 
 function hasMethods(value: object, ...names: string[]): boolean {

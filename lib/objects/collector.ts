@@ -1,8 +1,10 @@
 // Finds the records of a document, has them built, and holds them to their limit.
 import { setOwn, type AttributesImpl, type AttributesNSImpl, type NSName } from '../sax/attributes';
+import { SAXParseException } from '../sax/exceptions';
 import type { FrontEnd, ParseContext } from '../sax/front-end';
-import { markEntityUnhandled, type ContentHandler, type Handlers } from '../sax/handlers';
+import { report, markEntityUnhandled, type ContentHandler, type Handlers } from '../sax/handlers';
 import { detach } from '../sax/intern';
+import { shorten } from '../sax/printable';
 import type { Wait } from '../sax/waiting';
 import { Details } from './details';
 import type { ElementName, Paths, PathState } from './paths';
@@ -46,6 +48,8 @@ export class Collector implements FrontEnd, Partial<ContentHandler> {
   /** The state of the paths of `arrays`, for the document and each open element. */
   private readonly arrayMatches: PathState[] | null;
   private isCut = false;
+  private hasFound = false;
+  private errorHandler!: Handlers['error'];
 
   constructor(private readonly plan: Plan) {
     this.needsNamespaces = Boolean(plan.paths?.needsNamespaces || plan.arrays?.needsNamespaces);
@@ -58,6 +62,7 @@ export class Collector implements FrontEnd, Partial<ContentHandler> {
 
   join(next: Handlers, parse: ParseContext): Handlers {
     this.parse = parse;
+    this.errorHandler = next.error;
     this.maxBytes = parse.limits.recordBytes;
     if (this.plan.hasDetails) this.details ??= new Details(parse.locator);
     return { ...next, content: this, prolog: this };
@@ -156,11 +161,23 @@ export class Collector implements FrontEnd, Partial<ContentHandler> {
     if (this.details) return this.grow(this.details.countSource());
   }
 
+  endDocument(): Wait {
+    const name = this.plan.paths?.nearMiss;
+    if (!name || this.hasFound) return;
+    this.hasFound = true; // One warning is enough for all the documents of an input.
+    const explanation = `there is <${shorten(name)}>; write the prefix in the path, or turn namespaces on`;
+    const warning = new SAXParseException('no element matches', null, this.parse.locator, {
+      explanation,
+    });
+    return report(this.errorHandler, 'warning', warning);
+  }
+
   cutShort(): void {
     this.isCut = this.depth >= 0;
   }
 
   private endRecord(value: unknown): Wait {
+    this.hasFound = true;
     const record = this.details?.endRecord(value);
     if (!this.isCut) {
       return this.plan.take(record ?? value, this.bytes + (record?.xml.length ?? 0));

@@ -1,7 +1,10 @@
 // The functions that give a document's data as objects. What they need is loaded by the first call.
 import type { AsyncSource, Chunk, Source } from '../sax/input-source';
 import type {
+  CompactElement,
+  CompactFields,
   CompactObject,
+  CompactValue,
   ObjectOptions,
   RecordOf,
   RecordOptions,
@@ -10,17 +13,29 @@ import type {
 } from './types';
 import defer * as runs from './runs';
 
+type CompactRecordOptions = RecordOptions<'compact', false> & { shape: 'compact' };
+/** Leaves a call such as `recordsSync<'compact'>(…)` to the overload whose first parameter is the shape. */
+type NotAShape<Value> = [Value] extends [keyof Shapes] ? never : unknown;
+
 /**
  * Returns a whole document as objects. A string is XML.
  *
  * @example
  * parseObject('<a k="v"><b>1</b><b>2</b></a>'); // { a: { '@k': 'v', b: ['1', '2'] } }
  */
+export function parseObject<Result extends object = CompactObject>(
+  xml: Chunk | ArrayBuffer,
+): Result;
+export function parseObject<Result extends object = CompactFields>(
+  xml: Chunk | ArrayBuffer,
+  options: ObjectOptions<'compact'>,
+): Result;
 export function parseObject<Shape extends 'compact' | 'tree' = 'compact'>(
   xml: Chunk | ArrayBuffer,
   options?: ObjectOptions<Shape> | null,
-): Shape extends 'tree' ? TreeNode : CompactObject {
-  return runs.parseObject(xml, options) as Shape extends 'tree' ? TreeNode : CompactObject;
+): Shape extends 'tree' ? TreeNode : CompactObject;
+export function parseObject(xml: Chunk | ArrayBuffer, options?: ObjectOptions | null): unknown {
+  return runs.parseObject(xml, options);
 }
 
 /**
@@ -29,16 +44,22 @@ export function parseObject<Shape extends 'compact' | 'tree' = 'compact'>(
  * @example
  * for await (const entry of records('feed.xml', '/feed/entry')) console.log(entry.attributes);
  */
+export function records<Value extends object = CompactElement>(
+  source: AsyncSource,
+  paths: string | readonly string[],
+  options: CompactRecordOptions,
+): AsyncGenerator<Value, void, undefined>;
 export function records<Shape extends keyof Shapes = 'element', Details extends boolean = false>(
   source: AsyncSource,
   paths: string | readonly string[],
   options?: RecordOptions<Shape, Details> | null,
-): AsyncGenerator<RecordOf<Shape, Details>, void, undefined> {
-  return runs.records(source, paths, options) as AsyncGenerator<
-    RecordOf<Shape, Details>,
-    void,
-    undefined
-  >;
+): AsyncGenerator<RecordOf<Shape, Details>, void, undefined>;
+export function records(
+  source: AsyncSource,
+  paths: string | readonly string[],
+  options?: RecordOptions | null,
+): unknown {
+  return runs.records(source, paths, options);
 }
 
 /**
@@ -47,6 +68,11 @@ export function records<Shape extends keyof Shapes = 'element', Details extends 
  * @example
  * const titles = [...recordsSync('feed.xml', 'entry/title', { shape: 'compact' })];
  */
+export function recordsSync<Value extends object | string = CompactValue>(
+  source: Source,
+  paths: string | readonly string[],
+  options: CompactRecordOptions & NotAShape<Value>,
+): Generator<Value, void, undefined>;
 export function recordsSync<
   Shape extends keyof Shapes = 'element',
   Details extends boolean = false,
@@ -54,12 +80,13 @@ export function recordsSync<
   source: Source,
   paths: string | readonly string[],
   options?: RecordOptions<Shape, Details> | null,
-): Generator<RecordOf<Shape, Details>, void, undefined> {
-  return runs.recordsSync(source, paths, options) as Generator<
-    RecordOf<Shape, Details>,
-    void,
-    undefined
-  >;
+): Generator<RecordOf<Shape, Details>, void, undefined>;
+export function recordsSync(
+  source: Source,
+  paths: string | readonly string[],
+  options?: RecordOptions | null,
+): unknown {
+  return runs.recordsSync(source, paths, options);
 }
 
 /**

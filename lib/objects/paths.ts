@@ -69,6 +69,8 @@ export class Paths {
   readonly needsNamespaces: boolean;
   /** The state outside the root. */
   readonly start: PathState;
+  /** A name that would have matched a step but for its prefix, to explain why nothing was found. */
+  nearMiss: string | null = null;
   /** The steps of all paths, one path after another. */
   private readonly steps: Step[] = [];
   private readonly known = new Map<string, PathState>();
@@ -89,6 +91,7 @@ export class Paths {
     for (const at of open) {
       const step = this.steps[at];
       if (step.isDeep) next.add(at);
+      if (typeof child === 'string' && child.endsWith(`:${step.name}`)) this.nearMiss ??= child;
       if (!fits(step, child)) continue;
       if (step.isLast) isMatch = true;
       else next.add(at + 1);

@@ -42,6 +42,18 @@ export interface CompactObject {
   [child: string]: CompactValue | CompactValue[] | undefined;
 }
 
+/** A CompactObject whose children can be read without checks, as in `rss.channel.item`. */
+export type CompactFields = { [child: string]: CompactNode } & {
+  [attribute: `@${string}`]: string | undefined;
+  '#text'?: string;
+};
+
+/** A CompactValue that can be read without checks. A key that is missing is still undefined at run time. */
+export type CompactElement = CompactFields | (string & CompactFields);
+
+/** What the key of a child holds: one element, or an array of them. */
+export type CompactNode = CompactElement | (CompactElement[] & CompactFields);
+
 /** The type of an element in each shape. */
 export interface Shapes {
   /** The default of `records`. */

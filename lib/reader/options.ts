@@ -42,6 +42,8 @@ export interface Options {
   multipleDocuments?: boolean;
   /** Reads a document that declares version 1.1 by the rules of XML 1.1 and Namespaces 1.1. */
   xml11?: boolean;
+  /** With `false`, expat reads every byte of a strict parse. That is slower, and the results are the same. */
+  fastLane?: boolean;
   /** Changes some of the bounds on what a document may ask of the parser. */
   limits?: Partial<Limits>;
   /** Names input that has no name of its own, in errors and as the base for system ids. */
@@ -92,6 +94,7 @@ const OPTIONS: { [K in Key]-?: [type: string | null, set?: Setter<K>] } = {
   recover: ['boolean'],
   multipleDocuments: ['boolean'],
   xml11: ['boolean'],
+  fastLane: ['boolean'],
   limits: ['object', (limits, to) => (to.limits = resolveLimits(limits))],
   systemId: ['string'],
   timeout: ['number'],

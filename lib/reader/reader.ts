@@ -91,6 +91,7 @@ export class ExpatParser extends IncrementalParser implements Locator {
     settings.frontEnds = [...settings.frontEnds, frontEnd];
     settings.dispatcher = dispatcher;
     settings.namespaces ||= frontEnd.needsNamespaces === true;
+    settings.keepsTextPieces ||= frontEnd.keepsTextPieces === true;
     settings.needsSource ||= frontEnd.needsSource === true;
     settings.keepsReferences ||= frontEnd.keepsReferences === true;
   }

@@ -35,6 +35,8 @@ const enum Switch {
   Xml11 = 1 << 8,
   KeepReferences = 1 << 9,
   SuppliedDtdEntities = 1 << 10,
+  NoFastLane = 1 << 11,
+  KeepTextPieces = 1 << 12,
 }
 
 /**
@@ -60,6 +62,7 @@ export class Settings {
   recover = false;
   multipleDocuments = false;
   xml11 = false;
+  fastLane = true;
   /** The option `entities`, packed for the engine. */
   entities = '';
   limits: Limits = DEFAULT_LIMITS;
@@ -72,6 +75,7 @@ export class Settings {
   frontEnds = NO_FRONT_ENDS;
   dispatcher: typeof Dispatcher | null = null;
   keepsReferences = false;
+  keepsTextPieces = false;
   needsSource = false;
 
   isOn(feature: Feature): boolean {
@@ -103,6 +107,8 @@ export class Settings {
       (this.fragment ? Switch.Fragment : 0) |
       (this.recover ? Switch.Recover : 0) |
       (this.multipleDocuments ? Switch.MultipleDocuments : 0) |
+      (this.fastLane ? 0 : Switch.NoFastLane) |
+      (this.keepsTextPieces ? Switch.KeepTextPieces : 0) |
       (this.xml11 ? Switch.Xml11 : 0) |
       (this.keepsReferences ? Switch.KeepReferences : 0)
     );

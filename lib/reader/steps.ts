@@ -1,5 +1,6 @@
 // A parse is written once, as a generator, and run either synchronously or asynchronously.
 import { isThenable, OptionalWait, type Wait } from '../sax/waiting';
+import defer * as timers from 'node:timers';
 
 /** A parse yields this after each batch, where it may be aborted or give the event loop a turn. */
 export const CHECKPOINT = null;
@@ -68,7 +69,8 @@ export async function runAsync(task: Task, signal: AbortSignal | null): Promise<
           // After a failure, what is left to wait for is the closing of the source.
           value = await (signal && !hasFailed ? abortable(step.value) : step.value);
         } else if (performance.now() > turnEnd) {
-          await new Promise((resolve) => setImmediate(resolve));
+          // Jest's jsdom environment has no global setImmediate().
+          await new Promise((resolve) => timers.setImmediate(resolve));
           turnEnd = performance.now() + TURN_MS;
         }
         if (!hasFailed) signal?.throwIfAborted();

@@ -164,12 +164,13 @@ export class SAXNotSupportedException extends SAXException {}
 /** Thrown by a driver that cannot run here, so that `makeParser` tries the next one. */
 export class SAXReaderNotAvailable extends SAXNotSupportedException {}
 
-for (const { name, prototype } of [
+// The names are keys here, because a minifier renames the classes.
+for (const [name, { prototype }] of Object.entries({
   SAXException,
   SAXParseException,
   SAXNotRecognizedException,
   SAXNotSupportedException,
   SAXReaderNotAvailable,
-]) {
+})) {
   Object.defineProperty(prototype, 'name', { value: name, writable: true, configurable: true });
 }

@@ -13,6 +13,8 @@ export interface FrontEnd {
   readonly needsSource?: boolean;
   /** Whether an unknown entity in an attribute value stays as it was written, instead of dropping out. */
   readonly keepsReferences?: boolean;
+  /** Whether the text of an entity comes in expat's pieces, instead of joining the run around it. */
+  readonly keepsTextPieces?: boolean;
   /**
    * Returns the handlers that get a document's events in place of `next`. The reader asks for each
    * document.

@@ -1,8 +1,9 @@
 // The encodings that XMLGenerator can write.
+import { TextDecoder } from 'node:util';
 import { encodingKey } from '../input/detect-encoding';
 import { quote } from '../sax/printable';
-import defer * as iconv from 'iconv-lite';
 import defer * as codecs from '../input/codecs';
+import defer * as lazy from '../input/iconv';
 
 /** @internal */
 export interface Encoder {
@@ -51,6 +52,7 @@ export function encoderFor(encoding: string): Encoder {
   const name = codecs.iconvName(encoding);
   if (name === null) throw new RangeError(`cannot write the encoding ${quote(encoding)}`);
 
+  const iconv = lazy.iconv;
   if (key.startsWith('utf')) {
     // The stream writes a byte-order mark once, where one is needed.
     const stream = iconv.getEncoder(name);

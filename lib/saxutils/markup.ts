@@ -1,4 +1,5 @@
 // Spells the pieces of a document for one encoding, and refuses what XML cannot express.
+import { describeType } from '../input/chunk-reader';
 import { SAXException } from '../sax/exceptions';
 import { intern } from '../sax/intern';
 import { codePointName, quote } from '../sax/printable';
@@ -108,7 +109,7 @@ export class Markup {
   addAttribute(name: string, value: string): void {
     const { output } = this;
     if (typeof value !== 'string') {
-      refuse(`an attribute's value is a ${typeof value}, not a string`);
+      refuse(`the value of the attribute ${quote(name)} is ${describeType(value)}, not a string`);
     }
     output.addPacked(this.encodeName(name).attribute);
     if (output.addEscaped(value, this.inValue)) return output.addByte(0x22);

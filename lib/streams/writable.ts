@@ -5,7 +5,7 @@ import { toChunk } from '../input/chunk-reader';
 import { readerFor } from '../parse';
 import type { Options } from '../reader/options';
 import { runAsync } from '../reader/steps';
-import type { ContentHandler } from '../sax/handlers';
+import type { Handler } from '../sax/handlers';
 import type { Chunk } from '../sax/input-source';
 import defer * as stream from 'node:stream';
 
@@ -15,7 +15,7 @@ import defer * as stream from 'node:stream';
  * @example
  * await pipeline(createReadStream('big.xml.gz'), createGunzip(), createWritable(handler));
  */
-export function createWritable(handler: Partial<ContentHandler>, options?: Options): Writable {
+export function createWritable<Given extends Handler>(handler: Given, options?: Options): Writable {
   const reader = readerFor(handler, options);
   const { signal } = reader.settings;
 

@@ -40,7 +40,7 @@ class Amplification {
   bool guard(XML_Parser expat);
 
   // Adds what expat has expanded since the last exchange, and gives it our totals. Call it before
-  // and after each call that parses.
+  // and after each call that parses, and at each start tag in between.
   void exchangeWith(XML_Parser expat, size_t unread);
 
   // With multiple documents, the program's supplied DTD is read again for each. These readings must

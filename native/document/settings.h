@@ -41,6 +41,10 @@ enum class Switch {
   // The external entities that the supplied DTD declares are read, whatever holds for the
   // document's.
   SuppliedDtdEntities,
+  // Expat, or under `recover` the RecoveryTokenizer, reads every token.
+  NoFastLane,
+  // Each piece of text that expat reports is an event, and the lane expands no entity in text.
+  KeepTextPieces,
 };
 
 class Settings {

@@ -36,7 +36,10 @@ void Callbacks::installForContent(XML_Parser expat) {
           span.from + length == driver.givenTo_) {
         span.to = driver.lastEvent_.to = driver.givenTo_;
       }
+      const bool isOwnEvent = document.has(Switch::KeepTextPieces);
+      if (isOwnEvent) document.batch.endRun();
       document.batch.addText({text, static_cast<size_t>(length)}, span);
+      if (isOwnEvent) document.batch.endRun();
     });
   });
   XML_SetProcessingInstructionHandler(
@@ -83,9 +86,9 @@ void Callbacks::reportStartTag(ExpatDriver& driver, Span span, const char* name,
   const uint32_t bindings = std::exchange(driver.bindingsInTag_, 0);
   size_t count = 0, valueBytes = 0;
   for (; attributes[2 * count]; ++count) valueBytes += std::strlen(attributes[2 * count + 1]);
-  if (document.amplification.isExcessive(driver.window_.size() - span.to)) {
-    document.fail(Limit::Amplification, span.from);
-  }
+  const size_t unread = driver.window_.size() - span.to;
+  document.amplification.exchangeWith(driver.expat_.get(), unread);
+  if (document.amplification.isExcessive(unread)) document.fail(Limit::Amplification, span.from);
   document.check(Limit::Depth, document.scope.depth() + 1, span);
   document.check(Limit::Attributes, count + bindings, span);
   document.check(Limit::TokenBytes, valueBytes, span);

@@ -70,6 +70,7 @@ void Callbacks::otherMarkup(void* userData, const char* text, int length) {
     if (document.has(Switch::SuppliedDtd) && driverOf(userData).kind_ == EntityKind::Parameter) {
       reportIgnoredDeclaration(document, {text, static_cast<size_t>(length)}, span);
     }
+    stopIfAfterRoot(driverOf(userData));  // There, the markup is whitespace.
     if (length < 3 || (text[0] != '&' && text[0] != '%') || text[length - 1] != ';') return;
     const std::string_view reference(text, length - 1);
     document.batch.add(Event::SkippedEntity, 0, span, {reference.substr(text[0] == '&')});

@@ -13,6 +13,8 @@ namespace {
 
 // The most that declared entities may add to one stretch.
 constexpr size_t kMaxReplacedBytes = 64 << 10;
+// The lane declines a tag whose attributes alone could take expat past its limit on allocations.
+constexpr size_t kExpatBytesPerAttribute = 128;
 constexpr size_t kLongestReference = 64;
 constexpr std::string_view kComment = "<!--", kCdata = "<![CDATA[", kDoctype = "<!DOCTYPE";
 
@@ -32,7 +34,10 @@ FastLane::FastLane(Document& document, InputWindow& window, size_t baseDepth)
       window_(window),
       end_(window.end()),
       baseDepth_(baseDepth),
-      longestToken_(document.settings.count(Limit::TokenBytes)) {}
+      longestToken_(document.settings.count(Limit::TokenBytes)),
+      maxAttributes_(std::min(
+          document.settings.count(Limit::Attributes),
+          document.settings.count(Limit::AllocationThreshold) / kExpatBytesPerAttribute)) {}
 
 FastLane::Stop FastLane::take() {
   // Expat's guard on its allocations is what bounds the uses of a long URI.
@@ -106,7 +111,7 @@ const char* FastLane::takeText(const char* from) {
     batch_.addPlainText(window_.spanOf(from, end));
   } else {
     char16_t* text = batch_.reserveInRun(maxTextUnits(from));
-    end = copyText(from, text, entityCopier());
+    end = copyText(from, text, entityCopierForText());
     batch_.commitInRun(text, window_.spanOf(from, end));
   }
   return end > from ? end : stopInText(end);
@@ -158,8 +163,7 @@ const char* FastLane::takeStartTag(const char* tag) {
     }
     if (*at != quote) return stopInText(at);
     ++at;
-    if (thread.attributes.size() >= document_.settings.count(Limit::Attributes) ||
-        !StartTag::add(thread, *attribute, value)) {
+    if (thread.attributes.size() >= maxAttributes_ || !StartTag::add(thread, *attribute, value)) {
       return stopFor(false);
     }
   }

@@ -55,6 +55,11 @@ class FastLane {
   auto entityCopier() {
     return [this](const char* at, char16_t*& target) { return copyEntity(at, target); };
   }
+  auto entityCopierForText() {
+    return [this](const char* at, char16_t*& target) {
+      return document_.has(Switch::KeepTextPieces) ? at : copyEntity(at, target);
+    };
+  }
 
   // Returns null, and notes whether only the end of the window stopped the scan at `at`.
   std::nullptr_t stopAt(const char* at);
@@ -72,7 +77,7 @@ class FastLane {
   Batch& batch_;
   InputWindow& window_;
   const char* const end_;
-  const size_t baseDepth_, longestToken_;
+  const size_t baseDepth_, longestToken_, maxAttributes_;
   Stop stop_ = Stop::Declined;
   size_t replacedBytes_ = 0;
 };

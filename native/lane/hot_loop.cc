@@ -67,7 +67,7 @@ struct FastLane::Loop {
     if (*end == '\0') return nullptr;
     const int32_t start = cursor.textEnd();
     char16_t* text = cursor.text;
-    end = copyText(from, text, lane.entityCopier());
+    end = copyText(from, text, lane.entityCopierForText());
     if (!startsMarkup(end)) return nullptr;
     cursor.text = text;
     cursor.record(Event::Characters, 1, 0, spanOf(from, end));
@@ -169,7 +169,7 @@ const char* FastLane::takeCommonContent(const char* at) {
                document_.dtd.isEmpty() ? nullptr : &document_.dtd,
                window_.begin(),
                static_cast<uint8_t>(settings.has(Switch::Namespaces) ? 0xFF : Name::kNotAName),
-               std::min(kMaxAttributes, settings.count(Limit::Attributes)),
+               std::min(kMaxAttributes, maxAttributes_),
                batch_.reserve(0, maxTextUnits(at)),
                document_.thread.tag,
                elements.end(),

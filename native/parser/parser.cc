@@ -15,8 +15,6 @@ using ExpatState = ExpatDriver::State;
 constexpr size_t kSmallWindow = 8 << 10;
 // An idle parser keeps one that a whole slice fits into.
 constexpr size_t kKeptWindow = 128 << 10;
-// Below this, the guard on expat's allocations is meant for documents that the lane would take.
-constexpr size_t kLowAllocationThreshold = 1 << 20;
 constexpr std::string_view kDeclarationStart = "<?xml";
 
 bool startsDeclaration(const char* at) {
@@ -24,6 +22,11 @@ bool startsDeclaration(const char* at) {
 }
 
 bool mayStartDeclaration(std::string_view bytes) { return isStartOf("<?xml ", bytes); }
+
+bool mayStartDocument(std::string_view bytes) {
+  return mayStartDeclaration(bytes) || isStartOf(kByteOrderMark, bytes) ||
+         isStartOf("<!DOCTYPE", bytes) || (bytes[0] == '<' && isCutSequence(bytes.substr(1)));
+}
 
 }  // namespace
 
@@ -38,8 +41,7 @@ void Parser::begin() {
   isBegun_ = true;
   isOverSize_ = isFinished_ = hasReadSuppliedDtd_ = false;
   // Without our patches expat could not account for the lane. It is then the tests' reference.
-  usesLane_ =
-      kIsTuned && document_.settings.count(Limit::AllocationThreshold) >= kLowAllocationThreshold;
+  usesLane_ = kIsTuned && !document_.has(Switch::NoFastLane);
 }
 
 void Parser::end() {
@@ -228,7 +230,9 @@ Step Parser::readWithFastLane() {
 }
 
 // Offers the lane one comment, instruction or stretch of whitespace outside the root.
-FastLane::Stop Parser::offerOneToken() { return FastLane(document_, main_.window, 0).takeMisc(); }
+FastLane::Stop Parser::offerOneToken() {
+  return usesLane_ ? FastLane(document_, main_.window, 0).takeMisc() : FastLane::Stop::Declined;
+}
 
 Step Parser::readDeclinedToken() {
   Entity& entity = *current_;
@@ -265,7 +269,7 @@ Step Parser::readFragmentStart() {
     document_.phase = Phase::Content;
     return Step::Advanced;
   }
-  if (usesLane_ && offerOneToken() == FastLane::Stop::Paused) return Step::Advanced;
+  if (offerOneToken() == FastLane::Stop::Paused) return Step::Advanced;
   if (document_.has(Switch::Recover)) return readDeclinedToken();
   const int32_t last = window.consumed() + static_cast<int32_t>(close) - 1;
   main_.driver->readDeclaration(bytes.substr(0, close + 2), last + 3);
@@ -282,8 +286,7 @@ Step Parser::readBeforeSuppliedDtd() {
   const bool isStillProlog = *at == '<'
                                  ? at[1] == '?' || (at[1] == '!' && !startsWith(at, "<![CDATA["))
                                  : isSpace(*at) || bytes.empty();
-  if (isStillProlog && usesLane_ && offerOneToken() == FastLane::Stop::Paused)
-    return Step::Advanced;
+  if (isStillProlog && offerOneToken() == FastLane::Stop::Paused) return Step::Advanced;
   // Expat asks for the DTD when it meets the root, but under `recover` it never gets to see the
   // root.
   if (isStillProlog || !document_.has(Switch::Recover)) return readDeclinedToken();
@@ -306,10 +309,7 @@ Step Parser::readBetweenDocuments() {
     window.markStart();
     return Step::Advanced;
   }
-  const std::string_view bytes = window.pending();
-  if (!main_.isFinal() && (mayStartDeclaration(bytes) || isStartOf(kByteOrderMark, bytes))) {
-    return Step::NeedsInput;
-  }
+  if (!main_.isFinal() && mayStartDocument(window.pending())) return Step::NeedsInput;
   const FastLane::Stop stop = offerOneToken();
   if (stop == FastLane::Stop::Paused) return Step::Advanced;
   return stop == FastLane::Stop::Declined || main_.isFinal() ? readDeclinedToken()

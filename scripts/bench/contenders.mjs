@@ -259,6 +259,7 @@ export const CONTENDERS = {
     process.env.EXPAT_SAX_ENGINE = 'wasm';
     return expatSax()(input, tally);
   },
+  'expat-sax, fastLane off': expatSax({ fastLane: false }),
   'expat-sax, recover': expatSax({ recover: true }),
   'expat-sax, recover, a fault in each record': (input, tally) => {
     /** @param {{ line: number, code: string }} fault */

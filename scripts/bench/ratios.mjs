@@ -35,6 +35,7 @@ const COMPARISONS = [
   ['expat-sax', 'fastest peer'],
   ['expat-sax', 'easysax'],
   ['expat-sax, parseString', 'saxes'],
+  ['expat-sax, fastLane off', 'saxes'],
   ['expat-sax, recover', 'expat-sax'],
   ['expat-sax, recover, a fault in each record', 'saxes'],
   ['expat-sax, namespaces', 'saxes, xmlns'],

@@ -4,7 +4,7 @@ import { chmodSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { rollup } from 'rollup';
-import { digestFiles } from './digest.mjs';
+import { digestFiles, listFiles } from './digest.mjs';
 import { cacheDirectory, root, run } from '../toolchain.mjs';
 
 const dist = path.join(root, 'dist');
@@ -57,6 +57,38 @@ function deferredImports() {
 }
 
 /**
+ * In an ES module that esbuild has bundled, require() throws for Node's own modules.
+ * @returns {import('rollup').Plugin}
+ */
+function builtinsInBundles() {
+  return {
+    name: 'builtins-in-bundles',
+    renderChunk: (code) =>
+      code.replace(
+        /require\(('node:\w+')\)/g,
+        '(() => { try { return $&; } catch { return process.getBuiltinModule($1); } })()',
+      ),
+  };
+}
+
+/** Deletes the declarations that no public one imports. */
+function pruneDeclarations() {
+  const needed = new Set(Object.values(ENTRIES).map((module) => path.join(dist, `${module}.d.ts`)));
+  for (const file of needed) {
+    for (const [, name] of readFileSync(file, 'utf8').matchAll(
+      /(?:from |import\()['"](\.[^'"]+)/g,
+    )) {
+      needed.add(path.resolve(file, '..', `${name}.d.ts`));
+    }
+  }
+  for (const entry of [ENTRIES.cli, ENTRIES['http-worker']])
+    needed.delete(path.join(dist, `${entry}.d.ts`));
+  for (const name of listFiles(dist)) {
+    if (name.endsWith('.d.ts') && !needed.has(path.join(dist, name))) rmSync(path.join(dist, name));
+  }
+}
+
+/**
  * All that the root needs at once goes into core.js.
  * @returns {import('rollup').GetManualChunk}
  */
@@ -90,7 +122,7 @@ export async function buildDist() {
       Object.entries(ENTRIES).map(([name, module]) => [name, path.join(modules, `${module}.js`)]),
     ),
     external: /^node:/,
-    plugins: [deferredImports()],
+    plugins: [deferredImports(), builtinsInBundles()],
     onwarn(warning) {
       throw new Error(warning.message); // a cycle of imports, for one
     },
@@ -104,6 +136,7 @@ export async function buildDist() {
     hoistTransitiveImports: false,
     generatedCode: 'es2015',
   });
+  pruneDeclarations();
   chmodSync(path.join(dist, 'cli.js'), 0o755);
   writeFileSync(stampFile, stamp);
 }

@@ -207,3 +207,8 @@ test.each([
   const stderr = `expat-sax: ${message}\nTry "expat-sax --help".\n`;
   expect(run(line.split(' '))).toEqual({ status: 2, stdout: '', stderr });
 });
+
+test('bytes after the gzip data are named as the cause', () => {
+  const { status, stderr } = run(['check', '-'], bytes(gzipSync('<a/>'), 'junk'));
+  expect([status, stderr]).toEqual([1, expect.stringContaining('followed by other bytes')]);
+});

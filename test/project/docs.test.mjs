@@ -4,30 +4,43 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import * as sax from 'expat-sax';
+import ts from 'typescript';
+import { examplesIn } from '../support/examples.mjs';
 import { describe, expect, test } from 'vitest';
 import { root, withFiles } from '../support/system.mjs';
 
-const read = (file) => readFileSync(path.join(root, file), 'utf8');
+const read = (file) => readFileSync(path.join(root, file), 'utf8').replaceAll('\r\n', '\n');
+const toJavaScript = (code) => ts.transpile(code, { target: 'es2022', module: 'es2022' });
 const pages = ['.', 'docs'].flatMap((directory) =>
   readdirSync(path.join(root, directory))
     .filter((name) => name.endsWith('.md'))
     .map((name) => path.join(directory, name)),
 );
 
+test('the examples are found, whatever the line ends of a checkout', () => {
+  const all = pages.map(read).join('\n');
+  expect(examplesIn(all).length).toBeGreaterThan(25);
+  expect(examplesIn(all.replaceAll('\n', '\r\n'))).toEqual(examplesIn(all));
+});
+
 describe.each(pages)('%s', (page) => {
-  const blocks = Array.from(read(page).matchAll(/^```js\n(.*?)^```/gms), ([, code]) => code);
+  const blocks = examplesIn(read(page));
   const nameOf = (code) => /^\/\/ (\w+\.mjs)\n/.exec(code)?.[1];
-  const modules = Object.fromEntries(blocks.filter(nameOf).map((code) => [nameOf(code), code]));
+  const modules = Object.fromEntries(
+    blocks.filter(nameOf).map((code) => [nameOf(code), toJavaScript(code)]),
+  );
 
   test.each(blocks.filter((code) => !nameOf(code)))('example %#', (code) => {
     const at = withFiles({
       ...modules,
-      'example.mjs': code,
+      'example.mjs': toJavaScript(code),
       'sample.xml': read('docs/sample.xml'),
     });
     mkdirSync(at('node_modules'));
     symlinkSync(root, at('node_modules/expat-sax'), 'junction');
-    symlinkSync(path.join(root, 'node_modules', 'piscina'), at('node_modules/piscina'), 'junction');
+    for (const name of ['piscina', 'express', 'fastify']) {
+      symlinkSync(path.join(root, 'node_modules', name), at(`node_modules/${name}`), 'junction');
+    }
     const output = execFileSync(process.execPath, ['example.mjs'], { cwd: at(), encoding: 'utf8' });
     expect(output.trimEnd().split('\n')).toEqual(code.match(/(?<=\/\/ → ).*/g));
   });

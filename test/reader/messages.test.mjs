@@ -1,4 +1,5 @@
 import { gzipSync } from 'node:zlib';
+import { parseObject, recordsSync, XMLGenerator } from 'expat-sax';
 import { expect, test } from 'vitest';
 import { bytes, cutEvery, errorOf, eventsOf } from '../support/events.mjs';
 
@@ -33,6 +34,7 @@ test.each([
   [gzipSync('<p/>'), /gzip/],
   [bytes('PK', 3, 4, 20, 0), /zip archive/],
   ['{"a": 1}', /JSON/],
+  ['<a/>.xml', /no text after it/],
   [' [1, 2]', /JSON/],
   ['<!doctype html><html></html>', /an HTML page/],
   [bytes('BZh91AY&SY', 0xb1), /bzip2-compressed data; decompress it first$/],
@@ -66,6 +68,31 @@ test.each([
       eventsOf(xml, { [option]: true, errorHandler: { warning() {} } }).length,
     ).toBeGreaterThan(1);
   }
+});
+
+test('a path in place of XML, and a schema in place of a DTD, are named as such', () => {
+  for (const path of ['big.xml', '/data/my feed.rss', 'https://example.org/feed?x=1']) {
+    expect(() => parseObject(path)).toThrow('looks like a path or URL');
+  }
+  for (const head of ['', '<?xml version="1.0"?>\n']) {
+    const dtd = Buffer.from(`${head}<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema"/>`);
+    expect(() => parseObject('<a/>', { dtd })).toThrow('an XML Schema, not a DTD');
+  }
+});
+
+test('a path that misses only for its prefix gets a warning', () => {
+  const warnings = [];
+  const errorHandler = { warning: ({ message }) => warnings.push(message) };
+  const read = (xml) => [...recordsSync([xml], 'loc', { errorHandler })].length;
+  expect([read('<r><sm:loc/></r>'), read('<r><sm:loc/><loc/></r>'), read('<r/>')]).toEqual([
+    0, 1, 0,
+  ]);
+  expect(warnings).toEqual([expect.stringContaining('no element matches: there is <sm:loc>')]);
+});
+
+test('an attribute without a value is named', () => {
+  const write = () => new XMLGenerator({ write() {} }).startElement('a', { id: undefined });
+  expect(write).toThrow('the value of the attribute "id" is undefined');
 });
 
 test('an unbound prefix names its tag', () => {

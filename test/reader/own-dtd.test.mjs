@@ -31,6 +31,7 @@ test.each([
     { recover: true },
     { validation: true },
     { limits: { allocationThreshold: 1e6 } },
+    { fastLane: false },
   ]) {
     expect(parseObject(prolog + BODY, { dtd, ...more })).toEqual(expected);
     const seen = [];

@@ -35,10 +35,9 @@ test('a well-formed document gives the same events, and no warning', () => {
   });
 });
 
-test('so it does where the mender reads every token, as it does without the lane', () => {
-  const limits = { allocationThreshold: 1e6 };
+test('so it does where the recovery tokenizer reads every token, as it does without the lane', () => {
   check(400, documents(), chunkSizes, fc.boolean(), (xml, sizes, namespaces) => {
-    expect(traceOf(cut(xml, sizes), { namespaces, limits, recover: true })).toEqual(
+    expect(traceOf(cut(xml, sizes), { namespaces, fastLane: false, recover: true })).toEqual(
       traceOf(xml, { namespaces }),
     );
   });

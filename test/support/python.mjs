@@ -7,7 +7,13 @@ import { recorder } from './events.mjs';
 export function pythonTraces(jobs) {
   const script = fileURLToPath(new URL('python_events.py', import.meta.url));
   const options = { input: JSON.stringify(jobs), encoding: 'utf8', maxBuffer: Infinity };
-  return execFileSync('python3', ['-X', 'utf8', script], options).trimEnd().split(/\r?\n/);
+  return execFileSync(
+    process.platform === 'win32' ? 'python' : 'python3',
+    ['-X', 'utf8', script],
+    options,
+  )
+    .trimEnd()
+    .split(/\r?\n/);
 }
 
 export function ourTrace([file, namespaces]) {
