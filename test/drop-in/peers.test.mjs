@@ -127,6 +127,28 @@ test('saxes: every event and every error, at the same place', () => {
   });
 });
 
+test('node-expat: text is cut at the same places, also across pauses', () => {
+  check(RUNS / 3, documents(), fc.boolean(), (xml, pauses) => {
+    const [theirs, ours] = both('node-expat').map(({ Parser }, isOurs) => {
+      const texts = [];
+      const parser = new Parser();
+      let isPaused = false;
+      parser.on('text', (text) => {
+        expect(isPaused).toBe(false);
+        texts.push(text);
+        if (isOurs && pauses) isPaused = parser.stop();
+      });
+      parser.parse(Buffer.from(xml), true);
+      while (isPaused) {
+        isPaused = false;
+        parser.resume();
+      }
+      return texts;
+    });
+    expect(ours).toEqual(theirs);
+  });
+});
+
 test('node-expat: the same events, and the same first error', () => {
   const names =
     'startElement endElement text processingInstruction comment xmlDecl startCdata endCdata entityDecl';

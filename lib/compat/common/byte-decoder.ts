@@ -1,4 +1,5 @@
 import { isAscii, isUtf8, transcode } from 'node:buffer';
+import { TextDecoder } from 'node:util';
 import { asBuffer } from '../../input/chunk-reader';
 
 /** For fewer bytes than this, `transcode` costs more than it saves. */
@@ -13,7 +14,7 @@ export class ByteDecoder {
   encoding: 'utf8' | 'utf-16le' | 'utf-16be' | null = null;
   /** The bytes of a character that the next chunk has to complete. */
   private held: Buffer | null = null;
-  private utf16: InstanceType<typeof TextDecoder> | null = null;
+  private utf16: TextDecoder | null = null;
 
   decode(chunk: Uint8Array): string {
     const bytes = this.held ? Buffer.concat([this.held, chunk]) : asBuffer(chunk);

@@ -2,6 +2,9 @@
 import type { EventEmitter } from 'node:events';
 import type { AttributesImpl } from '../../sax/attributes';
 import type { SAXParseException } from '../../sax/exceptions';
+import type { EventLocator } from '../../sax/front-end';
+import type { Locator } from '../../sax/locator';
+import { cutText } from './text-pieces';
 
 type Field = string | null;
 
@@ -13,7 +16,27 @@ export class NodeExpatHandler {
   /** Each event returns this, which is PAUSE while the parser is paused. */
   pause: typeof PAUSE | undefined = undefined;
 
+  private locator!: EventLocator;
+  private isInCdata = false;
+  /** The pieces of the latest text, of which a pause may have left some for later. */
+  private pieces: string[] = [];
+  private emittedPieces = 0;
+
   constructor(private readonly emitter: EventEmitter) {}
+
+  setDocumentLocator(locator: Locator): void {
+    this.locator = locator as EventLocator;
+  }
+
+  emitPieces(): void {
+    while (this.emittedPieces < this.pieces.length && !this.pause) {
+      this.emitter.emit('text', this.pieces[this.emittedPieces++]);
+    }
+  }
+
+  dropPieces(): void {
+    this.pieces = [];
+  }
 
   startElement(name: string, attrs: AttributesImpl): unknown {
     this.emitter.emit('startElement', name, attrs.toObject());
@@ -26,7 +49,14 @@ export class NodeExpatHandler {
   }
 
   characters(text: string): unknown {
-    this.emitter.emit('text', text);
+    const pieces = cutText(text, this.locator, this.isInCdata);
+    if (pieces === null) {
+      this.emitter.emit('text', text);
+    } else {
+      this.pieces = pieces;
+      this.emittedPieces = 0;
+      this.emitPieces();
+    }
     return this.pause;
   }
 
@@ -39,10 +69,12 @@ export class NodeExpatHandler {
   }
 
   startCDATA(): unknown {
+    this.isInCdata = true;
     return this.emit('startCdata');
   }
 
   endCDATA(): unknown {
+    this.isInCdata = false;
     return this.emit('endCdata');
   }
 

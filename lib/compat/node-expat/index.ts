@@ -147,6 +147,7 @@ export class Parser extends Stream implements NodeJS.WritableStream {
     this.#reader = new ExpatParser({
       encoding: typeof this.encoding === 'string' ? this.encoding : null,
     });
+    this.#reader.use({ keepsTextPieces: true });
     this.#reader.settings.ownCodec = (encoding) => this.#askForCodec(encoding);
     const { handlers } = this.#reader;
     const handler = (this.#handler = new NodeExpatHandler(this));
@@ -244,6 +245,8 @@ export class Parser extends Stream implements NodeJS.WritableStream {
     let isDone = true;
     this.#isRunning = true;
     try {
+      if (job.steps) this.#handler.emitPieces();
+      if (this.#handler.pause) return (isDone = false);
       if (job.chunk === '' || this.#handler.failure) return true;
       if (this.#state === 'finished') return !this.#refuse('parsing finished');
       this.#state = 'parsing';
@@ -260,6 +263,7 @@ export class Parser extends Stream implements NodeJS.WritableStream {
   }
 
   #dropJobs(): void {
+    this.#handler?.dropPieces();
     if (!this.#isRunning) this.#jobs[0]?.steps?.return();
     this.#jobs = [];
   }

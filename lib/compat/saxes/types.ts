@@ -83,13 +83,11 @@ export type SaxesStartTagPlain = Omit<SaxesTagPlain, 'isSelfClosing'>;
 export type SaxesStartTagNS = Pick<SaxesTagNS, 'name' | 'attributes' | 'ns'>;
 export type SaxesStartTag = Pick<SaxesTag, 'name' | 'attributes' | 'ns'>;
 
-type ByXmlns<O, With, Without, Either> = 'xmlns' extends keyof O
-  ? O['xmlns'] extends true
-    ? With
-    : O['xmlns'] extends false | undefined
-      ? Without
-      : Either
-  : Without;
+type ByXmlns<O, With, Without, Either> = O extends { xmlns: true }
+  ? With
+  : O extends { xmlns?: false | undefined }
+    ? Without
+    : Either;
 
 export type TagForOptions<O> = ByXmlns<O, SaxesTagNS, SaxesTagPlain, SaxesTag>;
 export type StartTagForOptions<O> = ByXmlns<O, SaxesStartTagNS, SaxesStartTagPlain, SaxesStartTag>;
