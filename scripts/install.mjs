@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { gypEnvironment, requestedFlavour, root, run, vendorDirectory } from './toolchain.mjs';
+import { derivePatched } from './vendor/patch.mjs';
 
 /** In a child process, because a binary for the wrong platform may crash instead of throwing. */
 function prebuildLoads() {
@@ -12,7 +13,10 @@ function prebuildLoads() {
 
 /** @param {import('node:child_process').SpawnSyncOptions} [more] */
 function compile(more) {
-  const expat = existsSync(path.join(vendorDirectory, 'expat')) ? requestedFlavour() : 'system';
+  const [tuned, stock] = ['tuned', 'expat'].map((name) => path.join(vendorDirectory, name));
+  const expat = existsSync(tuned) ? requestedFlavour() : 'system';
+  // The package has only the patched source.
+  if (expat === 'stock') derivePatched(tuned, stock, 'revert');
   const options = { cwd: root, env: gypEnvironment({ expat }), ...more };
   const nodeGyp = process.env.npm_config_node_gyp;
   if (nodeGyp) run(process.execPath, [nodeGyp, 'rebuild'], options);

@@ -1,16 +1,14 @@
 # Pushing a tag such as v1.2.3 builds the prebuilds, tests each, and publishes with provenance.
+# Started by hand, it does the same as a dry run, and leaves the tarballs as an artifact.
 name: Release
 
 on:
   push:
     tags: ['v*']
+  workflow_dispatch:
 
 permissions:
   contents: read
-
-env:
-  # Those that need nothing but the addon.
-  TESTS: w3c batching test/reader decoding test/recovery
 
 jobs:
   native:
@@ -23,34 +21,44 @@ jobs:
       - uses: actions/setup-node@v4
         with: { node-version: 20 }
       - run: npm ci
-      - run: node node_modules/vitest/vitest.mjs run --config test/vitest.config.mjs --project main ${{ env.TESTS }}
+      - run: npm test
       - uses: actions/upload-artifact@v4
-        with: { name: '${{ matrix.runner }}', path: prebuilds }
+        with: { name: 'prebuilds-${{ matrix.runner }}', path: prebuilds, overwrite: true }
 
-  # Cross-builds the Linux prebuilds and WebAssembly itself, and runs each.
-  publish:
+  # This job cross-builds the Linux prebuilds and WebAssembly itself, and runs each.
+  pack:
     needs: native
     runs-on: ubuntu-24.04
     container: node:20-bookworm
+    steps:
+      - uses: actions/checkout@v4
+      - run: git config --global --add safe.directory '*'
+      - run: apt-get update && apt-get install --yes qemu-user wine wine64
+      - if: github.event_name == 'push'
+        run: test "v$(node -p 'require("./package.json").version')" = "$GITHUB_REF_NAME"
+      - run: npm pkg set "repository.url=git+$GITHUB_SERVER_URL/$GITHUB_REPOSITORY.git"
+      - run: .ci/run
+      - run: npm run test:platforms
+      - uses: actions/download-artifact@v4
+        with: { pattern: prebuilds-*, path: prebuilds, merge-multiple: true }
+      # npm runs no script when it publishes a tarball, so the checks for publishing run here.
+      - run: npm_command=publish node scripts/build/checkout.mjs
+      - run: npm run aliases -- tarballs && npm pack --pack-destination=tarballs
+      - uses: actions/upload-artifact@v4
+        with: { name: tarballs, path: tarballs, overwrite: true }
+
+  # Trusted publishing needs Node 22.14 and npm 11.5.1, or later, and takes no token.
+  publish:
+    needs: pack
+    runs-on: ubuntu-24.04
     permissions:
       contents: read
       id-token: write
     steps:
       - uses: actions/checkout@v4
-      - run: git config --global --add safe.directory '*'
-      - run: apt-get update && apt-get install --yes qemu-user wine wine64
-      - run: test "v$(node -p 'require("./package.json").version')" = "$GITHUB_REF_NAME"
-      - run: npm pkg set "repository.url=git+$GITHUB_SERVER_URL/$GITHUB_REPOSITORY.git"
-      - run: .ci/run
-      - run: npm run test:platforms
+      - uses: actions/setup-node@v4
+        with: { node-version: 24 }
+      - run: npm install --global 'npm@^11.5.1'
       - uses: actions/download-artifact@v4
-        with: { path: prebuilds, merge-multiple: true }
-      - run: npm run aliases -- .cache/publish
-      - name: Publish
-        env:
-          NPM_TOKEN: ${{ secrets.NPM_TOKEN }}
-        run: |
-          registry=$(npm config get registry)
-          npm config set "${registry#*:}:_authToken" "$NPM_TOKEN"
-          npm publish --provenance --access public
-          for alias in .cache/publish/*.tgz; do npm publish "./$alias" --provenance --access public; done
+        with: { name: tarballs, path: tarballs }
+      - run: node scripts/release/publish.mjs tarballs ${{ github.event_name == 'push' && '--provenance' || '--dry-run' }}

@@ -27,7 +27,8 @@ for (const [peer, main] of Object.entries(MAINS)) {
     main: 'index.js',
     dependencies,
   };
-  const code = `module.exports = require('expat-sax/${peer}');`;
+  // This path is both a file and an export, so it also serves Jest 27, which reads no `exports`.
+  const code = `module.exports = require('expat-sax/dist/${peer}.js');`;
   const types = `export * from 'expat-sax/${peer}';`;
   const files = {
     'package.json': JSON.stringify(manifest, null, 2),

@@ -7,7 +7,15 @@ import { cacheDirectory, root, run } from '../toolchain.mjs';
 import { toolchainFile, zig } from './zig.mjs';
 
 /** Never between Stack::enter() and Stack::leave(). Asyncify would only slow them down. */
-const NEVER_UNWOUND = ['FastLane', 'Mender', 'Scanner', 'Parser', 'Boundary', 'Batch', 'Names'];
+const NEVER_UNWOUND = [
+  'FastLane',
+  'RecoveryTokenizer',
+  'Scanner',
+  'Parser',
+  'Binding',
+  'Batch',
+  'Names',
+];
 
 const TARGET = ['-target', 'wasm32-wasi', '-msimd128', '-mbulk-memory'];
 /** What the core uses of libc++. Linking with `zig c++` would build all of it, for over a minute. */

@@ -3,6 +3,8 @@ import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
+import { digestFiles, listFiles } from '../../scripts/build/digest.mjs';
+import { derivePatched } from '../../scripts/vendor/patch.mjs';
 import { RELEASE_FILES, requireAllPrebuilds } from '../../scripts/release/targets.mjs';
 import { cachedArchive, pin } from '../../scripts/vendor/archive.mjs';
 import { root, withFiles } from '../support/system.mjs';
@@ -94,6 +96,25 @@ test('publishing refuses prebuilds that lack a target, or need too new a system'
   expect(() => requireAllPrebuilds(at())).toThrow('wasm/expat-sax.js is missing');
   const newer = withFiles({ ...files, [RELEASE_FILES[0]]: 'GLIBC_2.34' });
   expect(() => requireAllPrebuilds(newer())).toThrow('needs more than glibc');
+});
+
+test('npm publish runs those checks', () => {
+  const publish = ['npm', 'publish', '--dry-run', '--registry=http://127.0.0.1:9'];
+  expect(() => run(root, publish)).toThrow(/refusing to publish: .*darwin-x64/);
+});
+
+test('the tarball has one copy of expat, from which stock expat can be restored', () => {
+  const at = withFiles();
+  run(at(), ['tar', '-xzf', tarball('expat-sax'), '--strip-components=1']);
+  const files = listFiles(at());
+  expect(files.filter((file) => /xmlparse\.c$|SECURITY|document-parser/.test(file))).toEqual([
+    'SECURITY.md',
+    'native/vendor/tuned/lib/xmlparse.c',
+  ]);
+  derivePatched(at('native/vendor/tuned'), at('stock'), 'revert');
+  expect(digestFiles(at('stock/lib'))).toBe(
+    digestFiles(path.join(root, 'native/vendor/expat/lib')),
+  );
 });
 
 test('the links of the manual lead somewhere in the tarball', () => {

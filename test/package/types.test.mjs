@@ -1,8 +1,9 @@
 // The types, in a strict project.
-import { cpSync, readFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { expect, test } from 'vitest';
+import { examplesIn } from '../support/examples.mjs';
 import { root, withFiles } from '../support/system.mjs';
 import { modules, projectWith, run, tarball, typecheck } from './projects.mjs';
 
@@ -40,7 +41,24 @@ const OWN = `
   }
   // @ts-expect-error
   sax.parseObject('<a/>', { shape: 'element' });
-  is<'native' | 'wasm'>()(sax.engine);`;
+  is<'native' | 'wasm'>()(sax.engine);
+
+  interface Invoice { invoice: { '@id': string; line: string[] } }
+  is<Invoice>()(sax.parseObject('<a/>') as Invoice);
+  is<Invoice>()(sax.parseObject('<a/>', { arrays: ['line'] }) as Invoice);
+  is<Invoice>()(sax.parseObject<Invoice>('<a/>'));
+  for await (const record of sax.records<Invoice>('f', 'a', { shape: 'compact' })) is<Invoice>()(record);
+  for (const record of sax.recordsSync<Invoice>('f', 'a', { shape: 'compact' })) is<Invoice>()(record);
+  for (const record of sax.recordsSync<'compact'>('f', 'a', { shape: 'compact' })) is<CompactValue>()(record);
+  is<TreeNode>()(sax.parseObject<'tree'>('<a/>', { shape: 'tree' }));
+  const whole: sax.CompactObject = sax.parseObject('<a/>', { arrays: ['item'] });
+  console.log(whole, sax.parseObject('<a/>', { arrays: ['item'] }).rss.item);
+  for await (const entry of sax.records('f', 'a', { shape: 'compact' })) {
+    const value: CompactValue = entry;
+    is<string | undefined>()(entry['@id']);
+    console.log(value, entry.title, typeof entry === 'string' && entry.trim());
+  }
+  sax.createWritable({ count: 0, endElement() { this.count++; } });`;
 
 const PEERS = `
   import { Readable, pipeline } from 'node:stream';
@@ -66,6 +84,8 @@ const PEERS = `
   const onTag: saxes.OpenTagHandler<Options> = (tag: saxes.SaxesTagNS) => tag.attributes.k.uri;
   reader.on('attribute', onAttribute);
   reader.on('opentag', onTag);
+  const onNamespaced: saxes.AttributeHandler<{ xmlns: true }> = ({ local }) => local;
+  new saxes.SaxesParser<saxes.SaxesOptions>().on('attribute', onNamespaced);
   reader.line = 2;
   new saxes.SaxesParser().on('closetag', (tag: saxes.SaxesTagPlain) => tag.attributes.k.trim());
   const event: saxes.EventName = saxes.EVENTS[0];
@@ -78,13 +98,23 @@ function exportsOf(file) {
   return { checker, symbols: checker.getExportsOfModule(module) };
 }
 
-test("our own types, and the manual's recipe", () => {
-  const recipe = /^```ts\n(.*?)^```/ms.exec(
-    readFileSync(path.join(root, 'docs/recipes.md'), 'utf8'),
-  )[1];
-  const at = projectWith({ 'own.mts': OWN, 'recipe.mts': recipe });
+test('our own types, and every example of the manual', () => {
+  const pages = [
+    'README.md',
+    ...readdirSync(path.join(root, 'docs')).map((name) => `docs/${name}`),
+  ];
+  const examples = pages.flatMap((page) =>
+    examplesIn(readFileSync(path.join(root, page), 'utf8')).map((code, i) => [
+      `${path.basename(page)}-${i}.mts`,
+      code,
+    ]),
+  );
+  const at = projectWith({ 'own.mts': OWN, ...Object.fromEntries(examples) });
   run(at(), ['npm', 'install', '--ignore-scripts']);
-  expect(() => typecheck(at, 'own.mts', 'recipe.mts')).not.toThrow();
+  for (const name of ['piscina', 'express', 'fastify', '@types']) {
+    symlinkSync(path.join(root, 'node_modules', name), at(`node_modules/${name}`));
+  }
+  expect(() => typecheck(at, 'own.mts', ...examples.map(([name]) => name))).not.toThrow();
 });
 
 test("what compiles against the peers' types compiles against the layers and their aliases", () => {
