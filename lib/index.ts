@@ -15,6 +15,17 @@ export {
   SAXReaderNotAvailable,
 } from './sax/exceptions';
 export type { ErrorCode } from './sax/error-codes';
-export { parseObject, records, recordsSync, textOf } from './objects/functions';
+export { edit, editString } from './editing/functions';
+export type { EditableElement, EditableTag, EditOptions, Rule, Rules } from './editing/types';
+export {
+  parseObject,
+  parseObjectAsync,
+  records,
+  recordsSync,
+  stringify,
+  textOf,
+} from './objects/functions';
+export type { Prefixes } from './sax/prefixes';
+export type { StringifyOptions } from './saxutils/generator-options';
 export type * from './objects/types';
 export { createWritable } from './streams/writable';

@@ -42,7 +42,8 @@ export default defineConfig(
     engine: ['sax'],
     diagnostics: ['sax', 'input', 'engine'],
     reader: ['sax', 'input', 'engine', 'diagnostics', 'validation'],
-    objects: ['sax', 'input', 'engine', 'reader'],
+    objects: ['sax', 'input', 'engine', 'reader', 'saxutils'],
+    editing: ['sax', 'input', 'output', 'reader', 'saxutils', 'objects'],
     streams: ['sax', 'input', 'engine', 'reader', 'parse'],
   }).map(([folder, allowed]) => ({
     files: [`lib/${folder}/*.ts`],

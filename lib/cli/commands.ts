@@ -1,28 +1,39 @@
 // The commands of `expat-sax`, and what each does with its file.
+import { edit } from '../editing/runs';
 import { Paths } from '../objects/paths';
-import { planWhole, records } from '../objects/runs';
+import { readerWith } from '../objects/plan';
+import { parseObjectAsync, records } from '../objects/runs';
 import type { ObjectOptions, Shapes } from '../objects/types';
 import { readerFor } from '../parse';
 import type { Options } from '../reader/options';
 import type { ContentHandler } from '../sax/handlers';
 import type { InputSource } from '../sax/input-source';
+import { Renamer } from '../sax/prefixes';
 import { quote } from '../sax/printable';
-import { XMLGenerator } from '../saxutils/xml-generator';
+import { stringify } from '../saxutils/stringify';
 import { describeError } from './diagnostics';
+import { Change, checkAllMatched, rulesFor } from './edit-command';
+import { prefixesFrom, type Flags } from './flags';
+import { Formatter } from './formatter';
 import { displayName, openInputFile } from './input-file';
+import { readJson } from './json-input';
 import { eventPrinter, toJson } from './json-lines';
 import type { Printer } from './printer';
 import { Statistics } from './statistics';
 
 export type Shape = keyof Shapes;
 
+/** Does a command's work on one file, and throws if that fails. */
+type Job = (source: InputSource, options: Options, file: string) => Promise<unknown>;
+
 interface Command {
   operands: string;
+  /** The flags that this command takes besides the reader's. */
+  flags?: (keyof Flags)[];
   /** The shapes that --shape may name for this command. */
   shapes?: Shape[];
-  checkOperands?(operands: string[]): unknown;
-  /** Returns whether all went well. */
-  run(operands: string[], options: Options, printer: Printer, shape?: Shape): Promise<boolean>;
+  /** Throws if the command line is wrong. */
+  prepare(operands: string[], flags: Flags, printer: Printer): Job;
 }
 
 /** An unknown entity in an attribute value stays as it was written, as in a record. */
@@ -36,12 +47,12 @@ function parseAsync(
   return reader.parseAsync(source);
 }
 
-/** Does a job on one file, and prints whatever goes wrong. */
-async function withFile(
+/** Does a job on one file, prints whatever goes wrong, and returns whether all went well. */
+export async function runJob(
+  job: Job,
   file: string,
   options: Options,
   printer: Printer,
-  job: (source: InputSource, options: Options) => Promise<void>,
 ): Promise<boolean> {
   let isOk = true;
   const warning = (problem: unknown): void =>
@@ -50,84 +61,127 @@ async function withFile(
     isOk = false;
     warning(problem);
   };
-  await job(openInputFile(file, printer), { ...options, errorHandler: { warning, error } }).catch(
-    error,
-  );
+  await job(
+    openInputFile(file, printer),
+    { ...options, errorHandler: { warning, error } },
+    file,
+  ).catch(error);
   printer.clearProgress();
   return isOk;
+}
+
+function objectOptionsFrom(flags: Flags): ObjectOptions {
+  return { shape: flags.shape as ObjectOptions['shape'], prefixes: prefixesFrom(flags) };
 }
 
 export const COMMANDS: Record<string, Command> = {
   check: {
     operands: 'FILE...',
-    async run(files, given, printer) {
-      const check = (source: InputSource, options: Options): Promise<void> =>
-        parseAsync(source, {}, options);
-      let areOk = true;
-      for (const file of files) areOk = (await withFile(file, given, printer, check)) && areOk;
-      return areOk;
-    },
+    prepare: () => (source, options) => parseAsync(source, {}, options),
   },
 
   events: {
     operands: 'FILE',
-    run: ([file], given, printer) =>
-      withFile(file, given, printer, (source, options) => {
-        const handler = eventPrinter(printer);
-        return parseAsync(source, handler, {
-          ...options,
-          lexicalHandler: handler,
-          dtdHandler: handler,
-        });
-      }),
+    prepare: (_, __, printer) => (source, options) => {
+      const handler = eventPrinter(printer);
+      return parseAsync(source, handler, {
+        ...options,
+        lexicalHandler: handler,
+        dtdHandler: handler,
+      });
+    },
   },
 
   records: {
     operands: 'FILE PATH...',
+    flags: ['prefix'],
     shapes: ['element', 'compact', 'tree'],
-    checkOperands: ([, ...paths]) => new Paths(paths),
-    run: ([file, ...paths], given, printer, shape) =>
-      withFile(file, given, printer, async (source, options) => {
+    prepare([, ...paths], flags, printer) {
+      new Paths(paths); // This throws for a wrong path.
+      const objectOptions = objectOptionsFrom(flags);
+      return async (source, options, file) => {
         let isFound = false;
-        for await (const record of records(source, paths, { ...options, shape })) {
+        for await (const record of records(source, paths, { ...options, ...objectOptions })) {
           isFound = true;
           await printer.printJson(toJson(record));
         }
         if (isFound) return;
         const problem = new Error(`no element matches ${paths.map(quote).join(' or ')}`);
         printer.printMessage(describeError(problem, displayName(file)));
-      }),
+      };
+    },
   },
 
   json: {
     operands: 'FILE',
+    flags: ['prefix'],
     shapes: ['compact', 'tree'],
-    run: ([file], given, printer, shape) =>
-      withFile(file, given, printer, async (source, options) => {
-        const { reader, finish } = planWhole({ ...options, shape } as ObjectOptions);
-        await reader.parseAsync(source);
-        await printer.printJson(toJson(finish()));
-      }),
+    prepare(_, flags, printer) {
+      const objectOptions = objectOptionsFrom(flags);
+      return async (source, options) =>
+        printer.printJson(toJson(await parseObjectAsync(source, { ...options, ...objectOptions })));
+    },
+  },
+
+  xml: {
+    operands: 'FILE',
+    flags: ['prefix'],
+    prepare(_, flags, printer) {
+      const options = { prefixes: prefixesFrom(flags), fragment: flags.fragment };
+      return async (source) => {
+        const value = await readJson(source.getByteStream() as AsyncIterable<Buffer>);
+        await printer.printXml(stringify(value, options) + (flags.fragment ? '' : '\n'));
+      };
+    },
   },
 
   format: {
     operands: 'FILE',
-    run: ([file], given, printer) =>
-      withFile(file, given, printer, (source, options) => {
-        const sink = { write: (xml: string) => printer.printXml(xml) };
-        const generator = new XMLGenerator(sink, { indent: 2, shortEmptyElements: true });
-        if (options.fragment) generator.startDocument = () => {};
-        return parseAsync(source, generator, { ...options, lexicalHandler: generator });
-      }),
+    flags: ['keep', 'prefix'],
+    prepare(_, flags, printer) {
+      const prefixes = prefixesFrom(flags);
+      const formatter = new Formatter(
+        flags.keep ?? [],
+        prefixes ? new Renamer(prefixes) : null,
+        flags,
+        (xml) => printer.printXml(xml),
+      );
+      return (source, options) => readerWith(formatter, options).parseAsync(source);
+    },
+  },
+
+  edit: {
+    operands: 'FILE',
+    flags: ['set', 'remove', 'in-place', 'prefix'],
+    prepare([file], flags, printer) {
+      const changes = [
+        ...(flags.set ?? []).map((text) => Change.ofSet(text)),
+        ...(flags.remove ?? []).map((target) => new Change(target, null)),
+      ];
+      const isInPlace = flags['in-place'] === true;
+      if (changes.length === 0) throw new Error('edit needs --set or --remove');
+      if (isInPlace && file === '-') throw new Error('--in-place needs a file');
+      const prefixes = prefixesFrom(flags);
+      return (_, options) => {
+        const source = openInputFile(file, printer, isInPlace);
+        // A file that is not valid must not be replaced, so its first violation ends the edit.
+        const errorHandler = isInPlace
+          ? { warning: options.errorHandler?.warning }
+          : options.errorHandler;
+        const out = isInPlace ? file : printer.xmlOutput;
+        return edit(source, out, rulesFor(changes), { ...options, errorHandler, prefixes }, () =>
+          checkAllMatched(changes),
+        );
+      };
+    },
   },
 
   stats: {
     operands: 'FILE',
-    run: ([file], given, printer) =>
-      withFile(file, given, printer, async (source, options) => {
-        const statistics = new Statistics();
-        await parseAsync(source, statistics, { ...options, lexicalHandler: statistics });
-        await printer.print(statistics.toString());
-      }),
+    prepare: (_, __, printer) => async (source, options) => {
+      const statistics = new Statistics();
+      await parseAsync(source, statistics, { ...options, lexicalHandler: statistics });
+      await printer.print(statistics.toString());
+    },
   },
 };

@@ -2,6 +2,7 @@
 import { parseArgs } from 'node:util';
 import type { Options } from '../reader/options';
 import { resolveLimits } from '../sax/limits';
+import { checkPrefixes, type Prefixes } from '../sax/prefixes';
 import { quote } from '../sax/printable';
 
 export const USAGE = `Usage: expat-sax COMMAND [OPTION...] FILE
@@ -11,6 +12,8 @@ Commands:
   events FILE          Print the SAX events, as JSON Lines
   records FILE PATH... Print the elements that match a PATH, such as /feed/entry, as JSON Lines
   json FILE            Print the whole document as JSON
+  xml FILE             Print JSON as XML
+  edit FILE            Print the document with changes, and every other byte as it was
   format FILE          Print the document indented, in UTF-8
   stats FILE           Count the elements, attributes and text
 
@@ -28,6 +31,11 @@ Options:
   --valid              Validate against the DTD; without --dtd, reads external entities too
   --dtd FILE           Use this DTD, and open nothing that the document names
   --shape NAME         For records and json: compact, tree, or (for records) element
+  --prefix P=URI       Use this prefix for the namespace, in keys and paths; =URI for none
+  --set PATH=VALUE     For edit: set the text of each match, or with PATH/@NAME an attribute
+  --remove PATH        For edit: remove each match, or with PATH/@NAME an attribute
+  --in-place           For edit: replace the file
+  --keep PATH          For format: leave the whitespace in each match as it is
   --limit NAME=N       Change a limit, such as depth=50000 or recordBytes=Infinity
   -h, --help           Show this help
   -v, --version        Show the version
@@ -47,12 +55,22 @@ const FLAGS = {
   valid: { type: 'boolean' },
   dtd: { type: 'string' },
   shape: { type: 'string' },
+  prefix: { type: 'string', multiple: true },
+  set: { type: 'string', multiple: true },
+  remove: { type: 'string', multiple: true },
+  'in-place': { type: 'boolean' },
+  keep: { type: 'string', multiple: true },
   limit: { type: 'string', multiple: true },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
 } as const;
 
 type Parsed = ReturnType<typeof parseArgs<{ options: typeof FLAGS; allowPositionals: true }>>;
+
+export type Flags = Parsed['values'];
+
+/** Only some commands take these. */
+export const COMMAND_FLAGS: (keyof Flags)[] = ['prefix', 'set', 'remove', 'in-place', 'keep'];
 
 /** Throws in plain words, where parseArgs() would explain itself to a programmer. */
 export function parseFlags(args: string[]): Parsed {
@@ -77,7 +95,19 @@ function guess(name: string): string {
   return similar ? `; did you mean --${similar}?` : '';
 }
 
-export function optionsFrom(flags: Parsed['values']): Options {
+export function prefixesFrom({ prefix: given }: Flags): Prefixes | 'none' | undefined {
+  if (given === undefined || given.join() === 'none') return given && 'none';
+  const pairs = given.map((text) => {
+    const [, prefix, uri] = /^([^=]*)=(.*)$/s.exec(text) ?? [];
+    if (uri === undefined) {
+      throw new Error(`--prefix takes P=URI, or just "none", not ${quote(text)}`);
+    }
+    return [prefix, uri] as const;
+  });
+  return Object.fromEntries(checkPrefixes(Object.fromEntries(pairs)));
+}
+
+export function optionsFrom(flags: Flags): Options {
   if (flags.entities !== undefined && flags.entities !== 'html') {
     throw new Error('--entities takes only "html"');
   }

@@ -12,9 +12,9 @@ export function displayName(file: string): string {
   return file === '-' ? '<stdin>' : file;
 }
 
-export function openInputFile(file: string, printer: Printer): InputSource {
+export function openInputFile(file: string, printer: Printer, isInPlace = false): InputSource {
   const source = new InputSource(displayName(file));
-  source.setByteStream(decompressed(readWithProgress(file, printer)));
+  source.setByteStream(decompressed(readWithProgress(file, printer), isInPlace));
   return source;
 }
 
@@ -35,7 +35,10 @@ async function* readWithProgress(file: string, printer: Printer): AsyncGenerator
 }
 
 /** Goes by the content, so that standard input may be compressed too. */
-async function* decompressed(chunks: AsyncGenerator<Buffer>): AsyncGenerator<Buffer> {
+async function* decompressed(
+  chunks: AsyncGenerator<Buffer>,
+  isInPlace: boolean,
+): AsyncGenerator<Buffer> {
   const first = await chunks.next();
   if (first.done) return;
   const whole = (async function* () {
@@ -48,6 +51,7 @@ async function* decompressed(chunks: AsyncGenerator<Buffer>): AsyncGenerator<Buf
   })();
   // The first byte is enough, because no XML starts with this control character.
   const isGzip = first.value[0] === 0x1f;
+  if (isGzip && isInPlace) throw new Error('a compressed file cannot be edited in place');
   // pipeline() destroys the last stream with any error, and iterating that throws it.
   yield* isGzip ? (pipeline(whole, createGunzip(), () => {}) as AsyncIterable<Buffer>) : whole;
 }

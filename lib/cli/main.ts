@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { messageOf, printable, quote } from '../sax/printable';
-import { COMMANDS, type Shape } from './commands';
-import { optionsFrom, parseFlags, USAGE } from './flags';
+import { COMMANDS, runJob, type Shape } from './commands';
+import { COMMAND_FLAGS, optionsFrom, parseFlags, USAGE } from './flags';
 import { Printer } from './printer';
 
 /** Throws if the command line is wrong. What it returns gives whether all went well. */
@@ -22,14 +22,24 @@ function readCommandLine(args: string[], printer: Printer): () => Promise<boolea
     ? operands.length >= fewest
     : operands.length === fewest;
   if (!fits) throw new Error(`${name} takes ${command.operands}`);
-  command.checkOperands?.(operands);
+  const foreign = COMMAND_FLAGS.find(
+    (flag) => values[flag] !== undefined && !command.flags?.includes(flag),
+  );
+  if (foreign) throw new Error(`${name} takes no --${foreign}`);
   const shape = values.shape as Shape | undefined;
   if (shape !== undefined && !command.shapes?.includes(shape)) {
     throw new Error(
       `${name} takes ${command.shapes ? `--shape ${command.shapes.join(' or ')}` : 'no --shape'}`,
     );
   }
-  return () => command.run(operands, options, printer, shape);
+  const job = command.prepare(operands, values, printer);
+  return async () => {
+    let isOk = true;
+    for (const file of command.operands === 'FILE...' ? operands : operands.slice(0, 1)) {
+      isOk = (await runJob(job, file, options, printer)) && isOk;
+    }
+    return isOk;
+  };
 }
 
 async function main(args: string[]): Promise<number> {

@@ -1,6 +1,9 @@
+import type { Output } from '../output/sink';
 import { printable } from '../sax/printable';
 
 const BUFFER_CHARACTERS = 64 * 1024;
+// eslint-disable-next-line no-control-regex
+const CONTROLS = /[\0-\x08\x0B\x0C\x0E-\x1F\x7F-\x9F]/g;
 const CLEAR_LINE = '\r\x1b[K';
 
 /** The command's two outputs: results, which are buffered, and complaints and progress. */
@@ -26,10 +29,15 @@ export class Printer {
     return this.write(`${line}\n`);
   }
 
-  /** XML allows the controls from U+007F to U+009F, on which a terminal would act. */
+  /** XML allows some controls on which a terminal would act, and an edit under --recover keeps any. */
   printXml(xml: string): Promise<void> | undefined {
     if (!this.results.isTTY) return this.write(xml);
-    return this.write(xml.replace(/[\x7f-\x9f]/g, (control) => `&#${control.charCodeAt(0)};`));
+    return this.write(xml.replace(CONTROLS, (control) => `&#${control.charCodeAt(0)};`));
+  }
+
+  /** A terminal gets text that it can show, and anything else gets a document's own bytes. */
+  get xmlOutput(): Output {
+    return this.results.isTTY ? { write: (xml: string) => this.printXml(xml) } : this.results;
   }
 
   private write(text: string): Promise<void> | undefined {

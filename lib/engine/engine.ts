@@ -56,6 +56,8 @@ export class Engine {
   private holdsMuchMemory = false;
   private lines: Int32Array | null = null;
   private firstLine = 0;
+  /** The byte index of the batch's window, or -1 until someone asks. */
+  private windowStart = -1;
 
   private constructor() {
     abandoned.register(this, this.id, this);
@@ -178,6 +180,12 @@ export class Engine {
     return readPosition(this.position);
   }
 
+  /** Returns the byte index of an offset, with one call to the engine for the whole batch. */
+  byteIndexAt(offset: number): number {
+    if (this.windowStart < 0) this.windowStart = this.locate(0).byteIndex;
+    return this.windowStart + offset;
+  }
+
   /**
    * Counts the lines for the whole batch in one call, because a call for each tag would halve the
    * speed.
@@ -235,6 +243,7 @@ export class Engine {
     this.text = slots[Slot.TextSize] === 0 ? '' : binding.text();
     this.words = slots[Slot.IsSpilled] === 0 ? binding.words : binding.spilledWords();
     this.lines = null;
+    this.windowStart = -1;
     if (this.status === Status.Finished) readPosition(this.end);
     if (this.nameTable.names.length < slots[Slot.NameCount]) {
       this.learnNames(slots[Slot.SharedNames], slots[Slot.NameCount]);

@@ -44,6 +44,11 @@ export class Decoder {
     private readonly options: DecodingOptions = {},
   ) {}
 
+  /** The encoding that is being converted, or null if the input passes as it is. */
+  get convertsFrom(): string | null {
+    return this.codec ? this.encoding : null;
+  }
+
   /** The output lasts until any Decoder is called again. */
   decode(chunk: Chunk, isLast: boolean): Chunk {
     if (chunk.length === 0) chunk = this.highSurrogate && !this.codec ? '' : NO_BYTES;

@@ -2,16 +2,18 @@
 import { setOwn, type AttributesImpl, type AttributesNSImpl, type NSName } from '../sax/attributes';
 import { SAXParseException } from '../sax/exceptions';
 import type { FrontEnd, ParseContext } from '../sax/front-end';
-import { report, markEntityUnhandled, type ContentHandler, type Handlers } from '../sax/handlers';
+import { markEntityUnhandled, report, type ContentHandler, type Handlers } from '../sax/handlers';
 import { detach } from '../sax/intern';
+import type { Renamer } from '../sax/prefixes';
 import { shorten } from '../sax/printable';
 import type { Wait } from '../sax/waiting';
 import { Details } from './details';
 import type { ElementName, Paths, PathState } from './paths';
-import type { Builder } from './shapes';
+import { qnameOf, type Builder } from './shapes';
+import { SourceKeeper } from './source-keeper';
 
-// What the objects take in V8, roughly. Going by the input alone, "<a/>" would count as 4 bytes.
-const ELEMENT_BYTES = 160;
+// This is roughly what the objects take in V8. Going by the input alone, "<a/>" would count as 4 bytes.
+export const ELEMENT_BYTES = 160;
 export const STRING_BYTES = 32;
 
 /** The name of the record that is the whole input, and no element. */
@@ -21,6 +23,8 @@ export interface Plan {
   /** The paths of the records, or null if the whole input is one. */
   paths: Paths | null;
   arrays: Paths | null;
+  raw: Paths | null;
+  renamer: Renamer | null;
   builder: Builder;
   hasDetails: boolean;
   /** Whether whitespace that the DTD calls ignorable is kept. The shape `element` drops it. */
@@ -29,42 +33,56 @@ export interface Plan {
   take(record: unknown, bytes: number): Wait;
 }
 
-/** An ObjectDispatcher calls it directly. Behind a validator, it gets ordinary events instead. */
+/**
+ * An ObjectDispatcher calls `enter`, `open`, `text` and `close` directly. Behind a validator, and for
+ * the options that need more than those, it gets ordinary events.
+ */
 export class Collector implements FrontEnd, Partial<ContentHandler> {
   readonly keepsReferences = true;
   readonly needsNamespaces: boolean;
   readonly needsSource: boolean;
+  readonly needsEvents: boolean;
 
   /** The depth of the innermost open element within its record, from 0. Outside a record it is -1. */
   depth = -1;
-  bytes = 0;
   readonly builder: Builder;
-  details: Details | null = null;
 
   private parse!: ParseContext;
+  private errorHandler!: Handlers['error'];
+  private keeper: SourceKeeper | null = null;
+  private details: Details | null = null;
+  private bytes = 0;
   private maxBytes = 0;
   /** The state of the records' paths, for the document and each open element outside a record. */
   private readonly outside: PathState[];
-  /** The state of the paths of `arrays`, for the document and each open element. */
+  /** The states of the paths of `arrays` and `raw`, for the document and each open element. */
   private readonly arrayMatches: PathState[] | null;
+  private readonly rawMatches: PathState[] | null;
+  /** How many elements are open from a raw one inwards. */
+  private rawDepth = 0;
   private isCut = false;
   private hasFound = false;
-  private errorHandler!: Handlers['error'];
 
   constructor(private readonly plan: Plan) {
-    this.needsNamespaces = Boolean(plan.paths?.needsNamespaces || plan.arrays?.needsNamespaces);
-    this.needsSource = plan.hasDetails;
+    const { paths, arrays, raw, renamer } = plan;
+    this.needsNamespaces = Boolean(
+      paths?.needsNamespaces || arrays?.needsNamespaces || raw?.needsNamespaces || renamer,
+    );
+    this.needsSource = plan.hasDetails || raw !== null;
+    this.needsEvents = this.needsSource || renamer !== null;
     this.builder = plan.builder;
-    this.outside = plan.paths ? [plan.paths.start] : [];
-    this.arrayMatches = plan.arrays && [plan.arrays.start];
-    if (plan.paths === null) this.builder.open((this.depth = 0), WHOLE, null);
+    this.outside = paths ? [paths.start] : [];
+    this.arrayMatches = arrays && [arrays.start];
+    this.rawMatches = raw && [raw.start];
+    if (paths === null) this.builder.open((this.depth = 0), WHOLE, null);
   }
 
   join(next: Handlers, parse: ParseContext): Handlers {
     this.parse = parse;
     this.errorHandler = next.error;
     this.maxBytes = parse.limits.recordBytes;
-    if (this.plan.hasDetails) this.details ??= new Details(parse.locator);
+    if (this.needsSource) this.keeper ??= new SourceKeeper(parse.locator);
+    if (this.plan.hasDetails) this.details ??= new Details(parse, this.keeper as SourceKeeper);
     return { ...next, content: this, prolog: this };
   }
 
@@ -85,10 +103,7 @@ export class Collector implements FrontEnd, Partial<ContentHandler> {
 
   /** Begins an element whose attributes take `bytes` of memory. */
   open(name: ElementName, attributes: Record<string, string> | null, bytes: number): Wait {
-    if (++this.depth === 0) {
-      this.bytes = 0;
-      this.details?.beginRecord(name);
-    }
+    if (++this.depth === 0) this.bytes = 0;
     this.builder.open(this.depth, name, attributes);
     return this.grow(ELEMENT_BYTES + bytes);
   }
@@ -98,18 +113,7 @@ export class Collector implements FrontEnd, Partial<ContentHandler> {
     return this.grow(STRING_BYTES + text.length);
   }
 
-  /** A program may keep one value from each record, which must not keep the whole input alive. */
-  own(text: string): string {
-    return this.plan.paths === null ? text : detach(text);
-  }
-
-  grow(bytes: number): Wait {
-    if ((this.bytes += bytes) > this.maxBytes) {
-      return this.parse.fail(this.parse.limitError('recordBytes'));
-    }
-  }
-
-  endElement(): Wait {
+  close(): Wait {
     const forceArray = this.arrayMatches !== null && (this.arrayMatches.pop() as PathState).isMatch;
     if (this.depth < 0) {
       this.outside.pop();
@@ -119,46 +123,59 @@ export class Collector implements FrontEnd, Partial<ContentHandler> {
     return this.depth-- > 0 ? undefined : this.endRecord(value);
   }
 
+  /** A program may keep one value from each record, which must not keep the whole input alive. */
+  own(text: string): string {
+    return this.plan.paths === null ? text : detach(text);
+  }
+
+  startPrefixMapping(prefix: string | null, uri: string | null): void {
+    this.details?.announce(prefix, uri);
+  }
+
+  startElement(name: string, attrs: AttributesImpl): Wait {
+    return this.start(name, name, attrs);
+  }
+
+  startElementNS(name: NSName, qname: string, attrs: AttributesNSImpl): Wait {
+    return this.start(this.plan.renamer?.element(name) ?? { name, qname }, qname, attrs);
+  }
+
+  endElement(): Wait {
+    if (this.depth >= 0) this.details?.endElement();
+    if (this.rawDepth > 0) {
+      if (--this.rawDepth > 0) return;
+      const markup = (this.keeper as SourceKeeper).end(this.parse.locator.begin());
+      this.builder.text(this.depth, markup, false);
+      this.bytes += markup.length;
+    }
+    this.rawMatches?.pop();
+    return this.close();
+  }
+
   endElementNS(): Wait {
     return this.endElement();
   }
 
-  startElement(name: ElementName, attrs: AttributesImpl<unknown>): Wait {
-    const isBuilt = this.enter(name);
-    if (!isBuilt && this.details === null) return;
-    const prefix = isBuilt ? this.builder.attributePrefix : '';
-    const attributes: Record<string, string> = {};
-    let bytes = 0;
-    for (let at = 0; at < attrs.list.length; at += 2) {
-      setOwn(attributes, prefix + attrs.qnameAt(at), this.own(attrs.valueAt(at)));
-      bytes += STRING_BYTES + attrs.valueAt(at).length;
-    }
-    if (!isBuilt) return this.details?.enterAncestor(name, attributes);
-    return this.open(name, bytes > 0 ? attributes : null, bytes);
-  }
-
-  startElementNS(name: NSName, qname: string, attrs: AttributesNSImpl): Wait {
-    return this.startElement({ name, qname }, attrs);
-  }
-
   characters(text: string): Wait {
-    return this.depth < 0 ? undefined : this.text(text, false);
+    if (this.depth < 0) return;
+    this.details?.text(text);
+    if (this.rawDepth === 0) return this.text(text, false);
   }
 
   ignorableWhitespace(text: string): Wait {
-    return this.plan.keepsIgnorableWhitespace ? this.characters(text) : undefined;
+    if (this.plan.keepsIgnorableWhitespace) return this.characters(text);
   }
 
-  /** There is no better text for it than the reference. The reader still warns. */
+  /** There is no better text for the entity than its reference. The reader still warns. */
   skippedEntity(name: string): Wait {
     if (this.depth < 0 || name[0] === '%') return;
-    markEntityUnhandled();
-    return this.text(`&${name};`, false);
+    if (this.rawDepth === 0) markEntityUnhandled();
+    return this.characters(`&${name};`);
   }
 
   /** The source is counted as it comes, because a record may be nothing but comments. */
   inputRead(): Wait {
-    if (this.details) return this.grow(this.details.countSource());
+    if (this.keeper && this.depth >= 0) return this.grow(this.keeper.count());
   }
 
   endDocument(): Wait {
@@ -176,12 +193,65 @@ export class Collector implements FrontEnd, Partial<ContentHandler> {
     this.isCut = this.depth >= 0;
   }
 
+  private start(name: ElementName, written: string, attrs: AttributesImpl<unknown>): Wait {
+    const { details, rawMatches } = this;
+    if (this.rawDepth > 0) {
+      this.rawDepth++;
+      return details?.startElement(written, attrs);
+    }
+    const isBuilt = this.enter(name);
+    const rawState = rawMatches?.[rawMatches.length - 1].enter(name);
+    if (rawState) rawMatches?.push(rawState);
+    if (!isBuilt) return details?.enterAncestor(qnameOf(name), this.attributesOf(attrs, ''), attrs);
+
+    if (this.depth < 0) details?.beginRecord(qnameOf(name));
+    details?.startElement(written, attrs);
+    if (rawState?.isMatch && !this.beginRaw()) {
+      const explanation = `<${shorten(written)}> comes from an entity, so it has no source of its own`;
+      return this.parse.fail(
+        new SAXParseException('cannot give raw content', null, this.parse.locator, { explanation }),
+      );
+    }
+    if (attrs.list.length === 0) return this.open(name, null, 0);
+    let bytes = 0;
+    for (let at = 0; at < attrs.list.length; at += 2) {
+      bytes += STRING_BYTES + attrs.valueAt(at).length;
+    }
+    return this.open(name, this.attributesOf(attrs, this.builder.attributePrefix), bytes);
+  }
+
+  private attributesOf(attrs: AttributesImpl<unknown>, keyPrefix: string): Record<string, string> {
+    const keys = this.plan.renamer?.attributes(attrs);
+    const attributes: Record<string, string> = {};
+    for (let at = 0; at < attrs.list.length; at += 2) {
+      setOwn(
+        attributes,
+        keyPrefix + (keys ? keys[at >> 1] : attrs.qnameAt(at)),
+        this.own(attrs.valueAt(at)),
+      );
+    }
+    return attributes;
+  }
+
+  /** Returns false if the current start tag stands in an internal entity. */
+  private beginRaw(): boolean {
+    const { locator } = this.parse;
+    if (locator.source?.byteAt(locator.begin()) !== 0x3c) return false;
+    this.rawDepth = 1;
+    this.keeper?.begin(locator.end());
+    return true;
+  }
+
+  private grow(bytes: number): Wait {
+    if ((this.bytes += bytes) > this.maxBytes) {
+      return this.parse.fail(this.parse.limitError('recordBytes'));
+    }
+  }
+
   private endRecord(value: unknown): Wait {
     this.hasFound = true;
     const record = this.details?.endRecord(value);
-    if (!this.isCut) {
-      return this.plan.take(record ?? value, this.bytes + (record?.xml.length ?? 0));
-    }
+    if (!this.isCut) return this.plan.take(record ?? value, this.bytes + (record?.xml.length ?? 0));
     this.isCut = false;
   }
 }

@@ -1,5 +1,6 @@
 // The functions that give a document's data as objects. What they need is loaded by the first call.
 import type { AsyncSource, Chunk, Source } from '../sax/input-source';
+import type { StringifyOptions } from '../saxutils/generator-options';
 import type {
   CompactElement,
   CompactFields,
@@ -11,6 +12,7 @@ import type {
   Shapes,
   TreeNode,
 } from './types';
+import defer * as writing from '../saxutils/stringify';
 import defer * as runs from './runs';
 
 type CompactRecordOptions = RecordOptions<'compact', false> & { shape: 'compact' };
@@ -36,6 +38,32 @@ export function parseObject<Shape extends 'compact' | 'tree' = 'compact'>(
 ): Shape extends 'tree' ? TreeNode : CompactObject;
 export function parseObject(xml: Chunk | ArrayBuffer, options?: ObjectOptions | null): unknown {
   return runs.parseObject(xml, options);
+}
+
+/**
+ * Like `parseObject`, for the sources of `parseAsync`. A string is a path or URL. It resolves only
+ * when all of the input has been checked.
+ *
+ * @example
+ * const { order } = await parseObjectAsync(request, { limits: { documentBytes: 1e6 } });
+ */
+export function parseObjectAsync(
+  source: AsyncSource,
+  options: ObjectOptions<'tree'> & { shape: 'tree' },
+): Promise<TreeNode>;
+export function parseObjectAsync<Result extends object = CompactFields>(
+  source: AsyncSource,
+  options?: ObjectOptions<'compact'> | null,
+): Promise<Result>;
+export function parseObjectAsync(
+  source: AsyncSource,
+  options?: ObjectOptions | null,
+): Promise<TreeNode | CompactObject>;
+export function parseObjectAsync(
+  source: AsyncSource,
+  options?: ObjectOptions | null,
+): Promise<unknown> {
+  return runs.parseObjectAsync(source, options);
 }
 
 /**
@@ -87,6 +115,16 @@ export function recordsSync(
   options?: RecordOptions | null,
 ): unknown {
   return runs.recordsSync(source, paths, options);
+}
+
+/**
+ * The inverse of `parseObject`, for any shape. The result is well-formed, or it throws.
+ *
+ * @example
+ * stringify({ a: { '@k': 1, b: ['x', 'y'] } }); // '<a k="1"><b>x</b><b>y</b></a>'
+ */
+export function stringify(value: object, options?: StringifyOptions | null): string {
+  return writing.stringify(value, options);
 }
 
 /**

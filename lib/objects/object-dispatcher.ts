@@ -12,7 +12,9 @@ export class ObjectDispatcher extends Dispatcher {
   override run(): Steps | null {
     const collector = this.handlers.content as Collector;
     // Only ordinary events have the namespace declarations as attributes.
-    return this.settings.namespacePrefixes ? super.run() : this.collect(collector);
+    return this.settings.namespacePrefixes || collector.needsEvents
+      ? super.run()
+      : this.collect(collector);
   }
 
   private collect(collector: Collector): Steps | null {
@@ -40,7 +42,7 @@ export class ObjectDispatcher extends Dispatcher {
         const name = namespaces === null ? names[value] : elements[value].resolve(namespaces.uris);
         result = this.start(collector, name, fieldCount);
       } else if (kind === Event.EndElement) {
-        result = collector.endElement();
+        result = collector.close();
       } else {
         if (kind >= Event.SkippedEntity) return this.handOver(next, kind, value, fieldCount);
         result = this.dispatchOther(kind, value, fieldCount);
@@ -52,13 +54,12 @@ export class ObjectDispatcher extends Dispatcher {
   }
 
   private start(collector: Collector, name: ElementName, count: number): Wait {
-    const isBuilt = collector.enter(name);
-    if (!isBuilt && collector.details === null) return;
-    if (isBuilt && count === 0) return collector.open(name, null, 0);
+    if (!collector.enter(name)) return;
+    if (count === 0) return collector.open(name, null, 0);
 
     const { engine } = this;
     const { words, nameTable } = engine;
-    const isMarked = isBuilt && collector.builder.attributePrefix !== '';
+    const isMarked = collector.builder.attributePrefix !== '';
     const attributes: Record<string, string> = {};
     let bytes = count * STRING_BYTES;
     for (let field = this.record + Word.FirstField; count-- > 0; field += FieldWord.Count) {
@@ -67,7 +68,6 @@ export class ObjectDispatcher extends Dispatcher {
       if (isMarked) attributes[nameTable.attributeKey(words[field])] = value;
       else setOwn(attributes, nameTable.names[words[field]], value);
     }
-    if (isBuilt) return collector.open(name, attributes, bytes);
-    collector.details?.enterAncestor(name, attributes);
+    return collector.open(name, attributes, bytes);
   }
 }

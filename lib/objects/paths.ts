@@ -1,10 +1,10 @@
 // Paths such as `entry`, `/feed/*`, `book//title` or `{http://www.w3.org/2005/Atom}entry`.
-import type { QualifiedName } from '../sax/attributes';
+import type { RenamedName } from '../sax/prefixes';
 import { quote } from '../sax/printable';
 import { isName } from '../sax/syntax';
 
 /** An element's name, which is a string unless namespaces are on. */
-export type ElementName = string | QualifiedName;
+export type ElementName = string | RenamedName;
 
 interface Step {
   /** The namespace, or undefined if any will do. */
@@ -12,7 +12,8 @@ interface Step {
   name: string;
   /** Whether the element may lie any number of levels down. */
   isDeep: boolean;
-  isLast: boolean;
+  /** For the last step of a path, the index of that path, and otherwise -1. */
+  ends: number;
 }
 
 /**
@@ -23,7 +24,7 @@ const MAX_REMEMBERED = 256;
 
 const STEP = /(\/\/?)(?:{([^}]*)})?([^/]*)/y;
 
-function parsePath(path: string): Step[] {
+function parsePath(path: string, index: number): Step[] {
   if (typeof path !== 'string') throw new TypeError('a path must be a string');
   const steps: Step[] = [];
   const whole = path[0] === '/' ? path : `//${path}`;
@@ -32,8 +33,8 @@ function parsePath(path: string): Step[] {
     if (name !== '*' && !isName(name)) {
       throw new TypeError(`${quote(path)} is not a name, or a path such as "/feed/entry"`);
     }
-    const isLast = STEP.lastIndex === whole.length;
-    steps.push({ uri: uri === '' ? null : uri, name, isDeep: slashes === '//', isLast });
+    const ends = STEP.lastIndex === whole.length ? index : -1;
+    steps.push({ uri: uri === '' ? null : uri, name, isDeep: slashes === '//', ends });
   }
   return steps;
 }
@@ -41,19 +42,24 @@ function parsePath(path: string): Step[] {
 function fits({ uri, name }: Step, element: ElementName): boolean {
   if (typeof element === 'string') return uri === undefined && (name === '*' || name === element);
   if (uri !== undefined && uri !== element.name[0]) return false;
-  return name === '*' || name === element.name[1] || (uri === undefined && name === element.qname);
+  if (name === '*' || (uri === undefined && name === element.qname)) return true;
+  return name === element.name[1] && (uri !== undefined || !element.isExact);
 }
 
 /** How far an element has got along the paths. It is worked out once for each name. */
 export class PathState {
+  readonly isMatch: boolean;
   private readonly children = new Map<ElementName, PathState>();
 
   constructor(
     private readonly paths: Paths,
     /** The steps that a child may take. */
     readonly open: number[],
-    readonly isMatch: boolean,
-  ) {}
+    /** The indexes of the paths that the element matches. */
+    readonly matches: readonly number[],
+  ) {
+    this.isMatch = matches.length > 0;
+  }
 
   enter(child: ElementName): PathState {
     let state = this.children.get(child);
@@ -78,28 +84,29 @@ export class Paths {
   constructor(paths: string | readonly string[]) {
     const firsts: number[] = [];
     for (const path of Array.isArray(paths) ? paths : [paths]) {
+      const steps = parsePath(path as string, firsts.length);
       firsts.push(this.steps.length);
-      this.steps.push(...parsePath(path as string));
+      this.steps.push(...steps);
     }
     this.needsNamespaces = this.steps.some(({ uri }) => uri !== undefined);
-    this.start = new PathState(this, firsts, false);
+    this.start = new PathState(this, firsts, []);
   }
 
   advance({ open }: PathState, child: ElementName): PathState {
     const next = new Set<number>();
-    let isMatch = false;
+    const matches: number[] = [];
     for (const at of open) {
       const step = this.steps[at];
       if (step.isDeep) next.add(at);
       if (typeof child === 'string' && child.endsWith(`:${step.name}`)) this.nearMiss ??= child;
       if (!fits(step, child)) continue;
-      if (step.isLast) isMatch = true;
+      if (step.ends >= 0) matches.push(step.ends);
       else next.add(at + 1);
     }
-    const sorted = [...next].sort();
-    const key = `${isMatch} ${sorted.join()}`;
+    const sorted = [...next].sort((a, b) => a - b);
+    const key = `${matches.join()} ${sorted.join()}`;
     let state = this.known.get(key);
-    if (!state) this.known.set(key, (state = new PathState(this, sorted, isMatch)));
+    if (!state) this.known.set(key, (state = new PathState(this, sorted, matches)));
     return state;
   }
 }

@@ -1,7 +1,7 @@
 // The ways to run a Collector. Wrong arguments throw at once, before any iteration.
 import { toChunk } from '../input/chunk-reader';
 import type { ExpatParser } from '../reader/reader';
-import { report } from '../sax/handlers';
+import { throwingAtFatalErrors } from '../sax/handlers';
 import type { AsyncSource, Chunk, Source } from '../sax/input-source';
 import { Paths } from './paths';
 import { plan } from './plan';
@@ -11,28 +11,26 @@ import type { ObjectOptions, RecordOptions, TreeNode } from './types';
 
 export function parseObject(xml: Chunk | ArrayBuffer, options?: ObjectOptions | null): unknown {
   const chunk = toChunk(xml);
-  const { reader, finish } = planWhole(options);
+  const { reader, finish } = planWhole('parseObject', options);
   reader.parseWhole(chunk);
   return finish();
 }
 
-export function planWhole(options?: ObjectOptions | null): {
-  reader: ExpatParser;
-  finish: () => unknown;
-} {
-  const { reader, collector } = plan('parseObject', null, options, () => {});
-  const given = options?.errorHandler;
-  if (given) {
-    reader.setErrorHandler({
-      warning: (exception) => report(given, 'warning', exception),
-      error: (exception) => report(given, 'error', exception),
-      // Half a document must not pass for a whole one.
-      fatalError(exception) {
-        report(given, 'fatalError', exception);
-        throw exception;
-      },
-    });
-  }
+export async function parseObjectAsync(
+  source: AsyncSource,
+  options?: ObjectOptions | null,
+): Promise<unknown> {
+  const { reader, finish } = planWhole('parseObjectAsync', options);
+  await reader.parseAsync(source);
+  return finish();
+}
+
+function planWhole(
+  caller: string,
+  options?: ObjectOptions | null,
+): { reader: ExpatParser; finish: () => unknown } {
+  const { reader, collector } = plan(caller, null, options, () => {});
+  if (options?.errorHandler) reader.setErrorHandler(throwingAtFatalErrors(options.errorHandler));
   const finish = (): unknown => {
     const whole = collector.finish();
     const { fragment, multipleDocuments } = reader.settings;

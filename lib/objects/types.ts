@@ -1,5 +1,6 @@
 // The public types of objects and records.
 import type { Options } from '../reader/options';
+import type { Prefixes } from '../sax/prefixes';
 
 /** The shape `element`: an element and all that is inside it, with its text apart. */
 export interface XMLRecord {
@@ -86,6 +87,8 @@ export interface RecordDetails<Value> {
   column: number;
   /** Its source text. */
   xml: string;
+  /** Returns XML that parses alone to the same record: it has the inherited namespaces, and needs no DTD. */
+  toXML(): string;
 }
 
 export interface ObjectOptions<Shape extends keyof Shapes = 'compact' | 'tree'> extends Options {
@@ -93,6 +96,10 @@ export interface ObjectOptions<Shape extends keyof Shapes = 'compact' | 'tree'> 
   shape?: Shape;
   /** For the shape `compact`: the paths of elements that are arrays even when there is one. */
   arrays?: readonly string[];
+  /** For the shape `compact`: the paths of elements whose content is given as its source markup. */
+  raw?: readonly string[];
+  /** The prefixes for keys, names and paths, whichever the document has; or `'none'` for local names. */
+  prefixes?: Prefixes | 'none';
 }
 
 export interface RecordOptions<

@@ -16,6 +16,7 @@ export class Declarations {
   readonly externalEntities = new Set<string>();
   /** Whether the events come from the option `dtd`, in a document that has no DOCTYPE. */
   isInImpliedDtd = false;
+  hasDtd = false;
 
   constructor(private readonly handlers: Handlers) {}
 
@@ -34,6 +35,7 @@ export class Declarations {
       case Event.XmlDeclaration:
         return prolog?.xmlDeclaration?.(fields[0], fields[1], value);
       case Event.StartDoctype:
+        this.hasDtd = true;
         this.isInImpliedDtd = fields[0] === null;
         if (this.isInImpliedDtd) return prolog?.startImpliedDTD?.();
         return lexical?.startDTD?.(name, fields[1], fields[2]);

@@ -74,6 +74,11 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
     return this.settings.limits;
   }
 
+  get isSourcePlain(): boolean {
+    const { entities, recover, xml11 } = this.settings;
+    return entities === '' && !recover && !xml11 && !this.dispatcher.declarations?.hasDtd;
+  }
+
   private get warnings(): Warnings {
     return (this.knownWarnings ??= new warningsModule.Warnings(this));
   }
@@ -229,7 +234,8 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
   }
 
   private feedSlice(slice: Chunk, mode: Feed, isWhole: boolean): Steps {
-    const { decoder, source } = this.locator.entity;
+    const { decoder, source, depth } = this.locator.entity;
+    if (source && depth === 0) for (const frontEnd of this.frontEnds) frontEnd.inputComing?.(slice);
     const input = decoder.decode(slice, mode === Feed.Final);
     const isUsual = decoder.failure === null && source === null;
     return isUsual ? this.parse(input, mode, isWhole) : this.feedUnusual(input, mode);

@@ -33,6 +33,10 @@ export class DocumentLocator extends Locator implements EventLocator, Observable
     return this.knownObservers !== null;
   }
 
+  get encoding(): string | null {
+    return this.entity.decoder.convertsFrom;
+  }
+
   get markBytes(): number {
     return this.entity.decoder.skippedBytes;
   }
@@ -63,15 +67,23 @@ export class DocumentLocator extends Locator implements EventLocator, Observable
     return this.entity.origin.systemId;
   }
 
+  begin(): number {
+    return this.longText?.start.byteIndex ?? this.byteIndexOf(Word.From);
+  }
+
   end(): number {
-    return this.locate(Word.To).byteIndex;
+    return this.byteIndexOf(Word.To);
+  }
+
+  pendingFrom(): number {
+    return this.engine.locate(0).byteIndex;
   }
 
   /** Returns the byte index at which the earliest event begins that is still to come. */
   earliestByteIndex(): number {
     const { longText } = this.dispatcher;
     const keepsText = longText?.isOpen && longText.source !== null;
-    return (keepsText ? longText.start : this.engine.locate(0)).byteIndex;
+    return keepsText ? longText.start.byteIndex : this.pendingFrom();
   }
 
   get isInEvent(): boolean {
@@ -114,7 +126,7 @@ export class DocumentLocator extends Locator implements EventLocator, Observable
       throw new SAXNotSupportedException('the source of this text is too long to have been kept');
     }
     const log = this.entity.xml11 && this.entity.source;
-    if (log) return log.textBetween(this.start().byteIndex, this.end());
+    if (log) return log.textBetween(this.begin(), this.end());
     return Buffer.from(source, 'latin1').toString();
   }
 
@@ -146,6 +158,11 @@ export class DocumentLocator extends Locator implements EventLocator, Observable
   private offset(edge: Word.From | Word.To): number | undefined {
     const { record } = this.dispatcher;
     return record === NO_RECORD ? undefined : this.engine.words[record + edge];
+  }
+
+  private byteIndexOf(edge: Word.From | Word.To): number {
+    if (!this.isInEvent || this.entity.xml11) return this.locate(edge).byteIndex;
+    return this.engine.byteIndexAt(this.offset(edge) as number);
   }
 
   private locate(edge: Word.From | Word.To): Position {

@@ -1,6 +1,7 @@
 // How objects, validation and editing join the reader. They know nothing else of it.
 import type { SAXParseException } from './exceptions';
 import type { Handlers } from './handlers';
+import type { Chunk } from './input-source';
 import type { Limits } from './limits';
 import type { Locator, Position } from './locator';
 import type { SourceLog } from './source-log';
@@ -20,6 +21,8 @@ export interface FrontEnd {
    * document.
    */
   join?(next: Handlers, parse: ParseContext): Handlers;
+  /** With `needsSource`, gets each slice of the document before it is decoded. It must copy the bytes. */
+  inputComing?(slice: Chunk): void;
   /** With `needsSource`, is called after the events of each slice of input, to deal with its source. */
   inputRead?(): Wait;
 }
@@ -31,7 +34,11 @@ export interface ParseContext {
   readonly limits: Limits;
   /** Whether the option `dtd` is given, and whether this document's declarations have reached it. */
   readonly suppliedDtd: 'none' | 'ahead' | 'reached';
-  /** Whether the handlers must get no more events. */
+  /** Whether the source text of an element could be parsed alone, with no DTD, repair or option. */
+  readonly isSourcePlain: boolean;
+  /** Whether the input will give no more events, because it is complete, broken or stopped. */
+  readonly isOver: boolean;
+  /** Whether the program has stopped the parse, so that the handlers must get no more events. */
   readonly isStopped: boolean;
   /** Makes the error for a limit, at the current event. */
   limitError(limit: keyof Limits): SAXParseException;
@@ -43,10 +50,16 @@ export interface ParseContext {
 export interface EventLocator extends Locator {
   /** Returns where the event begins. The object is reused by the next call. */
   start(): Position;
+  /** Returns the byte index at which the event begins. Unlike `start`, it counts no lines. */
+  begin(): number;
   /** Returns the byte index at which the event ends, or between events that of the input so far. */
   end(): number;
-  /** What `getByteIndex` adds to these two, for the byte-order mark. */
+  /** Between batches, returns the byte index before which no start tag can be still to come. */
+  pendingFrom(): number;
+  /** What `getByteIndex` adds to these, for the byte-order mark. */
   readonly markBytes: number;
+  /** The encoding from which the current entity is converted, or null for UTF-8 and for strings. */
+  readonly encoding: string | null;
   /** The input of the current entity, if a front end has asked for it. */
   readonly source: SourceLog | null;
   /** For an event from an internal entity, this is the reference to the entity. */

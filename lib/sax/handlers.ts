@@ -4,7 +4,7 @@ import type { AttributesImpl, AttributesNSImpl, NSName } from './attributes';
 import type { SAXParseException } from './exceptions';
 import type { AsyncSource } from './input-source';
 import type { Locator } from './locator';
-import type { Wait } from './waiting';
+import { isThenable, type Wait } from './waiting';
 
 /**
  * Receives the content of a document.
@@ -196,6 +196,19 @@ export function report(
   exception: SAXParseException,
 ): Wait {
   return (handler[level] ?? ErrorHandler.prototype[level]).call(handler, exception);
+}
+
+/** @internal For a result that must not be half a document: a fatal error throws even if the handler returns. */
+export function throwingAtFatalErrors(handler: Partial<ErrorHandler>): ErrorHandler {
+  return {
+    warning: (exception) => report(handler, 'warning', exception),
+    error: (exception) => report(handler, 'error', exception),
+    fatalError(exception) {
+      const wait = report(handler, 'fatalError', exception);
+      if (!isThenable(wait)) throw exception;
+      return wait.then(() => Promise.reject(exception));
+    },
+  };
 }
 
 // The reader warns of a skipped entity unless a handler has dealt with it. The event may pass through

@@ -1,41 +1,82 @@
+// The options of XMLGenerator and `stringify`, and their checks.
+import type { Prefixes } from '../sax/prefixes';
 import { unknownKey } from '../sax/printable';
 
-/** The options of `new XMLGenerator(out, options)`. An unknown key is an error. */
-export interface GeneratorOptions {
-  /** UTF-8 unless given. A character that it lacks becomes a reference. */
-  encoding?: string;
-  /** Writes `<a/>` for an element without content. */
-  shortEmptyElements?: boolean;
+interface WritingOptions {
   /** So many spaces, or this whitespace, for each level. Text and mixed content stay as they are. */
   indent?: number | string;
   /** For a character that XML does not allow: `'throw'`, the default, or `'replace'` with U+FFFD. */
   invalidCharacters?: 'throw' | 'replace';
 }
 
-const CHECKS: Record<
-  keyof GeneratorOptions,
-  [expected: string, test: (value: unknown) => boolean]
-> = {
-  encoding: ['a string', (value) => typeof value === 'string'],
-  shortEmptyElements: ['true or false', (value) => typeof value === 'boolean'],
-  indent: [
-    'a number of spaces, or a string of spaces and tabs',
-    (value) =>
-      typeof value === 'string'
-        ? /^[ \t]*$/.test(value)
-        : Number.isInteger(value) && (value as number) >= 0,
-  ],
-  invalidCharacters: ["'throw' or 'replace'", (value) => value === 'throw' || value === 'replace'],
+/** The options of `new XMLGenerator(out, options)`. An unknown key is an error. */
+export interface GeneratorOptions extends WritingOptions {
+  /** UTF-8 unless given. A character that it lacks becomes a reference. */
+  encoding?: string;
+  /** Writes `<a/>` for an element without content. */
+  shortEmptyElements?: boolean;
+}
+
+/** The options of `stringify`. An unknown key is an error. */
+export interface StringifyOptions extends WritingOptions {
+  /** Begins with an XML declaration. */
+  declaration?: boolean;
+  /** The namespaces of the keys' prefixes, which the root element declares. */
+  prefixes?: Prefixes | 'none';
+  /** Allows text and any number of elements at the top. */
+  fragment?: boolean;
+}
+
+type Check = [expected: string, test: (value: unknown) => boolean];
+
+const isIndent = (value: unknown): boolean =>
+  typeof value === 'string'
+    ? /^[ \t]*$/.test(value)
+    : Number.isInteger(value) && (value as number) >= 0;
+const isPolicy = (value: unknown): boolean => value === 'throw' || value === 'replace';
+const isString = (value: unknown): boolean => typeof value === 'string';
+const isPrefixes = (value: unknown): boolean => typeof value === 'object' || value === 'none';
+
+const isBoolean = (value: unknown): boolean => typeof value === 'boolean';
+
+const BOOLEAN: Check = ['true or false', isBoolean];
+const WRITING_CHECKS: Record<keyof WritingOptions, Check> = {
+  indent: ['a number of spaces, or a string of spaces and tabs', isIndent],
+  invalidCharacters: ["'throw' or 'replace'", isPolicy],
 };
 
 /** @internal */
-export function checkOptions(options: GeneratorOptions): GeneratorOptions {
+export const GENERATOR_CHECKS: Record<keyof GeneratorOptions, Check> = {
+  encoding: ['a string', isString],
+  shortEmptyElements: BOOLEAN,
+  ...WRITING_CHECKS,
+};
+
+/** @internal */
+export const STRINGIFY_CHECKS: Record<keyof StringifyOptions, Check> = {
+  ...WRITING_CHECKS,
+  declaration: BOOLEAN,
+  prefixes: ['an object of prefixes and URIs', isPrefixes],
+  fragment: BOOLEAN,
+};
+
+/** @internal */
+export function checkOptions<Given extends object>(
+  options: Given,
+  checks: Record<keyof Given, Check>,
+): Given {
+  if (typeof options !== 'object') throw new TypeError('the options must be an object');
   for (const [key, value] of Object.entries(options)) {
-    if (!Object.hasOwn(CHECKS, key)) throw unknownKey('option', key, CHECKS);
-    const [expected, test] = CHECKS[key as keyof GeneratorOptions];
+    if (!Object.hasOwn(checks, key)) throw unknownKey('option', key, checks);
+    const [expected, test] = checks[key as keyof Given];
     if (value !== undefined && !test(value)) {
       throw new TypeError(`the option "${key}" must be ${expected}`);
     }
   }
   return options;
+}
+
+/** @internal Returns the whitespace for one level. */
+export function unitOf(indent: WritingOptions['indent'] = ''): string {
+  return typeof indent === 'number' ? ' '.repeat(indent) : indent;
 }

@@ -19,6 +19,8 @@ interface Frame {
   firstPiece: number;
   firstCharacter: number;
   hasMarkup: boolean;
+  /** Whether it has a child element or a line break. Comments alone are no reason to add any. */
+  isLaidOut: boolean;
 }
 
 /** Indents the content of elements that have no text. Whitespace with a line end counts as none. */
@@ -31,24 +33,42 @@ export class Indenter {
   private textDepth = Infinity;
   private space = '';
   private isAtLineStart = true;
+  lineEnd = '\n';
 
+  /** In a fragment the top level is content, which may turn out to have text like an element's. */
   constructor(
-    private readonly unit: string,
+    readonly unit: string,
     private readonly write: (text: string) => void,
+    private readonly isFragment = false,
   ) {}
 
+  /** The line end and indentation of the next element, or null if that stands in text. */
+  get margin(): string | null {
+    const depth = this.open.length;
+    return depth >= this.textDepth ? null : this.lineEnd + this.unit.repeat(depth);
+  }
+
+  /** Adds a start tag, or a whole element that is indented already. */
+  element(text: string): void {
+    if (this.open.length > 0) this.open[this.open.length - 1].isLaidOut = true;
+    this.markup(text);
+  }
+
   start(tag: string, preservesSpace: boolean): void {
-    this.markup(tag);
+    this.element(tag);
     this.open.push({
       firstPiece: this.pieces.length,
       firstCharacter: this.characters,
       hasMarkup: false,
+      isLaidOut: false,
     });
     if (preservesSpace) this.textDepth = Math.min(this.textDepth, this.open.length);
   }
 
   end(tag: string): void {
-    if (this.open[this.open.length - 1].hasMarkup) this.addGap(this.open.length - 1);
+    const frame = this.open[this.open.length - 1];
+    if (frame.hasMarkup) this.addGap(this.open.length - 1);
+    if (frame.hasMarkup && !frame.isLaidOut && frame.firstPiece >= 0) this.keepAsItIs();
     this.attach(tag);
     if (this.open.length === this.textDepth) this.textDepth = Infinity;
     this.open.pop();
@@ -80,7 +100,9 @@ export class Indenter {
   }
 
   endDocument(): void {
-    if (this.open.length === 0 && !this.isAtLineStart && this.textDepth > 0) this.pieces.push('\n');
+    if (this.open.length === 0 && !this.isAtLineStart && this.textDepth > 0) {
+      this.pieces.push(this.lineEnd);
+    }
     this.space = '';
     this.isAtLineStart = true;
     this.textDepth = Infinity;
@@ -89,7 +111,7 @@ export class Indenter {
 
   /** Writes out what is settled, and what cannot be held any longer. */
   release(): void {
-    if (this.open.length === 0) return this.writeUpTo(this.pieces.length);
+    if (this.open.length === 0 && !this.isFragment) return this.writeUpTo(this.pieces.length);
     if (this.characters - this.released < MAX_HELD) return;
     const young = this.open.find(
       ({ firstCharacter }) => this.characters - firstCharacter < MAX_HELD / 2,
@@ -99,9 +121,13 @@ export class Indenter {
   }
 
   private addGap(depth: number): void {
-    if (this.open.length > 0 && this.space !== '' && !this.space.includes('\n')) this.keepAsItIs();
+    const isInContent = this.open.length > 0 || this.isFragment;
+    if (isInContent && this.space !== '' && !this.space.includes('\n')) this.keepAsItIs();
     if (this.open.length >= this.textDepth) return;
-    if (this.open.length > 0 || !this.isAtLineStart) {
+    if (this.open.length > 0 && this.space !== '') this.open[this.open.length - 1].isLaidOut = true;
+    if (this.open.length === 0 && this.isAtLineStart) {
+      if (this.isFragment) this.pieces.push(this.space);
+    } else {
       this.pieces.push({ original: this.space, depth });
       this.characters += Math.max(depth * this.unit.length - USUAL_WIDTH, 0);
     }
@@ -127,7 +153,7 @@ export class Indenter {
 
   private writeUpTo(count: number): void {
     for (const piece of this.pieces.splice(0, count)) {
-      this.write(typeof piece === 'string' ? piece : `\n${this.unit.repeat(piece.depth)}`);
+      this.write(typeof piece === 'string' ? piece : this.lineEnd + this.unit.repeat(piece.depth));
     }
     for (const frame of this.open) frame.firstPiece = Math.max(frame.firstPiece - count, -1);
   }

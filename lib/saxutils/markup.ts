@@ -106,6 +106,11 @@ export class Markup {
     this.output.add(this.replaceMissing(text, reference));
   }
 
+  /** Replaces what the encoding lacks, in markup whose names it has. */
+  encodable(markup: string): string {
+    return this.replaceMissing(markup, reference);
+  }
+
   addAttribute(name: string, value: string): void {
     const { output } = this;
     if (typeof value !== 'string') {

@@ -27,6 +27,13 @@ export class PrefixBindings {
     return binding?.prefix;
   }
 
+  /** Returns bindings that begin as these are now, and can be dropped in any state. */
+  fork(): PrefixBindings {
+    const fork = new PrefixBindings();
+    for (const { prefix, uri } of this.stack) fork.bind(prefix, uri);
+    return fork;
+  }
+
   enterElement(): void {
     this.depth++;
   }

@@ -25,6 +25,13 @@ export class PrefixScope {
     return prefix ? `${prefix}:${localName}` : localName;
   }
 
+  hasPrefixFor(uri: string): boolean {
+    const fits = (prefix: string): boolean => this.uriOf(prefix) === uri;
+    return (
+      [...this.declared.keys()].some(fits) || this.inherited.findPrefix(uri, fits) !== undefined
+    );
+  }
+
   private prefixFor(uri: string, preferred: string | null, isAttribute: boolean): string {
     if (uri === XML_NAMESPACE) return 'xml';
     if (uri === '') {

@@ -8,14 +8,15 @@ import { isWhitespace } from '../sax/syntax';
 import type { Wait } from '../sax/waiting';
 import { Committer } from './committer';
 import { decode, encoderFor } from './encoder';
-import type { GeneratorOptions } from './generator-options';
+import { unitOf, type GeneratorOptions } from './generator-options';
 import type { Indenter } from './indenter';
 import { Markup, refuse, type EncodedName } from './markup';
 import { OutputBuffer, pack } from './output-buffer';
 import { Qualifier } from './qualifier';
 import defer * as indenting from './indenter';
+import defer * as serializing from './serializer';
 
-export { checkOptions } from './generator-options';
+export { checkOptions, GENERATOR_CHECKS } from './generator-options';
 
 const EMPTY_TAG_END = pack('/>');
 
@@ -36,6 +37,7 @@ export class Writer {
   private readonly markup: Markup;
   private readonly encoding: string;
   private readonly shortEmptyElements: boolean;
+  private readonly replacesInvalid: boolean;
   private readonly indenter: Indenter | null = null;
 
   private place = Place.Fragment;
@@ -62,8 +64,9 @@ export class Writer {
     this.qualifier = new Qualifier(this.markup);
     this.encoding = /sig$/i.test(encoding) ? 'utf-8' : encoding;
     this.shortEmptyElements = Boolean(shortEmptyElements);
+    this.replacesInvalid = invalidCharacters === 'replace';
     if (indent) {
-      const unit = typeof indent === 'number' ? ' '.repeat(indent) : indent;
+      const unit = unitOf(indent);
       this.indenter = new indenting.Indenter(unit, (text) => this.output.add(text));
     }
   }
@@ -114,12 +117,7 @@ export class Writer {
     const element = this.markup.encodeName(name);
     this.checkOutsideCdata();
     const isRoot = !this.isInContent();
-    if (isRoot && this.place === Place.Doctype) {
-      refuse('an element cannot start inside the DOCTYPE');
-    }
-    if (isRoot && this.place === Place.AfterRootStart) {
-      refuse('a document can have only one root element');
-    }
+    if (isRoot) this.checkRoots(1);
 
     const start = this.beginEvent();
     try {
@@ -198,6 +196,31 @@ export class Writer {
     return this.finishEvent();
   }
 
+  /** The value is turned into markup first, so that nothing of one that is refused gets written. */
+  object(value: object): Wait {
+    const { markup, indenter } = this;
+    this.checkOutsideCdata();
+    const pieces = new serializing.Serializer({
+      unit: indenter?.unit,
+      longEmptyElements: !this.shortEmptyElements,
+      replacesInvalid: this.replacesInvalid,
+      inherited: () => this.qualifier.bindings.fork(),
+      checkName: (name) => markup.encodeName(name),
+    }).serialize(value, indenter?.margin ?? null);
+    if (pieces.length > 0 && !this.isInContent()) {
+      if (pieces.some(({ isText }) => isText)) {
+        refuse('there can be no text outside the root element');
+      }
+      this.checkRoots(pieces.length);
+      this.place = Place.AfterRootStart;
+    }
+    let wait: Wait = undefined;
+    for (const piece of pieces) {
+      wait = this.write(piece.isText ? 'text' : 'element', markup.encodable(piece.markup)) ?? wait;
+    }
+    return wait;
+  }
+
   instruction(target: string, data: string): Wait {
     this.checkOutsideCdata();
     return this.write('markup', this.markup.instruction(target, data));
@@ -246,6 +269,13 @@ export class Writer {
     return this.write('attach', hasSubset ? ']>\n' : '>\n');
   }
 
+  private checkRoots(count: number): void {
+    if (this.place === Place.Doctype) refuse('an element cannot start inside the DOCTYPE');
+    if (this.place === Place.AfterRootStart || count > 1) {
+      refuse('a document can have only one root element');
+    }
+  }
+
   private isInContent(): boolean {
     return this.open.length > 0 || this.place === Place.Fragment;
   }
@@ -254,7 +284,7 @@ export class Writer {
     if (this.cdataTail !== null) refuse('a CDATA section is still open');
   }
 
-  private write(kind: 'markup' | 'text' | 'attach', text: string): Wait {
+  private write(kind: 'element' | 'markup' | 'text' | 'attach', text: string): Wait {
     const start = this.beginEvent();
     this.output.add(text);
     this.indenter?.[kind](this.takeEvent(start));

@@ -29,7 +29,7 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
     super();
     const options =
       typeof given === 'object' && given !== null
-        ? writing.checkOptions(given)
+        ? writing.checkOptions(given, writing.GENERATOR_CHECKS)
         : { encoding: given, shortEmptyElements };
     this.#writer = new writing.Writer(out ?? process.stdout, options, this);
   }
@@ -95,6 +95,11 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
   override skippedEntity(name: string): unknown {
     const writer = this.#writer;
     return writer.takesReferences ? writer.reference(name) : super.skippedEntity(name);
+  }
+
+  /** Writes a value as `stringify` would, where the generator stands. It may hold several elements. */
+  writeObject(value: object): unknown {
+    return this.#writer.object(value);
   }
 
   /** Writes a comment. */

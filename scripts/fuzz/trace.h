@@ -10,7 +10,7 @@
 
 struct Case {
   bool namespaces, isFragment, readsEntities, hasLowLimits, hasEntityTable;
-  bool recovers, hasMultipleDocuments, readsXml11, hasOwnDtd;
+  bool recovers, hasMultipleDocuments, readsXml11, hasSuppliedDtd;
   uint32_t cuts;  // seeds the sizes of the chunks; 0 feeds everything at once
   std::string_view document;
   std::string_view entity;  // the content of every external entity, and of the own DTD

@@ -1,23 +1,11 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import path from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
+import { cli, run } from '../support/command.mjs';
 import { bytes } from '../support/events.mjs';
 import { root, withFiles } from '../support/system.mjs';
-
-const cli = path.join(root, 'dist', 'cli.js');
-
-function run(args, input = '', cwd = root) {
-  const { status, stdout, stderr } = spawnSync(process.execPath, [cli, ...args], {
-    input,
-    cwd,
-    encoding: 'utf8',
-    maxBuffer: Infinity,
-  });
-  return { status, stdout, stderr };
-}
 
 const linesOf = ({ stdout }) =>
   stdout

@@ -58,7 +58,14 @@ const OWN = `
     is<string | undefined>()(entry['@id']);
     console.log(value, entry.title, typeof entry === 'string' && entry.trim());
   }
-  sax.createWritable({ count: 0, endElement() { this.count++; } });`;
+  sax.createWritable({ count: 0, endElement() { this.count++; } });
+
+  is<string>()(sax.editString('<a/>', { a: (a) => is<string | null>()(a.getAttribute('k')) }));
+  is<Buffer>()(sax.editString(new Uint8Array(), {}));
+  // @ts-expect-error
+  await sax.edit('a.xml', 'a.xml', { a: { startTag: (tag) => tag.remove() } });
+  is<TreeNode>()(await sax.parseObjectAsync('a.xml', { shape: 'tree', prefixes: 'none' }));
+  is<string>()(sax.stringify(await sax.parseObjectAsync<Invoice>('a.xml'), { indent: 2 }));`;
 
 const PEERS = `
   import { Readable, pipeline } from 'node:stream';
@@ -105,7 +112,7 @@ test('our own types, and every example of the manual', () => {
   ];
   const examples = pages.flatMap((page) =>
     examplesIn(readFileSync(path.join(root, page), 'utf8')).map((code, i) => [
-      `${path.basename(page)}-${i}.mts`,
+      /^\/\/ (\w+)\.mjs\n/.exec(code)?.[1].concat('.mts') ?? `${path.basename(page)}-${i}.mts`,
       code,
     ]),
   );

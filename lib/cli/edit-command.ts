@@ -1,0 +1,61 @@
+// Turns the flags of `expat-sax edit` into rules.
+import type { EditableElement, EditableTag, Rules } from '../editing/types';
+import { Paths } from '../objects/paths';
+import { quote } from '../sax/printable';
+
+/** A --set or a --remove. The value is null for a removal. */
+export class Change {
+  hasMatched = false;
+  readonly path: string;
+  readonly attribute: string | undefined;
+
+  constructor(
+    readonly target: string,
+    private readonly value: string | null,
+  ) {
+    const [, path = target, attribute] = /^(.*)\/@((?:{[^}]*})?[^/]+)$/s.exec(target) ?? [];
+    [this.path, this.attribute] = [path, attribute];
+    new Paths(path); // This throws for a wrong path.
+  }
+
+  static ofSet(text: string): Change {
+    // A URI in braces may have a "=" of its own.
+    const [, target, value] = /^((?:{[^}]*}|[^={])+)=(.*)$/s.exec(text) ?? [];
+    if (target) return new Change(target, value);
+    throw new Error(`--set takes PATH=VALUE or PATH/@NAME=VALUE, not ${quote(text)}`);
+  }
+
+  applyToTag(tag: EditableTag): void {
+    const { attribute = '', value } = this;
+    this.hasMatched ||= value !== null || tag.getAttribute(attribute) !== null;
+    if (value === null) tag.removeAttribute(attribute);
+    else tag.setAttribute(attribute, value);
+  }
+
+  applyToElement(element: EditableElement): void {
+    if (this.attribute !== undefined) return this.applyToTag(element);
+    this.hasMatched = true;
+    if (this.value === null) element.remove();
+    else element.text = this.value;
+  }
+}
+
+export function rulesFor(changes: Change[]): Rules {
+  return Object.fromEntries(
+    changes.map(({ path }) => {
+      const own = changes.filter((change) => change.path === path);
+      // A change of attributes alone need not hold the element, which may be the whole file.
+      const rule = own.every(({ attribute }) => attribute !== undefined)
+        ? { startTag: (tag: EditableTag) => own.forEach((change) => change.applyToTag(tag)) }
+        : (element: EditableElement) => own.forEach((change) => change.applyToElement(element));
+      return [path, rule];
+    }),
+  );
+}
+
+export function checkAllMatched(changes: Change[]): void {
+  const missed = changes.filter(({ hasMatched }) => !hasMatched);
+  if (missed.length > 0) {
+    throw new Error(`nothing matches ${missed.map(({ target }) => quote(target)).join(' or ')}`);
+  }
+}

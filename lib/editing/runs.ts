@@ -1,0 +1,71 @@
+// Runs an Editor on a document in memory, or from a source to a sink.
+import { toChunk } from '../input/chunk-reader';
+import { readerWith } from '../objects/plan';
+import { openSink } from '../output/open-sink';
+import type { Output } from '../output/sink';
+import type { ExpatParser } from '../reader/reader';
+import { throwingAtFatalErrors } from '../sax/handlers';
+import type { AsyncSource, Chunk } from '../sax/input-source';
+import { Renamer } from '../sax/prefixes';
+import { Editor } from './editor';
+import type { Target } from './splicer';
+import type { EditOptions, Rules } from './types';
+
+function prepare(
+  rules: Rules,
+  given: EditOptions | null | undefined,
+  target: Target,
+): [ExpatParser, Editor] {
+  if (typeof (given ??= {}) !== 'object') throw new TypeError('the options must be an object');
+  const { prefixes, ...options } = given;
+  if (options.contentHandler) throw new TypeError('an edit is its own content handler');
+  const editor = new Editor(
+    rules,
+    prefixes ? new Renamer(prefixes) : null,
+    options.fragment === true,
+    target,
+  );
+  const reader = readerWith(editor, options);
+  if (options.errorHandler) reader.setErrorHandler(throwingAtFatalErrors(options.errorHandler));
+  return [reader, editor];
+}
+
+export function editString(
+  xml: Chunk | ArrayBuffer,
+  rules: Rules,
+  options?: EditOptions | null,
+): string | Buffer {
+  const chunk = toChunk(xml);
+  let text = '';
+  const buffers: Buffer[] = [];
+  const target: Target =
+    typeof chunk === 'string'
+      ? { takes: 'strings', sink: { write: (more: string) => void (text += more) } }
+      : { takes: 'bytes', sink: { write: (more: Buffer) => void buffers.push(more) } };
+  const [reader, editor] = prepare(rules, options, target);
+  reader.parseWhole(chunk);
+  void editor.finish();
+  return typeof chunk === 'string' ? text : Buffer.concat(buffers);
+}
+
+/** The command's `check` may still refuse the result, once all rules have run. */
+export async function edit(
+  source: AsyncSource,
+  out: Output,
+  rules: Rules,
+  options?: EditOptions | null,
+  check?: () => void,
+): Promise<void> {
+  const target = openSink(out);
+  const [reader, editor] = prepare(rules, options, target);
+  target.sink.watch();
+  try {
+    await reader.parseAsync(source);
+    check?.();
+    await editor.finish();
+    await target.sink.commit(true);
+  } catch (error) {
+    target.sink.abandon();
+    throw error;
+  }
+}

@@ -1,0 +1,59 @@
+// The public types of `edit` and `editString`.
+import type { CompactElement } from '../objects/types';
+import type { Options } from '../reader/options';
+import type { Prefixes } from '../sax/prefixes';
+
+/** What can be added to a document: a string is text, and an object is a value for `stringify`. */
+export type Content = string | object;
+
+/** An element at its start tag, of which only the attributes can be changed. */
+export interface EditableTag {
+  /** The name as it was written, or with the option `prefixes` as those have it. */
+  readonly name: string;
+  /** The line of the start tag, from 1. */
+  readonly line: number;
+  /** The column of the start tag, from 0. */
+  readonly column: number;
+  /** Returns null if there is no such attribute. */
+  getAttribute(name: string): string | null;
+  /** An attribute keeps its place and quotes, and a new one goes last. */
+  setAttribute(name: string, value: string | number | boolean | bigint | Date): void;
+  /** Does nothing if there is no such attribute. */
+  removeAttribute(name: string): void;
+}
+
+/** A whole element. It can be changed until its rule has returned, or the rule's promise has settled. */
+export interface EditableElement extends EditableTag {
+  /** All the text inside the element. Setting it replaces all of the content. */
+  text: string;
+  /** Returns the first element below this one that matches a path, or null. `/a` means a child. */
+  find(path: string): EditableElement | null;
+  /** Returns all the elements below this one that match a path, in document order. */
+  findAll(path: string): EditableElement[];
+  /** Returns the element in the shape `compact`, with the changes so far. */
+  toObject<Value = CompactElement>(): Value;
+  /** Adds content at the end of the element. */
+  append(content: Content): void;
+  /** Adds content at the start of the element. */
+  prepend(content: Content): void;
+  /** Adds content just before the element. */
+  before(content: Content): void;
+  /** Adds content just after the element. */
+  after(content: Content): void;
+  /** Puts content in the element's place. */
+  replace(content: Content): void;
+  /** Removes the element, and its line if it stood alone there. */
+  remove(): void;
+}
+
+/** A function gets the element whole. A `startTag` method gets it at once, and holds nothing back. */
+export type Rule =
+  ((element: EditableElement) => unknown) | { startTag(tag: EditableTag): unknown };
+
+/** A rule for each path. */
+export type Rules = Readonly<Record<string, Rule>>;
+
+export interface EditOptions extends Options {
+  /** The prefixes for paths, names and added content, whichever the document has; or `'none'`. */
+  prefixes?: Prefixes | 'none';
+}

@@ -1,0 +1,461 @@
+// Turns objects of any shape into markup. It joins strings, which is faster than sending events.
+import { describeType } from '../input/chunk-reader';
+import { SAXException } from '../sax/exceptions';
+import { codePointName, printable, quote, shorten } from '../sax/printable';
+import { isName, isWhitespace, NOT_A_CHARACTER } from '../sax/syntax';
+import { TagNamer } from './namer';
+import { PrefixBindings } from './prefix-bindings';
+
+export interface SerializerOptions {
+  /** The whitespace for one level of indentation. */
+  unit?: string;
+  longEmptyElements?: boolean;
+  replacesInvalid?: boolean;
+  /** The program's prefixes, and whether each top-level element declares all of them. */
+  prefixes?: ReadonlyMap<string, string> | null;
+  declaresPrefixes?: boolean;
+  /** Returns the prefixes in force where the markup will stand, for the serializer to change. */
+  inherited?: () => PrefixBindings;
+  /** Throws for a name that the output's encoding cannot hold. */
+  checkName?: (name: string) => unknown;
+}
+
+/** A top-level element, or top-level text. */
+export interface Piece {
+  markup: string;
+  isText: boolean;
+}
+
+type Fields = Record<string, unknown>;
+
+interface Node {
+  name: string;
+  attributes?: Fields | null;
+  children: unknown[];
+  text?: unknown;
+  uri?: string | null;
+}
+
+/** The strings that a name is written with. Making them once halves the number of joins. */
+interface Spelled {
+  open: string;
+  openAndClose: string;
+  end: string;
+  asAttribute: string;
+  isAscii: boolean;
+}
+
+/** An element that was too deep for the call stack, and is written after the rest has returned. */
+interface Deferred {
+  write: () => void;
+  keys: (string | number)[];
+  objects: object[];
+  bindings: PrefixBindings | null;
+}
+
+/* eslint-disable no-control-regex */
+const SPECIAL_IN_TEXT = /[\0-\x08\x0B-\x1F&<>\uD800-\uDFFF\uFFFE\uFFFF]/;
+const SPECIAL_IN_VALUE = /[\0-\x1F"&<>\uD800-\uDFFF\uFFFE\uFFFF]/;
+/* eslint-enable no-control-regex */
+const EVERY_INVALID = new RegExp(NOT_A_CHARACTER, 'gu');
+const MAX_RECURSION = 400;
+const MAX_KEPT_NAMES = 4096;
+
+const spelledNames = new Map<string, Spelled>();
+
+function isNode(value: unknown): value is Node {
+  const { name, children } = value as Partial<Node>;
+  return typeof name === 'string' && Array.isArray(children);
+}
+
+/** Escapes text, or with a quote an attribute's value. Characters that XML forbids are not handled. */
+export function escapeMarkup(text: string, mark: '' | '"' | "'"): string {
+  let escaped = '';
+  let from = 0;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code > 0x3e) continue;
+    let reference: string;
+    if (code === 0x26) reference = '&amp;';
+    else if (code === 0x3c) reference = '&lt;';
+    else if (code === 0x3e) reference = '&gt;';
+    else if (code === 0xd || (code < 0x20 && mark !== '')) reference = `&#${code};`;
+    else if (text[at] === mark) reference = mark === '"' ? '&quot;' : '&apos;';
+    else continue;
+    escaped += text.slice(from, at) + reference;
+    from = at + 1;
+  }
+  return escaped + text.slice(from);
+}
+
+export class Serializer {
+  private out = '';
+  private parts: (string | Deferred)[] = [];
+  /** The way to the current value, for messages, and the objects on it, to find a circle. */
+  private keys: (string | number)[] = [];
+  private objects: object[] = [];
+  private recursion = 0;
+  /** This stays null as long as no name has needed a namespace. */
+  private bindings: PrefixBindings | null = null;
+  private readonly unit: string;
+
+  constructor(private readonly options: SerializerOptions) {
+    this.unit = options.unit ?? '';
+  }
+
+  /** `margin` is the line end and indentation of the top level, or null for no indentation. */
+  serialize(value: unknown, margin: string | null): Piece[] {
+    if (
+      typeof value !== 'object' ||
+      value === null ||
+      Array.isArray(value) ||
+      value instanceof Date
+    ) {
+      this.refuse(
+        `the value must be an object with a key for each element, not ${describeType(value)}`,
+      );
+    }
+    const pieces: Piece[] = [];
+    const addText = (text: unknown): void => {
+      const markup = this.escaped(this.textOf(text), '');
+      if (markup !== '') pieces.push({ markup, isText: true });
+    };
+    const addElement = (write: () => void): void =>
+      void pieces.push({ markup: this.run(write), isText: false });
+
+    if (isNode(value)) {
+      const top = value.name === '#fragment' ? value.children : [value];
+      if (top.some((child) => typeof child === 'string' && !isWhitespace(child))) margin = null;
+      for (const child of top) {
+        if (typeof child === 'object' && child !== null && isNode(child)) {
+          addElement(() => this.node(child, margin, true));
+        } else addText(child);
+      }
+      return pieces;
+    }
+    const fields = this.fieldsOf(value);
+    if (this.hasText(fields)) margin = null;
+    for (const [key, child] of Object.entries(fields)) {
+      this.keys = [key];
+      if (key === '#text') addText(child);
+      else if (!Array.isArray(child)) {
+        if (child !== undefined) addElement(() => this.element(key, child, margin, true));
+      } else {
+        child.forEach((item: unknown, index) => {
+          this.keys = [key, index];
+          if (item !== undefined) addElement(() => this.element(key, item, margin, true));
+        });
+      }
+    }
+    return pieces;
+  }
+
+  /** Writes one top-level element, with all that is deferred inside it. */
+  private run(write: () => void): string {
+    let markup = '';
+    const pending: (string | Deferred)[] = [
+      { write, keys: this.keys, objects: [], bindings: null },
+    ];
+    for (let next; (next = pending.pop()) !== undefined;) {
+      if (typeof next === 'string') {
+        markup += next;
+        continue;
+      }
+      ({ keys: this.keys, objects: this.objects, bindings: this.bindings } = next);
+      this.out = '';
+      next.write();
+      pending.push(this.out);
+      while (this.parts.length > 0) pending.push(this.parts.pop() as string | Deferred);
+    }
+    return markup;
+  }
+
+  private element(key: string, value: unknown, margin: string | null, isTop: boolean): void {
+    const isObject = typeof value === 'object' && value !== null && !(value instanceof Date);
+    const needsNamer = this.options.prefixes || key.charCodeAt(0) === 0x7b;
+    if (!isObject && !needsNamer) return this.leaf(this.spell(key), this.textOf(value));
+    const fields = isObject ? this.fieldsOf(value) : { '#text': value };
+    if (this.recursion === MAX_RECURSION) {
+      return this.defer(() => this.element(key, value, margin, false));
+    }
+    this.objects.push(fields);
+    const name = this.startTag(key, fields, '@', undefined, isTop);
+    if (margin !== null && (this.hasText(fields) || fields['@xml:space'] === 'preserve')) {
+      margin = null;
+    }
+    const inner = margin === null ? null : margin + this.unit;
+
+    let isEmpty = true;
+    const { keys } = this;
+    this.recursion++;
+    for (const childKey in fields) {
+      if (
+        childKey.charCodeAt(0) === 0x40 ||
+        !Object.prototype.hasOwnProperty.call(fields, childKey)
+      ) {
+        continue;
+      }
+      const child = fields[childKey];
+      if (child === undefined) continue;
+      keys.push(childKey);
+      if (childKey === '#text') {
+        const text = this.escaped(this.textOf(child), '');
+        if (text !== '') this.out += isEmpty ? `>${text}` : text;
+        isEmpty &&= text === '';
+      } else if (Array.isArray(child)) {
+        const last = keys.push(0) - 1;
+        for (let index = 0; index < child.length; index++) {
+          if (child[index] === undefined) continue;
+          keys[last] = index;
+          isEmpty = this.beginChild(isEmpty, inner);
+          this.element(childKey, child[index], inner, false);
+        }
+        keys.pop();
+      } else {
+        isEmpty = this.beginChild(isEmpty, inner);
+        this.element(childKey, child, inner, false);
+      }
+      keys.pop();
+    }
+    this.recursion--;
+    this.endTag(name, isEmpty, margin);
+  }
+
+  private node(node: Node, margin: string | null, isTop: boolean): void {
+    if (this.recursion === MAX_RECURSION) return this.defer(() => this.node(node, margin, false));
+    const { keys } = this;
+    keys.push(node.name);
+    this.objects.push(node);
+    const attributes = this.fieldsOf(node.attributes ?? {});
+    const name = this.startTag(node.name, attributes, '', node.uri, isTop);
+    // The shape `element` has its text apart.
+    const children = node.text ? [node.text, ...node.children] : node.children;
+    if (margin !== null) {
+      const isOldIndent = (child: unknown): boolean =>
+        typeof child === 'string' && child.includes('\n') && isWhitespace(child);
+      const isElement = (child: unknown): boolean =>
+        typeof child === 'object' && !(child instanceof Date);
+      const hasOnlyElements =
+        children.some(isElement) &&
+        children.every((child) => isElement(child) || isOldIndent(child));
+      if (!hasOnlyElements || attributes['xml:space'] === 'preserve') margin = null;
+    }
+    const inner = margin === null ? null : margin + this.unit;
+
+    let isEmpty = true;
+    this.recursion++;
+    for (const child of children) {
+      if (typeof child === 'object' && child !== null && isNode(child)) {
+        isEmpty = this.beginChild(isEmpty, inner);
+        this.node(child, inner, false);
+      } else if (inner === null && child !== '') {
+        isEmpty = this.beginChild(isEmpty, null);
+        this.out += this.escaped(this.textOf(child), '');
+      } else if (typeof child === 'object') {
+        this.textOf(child); // This refuses an object that is not a node.
+      }
+    }
+    this.recursion--;
+    keys.pop();
+    this.endTag(name, isEmpty, margin);
+  }
+
+  private leaf(name: Spelled, text: string): void {
+    if (text === '' && !this.options.longEmptyElements) this.out += `${name.open}/>`;
+    else this.out += name.openAndClose + this.escaped(text, '') + name.end;
+  }
+
+  /** Writes the tag without its ">". An attribute's key in `fields` begins with `marker`. */
+  private startTag(
+    key: string,
+    fields: Fields,
+    marker: '@' | '',
+    uri: Node['uri'],
+    isTop: boolean,
+  ): Spelled {
+    this.bindings?.enterElement();
+    if (this.options.prefixes || uri !== undefined || key.charCodeAt(0) === 0x7b) {
+      return this.namespacedTag(key, fields, marker, uri, isTop);
+    }
+    const name = this.spell(key);
+    let tag = name.open;
+    for (const attribute in fields) {
+      if (marker !== '' && attribute.charCodeAt(0) !== 0x40) continue;
+      const value = fields[attribute];
+      if (
+        value === undefined ||
+        value === null ||
+        !Object.prototype.hasOwnProperty.call(fields, attribute)
+      ) {
+        continue;
+      }
+      const first = attribute.charCodeAt(marker.length);
+      if (first === 0x7b) return this.namespacedTag(key, fields, marker, uri, isTop);
+      this.keys.push(attribute);
+      tag += `${this.spell(attribute, marker.length).asAttribute}${this.escaped(this.textOf(value), '"')}"`;
+      this.keys.pop();
+    }
+    this.out += tag;
+    return name;
+  }
+
+  private namespacedTag(
+    key: string,
+    fields: Fields,
+    marker: '@' | '',
+    uri: Node['uri'],
+    isTop: boolean,
+  ): Spelled {
+    const { prefixes = null, declaresPrefixes } = this.options;
+    const namer = new TagNamer(prefixes, (this.bindings ??= this.bindingsSoFar(marker)));
+    const attributes: [key: string, value: string][] = [];
+    for (const [attribute, value] of Object.entries(fields)) {
+      if (!attribute.startsWith(marker) || value === undefined || value === null) continue;
+      this.keys.push(attribute);
+      attributes.push([attribute, this.textOf(value)]);
+      this.keys.pop();
+    }
+
+    let written: string, names: string[];
+    try {
+      if (isTop && declaresPrefixes) {
+        for (const [prefix, given] of prefixes ?? []) namer.declare(prefix, given);
+      }
+      for (const [attribute, value] of attributes) {
+        namer.noteAttribute(attribute.slice(marker.length), value);
+      }
+      written = namer.nameOf(key, false, uri);
+      names = attributes.map(([attribute]) => namer.nameOf(attribute.slice(marker.length), true));
+    } catch (error) {
+      this.refuse((error as Error).message.replace('cannot write XML: ', ''));
+    }
+    if (new Set(names).size < names.length) this.refuse('two keys stand for the same attribute');
+    const name = this.spell(written);
+    this.out += name.open;
+    for (const [declaration, value] of namer.commit()) this.addAttribute(declaration, value);
+    attributes.forEach(([attribute, value], i) => {
+      this.keys.push(attribute);
+      this.addAttribute(names[i], value);
+      this.keys.pop();
+    });
+    return name;
+  }
+
+  private addAttribute(name: string, value: string): void {
+    this.out += `${this.spell(name).asAttribute}${this.escaped(value, '"')}"`;
+  }
+
+  /** Catches up with the open elements, for the first name that needs a namespace. */
+  private bindingsSoFar(marker: '@' | ''): PrefixBindings {
+    const bindings = this.options.inherited?.() ?? new PrefixBindings();
+    for (const object of this.objects) {
+      bindings.enterElement();
+      for (const [key, uri] of Object.entries(
+        (marker ? object : (object as Node).attributes) ?? {},
+      )) {
+        const prefix = /^@?xmlns(?::(.*))?$/.exec(key.startsWith(marker) ? key : '');
+        if (prefix) bindings.bind(prefix[1] ?? '', String(uri));
+      }
+    }
+    return bindings;
+  }
+
+  /** Returns false, which is the new value of `isEmpty`. */
+  private beginChild(isEmpty: boolean, margin: string | null): false {
+    if (isEmpty) this.out += '>';
+    if (margin !== null) this.out += margin;
+    return false;
+  }
+
+  private endTag(name: Spelled, isEmpty: boolean, margin: string | null): void {
+    if (isEmpty) this.out += this.options.longEmptyElements ? `>${name.end}` : '/>';
+    else this.out += margin === null ? name.end : margin + name.end;
+    this.objects.pop();
+    this.bindings?.leaveElement();
+  }
+
+  private defer(write: () => void): void {
+    const { keys, objects } = this;
+    const seen = new Set<object>();
+    if (objects.some((object) => seen.size === seen.add(object).size)) {
+      this.refuse('the value contains itself');
+    }
+    const bindings = this.bindings?.fork() ?? null;
+    this.parts.push(this.out, { write, keys: keys.slice(), objects: objects.slice(), bindings });
+    this.out = '';
+  }
+
+  /** The name is `key` from the index `from` on. */
+  private spell(key: string, from = 0): Spelled {
+    let spelled = from === 0 && key.charCodeAt(0) === 0x40 ? undefined : spelledNames.get(key);
+    if (spelled === undefined) {
+      const name = key.slice(from);
+      if (!isName(name)) this.refuse(`${quote(name)} is not a name`);
+      // join() makes flat strings, which every use would otherwise have to walk.
+      const join = (...parts: string[]): string => parts.join('');
+      spelled = {
+        open: join('<', name),
+        openAndClose: join('<', name, '>'),
+        end: join('</', name, '>'),
+        asAttribute: join(' ', name, '="'),
+        isAscii: /^[\w:.-]*$/.test(name),
+      };
+      if (spelledNames.size === MAX_KEPT_NAMES) spelledNames.clear();
+      if (key.length <= 256) spelledNames.set(key, spelled);
+    }
+    if (!spelled.isAscii) this.options.checkName?.(key.slice(from));
+    return spelled;
+  }
+
+  private fieldsOf(value: object): Fields {
+    // A Map or a Buffer would otherwise become an empty element, or one with numbers for names.
+    if (value.constructor !== Object && (Symbol.iterator in value || value instanceof Promise)) {
+      this.refuse(
+        Array.isArray(value)
+          ? 'an array cannot hold another array'
+          : `${describeType(value)} cannot be written`,
+      );
+    }
+    return value as Fields;
+  }
+
+  private hasText(fields: Fields): boolean {
+    return (fields['#text'] ?? '') !== '';
+  }
+
+  /** Returns a value as unescaped text, and throws if XML cannot hold it. */
+  checkedText(value: unknown): string {
+    const text = this.textOf(value);
+    this.escaped(text, '');
+    return text;
+  }
+
+  private textOf(value: unknown): string {
+    if (typeof value === 'string') return value;
+    if (typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint') {
+      return String(value);
+    }
+    if (value === null || value === undefined) return '';
+    if (!(value instanceof Date)) this.refuse(`${describeType(value)} cannot be written as text`);
+    return Number.isNaN(value.getTime()) ? this.refuse('the date is invalid') : value.toISOString();
+  }
+
+  private escaped(text: string, mark: '' | '"'): string {
+    if (!(mark === '' ? SPECIAL_IN_TEXT : SPECIAL_IN_VALUE).test(text)) return text;
+    const at = text.search(NOT_A_CHARACTER);
+    if (at < 0) return escapeMarkup(text, mark);
+    if (!this.options.replacesInvalid) {
+      this.refuse(`${codePointName(text.charCodeAt(at))} is not allowed in XML`);
+    }
+    return escapeMarkup(text.replace(EVERY_INVALID, '\uFFFD'), mark);
+  }
+
+  private refuse(reason: string): never {
+    const steps = this.keys.map((key) =>
+      typeof key === 'number' ? `[${key}]` : `/${shorten(key, 40)}`,
+    );
+    const path = steps.length > 24 ? [...steps.slice(0, 12), '/…', ...steps.slice(-12)] : steps;
+    const place = path.length > 0 ? ` at ${printable(path.join(''))}` : '';
+    throw new SAXException(`cannot write XML${place}: ${reason}`);
+  }
+}
