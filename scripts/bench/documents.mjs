@@ -23,6 +23,7 @@ import * as generated from './generated.mjs';
  * @property {'real' | 'variant' | 'message' | 'shape' | 'text'} group each has its own table and mean
  * @property {Form} [form] for one that is parsed whole, as `parseString` does
  * @property {string} [faulty] the same with a fault in every record
+ * @property {string} [record] the path of the records that an edit changes, if not the root's children
  * @property {boolean} [hasDtd] whether it is valid against an internal DTD
  */
 
@@ -87,8 +88,8 @@ const STRING = { isString: true };
 
 /** @type {Record<string, Omit<Document, 'name' | 'file'> & { make: Maker }>} */
 const CATALOGUE = {
-  'gl.xml': { group: 'real', make: fromDebian('khronos-api', 'gl.xml') },
-  'Gio-2.0.gir': { group: 'real', make: fromDebian('libgirepository1.0-dev', 'Gio-2.0.gir') },
+  'gl.xml': { group: 'real', record: 'command', make: fromDebian('khronos-api', 'gl.xml') },
+  'Gio-2.0.gir': { group: 'real', record: 'method', make: fromDebian('libgirepository1.0-dev', 'Gio-2.0.gir') },
   'freedesktop.org.xml': {
     group: 'real',
     hasDtd: true,
@@ -100,8 +101,8 @@ const CATALOGUE = {
     faulty: 'iso_639-3-faulty.xml',
     make: fromDebian('iso-codes', 'iso_639-3.xml'),
   },
-  'nes96.xml': { group: 'real', make: fromExpat('nes96.xml') },
-  'recset.xml': { group: 'real', make: fromExpat('recset.xml') },
+  'nes96.xml': { group: 'real', record: 'var', make: fromExpat('nes96.xml') },
+  'recset.xml': { group: 'real', record: '/*/*/*', make: fromExpat('recset.xml') },
   'wordnet.rdf': { group: 'real', make: fromExpat('wordnet_glossary-20010201.rdf') },
   'cldr-hindi.xml': {
     group: 'variant',
@@ -176,7 +177,7 @@ export async function obtainDocuments(names = DOCUMENT_NAMES) {
   const documents = [];
   for (const name of names) {
     try {
-      const { group, hasDtd, form, faulty } = CATALOGUE[name];
+      const { group, hasDtd, form, faulty, record } = CATALOGUE[name];
       const file = await obtain(name, scratch);
       documents.push({
         name,
@@ -184,6 +185,7 @@ export async function obtainDocuments(names = DOCUMENT_NAMES) {
         group,
         hasDtd,
         form,
+        record,
         faulty: faulty && (await obtain(faulty, scratch)),
       });
     } catch (error) {

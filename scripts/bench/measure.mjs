@@ -1,15 +1,19 @@
-// One parser on one document, in a process of its own: measure.mjs CONTENDER FILE MILLISECONDS [FORM]
+// One parser on one document, in a process of its own: measure.mjs CONTENDER FILE MILLISECONDS [DOCUMENT]
 import { readFileSync } from 'node:fs';
 import { CONTENDERS } from './contenders.mjs';
-import { MAKERS } from './objects.mjs';
+import { MAKERS } from './makers.mjs';
 
 const CHUNK_BYTES = 64 * 1024;
 /** Small documents are parsed many times in a sample, so that the clock's cost does not count. */
 const SAMPLE_BYTES = 1024 * 1024;
 
+/** A row that keeps its results holds those of so much input, which makes them outlive the young generation. */
+const KEPT_BYTES = 16 * 1024 * 1024;
+
 const [name, file, duration, json] = process.argv.slice(2);
-/** @type {import('./documents.mjs').Form | null} */
-const form = json ? JSON.parse(json) : null;
+/** @type {Partial<import('./documents.mjs').Document>} */
+const document = JSON.parse(json ?? '{}');
+const { form = null } = document;
 const bytes = readFileSync(file);
 const chunks = [];
 for (let at = 0, size = form ? bytes.length : CHUNK_BYTES; at < bytes.length; at += size) {
@@ -26,10 +30,14 @@ const entities =
 
 const tally = { elements: 0, length: 0 };
 const [make, count] = MAKERS[name] ?? [];
-const parse = make?.(bytes) ?? CONTENDERS[name]({ chunks, file, entities, form, text }, tally);
+const parse = (await make?.(bytes, document)) ?? CONTENDERS[name]({ chunks, file, entities, form, text }, tally);
 const repeats = Math.ceil(SAMPLE_BYTES / Math.max(bytes.length, 256));
 
+const kept = new Array(name.endsWith(', kept') ? Math.ceil(KEPT_BYTES / bytes.length) : 0);
+let parses = 0;
+
 /**
+ * The samples cover all of the time, so they include the collections that run between two parses.
  * @param {number} milliseconds
  * @param {number} fewest
  * @returns {Promise<number[]>} the milliseconds of one parse, for each sample
@@ -45,9 +53,10 @@ async function sample(milliseconds, fewest) {
     for (let i = 0; i < repeats; i++) {
       const result = parse();
       if (result instanceof Promise) await result;
+      if (kept.length > 0) kept[parses++ % kept.length] = result;
     }
+    await new Promise((resolve) => setImmediate(resolve)); // Native peers free their memory here.
     times.push((performance.now() - start) / repeats);
-    await new Promise((resolve) => setImmediate(resolve)); // native peers free their memory here
   }
   return times;
 }

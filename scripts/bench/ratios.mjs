@@ -6,7 +6,7 @@ export const PEERS = ['easysax', 'saxen', 'ltx', 'saxes', 'sax', 'node-expat'];
  * @typedef {object} Result
  * @property {string} parser
  * @property {string} document
- * @property {number} megabytesPerSecond by the median sample
+ * @property {number} megabytesPerSecond by the total time of all samples
  * @property {number} spread the interquartile range of the samples, as a share of their median
  * @property {number | null} peakMegabytes the process's RSS, with the document in memory
  */
@@ -47,11 +47,20 @@ const COMPARISONS = [
   ['expat-sax, WebAssembly', 'fastest peer'],
   ['expat-sax, records', 'saxes'],
   ['expat-sax, compact', 'Bun, compact'],
+  ['expat-sax, compact, kept', 'Bun, compact, kept'],
   ['expat-sax, tree', 'Bun, tree'],
   ['expat-sax, compact', 'fast-xml-parser'],
+  ['expat-sax, stringify', 'Bun, stringify'],
+  ['expat-sax, stringify', 'fast-xml-parser, builder'],
+  ['expat-sax, edit of each start tag', 'saxes'],
+  ['expat-sax, edit of each whole record', 'saxes'],
+  ['expat-sax, edit of one element', 'saxes'],
   ['expat-sax/saxes', 'saxes'],
   ['expat-sax/sax', 'sax'],
   ['expat-sax/node-expat', 'node-expat'],
+  ['ceiling: JS, no parsing', 'saxes'],
+  ['ceiling: pugixml in C++', 'saxes'],
+  ['ceiling: stock expat in C', 'saxes'],
 ];
 
 /** @param {number[]} values */

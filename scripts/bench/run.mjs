@@ -1,4 +1,5 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { parseArgs } from 'node:util';
 import { installManifest } from '../build/manifest.mjs';
 import { fromUser } from '../toolchain.mjs';
@@ -67,8 +68,12 @@ async function main() {
 
   installManifest(new URL('.', import.meta.url));
   const documents = await obtainDocuments(names);
+  // A path heads its column only where two files have the same name.
+  const taken = [...names, ...positionals.map((file) => basename(file))];
+  const nameOf = (/** @type {string} */ file) =>
+    taken.indexOf(basename(file)) === taken.lastIndexOf(basename(file)) ? basename(file) : file;
   for (const file of positionals)
-    documents.push({ name: file, file: fromUser(file), group: 'real' });
+    documents.push({ name: nameOf(file), file: fromUser(file), group: 'real' });
   demand(documents.length > 0, 'there is no document to measure');
 
   const report = runBenchmark(parsers, documents, { milliseconds: quick ? 400 : 600, rounds });

@@ -8,7 +8,7 @@ import { compile, expatLibrary } from '../build/sources.mjs';
 import { cacheDirectory, root } from '../toolchain.mjs';
 import { CONTENDERS } from './contenders.mjs';
 import { obtainPugixml } from './documents.mjs';
-import { MAKERS } from './objects.mjs';
+import { MAKERS } from './makers.mjs';
 import { computeRatios, quantile } from './ratios.mjs';
 
 /** @type {Record<string, () => string>} each compiles a program that speaks like measure.mjs */
@@ -57,13 +57,14 @@ function buildCeiling(name, sources, flags, link) {
  * @param {number} milliseconds
  * @returns {Measurement}
  */
-function measure(parser, { file, faulty, form }, milliseconds) {
+function measure(parser, document, milliseconds) {
+  const { file, faulty } = document;
   /** @type {string[]} */
   const [command, ...args] = CEILINGS[parser]
     ? [(programs[parser] ??= CEILINGS[parser]())]
     : [parser.startsWith('Bun') ? BUN : process.execPath, path.join(here, 'measure.mjs'), parser];
   args.push((parser.includes('fault') && faulty) || file, `${milliseconds}`);
-  if (form) args.push(JSON.stringify(form));
+  if (!CEILINGS[parser]) args.push(JSON.stringify(document));
   const { status, stdout, stderr } = spawnSync(command, args, {
     encoding: 'utf8',
   });
@@ -97,6 +98,7 @@ function applies(parser, { hasDtd, group, form, faulty, file }) {
   if (parser.endsWith('WebAssembly') && !existsSync(path.join(root, 'prebuilds', 'wasm')))
     return false;
   if (parser.startsWith('Bun') && !existsSync(BUN)) return false;
+  if (parser.includes('edit')) return group === 'real';
   if (Object.hasOwn(MAKERS, parser)) {
     return group !== 'variant' && statSync(file).size < LARGEST_FOR_OBJECTS;
   }
@@ -152,7 +154,7 @@ export function runBenchmark(parsers, given, { milliseconds, rounds }) {
       report.results.push({
         parser,
         document: name,
-        megabytesPerSecond: bytes / 1e3 / median,
+        megabytesPerSecond: (bytes * times.length) / 1e3 / times.reduce((sum, time) => sum + time),
         spread: (quantile(times, 0.75) - quantile(times, 0.25)) / median,
         peakMegabytes:
           Math.max(...measurements.map(({ peakBytes }) => peakBytes ?? 0)) / 1e6 || null,

@@ -1,4 +1,4 @@
-// Answers each upload with the number of its elements: server.mjs PARSER
+// Answers each upload with the number of its elements: server.mjs PARSER ANSWER_WITHOUT_PARSING
 import { createServer } from 'node:http';
 import { createRequire } from 'node:module';
 import { listeners, ours, Reading } from './contenders.mjs';
@@ -9,6 +9,9 @@ const LISTENERS = {
     const tally = { elements: 0, length: 0 };
     await parseAsync(request, new Reading(tally));
     response.end(`${tally.elements}`);
+  },
+  'no parsing'(request, response) {
+    request.resume().on('end', () => response.end(process.argv[3]));
   },
   saxes(request, response) {
     const tally = { elements: 0, length: 0 };

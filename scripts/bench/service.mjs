@@ -9,7 +9,10 @@ import { quantile } from './ratios.mjs';
 const CONNECTIONS = 16;
 const MILLISECONDS = 1500;
 /** With small bodies, a server's speed still rises for about so long. */
-const WARM_UP_MILLISECONDS = 4500;
+const WARM_UP_MILLISECONDS = 3500;
+
+/** @param {string} body */
+const elementsIn = (body) => `${body.match(/<\w/g)?.length}`;
 
 /** @param {string} name */
 const beside = (name) => fileURLToPath(new URL(name, import.meta.url));
@@ -25,7 +28,7 @@ async function load(port, body, milliseconds) {
   const request = Buffer.from(
     `POST / HTTP/1.1\r\nHost: localhost\r\nContent-Length: ${body.length}\r\n\r\n${body}`,
   );
-  const expected = `\r\n\r\n${body.match(/<\w/g)?.length}`;
+  const expected = `\r\n\r\n${elementsIn(body)}`;
   const start = performance.now();
   let answers = 0;
   async function client() {
@@ -43,13 +46,14 @@ async function load(port, body, milliseconds) {
   return (1000 * answers) / (performance.now() - start);
 }
 
-/** @type {(parser: string, body: string) => Promise<number>} */
+/** @type {(parser: string, body: string) => Promise<[first: number, warm: number]>} */
 async function serve(parser, body) {
-  const server = fork(beside('server.mjs'), [parser]);
+  const server = fork(beside('server.mjs'), [parser, elementsIn(body)]);
   try {
     const [port] = await once(server, 'message');
+    const first = await load(port, body, 1000);
     await load(port, body, WARM_UP_MILLISECONDS);
-    return await load(port, body, MILLISECONDS);
+    return [first, await load(port, body, MILLISECONDS)];
   } finally {
     server.kill();
   }
@@ -60,13 +64,17 @@ export async function measureService(rounds) {
   console.error('Measuring a service');
   const rows = [];
   for (const [size, body] of Object.entries({ '1 KB': order(), '100 KB': orders(115) })) {
-    /** @type {Record<string, number[]>} */
-    const samples = { 'expat-sax': [], saxes: [] };
+    /** @type {Record<string, number[][]>} */
+    const samples = { 'expat-sax': [], saxes: [], 'no parsing': [] };
+    await serve('no parsing', body); // The client has to warm up too.
     for (let round = 0; round < rounds; round++) {
       for (const parser in samples) samples[parser].push(await serve(parser, body));
     }
-    const medians = Object.entries(samples).map(([parser, all]) => [parser, quantile(all, 0.5)]);
-    rows.push({ label: `Requests a second, ${size} bodies`, values: Object.fromEntries(medians) });
+    const labels = [`Requests in the first second, ${size} bodies`, `Requests a second, ${size} bodies`];
+    for (const [i, label] of labels.entries()) {
+      const medians = Object.entries(samples).map(([parser, all]) => [parser, quantile(all.map((sample) => sample[i]), 0.5)]);
+      rows.push({ label, values: Object.fromEntries(medians) });
+    }
   }
 
   const sizes = ['expat-sax', 'saxes', 'node-expat'].map((parser) => {

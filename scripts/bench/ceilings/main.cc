@@ -5,12 +5,20 @@
 #include <fstream>
 #include <iterator>
 #include <string>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 // Returns the number of elements, or -1. Without `counts`, it may return any other number.
 long parse(const std::string& bytes, bool counts);
 
 int main(int argc, char** argv) {
   if (argc != 3) return 2;
+#ifdef __GLIBC__
+  // Otherwise each parse would give its memory back to the system, and spend its time on page faults.
+  mallopt(M_MMAP_MAX, 0);
+  mallopt(M_TRIM_THRESHOLD, -1);
+#endif
   std::ifstream file(argv[1], std::ios::binary);
   const std::string bytes(std::istreambuf_iterator<char>(file), {});
   const long elements = bytes.empty() ? -1 : parse(bytes, true);

@@ -1,4 +1,4 @@
-// The parsers that make objects. Each returns its result, whose elements are counted off the clock.
+// The contenders that make objects or XML. Each returns its result, whose elements are counted off the clock.
 import { createRequire } from 'node:module';
 import { isDeepStrictEqual } from 'node:util';
 
@@ -31,10 +31,48 @@ function inTree(node) {
 
 const inDocument = (/** @type {unknown} */ document) => inCompact(document) - 1;
 
-/** @typedef {[make: (bytes: Buffer) => () => unknown, count: (result: unknown) => number]} Maker */
+/** @param {unknown} xml */
+function inXml(xml) {
+  let elements = 0;
+  ours().parseString(/** @type {Buffer} */ (xml), { startElement: () => void elements++ });
+  return elements;
+}
 
-/** @type {(shape: 'compact' | 'tree') => Maker[0]} */
-const parseObject = (shape) => (bytes) => () => ours().parseObject(bytes, { shape });
+/** @typedef {Partial<import('./documents.mjs').Document>} Document */
+/** @typedef {() => unknown} Run */
+/** @typedef {(bytes: Buffer, document: Document) => Run | Promise<Run>} Make */
+/** @typedef {[make: Make, count: (result: unknown) => number]} Maker */
+
+/** @type {(shape: 'compact' | 'tree') => (bytes: Buffer) => Run} */
+const parseObject = (shape) => (bytes) => {
+  const api = ours();
+  return () => api.parseObject(bytes, { shape });
+};
+
+/**
+ * The clock also covers the encoding, because a string is not joined until something reads it.
+ * @type {(loadWriter: () => (value: object) => string) => Maker}
+ */
+const writing = (loadWriter) => [
+  (bytes) => {
+    const [write, value] = [loadWriter(), ours().parseObject(bytes)];
+    return () => Buffer.from(write(value));
+  },
+  inXml,
+];
+
+/** @type {(rulesFor: (record: string) => import('../../dist/index.js').Rules) => Maker} */
+const editing = (rulesFor) => [
+  (bytes, { record = '/*/*' }) => {
+    const [{ editString }, rules] = [ours(), rulesFor(record)];
+    if (editString(bytes, rules).equals(bytes)) throw new Error('the edit changes nothing');
+    return () => editString(bytes, rules);
+  },
+  inXml,
+];
+
+/** @param {import('../../dist/index.js').EditableTag} element */
+const mark = (element) => element.setAttribute('name', 'changed');
 
 /** @type {(shape: 'compact' | 'tree') => Maker[0]} */
 const fromJson = (shape) => (bytes) => {
@@ -54,8 +92,10 @@ const bun = (compact) => (bytes) => {
 /** @type {Record<string, Maker>} those that begin with "Bun" run on it */
 export const MAKERS = {
   'expat-sax, compact': [parseObject('compact'), inDocument],
+  'expat-sax, compact, kept': [parseObject('compact'), inDocument],
   'expat-sax, tree': [parseObject('tree'), inTree],
   'Bun, compact': [bun(true), inDocument],
+  'Bun, compact, kept': [bun(true), inDocument],
   'Bun, tree': [bun(false), inTree],
   'JSON.parse, compact': [fromJson('compact'), inDocument],
   'JSON.parse, tree': [fromJson('tree'), inTree],
@@ -69,4 +109,17 @@ export const MAKERS = {
   ],
   xml2js: [(bytes) => () => load('xml2js').parseStringPromise(bytes.toString()), inDocument],
   txml: [(bytes) => () => load('txml').parse(bytes.toString()), inTree],
+
+  'expat-sax, stringify': writing(() => ours().stringify),
+  'Bun, stringify': writing(() => load('bun').XML.stringify),
+  'fast-xml-parser, builder': writing(() => {
+    const options = { ignoreAttributes: false, attributeNamePrefix: '@' };
+    const builder = new (load('fast-xml-parser').XMLBuilder)(options);
+    return (value) => builder.build(value);
+  }),
+
+  'expat-sax, edit of each start tag': editing((record) => ({ [record]: { startTag: mark } })),
+  'expat-sax, edit of each whole record': editing((record) => ({ [record]: mark })),
+  // The second rule matches nothing, but every element has to be tried against it.
+  'expat-sax, edit of one element': editing(() => ({ '/*': { startTag: mark }, absent: mark })),
 };
