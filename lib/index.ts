@@ -25,6 +25,9 @@ export {
   stringify,
   textOf,
 } from './objects/functions';
+export { loadSchema } from './schema/functions';
+export type { SchemaOptions } from './schema/types';
+export type { Schema } from './sax/schema';
 export type { Prefixes } from './sax/prefixes';
 export type { StringifyOptions } from './saxutils/generator-options';
 export type * from './objects/types';

@@ -44,6 +44,7 @@ export default defineConfig(
     reader: ['sax', 'input', 'engine', 'diagnostics', 'validation'],
     objects: ['sax', 'input', 'engine', 'reader', 'saxutils'],
     editing: ['sax', 'input', 'output', 'reader', 'saxutils', 'objects'],
+    schema: ['sax', 'input', 'validation', 'reader', 'saxutils'],
     streams: ['sax', 'input', 'engine', 'reader', 'parse'],
   }).map(([folder, allowed]) => ({
     files: [`lib/${folder}/*.ts`],

@@ -11,6 +11,7 @@ import type { InputSource } from '../sax/input-source';
 import { Renamer } from '../sax/prefixes';
 import { quote } from '../sax/printable';
 import { stringify } from '../saxutils/stringify';
+import type { CompiledSchema } from '../schema/compiled-schema';
 import { describeError } from './diagnostics';
 import { Change, checkAllMatched, rulesFor } from './edit-command';
 import { prefixesFrom, type Flags } from './flags';
@@ -20,6 +21,8 @@ import { readJson } from './json-input';
 import { eventPrinter, toJson } from './json-lines';
 import type { Printer } from './printer';
 import { Statistics } from './statistics';
+import defer * as schemas from '../schema/compiled-schema';
+import defer * as typeScript from '../schema/typescript';
 
 export type Shape = keyof Shapes;
 
@@ -70,8 +73,19 @@ export async function runJob(
   return isOk;
 }
 
+export function loadSchemaFiles(files: string[], printer: Printer): CompiledSchema {
+  const warning = (problem: unknown): void =>
+    printer.printMessage(describeError(problem, files[0]));
+  return schemas.compile(files, { errorHandler: { warning } });
+}
+
+/** With --typed, records are compact unless another shape is asked for. */
 function objectOptionsFrom(flags: Flags): ObjectOptions {
-  return { shape: flags.shape as ObjectOptions['shape'], prefixes: prefixesFrom(flags) };
+  const { typed, schema, shape = typed ? 'compact' : undefined } = flags;
+  if (typed && (!schema || shape !== 'compact')) {
+    throw new Error('--typed needs --schema, and the shape compact');
+  }
+  return { shape: shape as ObjectOptions['shape'], prefixes: prefixesFrom(flags), typed };
 }
 
 export const COMMANDS: Record<string, Command> = {
@@ -94,7 +108,7 @@ export const COMMANDS: Record<string, Command> = {
 
   records: {
     operands: 'FILE PATH...',
-    flags: ['prefix'],
+    flags: ['prefix', 'typed'],
     shapes: ['element', 'compact', 'tree'],
     prepare([, ...paths], flags, printer) {
       new Paths(paths); // This throws for a wrong path.
@@ -114,7 +128,7 @@ export const COMMANDS: Record<string, Command> = {
 
   json: {
     operands: 'FILE',
-    flags: ['prefix'],
+    flags: ['prefix', 'typed'],
     shapes: ['compact', 'tree'],
     prepare(_, flags, printer) {
       const objectOptions = objectOptionsFrom(flags);
@@ -172,6 +186,18 @@ export const COMMANDS: Record<string, Command> = {
         return edit(source, out, rulesFor(changes), { ...options, errorHandler, prefixes }, () =>
           checkAllMatched(changes),
         );
+      };
+    },
+  },
+
+  types: {
+    operands: 'SCHEMA...',
+    flags: ['prefix', 'typed'],
+    prepare(files, flags, printer) {
+      const prefixes = prefixesFrom(flags);
+      return async () => {
+        const { components } = loadSchemaFiles(files, printer);
+        await printer.print(typeScript.declareTypes(components, prefixes, flags.typed === true));
       };
     },
   },

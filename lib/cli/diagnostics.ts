@@ -11,6 +11,7 @@ const FLAG_NAMES: typeof OPTION_NAMES = {
   fragment: '--fragment',
   multipleDocuments: '--multiple-documents',
   recover: '--recover',
+  schema: '--schema',
   xml11: '--xml11',
   limitAdvice: (limit) => `; --limit ${limit}=N changes that`,
 };

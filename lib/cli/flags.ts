@@ -16,6 +16,7 @@ Commands:
   edit FILE            Print the document with changes, and every other byte as it was
   format FILE          Print the document indented, in UTF-8
   stats FILE           Count the elements, attributes and text
+  types SCHEMA...      Print the TypeScript types of the objects that an XML Schema gives
 
 FILE may be gzip-compressed, and - is standard input.
 
@@ -30,6 +31,8 @@ Options:
   --external-entities  Read the external DTD and external entities (trusted files only)
   --valid              Validate against the DTD; without --dtd, reads external entities too
   --dtd FILE           Use this DTD, and open nothing that the document names
+  --schema FILE        Validate against this XML Schema, and let it shape the objects
+  --typed              With a schema: give numbers, booleans, lists and null
   --shape NAME         For records and json: compact, tree, or (for records) element
   --prefix P=URI       Use this prefix for the namespace, in keys and paths; =URI for none
   --set PATH=VALUE     For edit: set the text of each match, or with PATH/@NAME an attribute
@@ -54,6 +57,8 @@ const FLAGS = {
   'external-entities': { type: 'boolean' },
   valid: { type: 'boolean' },
   dtd: { type: 'string' },
+  schema: { type: 'string', multiple: true },
+  typed: { type: 'boolean' },
   shape: { type: 'string' },
   prefix: { type: 'string', multiple: true },
   set: { type: 'string', multiple: true },
@@ -70,7 +75,14 @@ type Parsed = ReturnType<typeof parseArgs<{ options: typeof FLAGS; allowPosition
 export type Flags = Parsed['values'];
 
 /** Only some commands take these. */
-export const COMMAND_FLAGS: (keyof Flags)[] = ['prefix', 'set', 'remove', 'in-place', 'keep'];
+export const COMMAND_FLAGS: (keyof Flags)[] = [
+  'prefix',
+  'set',
+  'remove',
+  'in-place',
+  'keep',
+  'typed',
+];
 
 /** Throws in plain words, where parseArgs() would explain itself to a programmer. */
 export function parseFlags(args: string[]): Parsed {

@@ -30,6 +30,7 @@ export class Formatter implements FrontEnd, Partial<ContentHandler>, LexicalHand
   private readonly isFragment: boolean;
   private readonly indenter: Indenter;
   private wait: Wait = undefined;
+  private parse!: ParseContext;
   private locator!: EventLocator;
   private errorHandler!: Handlers['error'];
   /** The state of the paths of --keep, for the document and each open element. */
@@ -64,7 +65,8 @@ export class Formatter implements FrontEnd, Partial<ContentHandler>, LexicalHand
     );
   }
 
-  join(next: Handlers, { locator }: ParseContext): Handlers {
+  join(next: Handlers, parse: ParseContext): Handlers {
+    const { locator } = (this.parse = parse);
     this.locator = locator;
     this.errorHandler = next.error;
     this.place = this.isFragment ? 'content' : 'start';
@@ -139,6 +141,7 @@ export class Formatter implements FrontEnd, Partial<ContentHandler>, LexicalHand
   }
 
   characters(text: string): Wait {
+    if (this.parse.schemaInfo?.hasDefaultText) return;
     this.settle();
     if (this.place === 'cdata') {
       this.indenter.attach(
@@ -241,7 +244,9 @@ export class Formatter implements FrontEnd, Partial<ContentHandler>, LexicalHand
     attrs: AttributesImpl<unknown>,
   ): string {
     // The defaults are written only if the DOCTYPE that has them is not.
-    const count = attrs.getLength() - (this.hasDoctype ? this.locator.defaultedAttributes : 0);
+    const ofSchema = this.parse.schemaInfo?.defaultedAttributes ?? 0;
+    const count =
+      attrs.getLength() - ofSchema - (this.hasDoctype ? this.locator.defaultedAttributes : 0);
     const specified = attrs
       .getQNames()
       .slice(0, count)

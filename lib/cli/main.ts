@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { messageOf, printable, quote } from '../sax/printable';
-import { COMMANDS, runJob, type Shape } from './commands';
+import { COMMANDS, loadSchemaFiles, runJob, type Shape } from './commands';
+import { describeError } from './diagnostics';
 import { COMMAND_FLAGS, optionsFrom, parseFlags, USAGE } from './flags';
 import { Printer } from './printer';
 
@@ -34,6 +35,12 @@ function readCommandLine(args: string[], printer: Printer): () => Promise<boolea
   }
   const job = command.prepare(operands, values, printer);
   return async () => {
+    try {
+      options.schema = values.schema && loadSchemaFiles(values.schema, printer);
+    } catch (error) {
+      printer.printMessage(describeError(error, (error as { path?: string }).path ?? 'expat-sax'));
+      return false;
+    }
     let isOk = true;
     for (const file of command.operands === 'FILE...' ? operands : operands.slice(0, 1)) {
       isOk = (await runJob(job, file, options, printer)) && isOk;

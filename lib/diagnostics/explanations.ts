@@ -108,11 +108,13 @@ function nameAt(text: string): string {
   return shorten(/^[^\s=/>]*/.exec(text)?.[0] ?? '');
 }
 
+export function isSchemaAsDtd({ isInExternalDtd, before, after }: ErrorFacts): boolean {
+  return isInExternalDtd && /<(\w+:)?schema\s/.test(before + after);
+}
+
 export function explain(code: ExpatCode, facts: ErrorFacts): string | undefined {
   const { before, after, openElement, opening } = facts;
-  if (facts.isInExternalDtd && /<(\w+:)?schema\s/.test(before + after)) {
-    return 'this looks like an XML Schema, not a DTD';
-  }
+  if (isSchemaAsDtd(facts)) return 'this looks like an XML Schema, not a DTD';
   switch (code) {
     case 'TEXT_DECL':
       return 'a DTD or an external entity must declare its encoding here, and no standalone or later version';

@@ -7,6 +7,7 @@ import {
   isBadByte,
   isCutCharacter,
   isOpenQuote,
+  isSchemaAsDtd,
   isStrayText,
   startsDocument,
   type ErrorFacts,
@@ -29,6 +30,7 @@ export const HINTS = {
   multipleDocuments: ({ multipleDocuments }) =>
     `${multipleDocuments} reads one document after another`,
   fragment: ({ fragment }) => `${fragment} allows that`,
+  schema: ({ schema }) => `use ${schema} for it`,
 } satisfies Record<string, Hint>;
 
 export function withHints(cause: string | undefined, hints: Hint[]): Explanation {
@@ -102,6 +104,7 @@ function recoverHint(code: ExpatCode, facts: ErrorFacts): Hint | undefined {
 
 export function hintsFor(code: ExpatCode, facts: ErrorFacts): Hint[] {
   const { options, hasDoctype, after } = facts;
+  if (isSchemaAsDtd(facts)) return [HINTS.schema];
   const isSecondRoot = code === 'JUNK_AFTER_DOC_ELEMENT' && /^<[^!?]/.test(after);
   const isAnother = facts.phase === Phase.Epilog && (isSecondRoot || startsDocument(after));
   const fitsFragment =

@@ -152,6 +152,7 @@ export class Editor implements FrontEnd, Partial<ContentHandler> {
 
     const node = new ElementNode(name, written, attrs, current, this.scope, states.length - 2);
     node.locate(this.parse.locator, this.workspace.source);
+    node.defaultedAttributes += this.parse.schemaInfo?.defaultedAttributes ?? 0;
     if (
       current !== null ||
       state.matches.some((index) => typeof this.rules[index] === 'function')

@@ -3,9 +3,11 @@ import { setOwn, type AttributesImpl, type AttributesNSImpl, type NSName } from 
 import { SAXParseException } from '../sax/exceptions';
 import type { FrontEnd, ParseContext } from '../sax/front-end';
 import { markEntityUnhandled, report, type ContentHandler, type Handlers } from '../sax/handlers';
-import { detach } from '../sax/intern';
+import { detach, intern } from '../sax/intern';
 import type { Renamer } from '../sax/prefixes';
 import { shorten } from '../sax/printable';
+import type { SchemaInfo } from '../sax/schema-info';
+import { isWhitespace } from '../sax/syntax';
 import type { Wait } from '../sax/waiting';
 import { Details } from './details';
 import type { ElementName, Paths, PathState } from './paths';
@@ -19,6 +21,19 @@ export const STRING_BYTES = 32;
 /** The name of the record that is the whole input, and no element. */
 export const WHOLE = '#fragment';
 
+const MAX_KEPT_KEYS = 1024;
+const attributeKeys = new Map<string, string>();
+
+/** Returns the name with "@" before it. A new string would have to be looked up by its characters for each object. */
+function attributeKey(name: string): string {
+  let key = attributeKeys.get(name);
+  if (key !== undefined) return key;
+  if (attributeKeys.size === MAX_KEPT_KEYS) attributeKeys.clear();
+  key = intern(`@${name}`);
+  if (name.length < 256) attributeKeys.set(name, key);
+  return key;
+}
+
 export interface Plan {
   /** The paths of the records, or null if the whole input is one. */
   paths: Paths | null;
@@ -27,6 +42,9 @@ export interface Plan {
   renamer: Renamer | null;
   builder: Builder;
   hasDetails: boolean;
+  /** Whether a schema decides the compact shape, and whether it also converts the values. */
+  followsSchema: boolean;
+  isTyped: boolean;
   /** Whether whitespace that the DTD calls ignorable is kept. The shape `element` drops it. */
   keepsIgnorableWhitespace: boolean;
   /** Gets each record with its estimated size. */
@@ -113,13 +131,20 @@ export class Collector implements FrontEnd, Partial<ContentHandler> {
     return this.grow(STRING_BYTES + text.length);
   }
 
-  close(): Wait {
+  close(isRaw = false): Wait {
     const forceArray = this.arrayMatches !== null && (this.arrayMatches.pop() as PathState).isMatch;
     if (this.depth < 0) {
       this.outside.pop();
       return this.details?.leaveAncestor();
     }
-    const value = this.builder.close(this.depth, forceArray);
+    const info = this.plan.followsSchema ? this.parse.schemaInfo : null;
+    const value = info
+      ? this.builder.close(
+          this.depth,
+          forceArray || info.mayRepeat,
+          this.plan.isTyped && !isRaw ? info : null,
+        )
+      : this.builder.close(this.depth, forceArray);
     return this.depth-- > 0 ? undefined : this.endRecord(value);
   }
 
@@ -142,14 +167,15 @@ export class Collector implements FrontEnd, Partial<ContentHandler> {
 
   endElement(): Wait {
     if (this.depth >= 0) this.details?.endElement();
-    if (this.rawDepth > 0) {
+    const isRaw = this.rawDepth > 0;
+    if (isRaw) {
       if (--this.rawDepth > 0) return;
       const markup = (this.keeper as SourceKeeper).end(this.parse.locator.begin());
       this.builder.text(this.depth, markup, false);
       this.bytes += markup.length;
     }
     this.rawMatches?.pop();
-    return this.close();
+    return this.close(isRaw);
   }
 
   endElementNS(): Wait {
@@ -159,7 +185,13 @@ export class Collector implements FrontEnd, Partial<ContentHandler> {
   characters(text: string): Wait {
     if (this.depth < 0) return;
     this.details?.text(text);
-    if (this.rawDepth === 0) return this.text(text, false);
+    if (this.rawDepth > 0) return;
+    // Text that the schema has no place for is kept if it is more than whitespace, as the fault may be tolerated.
+    const isLayout =
+      this.plan.followsSchema &&
+      !this.parse.schemaInfo?.takesText &&
+      (this.parse.locator.isIndentation || isWhitespace(text));
+    if (!isLayout) return this.text(text, false);
   }
 
   ignorableWhitespace(text: string): Wait {
@@ -212,23 +244,38 @@ export class Collector implements FrontEnd, Partial<ContentHandler> {
         new SAXParseException('cannot give raw content', null, this.parse.locator, { explanation }),
       );
     }
-    if (attrs.list.length === 0) return this.open(name, null, 0);
+    const info = this.plan.followsSchema ? this.parse.schemaInfo : null;
+    if (attrs.list.length === 0 || (info?.form === 'value' && !info.hasOwnAttributes)) {
+      return this.open(name, info?.form === 'object' ? {} : null, 0);
+    }
     let bytes = 0;
     for (let at = 0; at < attrs.list.length; at += 2) {
       bytes += STRING_BYTES + attrs.valueAt(at).length;
     }
-    return this.open(name, this.attributesOf(attrs, this.builder.attributePrefix), bytes);
+    const attributes = this.attributesOf(
+      attrs,
+      this.builder.attributePrefix,
+      this.plan.isTyped ? info : null,
+    );
+    return this.open(name, attributes, bytes);
   }
 
-  private attributesOf(attrs: AttributesImpl<unknown>, keyPrefix: string): Record<string, string> {
+  /** With `types`, the values need not be strings. Only the compact shape gets those. */
+  private attributesOf(
+    attrs: AttributesImpl<unknown>,
+    keyPrefix: string,
+    types: SchemaInfo | null = null,
+  ): Record<string, string> {
     const keys = this.plan.renamer?.attributes(attrs);
     const attributes: Record<string, string> = {};
     for (let at = 0; at < attrs.list.length; at += 2) {
-      setOwn(
-        attributes,
-        keyPrefix + (keys ? keys[at >> 1] : attrs.qnameAt(at)),
-        this.own(attrs.valueAt(at)),
-      );
+      const text = this.own(attrs.valueAt(at));
+      const name = keys ? keys[at >> 1] : attrs.qnameAt(at);
+      const value = types
+        ? (types.typedAttribute(attrs.nameAt(at) as NSName, text) as string)
+        : text;
+      if (keyPrefix === '') setOwn(attributes, name, value);
+      else attributes[attributeKey(name)] = value;
     }
     return attributes;
   }

@@ -11,11 +11,14 @@ import type {
   RecordOptions,
   Shapes,
   TreeNode,
+  TypedObject,
+  TypedValue,
 } from './types';
 import defer * as writing from '../saxutils/stringify';
 import defer * as runs from './runs';
 
 type CompactRecordOptions = RecordOptions<'compact', false> & { shape: 'compact' };
+type Typed = { typed: true };
 /** Leaves a call such as `recordsSync<'compact'>(…)` to the overload whose first parameter is the shape. */
 type NotAShape<Value> = [Value] extends [keyof Shapes] ? never : unknown;
 
@@ -27,6 +30,10 @@ type NotAShape<Value> = [Value] extends [keyof Shapes] ? never : unknown;
  */
 export function parseObject<Result extends object = CompactObject>(
   xml: Chunk | ArrayBuffer,
+): Result;
+export function parseObject<Result extends object = TypedObject>(
+  xml: Chunk | ArrayBuffer,
+  options: ObjectOptions<'compact'> & Typed,
 ): Result;
 export function parseObject<Result extends object = CompactFields>(
   xml: Chunk | ArrayBuffer,
@@ -51,6 +58,10 @@ export function parseObjectAsync(
   source: AsyncSource,
   options: ObjectOptions<'tree'> & { shape: 'tree' },
 ): Promise<TreeNode>;
+export function parseObjectAsync<Result extends object = TypedObject>(
+  source: AsyncSource,
+  options: ObjectOptions<'compact'> & Typed,
+): Promise<Result>;
 export function parseObjectAsync<Result extends object = CompactFields>(
   source: AsyncSource,
   options?: ObjectOptions<'compact'> | null,
@@ -72,6 +83,11 @@ export function parseObjectAsync(
  * @example
  * for await (const entry of records('feed.xml', '/feed/entry')) console.log(entry.attributes);
  */
+export function records<Value = TypedValue>(
+  source: AsyncSource,
+  paths: string | readonly string[],
+  options: CompactRecordOptions & Typed,
+): AsyncGenerator<Value, void, undefined>;
 export function records<Value extends object = CompactElement>(
   source: AsyncSource,
   paths: string | readonly string[],
@@ -96,6 +112,11 @@ export function records(
  * @example
  * const titles = [...recordsSync('feed.xml', 'entry/title', { shape: 'compact' })];
  */
+export function recordsSync<Value = TypedValue>(
+  source: Source,
+  paths: string | readonly string[],
+  options: CompactRecordOptions & Typed,
+): Generator<Value, void, undefined>;
 export function recordsSync<Value extends object | string = CompactValue>(
   source: Source,
   paths: string | readonly string[],

@@ -26,7 +26,7 @@ export function plan(
   take: Plan['take'],
 ): Job {
   if (typeof (given ??= {}) !== 'object') throw new TypeError('the options must be an object');
-  const { shape: givenShape, arrays, raw, prefixes, details, ...options } = given;
+  const { shape: givenShape, arrays, raw, prefixes, details, typed, ...options } = given;
   const shape = givenShape ?? (paths ? 'element' : 'compact');
   if (!Object.hasOwn(BUILDERS, shape) || (shape === 'element' && !paths)) {
     const known = paths ? 'element, compact and tree' : 'compact and tree';
@@ -34,6 +34,10 @@ export function plan(
   }
   if (typeof (details ?? false) !== 'boolean' || (details && !paths)) {
     throw new TypeError('the option "details" is a boolean, for records() and recordsSync()');
+  }
+  const followsSchema = Boolean(options.schema) && shape === 'compact';
+  if (typeof (typed ?? false) !== 'boolean' || (typed && !followsSchema)) {
+    throw new TypeError('the option "typed" is a boolean, for the shape "compact" with a schema');
   }
   if (options.contentHandler) throw new TypeError(`${caller}() is its own content handler`);
   const collector = new Collector({
@@ -43,6 +47,8 @@ export function plan(
     renamer: prefixes ? new Renamer(prefixes) : null,
     builder: new BUILDERS[shape](),
     hasDetails: details === true,
+    followsSchema,
+    isTyped: typed === true,
     keepsIgnorableWhitespace: shape !== 'element',
     take,
   });

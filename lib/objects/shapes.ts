@@ -1,6 +1,7 @@
 // Builds the objects of each shape. Large trees are bound by garbage collection, so children wait
 // on one stack until their array can be made at its exact size.
 import { setOwn } from '../sax/attributes';
+import type { SchemaInfo } from '../sax/schema-info';
 import { isWhitespace } from '../sax/syntax';
 import type { ElementName } from './paths';
 import type { CompactObject, CompactValue, TreeNode, XMLRecord } from './types';
@@ -13,8 +14,8 @@ export interface Builder {
   open(depth: number, name: ElementName, attributes: Record<string, string> | null): void;
   /** `isIndent` is true only for whitespace. */
   text(depth: number, text: string, isIndent: boolean): void;
-  /** Returns the element, which has been added to its parent. */
-  close(depth: number, forceArray: boolean): unknown;
+  /** Returns the element, which has been added to its parent. `types` converts its text. */
+  close(depth: number, forceArray: boolean, types?: SchemaInfo | null): unknown;
 }
 
 export function qnameOf(name: ElementName): string {
@@ -127,6 +128,13 @@ class Level {
   forceArray = false;
 }
 
+/** The builder only stores what this returns, so a number or null can pass for a CompactValue. */
+function typedElement(object: CompactObject | null, text: string, types: SchemaInfo): CompactValue {
+  // A nil element that has attributes of its own stays an object, so that they are not lost.
+  const isNull = types.isNil && !types.hasOwnAttributes;
+  return (isNull ? null : (object ?? types.typedText(text))) as CompactValue;
+}
+
 export class CompactBuilder implements Builder {
   readonly attributePrefix = '@';
   private readonly levels: Level[] = [];
@@ -157,7 +165,7 @@ export class CompactBuilder implements Builder {
     this.run = isFirst ? text : this.run + text;
   }
 
-  close(depth: number, forceArray: boolean): CompactValue {
+  close(depth: number, forceArray: boolean, types: SchemaInfo | null = null): CompactValue {
     const level = this.levels[depth];
     if (level.childName === '') {
       level.text = this.run;
@@ -167,12 +175,15 @@ export class CompactBuilder implements Builder {
       this.addChildren(level);
     }
     const { object, text } = level;
-    if (object !== null && text !== '') object['#text'] = text;
+    if (object !== null && text !== '') {
+      object['#text'] = types ? (types.typedText(text) as string) : text;
+    }
+    const value = types ? typedElement(object, text, types) : (object ?? text);
     if (depth > 0) {
-      this.children.push(object ?? text);
+      this.children.push(value);
       this.levels[depth - 1].forceArray = forceArray;
     }
-    return object ?? text;
+    return value;
   }
 
   private endRunBesideChild(level: Level): void {

@@ -55,6 +55,14 @@ export type CompactElement = CompactFields | (string & CompactFields);
 /** What the key of a child holds: one element, or an array of them. */
 export type CompactNode = CompactElement | (CompactElement[] & CompactFields);
 
+/** An element of the shape `compact` with the option `typed`. `expat-sax types` gives exact types for a schema. */
+export type TypedValue = string | number | boolean | null | TypedValue[] | TypedObject;
+
+/** A key for each attribute, for the text, and for each child's name. */
+export interface TypedObject {
+  [key: string]: TypedValue | undefined;
+}
+
 /** The type of an element in each shape. */
 export interface Shapes {
   /** The default of `records`. */
@@ -100,6 +108,8 @@ export interface ObjectOptions<Shape extends keyof Shapes = 'compact' | 'tree'> 
   raw?: readonly string[];
   /** The prefixes for keys, names and paths, whichever the document has; or `'none'` for local names. */
   prefixes?: Prefixes | 'none';
+  /** For the shape `compact` with a schema: gives booleans, numbers, arrays for lists, and null for `xsi:nil`. */
+  typed?: boolean;
 }
 
 export interface RecordOptions<

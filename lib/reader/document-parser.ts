@@ -36,6 +36,8 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
   isStopped = false;
   suppliedDtd: ParseContext['suppliedDtd'] = 'none';
 
+  schemaInfo: ParseContext['schemaInfo'] = null;
+
   private isReleased = false;
   private outcome: 'open' | 'read' | 'failed' = 'open';
   private readonly frontEnds: readonly FrontEnd[];
@@ -76,7 +78,8 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
 
   get isSourcePlain(): boolean {
     const { entities, recover, xml11 } = this.settings;
-    return entities === '' && !recover && !xml11 && !this.dispatcher.declarations?.hasDtd;
+    const hasDefaults = this.dispatcher.declarations?.hasDtd || this.schemaInfo !== null;
+    return entities === '' && !recover && !xml11 && !hasDefaults;
   }
 
   private get warnings(): Warnings {

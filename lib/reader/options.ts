@@ -7,6 +7,7 @@ import { checkHandler } from '../sax/handlers';
 import type { AsyncSource } from '../sax/input-source';
 import { resolveLimits, type Limits } from '../sax/limits';
 import { unknownKey } from '../sax/printable';
+import { Schema } from '../sax/schema';
 import type { Table } from '../sax/table';
 import type { XMLReader } from '../sax/xml-reader';
 import type { Settings } from './settings';
@@ -30,6 +31,8 @@ export interface Options {
    * the document names is opened, unless `externalEntities` is true.
    */
   dtd?: AsyncSource | null;
+  /** Validates against an XML Schema from `loadSchema`, and applies its defaults. It turns namespaces on. */
+  schema?: Schema | null;
   /** Overrides the encoding that the document declares. */
   encoding?: string | null;
   /** Text for entities that the document does not declare: HTML's, or a table of your own. */
@@ -88,6 +91,15 @@ const OPTIONS: { [K in Key]-?: [type: string | null, set?: Setter<K>] } = {
   ],
   externalParameterEntities: ['boolean', (on, to) => (to.parameterEntities = on)],
   dtd: [null, (source, to) => keepEarlyError((to.dtd = source))],
+  schema: [
+    null,
+    (schema, to) => {
+      if (!(schema instanceof Schema)) {
+        throw new TypeError('the option "schema" must be what loadSchema() returns');
+      }
+      to.frontEnds = [schema];
+    },
+  ],
   encoding: ['string'],
   entities: [null, (entities, to) => (to.entities = packEntities(entities))],
   fragment: ['boolean'],
@@ -127,6 +139,10 @@ export function applyOptions(options: Options, settings: Settings, reader: XMLRe
     }
     if (set) set(value as never, settings, reader);
     else (settings as Record<Key & keyof Settings, unknown>)[key as Key & keyof Settings] = value;
+  }
+  if (options.schema) {
+    if (options.namespaces === false) throw new TypeError('the option "schema" needs namespaces');
+    settings.namespaces = true;
   }
   if (settings.xml11) requirePatches('xml11');
   if (!(settings.timeout > 0)) throw new RangeError('the option "timeout" must be above 0');

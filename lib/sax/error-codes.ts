@@ -15,7 +15,7 @@ export const EXPAT_CODES = [
 export type ExpatCode = (typeof EXPAT_CODES)[number];
 
 /** What `SAXParseException.code` can be. `APPLICATION` is for one that a program has made. */
-export type ErrorCode = ExpatCode | 'LIMIT_EXCEEDED' | 'INVALID' | 'APPLICATION';
+export type ErrorCode = ExpatCode | 'LIMIT_EXCEEDED' | 'INVALID' | 'INVALID_SCHEMA' | 'APPLICATION';
 
 /** Expat's texts, for those of its errors that we also find or repair ourselves. */
 export const EXPAT_TEXTS = {

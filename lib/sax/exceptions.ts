@@ -28,6 +28,7 @@ export const OPTION_NAMES = {
   fragment: '`fragment`',
   multipleDocuments: '`multipleDocuments`',
   recover: '`recover`',
+  schema: '`loadSchema` and the `schema` option',
   xml11: 'the `xml11` option',
   /** Follows the message of a limit, which has named it already. */
   limitAdvice: (limit: string): string => '',
@@ -48,6 +49,8 @@ interface ParseDetails {
   code?: string;
   /** The cause in plain words. */
   explanation?: string;
+  /** @internal */
+  path?: string;
   /** @internal Takes the place of `explanation`. */
   explain?: Explanation;
   /** @internal */
@@ -83,6 +86,8 @@ export class SAXParseException extends SAXException {
   readonly column: number;
   /** That of the document or external entity in which the error is, or null. */
   readonly systemId: string | null;
+  /** For a violation of a schema: the element or attribute, such as `/order/item[2]/@sku`. */
+  declare readonly path?: string;
   readonly #text: string;
   readonly #byteIndex: number;
   readonly #publicId: string | null;
@@ -102,6 +107,7 @@ export class SAXParseException extends SAXException {
     this.line = line;
     this.column = column;
     this.systemId = systemId;
+    if (details.path !== undefined) this.path = details.path;
     this.#text = message;
     this.#byteIndex = locator.getByteIndex?.() ?? -1;
     this.#publicId = locator.getPublicId();

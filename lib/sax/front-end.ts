@@ -4,6 +4,7 @@ import type { Handlers } from './handlers';
 import type { Chunk } from './input-source';
 import type { Limits } from './limits';
 import type { Locator, Position } from './locator';
+import type { SchemaInfo } from './schema-info';
 import type { SourceLog } from './source-log';
 import type { Wait } from './waiting';
 
@@ -40,6 +41,8 @@ export interface ParseContext {
   readonly isOver: boolean;
   /** Whether the program has stopped the parse, so that the handlers must get no more events. */
   readonly isStopped: boolean;
+  /** The validator of the option `schema` sets this for the front ends behind it. */
+  schemaInfo: SchemaInfo | null;
   /** Makes the error for a limit, at the current event. */
   limitError(limit: keyof Limits): SAXParseException;
   /** Ends the parse with a fatal error, and returns what the error handler does. */

@@ -29,6 +29,10 @@ export interface Limits {
   externalEntityDepth: number;
   /** Roughly the memory of one record of `records`. */
   recordBytes: number;
+  /** With a schema: roughly the memory of the IDs and keys that must be held. */
+  keyBytes: number;
+  /** With a schema: the characters in the text of one element, if that has to be checked. */
+  valueBytes: number;
 }
 
 const MIB = 1024 * 1024;
@@ -48,12 +52,18 @@ export const DEFAULT_LIMITS: Readonly<Limits> = Object.freeze({
   allocationThreshold: 64 * MIB,
   externalEntityDepth: 32,
   recordBytes: 256 * MIB,
+  keyBytes: 256 * MIB,
+  valueBytes: 64 * MIB,
 });
 
 export const NATIVE_LIMITS = Object.keys(DEFAULT_LIMITS).slice(0, 11) as (keyof Limits)[];
 
 /** What a batch can express, and the longest string that V8 can hold. */
-const CEILINGS: Partial<Limits> = { attributes: 4_000_000, tokenBytes: 480 * MIB };
+const CEILINGS: Partial<Limits> = {
+  attributes: 4_000_000,
+  tokenBytes: 480 * MIB,
+  valueBytes: 480 * MIB,
+};
 
 const MESSAGES: Partial<Record<keyof Limits, string>> = {
   depth: 'elements are nested too deeply',
@@ -67,6 +77,8 @@ const MESSAGES: Partial<Record<keyof Limits, string>> = {
   allocationAmplification: 'the document needs too much memory for its size',
   externalEntityDepth: 'external entities are nested too deeply',
   recordBytes: 'a record is too large',
+  keyBytes: 'there are too many IDs and keys',
+  valueBytes: 'a value is too long to be checked',
 };
 
 export function describeExceededLimit(name: keyof Limits, limits: Limits): string {

@@ -61,14 +61,16 @@ export class Renamer {
     return result;
   }
 
+  attribute(name: QualifiedName['name']): string {
+    return this.keyOf(name, this.attributePrefixes);
+  }
+
   /** Returns a key for each attribute, in their order. No two are the same. */
   attributes(attrs: AttributesImpl<unknown>): string[] {
     const qnames = attrs.getQNames();
     const keys = (attrs as AttributesNSImpl)
       .getNames()
-      .map((name, i) =>
-        name[0] === XMLNS_NAMESPACE ? qnames[i] : this.keyOf(name, this.attributePrefixes),
-      );
+      .map((name, i) => (name[0] === XMLNS_NAMESPACE ? qnames[i] : this.attribute(name)));
     if (this.uris !== null || keys.length < 2) return keys;
     const counts = new Map<string, number>();
     for (const key of keys) counts.set(key, (counts.get(key) ?? 0) + 1);

@@ -2,9 +2,9 @@
 import type { FrontEnd, ParseContext } from '../sax/front-end';
 import * as sax from '../sax/handlers';
 import type { Handlers } from '../sax/handlers';
-import { isThenable, type Wait } from '../sax/waiting';
+import type { Wait } from '../sax/waiting';
 import { WorkCounter } from './automaton';
-import { Context } from './context';
+import { Context, PassedOn } from './context';
 import { Dtd } from './dtd';
 import { Validator } from './validator';
 
@@ -30,15 +30,6 @@ function validate(handlers: Handlers, parse: ParseContext, work: WorkCounter): H
   const validator = new Validator(context, dtd, work);
   const checkers = [dtd, validator] as unknown as Methods[];
 
-  function reportThen(next: () => Wait, reported = 0): Wait {
-    while (reported < violations.length && !parse.isStopped) {
-      const result = sax.report(handlers.error, 'error', violations[reported++]);
-      if (isThenable(result)) return result.then(() => reportThen(next, reported));
-    }
-    violations.length = 0;
-    return parse.isStopped ? undefined : next();
-  }
-
   function passOn(role: Role, event: string, args: unknown[]): Wait {
     if (event === 'skippedEntity') {
       return sax.passSkippedEntity(handlers.content, args[0] as string);
@@ -47,14 +38,14 @@ function validate(handlers: Handlers, parse: ParseContext, work: WorkCounter): H
   }
 
   function reportFirst(event: string, ...args: unknown[]): Wait {
-    return reportThen(() => passOn('content', event, args));
+    return context.reportThen(handlers, () => passOn('content', event, args));
   }
 
   function intercept(role: Role, event: string): Method {
     const checker = checkers.find((candidate) => event in candidate);
     return (...args) => {
       checker?.[event]?.(...args);
-      return reportThen(() => passOn(role, event, args));
+      return context.reportThen(handlers, () => passOn(role, event, args));
     };
   }
 
@@ -97,9 +88,8 @@ function validate(handlers: Handlers, parse: ParseContext, work: WorkCounter): H
     return Object.fromEntries(events.map((event) => [event, intercept(role, event)]));
   }
 
-  return Object.assign(new PassedOn(handlers), {
-    content: { ...interceptAll('content', sax.ContentHandler), ...common },
-    dtd: interceptAll('dtd', sax.DTDHandler),
+  const content = { ...interceptAll('content', sax.ContentHandler), ...common };
+  return new PassedOn(handlers, content, interceptAll('dtd', sax.DTDHandler), {
     lexical: interceptAll('lexical', sax.LexicalHandler),
     declaration: interceptAll('declaration', sax.DeclHandler),
     prolog: {
@@ -110,17 +100,4 @@ function validate(handlers: Handlers, parse: ParseContext, work: WorkCounter): H
       endImpliedDTD: intercept('prolog', 'endImpliedDTD'),
     },
   });
-}
-
-/** These need no filter. A class, because V8 makes a hash table of a literal with getters. */
-class PassedOn {
-  constructor(private readonly given: Handlers) {}
-
-  get error(): Handlers['error'] {
-    return this.given.error;
-  }
-
-  get resolver(): Handlers['resolver'] {
-    return this.given.resolver;
-  }
 }

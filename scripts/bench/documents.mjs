@@ -20,10 +20,11 @@ import * as generated from './generated.mjs';
  * @typedef {object} Document
  * @property {string} name
  * @property {string} file
- * @property {'real' | 'variant' | 'message' | 'shape' | 'text'} group each has its own table and mean
+ * @property {'real' | 'variant' | 'message' | 'shape' | 'text' | 'schema'} group each has its own table and mean
  * @property {Form} [form] for one that is parsed whole, as `parseString` does
  * @property {string} [faulty] the same with a fault in every record
  * @property {string} [record] the path of the records that an edit changes, if not the root's children
+ * @property {string} [schema] the XML Schema against which it is valid
  * @property {boolean} [hasDtd] whether it is valid against an internal DTD
  */
 
@@ -89,7 +90,11 @@ const STRING = { isString: true };
 /** @type {Record<string, Omit<Document, 'name' | 'file'> & { make: Maker }>} */
 const CATALOGUE = {
   'gl.xml': { group: 'real', record: 'command', make: fromDebian('khronos-api', 'gl.xml') },
-  'Gio-2.0.gir': { group: 'real', record: 'method', make: fromDebian('libgirepository1.0-dev', 'Gio-2.0.gir') },
+  'Gio-2.0.gir': {
+    group: 'real',
+    record: 'method',
+    make: fromDebian('libgirepository1.0-dev', 'Gio-2.0.gir'),
+  },
   'freedesktop.org.xml': {
     group: 'real',
     hasDtd: true,
@@ -113,6 +118,17 @@ const CATALOGUE = {
     make: derived('gl.xml', (text) => text.replace(/\r?\n/g, '\r\n')),
   },
   'message.xml': { group: 'message', make: written(generated.order) },
+
+  'orders-5KB.xml': {
+    group: 'schema',
+    schema: 'orders.xsd',
+    make: written(() => generated.validOrders(6)),
+  },
+  'orders-5MB.xml': {
+    group: 'schema',
+    schema: 'orders.xsd',
+    make: written(() => generated.validOrders(6000)),
+  },
 
   'stanza.xml': shape(STRING, written(generated.stanza)),
   'soap.xml': shape({ ...STRING, namespaces: true }, written(generated.soapAnswer)),
@@ -147,8 +163,9 @@ const CATALOGUE = {
   ),
 };
 
-/** @type {Record<string, Maker>} */
-const FAULTY = {
+/** @type {Record<string, Maker>} the files that go with a document */
+const COMPANIONS = {
+  'orders.xsd': written(generated.orderSchema),
   'iso_639-3-faulty.xml': derived('iso_639-3.xml', (text) =>
     text.replaceAll('\treference_name="', '\treference_name="& '),
   ),
@@ -162,7 +179,7 @@ export const DOCUMENT_NAMES = Object.keys(CATALOGUE);
  */
 async function obtain(name, scratch) {
   const file = path.join(directory, name);
-  if (!existsSync(file)) await (FAULTY[name] ?? CATALOGUE[name].make)(file, scratch);
+  if (!existsSync(file)) await (COMPANIONS[name] ?? CATALOGUE[name].make)(file, scratch);
   return file;
 }
 
@@ -177,7 +194,7 @@ export async function obtainDocuments(names = DOCUMENT_NAMES) {
   const documents = [];
   for (const name of names) {
     try {
-      const { group, hasDtd, form, faulty, record } = CATALOGUE[name];
+      const { group, hasDtd, form, faulty, record, schema } = CATALOGUE[name];
       const file = await obtain(name, scratch);
       documents.push({
         name,
@@ -186,6 +203,7 @@ export async function obtainDocuments(names = DOCUMENT_NAMES) {
         hasDtd,
         form,
         record,
+        schema: schema && (await obtain(schema, scratch)),
         faulty: faulty && (await obtain(faulty, scratch)),
       });
     } catch (error) {

@@ -28,6 +28,51 @@ export function order(doctype = '') {
 export const orders = (count) =>
   `<orders>\n${order().replace(DECLARATION, '').repeat(count)}</orders>\n`;
 
+/** The schema of `order` and `orders`, with the types, facets and patterns that a real one has. */
+export function orderSchema() {
+  /** @type {(name: string, type: string, rest?: string) => string} */
+  const attribute = (name, type, rest = 'use="required"') =>
+    `<attribute name="${name}" type="${type}" ${rest}/>`;
+  /** @type {(name: string, base: string, facets: string) => string} */
+  const simple = (name, base, facets) =>
+    `<simpleType name="${name}"><restriction base="${base}">${facets}</restriction></simpleType>`;
+  /** @type {(name: string, children: string, attributes?: string, rest?: string) => string} */
+  const parent = (name, children, attributes = '', rest = '') =>
+    `<element name="${name}" ${rest}><complexType><sequence>${children}</sequence>${attributes}</complexType></element>`;
+  /** @type {(name: string, base: string, attributes: string) => string} */
+  const leaf = (name, base, attributes) =>
+    `<element name="${name}"><complexType><simpleContent><extension base="${base}">${attributes}</extension></simpleContent></complexType></element>`;
+  const name = '<element name="name" type="o:Text"/>';
+  const item = parent(
+    'item',
+    name + leaf('price', 'o:Amount', attribute('currency', 'o:Code')),
+    attribute('line', 'positiveInteger') + attribute('sku', 'o:Id'),
+    'maxOccurs="unbounded"',
+  );
+  const customer = parent(
+    'customer',
+    name + leaf('address', 'o:Text', attribute('country', 'o:Code')),
+    attribute('id', 'o:Id') + attribute('tier', 'o:Tier', ''),
+  );
+  const rest =
+    '<element name="note" type="string" minOccurs="0"/><element name="paid" minOccurs="0"><complexType/></element>';
+  return `<schema xmlns="http://www.w3.org/2001/XMLSchema" xmlns:o="urn:example:orders" targetNamespace="urn:example:orders" elementFormDefault="qualified">
+    ${parent('orders', '<element ref="o:order" maxOccurs="unbounded"/>')}
+    ${parent('order', customer + parent('items', item) + rest, attribute('id', 'int') + attribute('created', 'dateTime'))}
+    ${simple('Text', 'string', '<minLength value="1"/><maxLength value="140"/>')}
+    ${simple('Amount', 'decimal', '<minInclusive value="0"/><totalDigits value="18"/><fractionDigits value="5"/>')}
+    ${simple('Code', 'string', '<pattern value="[A-Z]{2,3}"/>')}
+    ${simple('Id', 'token', '<pattern value="[A-Z]+-[0-9]{1,10}"/>')}
+    ${simple('Tier', 'token', '<enumeration value="standard"/><enumeration value="gold"/>')}
+  </schema>`;
+}
+
+/** @param {number} count */
+export const validOrders = (count) =>
+  orders(count)
+    .replaceAll(' xmlns="urn:example:orders"', '')
+    .replace('<orders>', '<orders xmlns="urn:example:orders">');
+
 export const stanza = () =>
   '<message to="harbour@example.org" id="m4711" type="chat"><body>Arriving at noon</body></message>';
 

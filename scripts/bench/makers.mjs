@@ -1,10 +1,14 @@
 // The contenders that make objects or XML. Each returns its result, whose elements are counted off the clock.
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isDeepStrictEqual } from 'node:util';
 
 const load = createRequire(import.meta.url);
+/** @type {typeof import('../../dist/index.js') | undefined} */
+let api;
 /** @returns {typeof import('../../dist/index.js')} */
-const ours = () => load('../..');
+const ours = () => (api ??= load('../..'));
 
 /** @typedef {Record<string, unknown>} Value */
 
@@ -44,10 +48,7 @@ function inXml(xml) {
 /** @typedef {[make: Make, count: (result: unknown) => number]} Maker */
 
 /** @type {(shape: 'compact' | 'tree') => (bytes: Buffer) => Run} */
-const parseObject = (shape) => (bytes) => {
-  const api = ours();
-  return () => api.parseObject(bytes, { shape });
-};
+const parseObject = (shape) => (bytes) => () => ours().parseObject(bytes, { shape });
 
 /**
  * The clock also covers the encoding, because a string is not joined until something reads it.
@@ -70,6 +71,42 @@ const editing = (rulesFor) => [
   },
   inXml,
 ];
+
+/**
+ * A validator throws unless the document is valid, and returns it to be counted.
+ * @param {Buffer} bytes
+ * @param {Document} document
+ */
+async function libxml2(bytes, { schema = '' }) {
+  const { XmlDocument, XsdValidator } = await import('libxml2-wasm');
+  (await import('libxml2-wasm/lib/nodejs.mjs')).xmlRegisterFsInputProviders();
+  const validator = XsdValidator.fromDoc(
+    XmlDocument.fromBuffer(readFileSync(schema), { url: schema }),
+  );
+  return () => {
+    const document = XmlDocument.fromBuffer(bytes);
+    validator.validate(document);
+    document.dispose();
+    return bytes;
+  };
+}
+
+/**
+ * The time includes starting the process, so this is only for a large document.
+ * @type {Make}
+ */
+const xmllint =
+  (bytes, { schema = '', file = '' }) =>
+  () => {
+    execFileSync('xmllint', ['--noout', '--stream', '--schema', schema, file], { stdio: 'ignore' });
+    return bytes;
+  };
+
+/** @type {(run: (bytes: Buffer, options: import('../../dist/index.js').Options) => unknown) => Make} */
+const withSchema = (run) => (bytes, document) => {
+  const options = { schema: ours().loadSchema(document.schema ?? '') };
+  return () => run(bytes, options) ?? bytes;
+};
 
 /** @param {import('../../dist/index.js').EditableTag} element */
 const mark = (element) => element.setAttribute('name', 'changed');
@@ -109,6 +146,17 @@ export const MAKERS = {
   ],
   xml2js: [(bytes) => () => load('xml2js').parseStringPromise(bytes.toString()), inDocument],
   txml: [(bytes) => () => load('txml').parse(bytes.toString()), inTree],
+
+  'expat-sax, schema': [
+    withSchema((bytes, options) => ours().parseString(bytes, {}, options)),
+    inXml,
+  ],
+  'expat-sax, schema, compact': [
+    withSchema((bytes, options) => ours().parseObject(bytes, options)),
+    inDocument,
+  ],
+  'libxml2-wasm, schema': [libxml2, inXml],
+  'xmllint --stream --schema': [xmllint, inXml],
 
   'expat-sax, stringify': writing(() => ours().stringify),
   'Bun, stringify': writing(() => load('bun').XML.stringify),

@@ -79,6 +79,7 @@ export function toMarkdown(report) {
     `${machine}.`,
     ...tablesOf(report, ['real', 'variant', 'message']),
     ...tablesOf(report, ['shape', 'text']),
+    ...tablesOf(report, ['schema']),
     ...(service ? [serviceTable(service)] : []),
     `Loading: ${loads.join(', ')}.`,
     ...failures.map(({ parser, document, reason }) =>

@@ -30,7 +30,9 @@ const entities =
 
 const tally = { elements: 0, length: 0 };
 const [make, count] = MAKERS[name] ?? [];
-const parse = (await make?.(bytes, document)) ?? CONTENDERS[name]({ chunks, file, entities, form, text }, tally);
+const parse =
+  (await make?.(bytes, document)) ??
+  CONTENDERS[name]({ chunks, file, entities, form, text }, tally);
 const repeats = Math.ceil(SAMPLE_BYTES / Math.max(bytes.length, 256));
 
 const kept = new Array(name.endsWith(', kept') ? Math.ceil(KEPT_BYTES / bytes.length) : 0);

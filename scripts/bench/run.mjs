@@ -18,6 +18,7 @@ of the standard documents, unless --document asks for some of those too.
   --quick                   Three parsers, three documents and short runs
   --parser NAME             Only this parser; may be repeated
   --document NAME           Only this standard document; may be repeated
+  --schema FILE             An XML Schema, against which the files that you name are valid
   --rounds N                Processes for each parser and document (3; 1 with --quick)
   --service                 Also an HTTP server and open streams, as a full run does
   --json                    Print JSON instead, which also serves as a baseline
@@ -40,6 +41,7 @@ async function main() {
       quick: { type: 'boolean' },
       parser: { type: 'string', multiple: true },
       document: { type: 'string', multiple: true },
+      schema: { type: 'string' },
       rounds: { type: 'string' },
       service: { type: 'boolean' },
       json: { type: 'boolean' },
@@ -73,7 +75,12 @@ async function main() {
   const nameOf = (/** @type {string} */ file) =>
     taken.indexOf(basename(file)) === taken.lastIndexOf(basename(file)) ? basename(file) : file;
   for (const file of positionals)
-    documents.push({ name: nameOf(file), file: fromUser(file), group: 'real' });
+    documents.push({
+      name: nameOf(file),
+      file: fromUser(file),
+      group: 'real',
+      schema: values.schema && fromUser(values.schema),
+    });
   demand(documents.length > 0, 'there is no document to measure');
 
   const report = runBenchmark(parsers, documents, { milliseconds: quick ? 400 : 600, rounds });

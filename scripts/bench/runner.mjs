@@ -93,7 +93,11 @@ function measureLoading() {
 }
 
 /** @type {(parser: string, document: Document) => boolean} */
-function applies(parser, { hasDtd, group, form, faulty, file }) {
+function applies(parser, { hasDtd, group, form, faulty, file, schema }) {
+  if (parser.startsWith('xmllint') && (statSync(file).size < 1e6 || spawnSync('xmllint').error))
+    return false;
+  if (parser.includes('schema')) return schema !== undefined;
+  if (group === 'schema') return parser === 'expat-sax, compact';
   if (form) return ['expat-sax', 'saxes', ...(form.namespaces ? [] : ['easysax'])].includes(parser);
   if (parser.endsWith('WebAssembly') && !existsSync(path.join(root, 'prebuilds', 'wasm')))
     return false;

@@ -70,9 +70,18 @@ export async function measureService(rounds) {
     for (let round = 0; round < rounds; round++) {
       for (const parser in samples) samples[parser].push(await serve(parser, body));
     }
-    const labels = [`Requests in the first second, ${size} bodies`, `Requests a second, ${size} bodies`];
+    const labels = [
+      `Requests in the first second, ${size} bodies`,
+      `Requests a second, ${size} bodies`,
+    ];
     for (const [i, label] of labels.entries()) {
-      const medians = Object.entries(samples).map(([parser, all]) => [parser, quantile(all.map((sample) => sample[i]), 0.5)]);
+      const medians = Object.entries(samples).map(([parser, all]) => [
+        parser,
+        quantile(
+          all.map((sample) => sample[i]),
+          0.5,
+        ),
+      ]);
       rows.push({ label, values: Object.fromEntries(medians) });
     }
   }

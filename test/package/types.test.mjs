@@ -61,6 +61,12 @@ const OWN = `
   sax.createWritable({ count: 0, endElement() { this.count++; } });
 
   is<string>()(sax.editString('<a/>', { a: (a) => is<string | null>()(a.getAttribute('k')) }));
+  const schema: sax.Schema = sax.loadSchema(['a.xsd', Buffer.alloc(0)]);
+  is<sax.TypedObject>()(sax.parseObject('<a/>', { schema, typed: true }));
+  is<Invoice>()(await sax.parseObjectAsync<Invoice>('a.xml', { schema, typed: true }));
+  is<string | undefined>()(error.path);
+  // @ts-expect-error
+  sax.parseString('<a/>', {}, { schema: {} });
   is<Buffer>()(sax.editString(new Uint8Array(), {}));
   // @ts-expect-error
   await sax.edit('a.xml', 'a.xml', { a: { startTag: (tag) => tag.remove() } });

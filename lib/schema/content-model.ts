@@ -1,0 +1,142 @@
+// The content model of a complex type: which children may come when.
+import type { NSName } from '../sax/attributes';
+import { Automaton, type Expression, type State } from './automaton';
+import {
+  keyOf,
+  type ComplexType,
+  type ElementDeclaration,
+  type Named,
+  type Particle,
+  type Wildcard,
+} from './components';
+import { allows } from './wildcards';
+
+export type Leaf = ElementDeclaration | Wildcard;
+export type ContentState = State<Leaf, Transitions>;
+
+/** What follows from one child. */
+export interface Transition {
+  /** The reader reuses the object for a name, so comparing that spares the comparison of a long URI. */
+  name: NSName;
+  state: ContentState;
+  /** The term of the particle, and what the child is: the same, or a member of its substitution group. */
+  term: Leaf;
+  match: Leaf;
+  mayRepeat: boolean;
+}
+
+class Transitions {
+  latest: Transition | null = null;
+  readonly byLocalName = new Map<string, Transition>();
+}
+
+/** A wildcard lets a document choose the names, so there is a bound on how many a state remembers. */
+const MAX_KEPT_NAMES = 512;
+const MAX_KEPT_NAME_LENGTH = 512;
+
+const models = new WeakMap<ComplexType, ContentModel>();
+
+export function contentModelOf(type: ComplexType): ContentModel {
+  let model = models.get(type);
+  if (!model) models.set(type, (model = new ContentModel(type.particle as Particle)));
+  return model;
+}
+
+/** Returns what a name is to a leaf, or null if that does not accept it. */
+export function matchOf(leaf: Leaf, name: Named): Leaf | null {
+  if (leaf.kind === 'wildcard') return allows(leaf, name.namespace) ? leaf : null;
+  if (leaf.name === name.name && leaf.namespace === name.namespace) return leaf;
+  return leaf.substitutes?.get(keyOf(name)) ?? null;
+}
+
+export function withSubstitutes(element: ElementDeclaration): ElementDeclaration[] {
+  return [element, ...(element.substitutes?.values() ?? [])];
+}
+
+export function leavesOf({ term }: Particle): Leaf[] {
+  return 'particles' in term ? term.particles.flatMap(leavesOf) : [term];
+}
+
+/** Returns the fewest or the most elements that a particle takes, of those that `counts` picks. */
+export function occurrences(
+  particle: Particle,
+  bound: 'min' | 'max',
+  counts: (leaf: Leaf) => boolean = () => true,
+): number {
+  const { term } = particle;
+  if (!('particles' in term)) return counts(term) ? particle[bound] : 0;
+  const each = term.particles.map((child) => occurrences(child, bound, counts));
+  const once =
+    term.kind === 'choice' && each.length > 0
+      ? Math[bound](...each)
+      : each.reduce((a, b) => a + b, 0);
+  return once === 0 ? 0 : once * particle[bound];
+}
+
+function expressionOf({ min, max, term }: Particle): Expression<Leaf> {
+  if (!('particles' in term)) return { min, max, leaf: term };
+  const items = term.particles.map(expressionOf);
+  // An automaton for <all> would have a state for each subset, so the validator counts the members.
+  if (term.kind === 'all') return { min: 0, max: Infinity, isChoice: true, items };
+  return { min, max, isChoice: term.kind === 'choice', items };
+}
+
+export class ContentModel {
+  readonly automaton: Automaton<Leaf, Transitions>;
+  /** The members of an <all> group, or null for any other content. */
+  readonly all: Particle[] | null;
+  private readonly repeats = new Map<Leaf, boolean>();
+
+  constructor(readonly particle: Particle) {
+    this.automaton = new Automaton(expressionOf(particle), () => new Transitions());
+    this.all = particle.term.kind === 'all' ? particle.term.particles : null;
+  }
+
+  /** Returns null if the child may not come next. */
+  advance(state: ContentState, name: NSName): Transition | null {
+    const { cache } = state;
+    if (cache === null) return this.compute(state, name);
+    if (cache.latest?.name === name) return cache.latest;
+    const known = cache.byLocalName.get(name[1]);
+    if (known === undefined || (known.name !== name && known.name[0] !== name[0])) {
+      return this.compute(state, name);
+    }
+    known.name = name;
+    return (cache.latest = known);
+  }
+
+  /** Returns what a child would be if it stood in the right place. */
+  find(name: Named): Leaf | null {
+    const matches = leavesOf(this.particle).flatMap((leaf) => matchOf(leaf, name) ?? []);
+    return matches.find(({ kind }) => kind === 'element') ?? matches[0] ?? null;
+  }
+
+  mayRepeat(match: Leaf): boolean {
+    let repeats = this.repeats.get(match);
+    if (repeats === undefined) {
+      const counts = (leaf: Leaf): boolean =>
+        match.kind === 'wildcard' ? leaf.kind === 'wildcard' : matchOf(leaf, match) !== null;
+      this.repeats.set(match, (repeats = occurrences(this.particle, 'max', counts) > 1));
+    }
+    return repeats;
+  }
+
+  private compute(from: ContentState, name: NSName): Transition | null {
+    const named = { namespace: name[0] ?? '', name: name[1] };
+    const state = this.automaton.advance(from, (leaf) => matchOf(leaf, named) !== null);
+    if (state === null) return null;
+    // A schema is never ambiguous, so all the configurations are at the same particle.
+    const term = state.configurations[0].node.leaf;
+    const match = matchOf(term, named) as Leaf;
+    const transition = { name, state, term, match, mayRepeat: this.mayRepeat(match) };
+    const kept = state.cache && from.cache?.byLocalName;
+    if (
+      kept &&
+      kept.size < MAX_KEPT_NAMES &&
+      named.namespace.length + named.name.length < MAX_KEPT_NAME_LENGTH
+    ) {
+      kept.set(name[1], transition);
+    }
+    return transition;
+  }
+}

@@ -1,0 +1,209 @@
+// What a text means to a simple type: whether it is valid, what it equals, and what it is in JavaScript.
+import { quote } from '../../sax/printable';
+import { listOf } from '../../validation/context';
+import type { FacetName, SimpleType, ValueCheck } from '../components';
+import { isInteger } from './built-ins';
+import { digitsOf } from './decimal';
+import { numberOf, PRIMITIVES, type PrefixResolver, type Primitive } from './primitives';
+
+const NEEDS_COLLAPSING = /[\t\n\r]|^ | $| {2}/;
+
+export function collapse(text: string): string {
+  return NEEDS_COLLAPSING.test(text)
+    ? text.replace(/[ \t\n\r]+/g, ' ').replace(/^ | $/g, '')
+    : text;
+}
+
+function normalize({ facets }: SimpleType, text: string): string {
+  const rule = facets.whiteSpace?.text;
+  if (rule === 'collapse') return collapse(text);
+  return rule === 'replace' ? text.replace(/[\t\n\r]/g, ' ') : text;
+}
+
+/** Returns null for a valid text, and otherwise what was expected, in words. */
+export function faultOf(type: SimpleType, text: string, prefixes: PrefixResolver): string | null {
+  const checks = checksOf(type);
+  if (checks.length === 0) return null;
+  const normalized = normalize(type, text);
+  for (let i = 0; i < checks.length; i++) {
+    const fault = checks[i](normalized, prefixes);
+    if (fault !== null) return fault;
+  }
+  return null;
+}
+
+export function acceptsAnyText(type: SimpleType): boolean {
+  return checksOf(type).length === 0;
+}
+
+/** Returns a string that is the same for equal values. The text must be valid. */
+export function valueKey(given: SimpleType, text: string, prefixes: PrefixResolver): string {
+  const type = actualType(given, text, prefixes);
+  const { itemType } = type;
+  const normalized = normalize(type, text);
+  if (itemType) {
+    return Array.from(itemsOf(normalized), (item) => valueKey(itemType, item, prefixes)).join(
+      '\u0001',
+    );
+  }
+  const primitive = type.primitive ?? 'string';
+  return `${primitive} ${PRIMITIVES[primitive].canonical(normalized, prefixes)}`;
+}
+
+/** Yields the one value of a valid text, or each item of a list, with its atomic type. */
+export function* atomsOf(
+  given: SimpleType,
+  text: string,
+  prefixes: PrefixResolver,
+): Generator<[SimpleType, string]> {
+  const type = actualType(given, text, prefixes);
+  const { itemType } = type;
+  if (!itemType) yield [type, normalize(type, text)];
+  else {
+    for (const item of itemsOf(collapse(text))) yield [actualType(itemType, item, prefixes), item];
+  }
+}
+
+/** Converts a valid text for the option `typed`. What stays a string stays as it was written. */
+export function typedValue(given: SimpleType, text: string, prefixes: PrefixResolver): unknown {
+  const type = actualType(given, text, prefixes);
+  const { itemType, primitive } = type;
+  if (itemType) {
+    return Array.from(itemsOf(collapse(text)), (item) => typedValue(itemType, item, prefixes));
+  }
+  if (primitive === 'boolean') return /[t1]/.test(text);
+  if (primitive === 'float' || primitive === 'double') return numberOf(collapse(text));
+  // Adding zero turns -0 into 0.
+  return isInteger(type) && Number.isSafeInteger(Number(text)) ? Number(text) + 0 : text;
+}
+
+/** Returns the first member of a union that accepts the text, and any other type itself. */
+function actualType(type: SimpleType, text: string, prefixes: PrefixResolver): SimpleType {
+  const member = type.memberTypes?.find((candidate) => faultOf(candidate, text, prefixes) === null);
+  return member ? actualType(member, text, prefixes) : type;
+}
+
+/** Unlike split(), this needs no memory for a long list. */
+function* itemsOf(list: string): Generator<string> {
+  for (let from = 0, to; from < list.length; from = to + 1) {
+    to = list.indexOf(' ', from);
+    if (to < 0) to = list.length;
+    yield list.slice(from, to);
+  }
+}
+
+function checksOf(type: SimpleType): ValueCheck[] {
+  return (type.checks ??= makeChecks(type));
+}
+
+function makeChecks(type: SimpleType): ValueCheck[] {
+  const { lexicalSpace, itemType, memberTypes, enumeration } = type;
+  const checks: ValueCheck[] = [];
+  const demand = (
+    expected: string,
+    test: (text: string, prefixes: PrefixResolver) => boolean,
+  ): void => void checks.push((text, prefixes) => (test(text, prefixes) ? null : expected));
+
+  if (lexicalSpace) demand(lexicalSpace.description, lexicalSpace.test);
+  if (itemType) checks.push((text, prefixes) => faultOfItems(itemType, text, prefixes));
+  if (memberTypes) checks.push((text, prefixes) => faultOfMembers(memberTypes, text, prefixes));
+  if (enumeration) {
+    const texts =
+      type.primitive === 'string'
+        ? new Set([...enumeration.keys()].map((key) => key.slice('string '.length)))
+        : null;
+    demand(listOf(enumeration.values(), quote), (text, prefixes) =>
+      texts ? texts.has(text) : enumeration.has(valueKey(type, text, prefixes)),
+    );
+  }
+  for (const pattern of type.patterns) {
+    demand(`a value that matches ${listOf(pattern.sources, quote)}`, (text, prefixes) =>
+      pattern.matches(memberTypes ? normalize(actualType(type, text, prefixes), text) : text),
+    );
+  }
+  for (const [name, { text }] of Object.entries(type.facets)) {
+    const check = facetCheck(type, name as FacetName, text);
+    if (check) demand(...check);
+  }
+  return checks;
+}
+
+function faultOfItems(itemType: SimpleType, list: string, prefixes: PrefixResolver): string | null {
+  for (const item of itemsOf(list)) {
+    const fault = faultOf(itemType, item, prefixes);
+    if (fault !== null) return `${fault} in place of the item ${quote(item)}`;
+  }
+  return null;
+}
+
+function faultOfMembers(
+  members: readonly SimpleType[],
+  text: string,
+  prefixes: PrefixResolver,
+): string | null {
+  const faults = new Set<string>();
+  for (const member of members) {
+    const fault = faultOf(member, text, prefixes);
+    if (fault === null) return null;
+    faults.add(fault);
+  }
+  return [...faults].join(', or ');
+}
+
+function countItems(list: string): number {
+  let count = list === '' ? 0 : 1;
+  for (let at = list.indexOf(' '); at >= 0; at = list.indexOf(' ', at + 1)) count++;
+  return count;
+}
+
+function facetCheck(
+  type: SimpleType,
+  name: FacetName,
+  bound: string,
+): [expected: string, test: (text: string) => boolean] | null {
+  const primitive: Partial<Primitive> = type.primitive
+    ? PRIMITIVES[type.primitive]
+    : { unit: 'item', length: countItems };
+  const { length } = primitive;
+  const compare = primitive.compare as NonNullable<Primitive['compare']>;
+  const limit = Number(bound);
+  const counted = (unit = primitive.unit): string => `${bound} ${unit}${limit === 1 ? '' : 's'}`;
+  switch (name) {
+    case 'length':
+      return length ? [counted(), (text) => length(text) === limit] : null;
+    case 'minLength':
+      return length ? [`at least ${counted()}`, (text) => length(text) >= limit] : null;
+    case 'maxLength':
+      // Nothing has more units than its text has characters, which spares most values the counting.
+      return length
+        ? [`at most ${counted()}`, (text) => text.length <= limit || length(text) <= limit]
+        : null;
+    case 'totalDigits':
+      return [
+        `at most ${counted('digit')}`,
+        (text) => text.length <= limit || countDigits(text) <= limit,
+      ];
+    case 'fractionDigits':
+      if (isInteger(type)) return null;
+      return [
+        `at most ${counted('digit')} after the point`,
+        (text) =>
+          text.length - text.indexOf('.') - 1 <= limit || digitsOf(text).fraction.length <= limit,
+      ];
+    case 'minInclusive':
+      return [`at least ${bound}`, (text) => compare(text, bound) >= 0];
+    case 'minExclusive':
+      return [`more than ${bound}`, (text) => compare(text, bound) > 0];
+    case 'maxInclusive':
+      return [`at most ${bound}`, (text) => compare(text, bound) <= 0];
+    case 'maxExclusive':
+      return [`less than ${bound}`, (text) => compare(text, bound) < 0];
+    case 'whiteSpace':
+      return null;
+  }
+}
+
+function countDigits(text: string): number {
+  const { whole, fraction } = digitsOf(text);
+  return whole.length + fraction.length;
+}
