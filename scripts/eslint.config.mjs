@@ -18,6 +18,14 @@ export default defineConfig(
     rules: {
       'local/no-import-cycles': 'error',
       curly: ['error', 'multi-line'],
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'AssignmentExpression[left.type="MemberExpression"] > :function',
+          message:
+            'V8 allocates this function in the old generation, where it outlives the parse. Give it a const first.',
+        },
+      ],
       // The engine's binaries and the tables of entities are no modules with types.
       '@typescript-eslint/no-require-imports': 'off',
       // SAX's handler methods are declared as void, and the reader waits for a promise from one.

@@ -12,8 +12,9 @@ import type { SourceLog } from '../sax/source-log';
 import { isThenable, type Wait } from '../sax/waiting';
 import { EditedElement, EditedTag, type Workspace } from './element';
 import { ElementNode, type Binding } from './node';
-import { patchElement, patchStartTag } from './patches';
+import { patchElement } from './patches';
 import { Splicer, type Target } from './splicer';
+import { patchStartTag } from './start-tag';
 import type { Rule, Rules } from './types';
 
 export class Editor implements FrontEnd, Partial<ContentHandler> {

@@ -1,56 +1,10 @@
 // Turns the changes of an element into replacements of bytes, in document order.
 import type { SourceLog } from '../sax/source-log';
-import { escapeMarkup, type Piece } from '../saxutils/serializer';
+import type { Piece } from '../saxutils/serializer';
 import { childMargin, marginBefore, siblingMargin, skipWhitespaceBack } from './layout';
-import type { Addition, AttributeChange, ElementNode } from './node';
-import { toByteText, type Splicer } from './splicer';
-
-// These read a start tag as HTML does, which is also right for one that `recover` has repaired.
-const TAG_NAME = /[^ \t\r\n/>]*/y;
-const ATTRIBUTE =
-  /([ \t\r\n/]*)([^ \t\r\n/>][^ \t\r\n/=>]*)([ \t\r\n]*=[ \t\r\n]*("[^"]*"|'[^']*'|[^ \t\r\n>]*))?/y;
-
-export function patchStartTag(node: ElementNode, source: SourceLog, splicer: Splicer): void {
-  if (node.attributeChanges === null) return;
-  const tag = source.byteTextBetween(node.from, node.contentFrom);
-  const pending = new Map<string, AttributeChange>();
-  for (const change of node.attributeChanges) pending.set(toByteText(change.written), change);
-  const found = new Set<string>();
-
-  TAG_NAME.lastIndex = 0;
-  TAG_NAME.test(tag);
-  let at = TAG_NAME.lastIndex;
-  let [separator, mark]: [string, '"' | "'"] = [' ', '"'];
-  for (let match; (ATTRIBUTE.lastIndex = at), (match = ATTRIBUTE.exec(tag)) !== null;) {
-    const [whole, space, name, assignment, value = ''] = match;
-    const end = node.from + (at += whole.length);
-    const isQuoted = value[0] === '"' || value[0] === "'";
-    if (isQuoted) mark = value[0] as typeof mark;
-    // A new attribute follows the last one onto a line of its own, if that has one.
-    separator = /^[ \t\r\n]+$/.test(space) && space.includes('\n') ? space : ' ';
-    const change = pending.get(name);
-    if (!change) continue;
-    found.add(name);
-    if (change.value === null) splicer.replace(end - whole.length, end, '');
-    else if (isQuoted) {
-      splicer.replace(end - value.length + 1, end - 1, escapeMarkup(change.value, mark));
-    } else {
-      splicer.replace(
-        end - value.length,
-        end,
-        `${assignment ? '' : '='}"${escapeMarkup(change.value, '"')}"`,
-      );
-    }
-  }
-  for (const [name, { written, value }] of pending) {
-    if (value === null || found.has(name)) continue;
-    splicer.replace(
-      node.from + at,
-      node.from + at,
-      `${separator}${written}=${mark}${escapeMarkup(value, mark)}${mark}`,
-    );
-  }
-}
+import type { Addition, ElementNode } from './node';
+import type { Splicer } from './splicer';
+import { patchStartTag } from './start-tag';
 
 export function patchElement(outermost: ElementNode, source: SourceLog, splicer: Splicer): void {
   // This is a loop, because a document could nest deeply enough to overflow the stack.

@@ -5,7 +5,7 @@ import type * as Iconv from 'iconv-lite';
 function load(): typeof Iconv {
   const scope = globalThis as { require?: unknown };
   const needsRequire = typeof __filename === 'undefined' && !('require' in scope);
-  if (needsRequire) scope.require = (id: string) => process.getBuiltinModule(id);
+  if (needsRequire) scope.require = process.getBuiltinModule.bind(process);
   try {
     const library = require('iconv-lite') as typeof Iconv;
     library.encodingExists('utf8'); // This loads the rest of it.

@@ -42,7 +42,7 @@ export class RecordIterator implements AsyncGenerator<unknown, void, undefined> 
     if (!isReady || this.#reader.settings.signal?.aborted) {
       return this.#inTurn(() => this.#waitForNext());
     }
-    return Promise.resolve({ value: this.#queue[this.#taken++], done: false });
+    return Promise.resolve(this.#take());
   }
 
   return(value?: void | PromiseLike<void>): Promise<Result> {
@@ -53,6 +53,12 @@ export class RecordIterator implements AsyncGenerator<unknown, void, undefined> 
   async throw(error: unknown): Promise<Result> {
     await this.return();
     throw error;
+  }
+
+  #take(): Result {
+    const value = this.#queue[this.#taken];
+    this.#queue[this.#taken++] = null; // A queue in V8's old generation would have the record copied there.
+    return { value, done: false };
   }
 
   #add(record: unknown, bytes: number): Wait {
@@ -73,7 +79,7 @@ export class RecordIterator implements AsyncGenerator<unknown, void, undefined> 
     }
     if (this.#taken < this.#queue.length) {
       const { signal } = this.#reader.settings;
-      if (!signal?.aborted) return { value: this.#queue[this.#taken++], done: false };
+      if (!signal?.aborted) return this.#take();
       await this.#close();
       throw signal.reason;
     }

@@ -1,5 +1,8 @@
 // Builds the objects of each shape. Large trees are bound by garbage collection, so children wait
 // on one stack until their array can be made at its exact size.
+//
+// A builder lets go of each element as it ends. A builder that has reached V8's old generation counts as
+// alive until a full collection, and whatever it still pointed to would be copied there too.
 import { setOwn } from '../sax/attributes';
 import type { SchemaInfo } from '../sax/schema-info';
 import { isWhitespace } from '../sax/syntax';
@@ -25,21 +28,24 @@ export function qnameOf(name: ElementName): string {
 /** A stack that never shrinks, which would cost a call into V8. */
 class ChildStack<Item> {
   top = 0;
-  private readonly items: Item[] = [];
+  private readonly items: (Item | null)[] = [];
 
   push(item: Item): void {
     this.items[this.top++] = item;
   }
 
   pop(): Item {
-    return this.items[--this.top];
+    const item = this.items[--this.top] as Item;
+    this.items[this.top] = null;
+    return item;
   }
 
   takeFrom(start: number): Item[] {
-    const { items, top } = this;
-    this.top = start;
-    if (top === start) return [];
-    return top === start + 1 ? [items[start]] : items.slice(start, top);
+    if (this.top === start) return [];
+    if (this.top === start + 1) return [this.pop()];
+    const taken = new Array<Item>(this.top - start);
+    for (let i = taken.length; i-- > 0;) taken[i] = this.pop();
+    return taken;
   }
 }
 
@@ -47,7 +53,7 @@ const NO_CHILDREN: never[] = [];
 
 export class ElementBuilder implements Builder {
   readonly attributePrefix = '';
-  private readonly elements: XMLRecord[] = [];
+  private readonly elements: (XMLRecord | null)[] = [];
   private readonly starts: number[] = [];
   private readonly children = new ChildStack<XMLRecord>();
 
@@ -69,11 +75,12 @@ export class ElementBuilder implements Builder {
   }
 
   text(depth: number, text: string): void {
-    this.elements[depth].text += text;
+    (this.elements[depth] as XMLRecord).text += text;
   }
 
   close(depth: number): XMLRecord {
-    const element = this.elements[depth];
+    const element = this.elements[depth] as XMLRecord;
+    this.elements[depth] = null;
     element.children = this.children.takeFrom(this.starts[depth]);
     if (depth > 0) this.children.push(element);
     return element;
@@ -82,7 +89,7 @@ export class ElementBuilder implements Builder {
 
 export class TreeBuilder implements Builder {
   readonly attributePrefix = '';
-  private readonly nodes: TreeNode[] = [];
+  private readonly nodes: (TreeNode | null)[] = [];
   private readonly starts: number[] = [];
   private readonly children = new ChildStack<TreeNode | string>();
   private run = '';
@@ -104,7 +111,8 @@ export class TreeBuilder implements Builder {
 
   close(depth: number): TreeNode {
     this.endRun();
-    const node = this.nodes[depth];
+    const node = this.nodes[depth] as TreeNode;
+    this.nodes[depth] = null;
     node.children = this.children.takeFrom(this.starts[depth]);
     if (depth > 0) this.children.push(node);
     return node;
@@ -126,6 +134,8 @@ class Level {
   childName = '';
   start = 0;
   forceArray = false;
+  /** Whether the object has no key of a child yet, which spares a lookup. */
+  isFirstChild = true;
 }
 
 /** The builder only stores what this returns, so a number or null can pass for a CompactValue. */
@@ -150,6 +160,7 @@ export class CompactBuilder implements Builder {
     level.name = qnameOf(name);
     level.object = attributes;
     level.text = level.childName = '';
+    level.isFirstChild = true;
     if (depth === 0) return;
     const parent = levels[depth - 1];
     this.endRunBesideChild(parent);
@@ -175,6 +186,7 @@ export class CompactBuilder implements Builder {
       this.addChildren(level);
     }
     const { object, text } = level;
+    level.object = null;
     if (object !== null && text !== '') {
       object['#text'] = types ? (types.typedText(text) as string) : text;
     }
@@ -197,7 +209,8 @@ export class CompactBuilder implements Builder {
     const { children } = this;
     const { childName: name, start } = level;
     const object = (level.object ??= {});
-    const earlier = object[name];
+    const earlier = level.isFirstChild ? undefined : object[name];
+    level.isFirstChild = false;
     if (earlier === undefined || !Object.hasOwn(object, name)) {
       const isOne = children.top === start + 1 && !level.forceArray;
       setOwn(object, name, isOne ? children.pop() : children.takeFrom(start));

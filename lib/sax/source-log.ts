@@ -32,10 +32,14 @@ export class SourceLog {
   }
 
   bytesBetween(from: number, to: number): Buffer {
+    const first = this.chunks.at(this.indexOfChunkAt(from));
+    if (first && from >= first.start && to <= first.start + first.bytes.length) {
+      return first.bytes.subarray(from - first.start, to - first.start);
+    }
     const parts = this.chunks
       .slice(this.indexOfChunkAt(from), this.indexOfChunkAt(to - 1) + 1)
       .map(({ start, bytes }) => bytes.subarray(Math.max(from - start, 0), to - start));
-    return parts.length === 1 ? parts[0] : Buffer.concat(parts);
+    return Buffer.concat(parts);
   }
 
   textBetween(from: number, to: number): string {

@@ -6,7 +6,7 @@ import { codePointName, quote } from '../sax/printable';
 import { isName, NOT_A_CHARACTER, splitQName } from '../sax/syntax';
 import type { Encoder } from './encoder';
 import { escape, quoteattr } from './escape';
-import { pack, Treatment, type OutputBuffer, type Packed } from './output-buffer';
+import { pack, Treatment, type ByteBuffer, type Packed } from './byte-buffer';
 
 export function refuse(reason: string): never {
   throw new SAXException(`cannot write XML: ${reason}`);
@@ -14,8 +14,8 @@ export function refuse(reason: string): never {
 
 // Most text has none of these, and is written as it is.
 /* eslint-disable no-control-regex */
-const NEEDS_ESCAPING = /[\0-\x08\x0B-\x1F&<>\uD800-\uDFFF\uFFFE\uFFFF]/;
-const NEEDS_ESCAPING_IN_VALUE = /[\0-\x1F"&<>\uD800-\uDFFF\uFFFE\uFFFF]/;
+export const NEEDS_ESCAPING = /[\0-\x08\x0B-\x1F&<>\uD800-\uDFFF\uFFFE\uFFFF]/;
+export const NEEDS_ESCAPING_IN_VALUE = /[\0-\x1F"&<>\uD800-\uDFFF\uFFFE\uFFFF]/;
 /* eslint-enable no-control-regex */
 const MAX_KEPT_NAMES = 4096;
 const LONGEST_KEPT_NAME = 256;
@@ -33,11 +33,10 @@ function treatmentsFor(needsEscaping: RegExp, missing: string): Uint8Array {
   });
 }
 
-const USUAL = [NEEDS_ESCAPING, NEEDS_ESCAPING_IN_VALUE].map((pattern) =>
-  treatmentsFor(pattern, ''),
-);
+export const IN_TEXT = treatmentsFor(NEEDS_ESCAPING, '');
+export const IN_VALUE = treatmentsFor(NEEDS_ESCAPING_IN_VALUE, '');
 const NOT_ASCII = /[^\0-\x7F]/gu;
-const EVERY_INVALID = new RegExp(NOT_A_CHARACTER, 'gu');
+export const EVERY_INVALID = new RegExp(NOT_A_CHARACTER, 'gu');
 
 /** A name, and the bytes that it is written in. */
 export interface EncodedName {
@@ -62,14 +61,14 @@ export class Markup {
   private readonly maybeMissing: RegExp;
 
   constructor(
-    private readonly output: OutputBuffer,
+    private readonly output: ByteBuffer,
     private readonly encoder: Encoder,
     private readonly replacesInvalid: boolean,
   ) {
     const missing = encoder.missingAscii;
     this.encodedNames = encoder.isComplete ? sharedNames : new Map<string, EncodedName>();
-    this.inText = missing ? treatmentsFor(NEEDS_ESCAPING, missing) : USUAL[0];
-    this.inValue = missing ? treatmentsFor(NEEDS_ESCAPING_IN_VALUE, missing) : USUAL[1];
+    this.inText = missing ? treatmentsFor(NEEDS_ESCAPING, missing) : IN_TEXT;
+    this.inValue = missing ? treatmentsFor(NEEDS_ESCAPING_IN_VALUE, missing) : IN_VALUE;
     this.maybeMissing = missing
       ? new RegExp(`[^\\0-\\x7F]|[${missing.replace(/[\\^]/g, '\\$&')}]`, 'gu')
       : NOT_ASCII;

@@ -1,8 +1,16 @@
-// Turns objects of any shape into markup. It joins strings, which is faster than sending events.
+// Turns objects of any shape into markup. It writes bytes itself, which is faster than sending events.
 import { describeType } from '../input/chunk-reader';
 import { SAXException } from '../sax/exceptions';
 import { codePointName, printable, quote, shorten } from '../sax/printable';
 import { isName, isWhitespace, NOT_A_CHARACTER } from '../sax/syntax';
+import { ByteBuffer, pack, type Packed } from './byte-buffer';
+import {
+  EVERY_INVALID,
+  IN_TEXT,
+  IN_VALUE,
+  NEEDS_ESCAPING,
+  NEEDS_ESCAPING_IN_VALUE,
+} from './markup';
 import { TagNamer } from './namer';
 import { PrefixBindings } from './prefix-bindings';
 
@@ -36,12 +44,11 @@ interface Node {
   uri?: string | null;
 }
 
-/** The strings that a name is written with. Making them once halves the number of joins. */
+/** The bytes that a name is written with. */
 interface Spelled {
-  open: string;
-  openAndClose: string;
-  end: string;
-  asAttribute: string;
+  open: Packed;
+  end: Packed;
+  asAttribute: Packed;
   isAscii: boolean;
 }
 
@@ -53,11 +60,7 @@ interface Deferred {
   bindings: PrefixBindings | null;
 }
 
-/* eslint-disable no-control-regex */
-const SPECIAL_IN_TEXT = /[\0-\x08\x0B-\x1F&<>\uD800-\uDFFF\uFFFE\uFFFF]/;
-const SPECIAL_IN_VALUE = /[\0-\x1F"&<>\uD800-\uDFFF\uFFFE\uFFFF]/;
-/* eslint-enable no-control-regex */
-const EVERY_INVALID = new RegExp(NOT_A_CHARACTER, 'gu');
+const EMPTY_TAG_END = pack('/>');
 const MAX_RECURSION = 400;
 const MAX_KEPT_NAMES = 4096;
 
@@ -89,7 +92,8 @@ export function escapeMarkup(text: string, mark: '' | '"' | "'"): string {
 }
 
 export class Serializer {
-  private out = '';
+  /** The latest bytes, and the strings and deferred elements that come before them. */
+  private readonly out = new ByteBuffer();
   private parts: (string | Deferred)[] = [];
   /** The way to the current value, for messages, and the objects on it, to find a circle. */
   private keys: (string | number)[] = [];
@@ -162,9 +166,8 @@ export class Serializer {
         continue;
       }
       ({ keys: this.keys, objects: this.objects, bindings: this.bindings } = next);
-      this.out = '';
       next.write();
-      pending.push(this.out);
+      pending.push(this.out.takeSince(0));
       while (this.parts.length > 0) pending.push(this.parts.pop() as string | Deferred);
     }
     return markup;
@@ -199,9 +202,9 @@ export class Serializer {
       if (child === undefined) continue;
       keys.push(childKey);
       if (childKey === '#text') {
-        const text = this.escaped(this.textOf(child), '');
-        if (text !== '') this.out += isEmpty ? `>${text}` : text;
-        isEmpty &&= text === '';
+        const text = this.textOf(child);
+        if (text !== '') isEmpty = this.beginChild(isEmpty, null);
+        this.addText(text);
       } else if (Array.isArray(child)) {
         const last = keys.push(0) - 1;
         for (let index = 0; index < child.length; index++) {
@@ -250,7 +253,7 @@ export class Serializer {
         this.node(child, inner, false);
       } else if (inner === null && child !== '') {
         isEmpty = this.beginChild(isEmpty, null);
-        this.out += this.escaped(this.textOf(child), '');
+        this.addText(this.textOf(child));
       } else if (typeof child === 'object') {
         this.textOf(child); // This refuses an object that is not a node.
       }
@@ -261,8 +264,16 @@ export class Serializer {
   }
 
   private leaf(name: Spelled, text: string): void {
-    if (text === '' && !this.options.longEmptyElements) this.out += `${name.open}/>`;
-    else this.out += name.openAndClose + this.escaped(text, '') + name.end;
+    const { out } = this;
+    out.addPacked(name.open);
+    if (text === '' && !this.options.longEmptyElements) return out.addPacked(EMPTY_TAG_END);
+    out.addByte(0x3e);
+    this.addText(text);
+    out.addPacked(name.end);
+  }
+
+  private addText(text: string): void {
+    if (!this.out.addEscaped(text, IN_TEXT)) this.out.add(this.escaped(text, ''));
   }
 
   /** Writes the tag without its ">". An attribute's key in `fields` begins with `marker`. */
@@ -278,7 +289,8 @@ export class Serializer {
       return this.namespacedTag(key, fields, marker, uri, isTop);
     }
     const name = this.spell(key);
-    let tag = name.open;
+    const start = this.out.length;
+    this.out.addPacked(name.open);
     for (const attribute in fields) {
       if (marker !== '' && attribute.charCodeAt(0) !== 0x40) continue;
       const value = fields[attribute];
@@ -290,12 +302,14 @@ export class Serializer {
         continue;
       }
       const first = attribute.charCodeAt(marker.length);
-      if (first === 0x7b) return this.namespacedTag(key, fields, marker, uri, isTop);
+      if (first === 0x7b) {
+        this.out.length = start;
+        return this.namespacedTag(key, fields, marker, uri, isTop);
+      }
       this.keys.push(attribute);
-      tag += `${this.spell(attribute, marker.length).asAttribute}${this.escaped(this.textOf(value), '"')}"`;
+      this.addAttribute(this.spell(attribute, marker.length), this.textOf(value));
       this.keys.pop();
     }
-    this.out += tag;
     return name;
   }
 
@@ -331,18 +345,23 @@ export class Serializer {
     }
     if (new Set(names).size < names.length) this.refuse('two keys stand for the same attribute');
     const name = this.spell(written);
-    this.out += name.open;
-    for (const [declaration, value] of namer.commit()) this.addAttribute(declaration, value);
+    this.out.addPacked(name.open);
+    for (const [declaration, value] of namer.commit()) {
+      this.addAttribute(this.spell(declaration), value);
+    }
     attributes.forEach(([attribute, value], i) => {
       this.keys.push(attribute);
-      this.addAttribute(names[i], value);
+      this.addAttribute(this.spell(names[i]), value);
       this.keys.pop();
     });
     return name;
   }
 
-  private addAttribute(name: string, value: string): void {
-    this.out += `${this.spell(name).asAttribute}${this.escaped(value, '"')}"`;
+  private addAttribute(name: Spelled, value: string): void {
+    const { out } = this;
+    out.addPacked(name.asAttribute);
+    if (!out.addEscaped(value, IN_VALUE)) out.add(this.escaped(value, '"'));
+    out.addByte(0x22);
   }
 
   /** Catches up with the open elements, for the first name that needs a namespace. */
@@ -362,14 +381,25 @@ export class Serializer {
 
   /** Returns false, which is the new value of `isEmpty`. */
   private beginChild(isEmpty: boolean, margin: string | null): false {
-    if (isEmpty) this.out += '>';
-    if (margin !== null) this.out += margin;
+    const { out } = this;
+    if (out.isFull) this.parts.push(out.takeSince(0));
+    if (isEmpty) out.addByte(0x3e);
+    if (margin !== null) this.addMargin(margin);
     return false;
   }
 
+  private addMargin(margin: string): void {
+    if (!this.out.addEscaped(margin, IN_TEXT)) this.out.add(margin);
+  }
+
   private endTag(name: Spelled, isEmpty: boolean, margin: string | null): void {
-    if (isEmpty) this.out += this.options.longEmptyElements ? `>${name.end}` : '/>';
-    else this.out += margin === null ? name.end : margin + name.end;
+    const { out } = this;
+    if (isEmpty && !this.options.longEmptyElements) out.addPacked(EMPTY_TAG_END);
+    else {
+      if (isEmpty) out.addByte(0x3e);
+      else if (margin !== null) this.addMargin(margin);
+      out.addPacked(name.end);
+    }
     this.objects.pop();
     this.bindings?.leaveElement();
   }
@@ -381,8 +411,12 @@ export class Serializer {
       this.refuse('the value contains itself');
     }
     const bindings = this.bindings?.fork() ?? null;
-    this.parts.push(this.out, { write, keys: keys.slice(), objects: objects.slice(), bindings });
-    this.out = '';
+    this.parts.push(this.out.takeSince(0), {
+      write,
+      keys: keys.slice(),
+      objects: objects.slice(),
+      bindings,
+    });
   }
 
   /** The name is `key` from the index `from` on. */
@@ -391,13 +425,10 @@ export class Serializer {
     if (spelled === undefined) {
       const name = key.slice(from);
       if (!isName(name)) this.refuse(`${quote(name)} is not a name`);
-      // join() makes flat strings, which every use would otherwise have to walk.
-      const join = (...parts: string[]): string => parts.join('');
       spelled = {
-        open: join('<', name),
-        openAndClose: join('<', name, '>'),
-        end: join('</', name, '>'),
-        asAttribute: join(' ', name, '="'),
+        open: pack(`<${name}`),
+        end: pack(`</${name}>`),
+        asAttribute: pack(` ${name}="`),
         isAscii: /^[\w:.-]*$/.test(name),
       };
       if (spelledNames.size === MAX_KEPT_NAMES) spelledNames.clear();
@@ -441,7 +472,7 @@ export class Serializer {
   }
 
   private escaped(text: string, mark: '' | '"'): string {
-    if (!(mark === '' ? SPECIAL_IN_TEXT : SPECIAL_IN_VALUE).test(text)) return text;
+    if (!(mark === '' ? NEEDS_ESCAPING : NEEDS_ESCAPING_IN_VALUE).test(text)) return text;
     const at = text.search(NOT_A_CHARACTER);
     if (at < 0) return escapeMarkup(text, mark);
     if (!this.options.replacesInvalid) {

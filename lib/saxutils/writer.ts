@@ -1,17 +1,17 @@
 // What stands behind an XMLGenerator: where the document has got to, and what may come next.
 import { openSink } from '../output/open-sink';
-import type { Output } from '../output/sink';
+import type { OpenSink, Output } from '../output/sink';
 import type { AttributesImpl, AttributesNSImpl, NSName } from '../sax/attributes';
 import type { Locator } from '../sax/locator';
 import { quote } from '../sax/printable';
 import { isWhitespace } from '../sax/syntax';
 import type { Wait } from '../sax/waiting';
 import { Committer } from './committer';
-import { decode, encoderFor } from './encoder';
+import { decode, encoderFor, type Encoder } from './encoder';
 import { unitOf, type GeneratorOptions } from './generator-options';
 import type { Indenter } from './indenter';
 import { Markup, refuse, type EncodedName } from './markup';
-import { OutputBuffer, pack } from './output-buffer';
+import { ByteBuffer, pack } from './byte-buffer';
 import { Qualifier } from './qualifier';
 import defer * as indenting from './indenter';
 import defer * as serializing from './serializer';
@@ -31,7 +31,9 @@ const enum Place {
 
 /** @internal */
 export class Writer {
-  private readonly output: OutputBuffer;
+  private readonly output: ByteBuffer;
+  private readonly target: OpenSink;
+  private readonly encoder: Encoder;
   private readonly committer: Committer;
   readonly qualifier: Qualifier;
   private readonly markup: Markup;
@@ -56,9 +58,9 @@ export class Writer {
     { encoding = 'UTF-8', indent, invalidCharacters, shortEmptyElements }: GeneratorOptions,
     private readonly owner: { flush(): unknown },
   ) {
-    const encoder = encoderFor(encoding);
-    const opened = openSink(target);
-    this.output = new OutputBuffer(opened, encoder);
+    const encoder = (this.encoder = encoderFor(encoding));
+    const opened = (this.target = openSink(target));
+    this.output = new ByteBuffer(encoder.isComplete);
     this.committer = new Committer(opened.sink, this);
     this.markup = new Markup(this.output, encoder, invalidCharacters === 'replace');
     this.qualifier = new Qualifier(this.markup);
@@ -88,7 +90,7 @@ export class Writer {
   }
 
   flush(): Wait {
-    const wait = this.output.flush();
+    const wait = this.output.length > 0 ? this.send() : undefined;
     if (!this.isFlushingItself) this.committer.commitNow();
     return wait;
   }
@@ -267,6 +269,13 @@ export class Writer {
     this.place = Place.AfterDoctype;
     this.unfinished = '';
     return this.write('attach', hasSubset ? ']>\n' : '>\n');
+  }
+
+  private send(): Wait {
+    const { takes, sink } = this.target;
+    return takes === 'bytes'
+      ? sink.write(this.encoder.encode(this.output.takeBytes()))
+      : sink.write(this.output.takeSince(0));
   }
 
   private checkRoots(count: number): void {

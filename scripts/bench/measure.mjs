@@ -38,6 +38,13 @@ const repeats = Math.ceil(SAMPLE_BYTES / Math.max(bytes.length, 256));
 const kept = new Array(name.endsWith(', kept') ? Math.ceil(KEPT_BYTES / bytes.length) : 0);
 let parses = 0;
 
+/** This is a function of its own, because a variable of the loop would keep each result through the next parse. */
+function parseOnce() {
+  const result = parse();
+  if (kept.length > 0) kept[parses++ % kept.length] = result;
+  return result instanceof Promise ? result : null;
+}
+
 /**
  * The samples cover all of the time, so they include the collections that run between two parses.
  * @param {number} milliseconds
@@ -53,9 +60,8 @@ async function sample(milliseconds, fewest) {
     tally.elements = tally.length = 0;
     const start = performance.now();
     for (let i = 0; i < repeats; i++) {
-      const result = parse();
-      if (result instanceof Promise) await result;
-      if (kept.length > 0) kept[parses++ % kept.length] = result;
+      const pending = parseOnce();
+      if (pending) await pending;
     }
     await new Promise((resolve) => setImmediate(resolve)); // Native peers free their memory here.
     times.push((performance.now() - start) / repeats);

@@ -148,7 +148,7 @@ export class Parser extends Stream implements NodeJS.WritableStream {
       encoding: typeof this.encoding === 'string' ? this.encoding : null,
     });
     this.#reader.use({ keepsTextPieces: true });
-    this.#reader.settings.ownCodec = (encoding) => this.#askForCodec(encoding);
+    this.#reader.settings.ownCodec = this.#askForCodec.bind(this);
     const { handlers } = this.#reader;
     const handler = (this.#handler = new NodeExpatHandler(this));
     handlers.content = handlers.dtd = handlers.error = handler;

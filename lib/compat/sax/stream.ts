@@ -29,11 +29,15 @@ class SAXStream extends Stream {
     this._parser = new Parser(strict, opt);
     this.writable = this.readable = this[IS_AT_START] = true;
     this[DECODER] = new ByteDecoder();
-    this._parser.onend = () => this.emit('end');
-    this._parser.onerror = (error) => {
+    // V8 would put a function that is assigned straight to a property in the old generation, from where
+    // it would keep the stream and its listeners alive until a full collection.
+    const onend = (): boolean => this.emit('end');
+    const onerror = (error: Error): void => {
       this.emit('error', error); // This throws if nobody listens.
       this._parser.resume();
     };
+    this._parser.onend = onend;
+    this._parser.onerror = onerror;
   }
 
   write(data: string | Uint8Array): boolean {

@@ -1,7 +1,4 @@
-// Collects the generator's output as UTF-8, and passes it to a sink in the chosen encoding.
-import type { OpenSink } from '../output/sink';
-import type { OptionalWait } from '../sax/waiting';
-import type { Encoder } from './encoder';
+// Collects markup as UTF-8. That is two to three times as fast as joining strings.
 import { escape } from './escape';
 
 const FULL_BYTES = 16 * 1024;
@@ -40,16 +37,14 @@ export function pack(text: string): Packed {
 }
 
 /** @internal */
-export class OutputBuffer {
+export class ByteBuffer {
   /** Setting it back undoes what has been added since. */
   length = 0;
   private bytes = Buffer.allocUnsafe(2048);
   private view = viewOf(this.bytes);
 
-  constructor(
-    private readonly target: OpenSink,
-    private readonly encoder: Encoder,
-  ) {}
+  /** `takesUnicode` says whether characters beyond ASCII can be written without a closer look. */
+  constructor(private readonly takesUnicode = true) {}
 
   get isFull(): boolean {
     return this.length >= FULL_BYTES;
@@ -79,7 +74,7 @@ export class OutputBuffer {
     const { length } = text;
     if (length > LONG_TEXT) return false;
     const room = this.makeRoom(5 * length);
-    const { isComplete } = this.encoder;
+    const { takesUnicode } = this;
     let at = this.length;
     for (let i = 0; i < length; i++) {
       let code = charCodeAt.call(text, i);
@@ -87,10 +82,10 @@ export class OutputBuffer {
         const treatment: Treatment = treatments[code];
         if (treatment === Treatment.Copy) room[at++] = code;
         else if (treatment === Treatment.Decline) return false;
-        else for (const byte of REFERENCES[code]) room[at++] = byte;
+        else at = addReference(room, at, code);
         continue;
       }
-      if (!isComplete) return false;
+      if (!takesUnicode) return false;
       if (code < 0x800) {
         room[at++] = 0xc0 | (code >> 6);
       } else if (code < 0xd800 || (code >= 0xe000 && code < 0xfffe)) {
@@ -115,18 +110,12 @@ export class OutputBuffer {
     return text;
   }
 
-  /** Returns what is worth waiting for before more is written. */
-  flush(): OptionalWait | undefined {
-    const { takes, sink } = this.target;
-    if (this.length === 0) return undefined;
-    return takes === 'bytes' ? sink.write(this.takeEncoded()) : sink.write(this.takeSince(0));
-  }
-
-  private takeEncoded(): Buffer {
+  /** Empties the buffer. The result is valid until more is added. */
+  takeBytes(): Buffer {
     const utf8 = this.bytes.subarray(0, this.length);
     this.length = 0;
     if (this.bytes.length > 8 * FULL_BYTES) this.resize(2 * FULL_BYTES);
-    return this.encoder.encode(utf8);
+    return utf8;
   }
 
   private makeRoom(count: number): Buffer {
@@ -142,6 +131,12 @@ export class OutputBuffer {
     this.bytes = bytes;
     this.view = viewOf(bytes);
   }
+}
+
+function addReference(room: Buffer, at: number, code: number): number {
+  const reference = REFERENCES[code];
+  for (let i = 0; i < reference.length; i++) room[at++] = reference[i];
+  return at;
 }
 
 function viewOf(bytes: Buffer): DataView {
