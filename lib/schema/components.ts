@@ -45,9 +45,6 @@ export type FacetName =
 
 export type Facets = Partial<Record<FacetName, { text: string; isFixed: boolean }>>;
 
-/** Returns null if a normalized value passes, and otherwise what was expected. */
-export type ValueCheck = (text: string, prefixes: PrefixResolver) => string | null;
-
 export interface SimpleType extends Named {
   kind: 'simple';
   base: TypeDefinition;
@@ -65,8 +62,6 @@ export interface SimpleType extends Named {
   enumeration: ReadonlyMap<string, string> | null;
   /** Whether a value may be, or hold, an ID, an IDREF or an ENTITY. */
   hasReferences: boolean;
-  /** The checks that follow from all of the above. The first use makes them. */
-  checks: ValueCheck[] | null;
 }
 
 export interface ComplexType extends Named, Attributes {

@@ -3,7 +3,6 @@ import type { NSName } from '../sax/attributes';
 import { Automaton, type Expression, type State } from './automaton';
 import {
   keyOf,
-  type ComplexType,
   type ElementDeclaration,
   type Named,
   type Particle,
@@ -12,35 +11,29 @@ import {
 import { allows } from './wildcards';
 
 export type Leaf = ElementDeclaration | Wildcard;
-export type ContentState = State<Leaf, Transitions>;
+export type ContentState<Rules> = State<Leaf, Transitions<Rules>>;
 
 /** What follows from one child. */
-export interface Transition {
+export interface Transition<Rules> {
   /** The reader reuses the object for a name, so comparing that spares the comparison of a long URI. */
   name: NSName;
-  state: ContentState;
+  state: ContentState<Rules>;
   /** The term of the particle, and what the child is: the same, or a member of its substitution group. */
   term: Leaf;
   match: Leaf;
   mayRepeat: boolean;
+  /** The validator keeps here what it has worked out for the child. */
+  rules: Rules | null;
 }
 
-class Transitions {
-  latest: Transition | null = null;
-  readonly byLocalName = new Map<string, Transition>();
+class Transitions<Rules> {
+  latest: Transition<Rules> | null = null;
+  readonly byLocalName = new Map<string, Transition<Rules>>();
 }
 
 /** A wildcard lets a document choose the names, so there is a bound on how many a state remembers. */
 const MAX_KEPT_NAMES = 512;
 const MAX_KEPT_NAME_LENGTH = 512;
-
-const models = new WeakMap<ComplexType, ContentModel>();
-
-export function contentModelOf(type: ComplexType): ContentModel {
-  let model = models.get(type);
-  if (!model) models.set(type, (model = new ContentModel(type.particle as Particle)));
-  return model;
-}
 
 /** Returns what a name is to a leaf, or null if that does not accept it. */
 export function matchOf(leaf: Leaf, name: Named): Leaf | null {
@@ -81,19 +74,19 @@ function expressionOf({ min, max, term }: Particle): Expression<Leaf> {
   return { min, max, isChoice: term.kind === 'choice', items };
 }
 
-export class ContentModel {
-  readonly automaton: Automaton<Leaf, Transitions>;
+export class ContentModel<Rules> {
+  readonly automaton: Automaton<Leaf, Transitions<Rules>>;
   /** The members of an <all> group, or null for any other content. */
   readonly all: Particle[] | null;
   private readonly repeats = new Map<Leaf, boolean>();
 
   constructor(readonly particle: Particle) {
-    this.automaton = new Automaton(expressionOf(particle), () => new Transitions());
+    this.automaton = new Automaton(expressionOf(particle), () => new Transitions<Rules>());
     this.all = particle.term.kind === 'all' ? particle.term.particles : null;
   }
 
   /** Returns null if the child may not come next. */
-  advance(state: ContentState, name: NSName): Transition | null {
+  advance(state: ContentState<Rules>, name: NSName): Transition<Rules> | null {
     const { cache } = state;
     if (cache === null) return this.compute(state, name);
     if (cache.latest?.name === name) return cache.latest;
@@ -121,14 +114,14 @@ export class ContentModel {
     return repeats;
   }
 
-  private compute(from: ContentState, name: NSName): Transition | null {
+  private compute(from: ContentState<Rules>, name: NSName): Transition<Rules> | null {
     const named = { namespace: name[0] ?? '', name: name[1] };
     const state = this.automaton.advance(from, (leaf) => matchOf(leaf, named) !== null);
     if (state === null) return null;
     // A schema is never ambiguous, so all the configurations are at the same particle.
     const term = state.configurations[0].node.leaf;
     const match = matchOf(term, named) as Leaf;
-    const transition = { name, state, term, match, mayRepeat: this.mayRepeat(match) };
+    const transition = { name, state, term, match, mayRepeat: this.mayRepeat(match), rules: null };
     const kept = state.cache && from.cache?.byLocalName;
     if (
       kept &&

@@ -70,7 +70,8 @@ class SAXStream extends Stream {
   /** An event that nobody listens to is not even emitted. */
   override on(event: string | symbol, listener: AnyListener): this {
     if (FORWARDED.has(event)) {
-      slotsOf(this)[`on${String(event)}`] ||= (value) => this.emit(event, value);
+      const forward = (value: unknown): boolean => this.emit(event, value);
+      slotsOf(this)[`on${String(event)}`] ||= forward;
     }
     return super.on(event, listener as () => void);
   }

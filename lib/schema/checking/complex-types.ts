@@ -11,7 +11,7 @@ import {
   type TypeDefinition,
 } from '../components';
 import {
-  contentModelOf,
+  ContentModel,
   leavesOf,
   matchOf,
   occurrences,
@@ -31,7 +31,7 @@ export function checkComplexType(type: ComplexType): void {
   checkSingleId(type, place);
   if (particle) {
     checkConsistent(particle, place);
-    checkUnambiguous(type);
+    checkUnambiguous(particle, place);
   }
   if (method === 'extension' || base === ANY_TYPE || base.kind === 'simple') return;
   checkAttributeRestriction(type, base, place);
@@ -52,19 +52,19 @@ function checkConsistent(particle: Particle, place: Locator): void {
 }
 
 /** The specification calls this Unique Particle Attribution. */
-function checkUnambiguous(type: ComplexType): void {
+function checkUnambiguous(particle: Particle, place: Locator): void {
   const compete = (a: Leaf, b: Leaf): boolean => {
     if (a.kind === 'wildcard') return b.kind === 'wildcard' ? overlap(a, b) : compete(b, a);
     return a.substitutes
       ? withSubstitutes(a).some((element) => matchOf(b, element))
       : matchOf(b, a) !== null;
   };
-  const rivals = contentModelOf(type).automaton.findAmbiguity(compete);
+  const rivals = new ContentModel(particle).automaton.findAmbiguity(compete);
   if (!rivals) return;
   const [a, b] = rivals.map((leaf) =>
     leaf.kind === 'element' ? tag(leaf.name) : describeWildcard(leaf, 'element'),
   );
-  reject(type.place, `the content model is ambiguous: one element could match both ${a} and ${b}`);
+  reject(place, `the content model is ambiguous: one element could match both ${a} and ${b}`);
 }
 
 export function checkAttributeRestriction(own: Attributes, base: Attributes, place: Locator): void {

@@ -8,13 +8,8 @@ import {
   type SimpleType,
   type Wildcard,
 } from '../components';
-import {
-  isNCName,
-  matching,
-  PRIMITIVES,
-  type LexicalSpace,
-  type PrimitiveName,
-} from './primitives';
+import { isNCName, PRIMITIVES, type LexicalSpace, type PrimitiveName } from './primitives';
+import { isDecimal } from './decimal';
 
 const ANYTHING: Wildcard = {
   kind: 'wildcard',
@@ -59,14 +54,13 @@ export const ANY_SIMPLE_TYPE: SimpleType = {
   patterns: [],
   enumeration: null,
   hasReferences: false,
-  checks: null,
 };
 
 const COLLAPSED: Facets = { whiteSpace: { text: 'collapse', isFixed: true } };
 
 /** Returns an anonymous type that is like its base, but for the changes. */
 export function restrictionOf(base: SimpleType, changes: Partial<SimpleType>): SimpleType {
-  return { ...base, namespace: '', name: '', base, final: [], checks: null, ...changes };
+  return { ...base, namespace: '', name: '', base, final: [], ...changes };
 }
 
 export function listTypeOf(itemType: SimpleType): SimpleType {
@@ -147,7 +141,7 @@ for (const [name, item] of Object.entries({
 }
 
 define('integer', BUILT_INS.decimal, {
-  lexicalSpace: { description: 'a whole number', test: matching(/^[+-]?\d+$/) },
+  lexicalSpace: { description: 'a whole number', test: (text) => isDecimal(text, false) },
   facets: { fractionDigits: { text: '0', isFixed: true } },
 });
 define('nonPositiveInteger', BUILT_INS.integer, {}, { maxInclusive: 0 });

@@ -7,6 +7,17 @@ export interface Digits {
   fraction: string;
 }
 
+export function isDecimal(text: string, mayHavePoint: boolean): boolean {
+  let hasDigit = false;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code >= 0x30 && code <= 0x39) hasDigit = true;
+    else if (code === 0x2e && mayHavePoint) mayHavePoint = false;
+    else if (at > 0 || (code !== 0x2b && code !== 0x2d)) return false;
+  }
+  return hasDigit;
+}
+
 export function digitsOf(text: string): Digits {
   const point = text.indexOf('.');
   const wholeEnd = point < 0 ? text.length : point;
@@ -20,6 +31,27 @@ export function digitsOf(text: string): Digits {
 export function canonicalDecimal(text: string): string {
   const { sign, whole, fraction } = digitsOf(text);
   return `${sign < 0 ? '-' : ''}${whole}.${fraction}`;
+}
+
+/** Two decimals of up to so many characters are the same number only if they are equal. */
+const SHORT = 15;
+
+/** Returns a function that compares a decimal with a bound. It reads a short one several times as fast as Number() does. */
+export function orderAgainst(bound: string): (text: string) => number {
+  const rounded = Number(bound);
+  return (text) => {
+    if (text.length > SHORT) return compareDecimals(text, bound);
+    let [digits, scale] = [0, 0];
+    for (let at = 0; at < text.length; at++) {
+      const code = text.charCodeAt(at);
+      if (code === 0x2e) scale = 1;
+      if (code < 0x30) continue;
+      digits = 10 * digits + code - 0x30;
+      scale *= 10;
+    }
+    const difference = (text.charCodeAt(0) === 0x2d ? -digits : digits) / (scale || 1) - rounded;
+    return difference !== 0 || bound.length <= SHORT ? difference : compareDecimals(text, bound);
+  };
 }
 
 export function compareDecimals(left: string, right: string): number {

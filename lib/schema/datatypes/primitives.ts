@@ -1,7 +1,7 @@
 // The primitive datatypes (Part 2, section 3.2). A value is kept as its normalized text, and these
 // functions say what that means.
 import { isName, splitQName } from '../../sax/syntax';
-import { canonicalDecimal, compareDecimals } from './decimal';
+import { canonicalDecimal, compareDecimals, isDecimal } from './decimal';
 import { Calendar, compareDurations, DURATION, partsOfDuration } from './time';
 
 /** Resolves the prefix of a QName, where the value stands. The default namespace has the prefix ''. */
@@ -29,7 +29,7 @@ export function isNCName(text: string): boolean {
   return isName(text) && !text.includes(':');
 }
 
-export function matching(form: RegExp): LexicalSpace['test'] {
+function matching(form: RegExp): LexicalSpace['test'] {
   return (text) => form.test(text);
 }
 
@@ -109,7 +109,7 @@ export const PRIMITIVES = {
   },
   decimal: {
     description: 'a decimal number such as 12.50',
-    test: matching(/^[+-]?(?:\d+(?:\.\d*)?|\.\d+)$/),
+    test: (text) => isDecimal(text, true),
     canonical: canonicalDecimal,
     compare: compareDecimals,
   },

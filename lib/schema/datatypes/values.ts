@@ -1,9 +1,9 @@
 // What a text means to a simple type: whether it is valid, what it equals, and what it is in JavaScript.
 import { quote } from '../../sax/printable';
 import { listOf } from '../../validation/context';
-import type { FacetName, SimpleType, ValueCheck } from '../components';
+import type { FacetName, SimpleType } from '../components';
 import { isInteger } from './built-ins';
-import { digitsOf } from './decimal';
+import { digitsOf, orderAgainst } from './decimal';
 import { numberOf, PRIMITIVES, type PrefixResolver, type Primitive } from './primitives';
 
 const NEEDS_COLLAPSING = /[\t\n\r]|^ | $| {2}/;
@@ -22,18 +22,38 @@ function normalize({ facets }: SimpleType, text: string): string {
 
 /** Returns null for a valid text, and otherwise what was expected, in words. */
 export function faultOf(type: SimpleType, text: string, prefixes: PrefixResolver): string | null {
-  const checks = checksOf(type);
-  if (checks.length === 0) return null;
   const normalized = normalize(type, text);
-  for (let i = 0; i < checks.length; i++) {
-    const fault = checks[i](normalized, prefixes);
-    if (fault !== null) return fault;
-  }
-  return null;
+  const failed = checksOf(type).find(({ test }) => !test(normalized, prefixes));
+  if (!failed) return null;
+  return typeof failed.expected === 'string'
+    ? failed.expected
+    : failed.expected(normalized, prefixes);
 }
 
-export function acceptsAnyText(type: SimpleType): boolean {
-  return checksOf(type).length === 0;
+/** Tells whether texts are valid, as `faultOf` does, but without looking into the type again for each. */
+export class Acceptor {
+  readonly tests: ValueCheck['test'][];
+  private readonly keepsWhitespace: boolean;
+
+  constructor(private readonly type: SimpleType) {
+    this.tests = checksOf(type).map(({ test }) => test);
+    this.keepsWhitespace = (type.facets.whiteSpace?.text ?? 'preserve') === 'preserve';
+  }
+
+  accepts(text: string, prefixes: PrefixResolver): boolean {
+    const { tests } = this;
+    if (tests.length === 0) return true;
+    if (!this.keepsWhitespace && mayHaveWhitespace(text)) text = normalize(this.type, text);
+    for (let i = 0; i < tests.length; i++) if (!tests[i](text, prefixes)) return false;
+    return true;
+  }
+}
+
+/** For a short text, a loop is faster than a RegExp. */
+function mayHaveWhitespace(text: string): boolean {
+  if (text.length > 24) return true;
+  for (let at = 0; at < text.length; at++) if (text.charCodeAt(at) <= 0x20) return true;
+  return false;
 }
 
 /** Returns a string that is the same for equal values. The text must be valid. */
@@ -92,21 +112,40 @@ function* itemsOf(list: string): Generator<string> {
   }
 }
 
+/** A condition on a normalized text, and the words for what it expects. */
+interface ValueCheck {
+  test: (text: string, prefixes: PrefixResolver) => boolean;
+  expected: string | ((text: string, prefixes: PrefixResolver) => string | null);
+}
+
+const knownChecks = new WeakMap<SimpleType, ValueCheck[]>();
+
 function checksOf(type: SimpleType): ValueCheck[] {
-  return (type.checks ??= makeChecks(type));
+  let checks = knownChecks.get(type);
+  if (!checks) knownChecks.set(type, (checks = makeChecks(type)));
+  return checks;
 }
 
 function makeChecks(type: SimpleType): ValueCheck[] {
   const { lexicalSpace, itemType, memberTypes, enumeration } = type;
   const checks: ValueCheck[] = [];
-  const demand = (
-    expected: string,
-    test: (text: string, prefixes: PrefixResolver) => boolean,
-  ): void => void checks.push((text, prefixes) => (test(text, prefixes) ? null : expected));
+  const demand = (expected: ValueCheck['expected'], test: ValueCheck['test']): void =>
+    void checks.push({ test, expected });
 
   if (lexicalSpace) demand(lexicalSpace.description, lexicalSpace.test);
-  if (itemType) checks.push((text, prefixes) => faultOfItems(itemType, text, prefixes));
-  if (memberTypes) checks.push((text, prefixes) => faultOfMembers(memberTypes, text, prefixes));
+  if (itemType) {
+    const fault = (text: string, prefixes: PrefixResolver): string | null =>
+      faultOfItems(itemType, text, prefixes);
+    demand(fault, (text, prefixes) => fault(text, prefixes) === null);
+  }
+  if (memberTypes) {
+    const members = memberTypes.map((member) => new Acceptor(member));
+    demand(
+      (text, prefixes) =>
+        [...new Set(memberTypes.map((member) => faultOf(member, text, prefixes)))].join(', or '),
+      (text, prefixes) => members.some((member) => member.accepts(text, prefixes)),
+    );
+  }
   if (enumeration) {
     const texts =
       type.primitive === 'string'
@@ -136,20 +175,6 @@ function faultOfItems(itemType: SimpleType, list: string, prefixes: PrefixResolv
   return null;
 }
 
-function faultOfMembers(
-  members: readonly SimpleType[],
-  text: string,
-  prefixes: PrefixResolver,
-): string | null {
-  const faults = new Set<string>();
-  for (const member of members) {
-    const fault = faultOf(member, text, prefixes);
-    if (fault === null) return null;
-    faults.add(fault);
-  }
-  return [...faults].join(', or ');
-}
-
 function countItems(list: string): number {
   let count = list === '' ? 0 : 1;
   for (let at = list.indexOf(' '); at >= 0; at = list.indexOf(' ', at + 1)) count++;
@@ -166,13 +191,19 @@ function facetCheck(
     : { unit: 'item', length: countItems };
   const { length } = primitive;
   const compare = primitive.compare as NonNullable<Primitive['compare']>;
+  const order =
+    type.primitive === 'decimal'
+      ? orderAgainst(bound)
+      : (text: string): number => compare(text, bound);
   const limit = Number(bound);
   const counted = (unit = primitive.unit): string => `${bound} ${unit}${limit === 1 ? '' : 's'}`;
   switch (name) {
     case 'length':
       return length ? [counted(), (text) => length(text) === limit] : null;
     case 'minLength':
-      return length ? [`at least ${counted()}`, (text) => length(text) >= limit] : null;
+      return length
+        ? [`at least ${counted()}`, (text) => (limit === 1 ? text !== '' : length(text) >= limit)]
+        : null;
     case 'maxLength':
       // Nothing has more units than its text has characters, which spares most values the counting.
       return length
@@ -191,13 +222,13 @@ function facetCheck(
           text.length - text.indexOf('.') - 1 <= limit || digitsOf(text).fraction.length <= limit,
       ];
     case 'minInclusive':
-      return [`at least ${bound}`, (text) => compare(text, bound) >= 0];
+      return [`at least ${bound}`, (text) => order(text) >= 0];
     case 'minExclusive':
-      return [`more than ${bound}`, (text) => compare(text, bound) > 0];
+      return [`more than ${bound}`, (text) => order(text) > 0];
     case 'maxInclusive':
-      return [`at most ${bound}`, (text) => compare(text, bound) <= 0];
+      return [`at most ${bound}`, (text) => order(text) <= 0];
     case 'maxExclusive':
-      return [`less than ${bound}`, (text) => compare(text, bound) < 0];
+      return [`less than ${bound}`, (text) => order(text) < 0];
     case 'whiteSpace':
       return null;
   }

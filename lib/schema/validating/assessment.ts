@@ -33,6 +33,8 @@ export class Assessment extends Violations {
   readonly prefixes = new PrefixBindings();
   readonly unparsedEntities = new Set<string>();
   faults = 0;
+  /** Whether the namespace of `xsi:type` has been declared, without which no tag is searched for it. */
+  hasXsi = false;
   /** Whether a fault may have hidden an ID or a key, so that a dangling reference is no new fault. */
   hasGaps = false;
   /** The memory of the IDs and keys that are held. */

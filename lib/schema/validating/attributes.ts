@@ -47,13 +47,14 @@ export class AttributeChecker implements Subject {
     let unknown = 0;
     for (let at = 0; at < attrs.list.length; at += 2) {
       const name = attrs.nameAt(at);
-      const use = rules.useFor(name);
-      if (use === null && isAlwaysAllowed(name)) continue;
-      this.qname = attrs.qnameAt(at);
+      const rule = rules.attributeNamed(name);
+      if (rule === null && isAlwaysAllowed(name)) continue;
       element.hasOwnAttributes = true;
-      if (use !== null) {
-        if (use.isRequired) required++;
-        assessment.checkValue(use.type, attrs.valueAt(at), use.value, this);
+      if (rule?.isRequired) required++;
+      if (rule?.acceptor?.accepts(attrs.valueAt(at), assessment.prefixes)) continue;
+      this.subject(element, attrs.qnameAt(at));
+      if (rule !== null) {
+        assessment.checkValue(rule.use.type, attrs.valueAt(at), rule.use.value, this);
       } else if (!this.checkUndeclared(name, attrs.valueAt(at), attrs)) {
         unknown++;
       }

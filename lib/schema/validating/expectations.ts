@@ -6,10 +6,11 @@ import { withSubstitutes, type ContentModel, type ContentState, type Leaf } from
 import { describeNamespace, describeWildcard } from '../wildcards';
 import type { Assessment } from './assessment';
 import type { OpenElement } from './open-element';
+import type { TypeRules } from './type-rules';
 
 /** Returns the required members of an <all> group that have not come. An optional group may lack all. */
 export function missingMembers({ rules, seen }: OpenElement): Leaf[] {
-  const { all, particle } = rules.model as ContentModel;
+  const { all, particle } = rules.model as ContentModel<TypeRules>;
   if (all === null || (seen === null && particle.min === 0)) return [];
   return all
     .filter(({ min, term }) => min > 0 && !seen?.has(term as Leaf))
@@ -19,11 +20,11 @@ export function missingMembers({ rules, seen }: OpenElement): Leaf[] {
 /** `found` is the child that has come instead, or null for the end tag. */
 export function expectedChildren(
   parent: OpenElement,
-  state: ContentState,
+  state: ContentState<TypeRules>,
   found: NSName | null,
   assessment: Assessment,
 ): string {
-  const { all, automaton } = parent.rules.model as ContentModel;
+  const { all, automaton } = parent.rules.model as ContentModel<TypeRules>;
   const missing = missingMembers(parent);
   const leaves =
     all && !found

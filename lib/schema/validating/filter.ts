@@ -11,7 +11,7 @@ import {
 import type { Locator } from '../../sax/locator';
 import { isThenable, type Wait } from '../../sax/waiting';
 import { PassedOn } from '../../validation/context';
-import type { Components } from '../components';
+import { XSI_NAMESPACE, type Components } from '../components';
 import { Assessment } from './assessment';
 import { Validator } from './validator';
 
@@ -63,6 +63,7 @@ class SchemaFilter implements Partial<ContentHandler>, DTDHandler {
   }
 
   startPrefixMapping(prefix: string | null, uri: string | null): Wait {
+    this.assessment.hasXsi ||= uri === XSI_NAMESPACE;
     this.assessment.prefixes.enterElement();
     this.assessment.prefixes.bind(prefix ?? '', uri ?? '');
     return this.next.content.startPrefixMapping?.(prefix, uri);

@@ -18,7 +18,7 @@ export class OpenElement implements SchemaInfo, Subject {
   declaration: ElementDeclaration | null = null;
   rules: TypeRules = SKIPPED;
   /** The state of its content model. It becomes null after a wrong child, so that one fault is one error. */
-  state: ContentState | null = null;
+  state: ContentState<TypeRules> | null = null;
   /** The members of an <all> group that have come. */
   seen: Set<Leaf> | null = null;
   /** Its text so far. That is gathered only if something depends on it. */
@@ -82,7 +82,7 @@ export class OpenElement implements SchemaInfo, Subject {
     this.hasText = this.hasChildren = this.hasFault = this.isNil = this.hasDefaultText = false;
     this.defaultedAttributes = this.countedNames = 0;
     this.hasOwnAttributes = false;
-    this.seen = null;
+    this.seen = this.declaration = null;
   }
 
   typedText(text: string): unknown {

@@ -11,14 +11,32 @@ import {
   type TypeDefinition,
   type Wildcard,
 } from '../components';
-import { contentModelOf, leavesOf, type ContentModel } from '../content-model';
+import { ContentModel, leavesOf } from '../content-model';
 import { ANY_TYPE } from '../datatypes/built-ins';
-import { acceptsAnyText } from '../datatypes/values';
+import { Acceptor } from '../datatypes/values';
 import { allows } from '../wildcards';
+
+/** Up to so many attributes are searched one by one. */
+const MAX_UNINDEXED = 24;
+
+export class AttributeRule {
+  /** The reader reuses the object for a name, and comparing that is the fastest way to find the rule. */
+  latestName: NSName | null = null;
+  readonly isRequired: boolean;
+  /** This is null if a value needs more than a test of its type. */
+  readonly acceptor: Acceptor | null;
+
+  constructor(readonly use: AttributeUse) {
+    this.isRequired = use.isRequired;
+    this.acceptor = use.type.hasReferences || use.value?.isFixed ? null : new Acceptor(use.type);
+  }
+}
 
 export class TypeRules {
   readonly simpleType: SimpleType | null;
-  readonly model: ContentModel | null;
+  /** This is null if a text needs more than a test of its type. */
+  readonly acceptor: Acceptor | null;
+  readonly model: ContentModel<TypeRules> | null;
   readonly takesText: boolean;
   readonly checksText: boolean;
   readonly isAbstract: boolean;
@@ -28,17 +46,19 @@ export class TypeRules {
   readonly defaulted: AttributeUse[];
   readonly wildcard: Wildcard | null;
   readonly form: SchemaInfo['form'];
-  private readonly usesByLocalName = new Map<string, AttributeUse[]>();
+  private readonly attributes: AttributeRule[];
+  private readonly byLocalName = new Map<string, AttributeRule[]>();
 
   constructor(
     readonly type: TypeDefinition,
     form?: 'unknown',
   ) {
     const complex = type.kind === 'complex' ? type : null;
-    this.simpleType = simpleTypeOf(type);
-    this.model = complex?.particle ? contentModelOf(complex) : null;
-    this.takesText = this.simpleType !== null || complex?.isMixed === true;
-    this.checksText = this.simpleType !== null && !acceptsAnyText(this.simpleType);
+    const simpleType = (this.simpleType = simpleTypeOf(type));
+    this.acceptor = simpleType && !simpleType.hasReferences ? new Acceptor(simpleType) : null;
+    this.model = complex?.particle ? new ContentModel(complex.particle) : null;
+    this.takesText = simpleType !== null || complex?.isMixed === true;
+    this.checksText = simpleType !== null && this.acceptor?.tests.length !== 0;
     this.isAbstract = complex?.isAbstract === true;
     this.uses = [...(complex?.attributeUses.values() ?? [])];
     this.requiredCount = this.uses.filter(({ isRequired }) => isRequired).length;
@@ -46,21 +66,32 @@ export class TypeRules {
     this.wildcard = complex?.attributeWildcard ?? null;
     const hasChildren = this.model !== null && leavesOf(this.model.particle).length > 0;
     this.form = form ?? (hasChildren || this.uses.length > 0 || this.wildcard ? 'object' : 'value');
-    for (const use of this.uses) {
-      this.usesByLocalName.set(use.name, [...(this.usesByLocalName.get(use.name) ?? []), use]);
+    this.attributes = this.uses.map((use) => new AttributeRule(use));
+    for (const rule of this.attributes) {
+      this.byLocalName.set(rule.use.name, [...(this.byLocalName.get(rule.use.name) ?? []), rule]);
     }
   }
 
-  useFor(name: NSName): AttributeUse | null {
-    const uses = this.usesByLocalName.get(name[1]);
-    if (uses === undefined) return null;
-    const namespace = name[0] ?? '';
-    for (let i = 0; i < uses.length; i++) if (uses[i].namespace === namespace) return uses[i];
-    return null;
+  attributeNamed(name: NSName): AttributeRule | null {
+    const { attributes } = this;
+    for (let i = 0; i < attributes.length && i < MAX_UNINDEXED; i++) {
+      if (attributes[i].latestName === name) return attributes[i];
+    }
+    return this.lookUp(name);
+  }
+
+  private lookUp(name: NSName): AttributeRule | null {
+    const rule = this.byLocalName
+      .get(name[1])
+      ?.find(({ use }) => use.namespace === (name[0] ?? ''));
+    if (rule) rule.latestName = name;
+    return rule ?? null;
   }
 }
 
-/** These are for an element without a declaration: in the first, what is declared is still validated. */
+// These are for an element without a declaration. Inside a lax one, what is declared is still validated.
+// An undeclared one is a violation, unless it has an xsi:type.
+export const UNDECLARED = new TypeRules(ANY_TYPE, 'unknown');
 export const LAX = new TypeRules(ANY_TYPE, 'unknown');
 export const SKIPPED = new TypeRules(ANY_TYPE, 'unknown');
 
@@ -78,7 +109,7 @@ export function attributeDeclarationFor(
   name: NSName,
   components: Components,
 ): AttributeDeclaration | null {
-  const use = rules.useFor(name);
+  const use = rules.attributeNamed(name)?.use ?? null;
   const { wildcard } = rules;
   if (use || !wildcard || rules === SKIPPED || wildcard.processContents === 'skip') return use;
   const namespace = name[0] ?? '';

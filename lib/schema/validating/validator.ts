@@ -5,11 +5,12 @@ import { isWhitespace } from '../../sax/syntax';
 import {
   keyOf,
   XSI_NAMESPACE,
-  type ElementDeclaration,
+  type ValueConstraint,
+  type Wildcard,
   type Named,
   type TypeDefinition,
 } from '../components';
-import type { ContentModel, ContentState, Leaf } from '../content-model';
+import type { ContentModel, ContentState } from '../content-model';
 import { BUILT_INS } from '../datatypes/built-ins';
 import { PRIMITIVES } from '../datatypes/primitives';
 import { collapse } from '../datatypes/values';
@@ -19,15 +20,7 @@ import { AttributeChecker } from './attributes';
 import { expectedChildren, expectedGlobals, missingMembers } from './expectations';
 import { Identities } from './identities';
 import { OpenElement } from './open-element';
-import { LAX, rulesOf, SKIPPED, type TypeRules } from './type-rules';
-
-/** The root may be any element that has a global declaration. */
-const ANY_ROOT: Leaf = {
-  kind: 'wildcard',
-  isNegated: true,
-  namespaces: [],
-  processContents: 'strict',
-};
+import { LAX, rulesOf, SKIPPED, UNDECLARED, type TypeRules } from './type-rules';
 
 const named = ([uri, name]: NSName): Named => ({ namespace: uri ?? '', name });
 
@@ -51,39 +44,17 @@ export class Validator {
     }
     const element = (this.current = elements[parent.depth + 1]);
     const faultsBefore = assessment.faults;
-    const match = this.place(element, parent, name, qname);
+    let rules = this.place(element, parent, name, qname);
     parent.hasChildren = true;
-
-    const declaration =
-      match === null
-        ? null
-        : match.kind === 'element'
-          ? match
-          : match.processContents === 'skip'
-            ? null
-            : this.globalNamed(name);
-    let rules = declaration
-      ? rulesOf(declaration.type)
-      : match?.kind === 'wildcard' && match.processContents !== 'skip'
-        ? LAX
-        : SKIPPED;
-    element.declaration = declaration;
-    if (rules !== SKIPPED && attrs.list.length > 0) rules = this.applyXsi(element, rules, attrs);
-    if (rules === LAX && match?.kind === 'wildcard' && match.processContents === 'strict') {
-      rules = this.skip(
-        element,
-        `${element.description} is not declared; expected ${expectedGlobals(element, assessment)}`,
-      );
-    } else if (rules !== SKIPPED && (rules.isAbstract || declaration?.isAbstract)) {
-      const expected = declaration?.isAbstract
-        ? 'a member of its substitution group'
-        : 'xsi:type to name a type derived from its own';
-      rules = this.skip(element, `${element.description} is abstract; expected ${expected}`);
+    if (assessment.hasXsi && rules !== SKIPPED) rules = this.applyXsi(element, rules, attrs);
+    if (rules === UNDECLARED || rules.isAbstract || element.declaration?.isAbstract) {
+      rules = this.refuse(element, rules);
     }
     if (rules === SKIPPED) element.declaration = null;
+    const { declaration } = element;
     element.rules = rules;
     element.state = rules.model === null || element.isNil ? null : rules.model.automaton.start;
-    element.needsText = rules.checksText || element.declaration?.value?.isFixed === true;
+    element.needsText = rules.checksText || declaration?.value?.isFixed === true;
 
     if (rules !== SKIPPED && (attrs.list.length > 0 || rules.uses.length > 0)) {
       attrs = this.attributes.check(element, attrs);
@@ -111,15 +82,19 @@ export class Validator {
       if (takesElements && (this.assessment.parse.locator.isIndentation || isWhitespace(text))) {
         return;
       }
-      const expected = takesElements
-        ? 'only elements'
-        : `it to be empty${element.isNil ? ', because it is nil' : ''}`;
-      const subject = element.depth > 0 ? element.description : 'the top level';
-      this.fault(
-        element,
-        `${subject} has the text ${quote(text.trim() || text)}; expected ${expected}`,
-      );
+      this.reportText(element, text, takesElements);
     }
+  }
+
+  private reportText(element: OpenElement, text: string, takesElements: boolean): void {
+    const expected = takesElements
+      ? 'only elements'
+      : `it to be empty${element.isNil ? ', because it is nil' : ''}`;
+    const subject = element.depth > 0 ? element.description : 'the top level';
+    this.fault(
+      element,
+      `${subject} has the text ${quote(text.trim() || text)}; expected ${expected}`,
+    );
   }
 
   /** Reports text that is not there to be checked. */
@@ -138,80 +113,92 @@ export class Validator {
     const { assessment, current: element } = this;
     const { rules, state, declaration } = element;
     this.current = element.parent as OpenElement;
-    if (
-      state !== null &&
-      (!state.isFinal || (rules.model?.all && missingMembers(element).length > 0))
-    ) {
-      assessment.hasGaps = true;
-      this.fault(
-        element,
-        `${element.description} ends too early; expected ${expectedChildren(element, state, null, assessment)}`,
-      );
+    if (state !== null && (!state.isFinal || rules.model?.all)) this.checkComplete(element, state);
+    if (declaration !== null && declaration.value !== null) {
+      this.checkConstrainedText(element, declaration.value);
+    } else if (rules.checksText && !rules.acceptor?.accepts(element.text, assessment.prefixes)) {
+      this.checkText(element, null);
     }
-
-    const value = declaration === null ? null : declaration.value;
-    element.hasDefaultText =
-      value !== null &&
-      !element.hasText &&
-      !element.hasChildren &&
-      !element.isNil &&
-      rules.takesText;
-    if (value !== null && element.hasDefaultText) element.text = value.text;
-    if (!element.isNil && !element.hasFault) this.checkText(element);
     if (this.identities?.isIdle === false) this.identities.endElement(element);
     if (element.depth === 1) assessment.endRoot();
     return element.hasDefaultText && element.text !== '' ? element.text : null;
   }
 
-  private checkText(element: OpenElement): void {
-    const { rules, declaration, text, needsText, hasDefaultText } = element;
+  private checkComplete(element: OpenElement, state: ContentState<TypeRules>): void {
+    if (state.isFinal && missingMembers(element).length === 0) return;
+    const expected = expectedChildren(element, state, null, this.assessment);
+    this.assessment.hasGaps = true;
+    this.fault(element, `${element.description} ends too early; expected ${expected}`);
+  }
+
+  private checkConstrainedText(element: OpenElement, value: ValueConstraint): void {
+    const { rules, hasText, hasChildren, isNil } = element;
+    element.hasDefaultText = rules.takesText && !hasText && !hasChildren && !isNil;
+    if (element.hasDefaultText) element.text = value.text;
     // The schema has checked its own default, unless xsi:type has changed the type.
-    if (
-      !needsText ||
-      (hasDefaultText && rules.type === declaration?.type && !rules.simpleType?.hasReferences)
-    ) {
-      return;
-    }
-    const value = declaration?.value ?? null;
+    const isChecked =
+      element.hasDefaultText && rules.type === element.declaration?.type && rules.acceptor !== null;
+    if (element.needsText && !isChecked) this.checkText(element, value);
+  }
+
+  private checkText(element: OpenElement, value: ValueConstraint | null): void {
+    const { rules, text, hasChildren } = element;
+    if (element.isNil || element.hasFault) return;
     if (rules.simpleType !== null) {
       this.assessment.checkValue(rules.simpleType, text, value, element);
-    } else if (value?.isFixed && (element.hasChildren || text !== value.text)) {
-      this.fault(
-        element,
-        `${element.description} ${element.hasChildren ? 'has elements' : `is ${quote(text)}`}; expected ${quote(value.text)}`,
-      );
+    } else if (value?.isFixed && (hasChildren || text !== value.text)) {
+      const found = hasChildren ? 'has elements' : `is ${quote(text)}`;
+      this.fault(element, `${element.description} ${found}; expected ${quote(value.text)}`);
     }
   }
 
-  /** Begins an element in its parent's content, and returns what it is there, or null to skip it. */
-  private place(
+  /** Begins an element in its parent's content, and returns the rules that its name gives it there. */
+  private place(element: OpenElement, parent: OpenElement, name: NSName, qname: string): TypeRules {
+    const { state, rules } = parent;
+    const model = rules.model as ContentModel<TypeRules>;
+    const transition = state === null || rules === SKIPPED ? null : model.advance(state, name);
+    if (transition === null || (model.all !== null && parent.seen?.has(transition.term))) {
+      return this.placeOutsideModel(element, parent, name, qname);
+    }
+    const { mayRepeat, match } = transition;
+    element.begin(name, qname, mayRepeat && rules !== LAX, !mayRepeat);
+    parent.state = transition.state;
+    if (model.all !== null) (parent.seen ??= new Set()).add(transition.term);
+    if (match.kind === 'wildcard') return this.findGlobal(element, match.processContents);
+    element.declaration = match;
+    return (transition.rules ??= rulesOf(match.type));
+  }
+
+  /** This is for the root, for content that is skipped, and for a child that the model does not allow. */
+  private placeOutsideModel(
     element: OpenElement,
     parent: OpenElement,
     name: NSName,
     qname: string,
-  ): Leaf | null {
-    const { state, rules } = parent;
-    const model = rules.model as ContentModel;
-    const transition = state === null || rules === SKIPPED ? null : model.advance(state, name);
-    if (transition !== null && (model.all === null || !parent.seen?.has(transition.term))) {
-      const { mayRepeat } = transition;
-      element.begin(name, qname, mayRepeat && rules !== LAX, !mayRepeat);
-      parent.state = transition.state;
-      if (model.all !== null) (parent.seen ??= new Set()).add(transition.term);
-      return transition.match;
-    }
-    const match = rules === SKIPPED ? null : (rules.model?.find(named(name)) ?? null);
-    element.begin(name, qname, match !== null && model.mayRepeat(match), false);
-    if (parent.depth === 0) return ANY_ROOT;
-    if (rules === SKIPPED) return null;
-    this.reportMisplaced(element, parent, state);
-    return match?.kind === 'element' ? match : null;
+  ): TypeRules {
+    const model = parent.rules === SKIPPED ? null : parent.rules.model;
+    const match = model?.find(named(name)) ?? null;
+    element.begin(name, qname, match !== null && model?.mayRepeat(match) === true, false);
+    if (parent.depth === 0) return this.findGlobal(element, 'strict');
+    if (parent.rules !== SKIPPED) this.reportMisplaced(element, parent, parent.state);
+    return match?.kind === 'element' ? rulesOf((element.declaration = match).type) : SKIPPED;
+  }
+
+  private findGlobal(
+    element: OpenElement,
+    processContents: Wildcard['processContents'],
+  ): TypeRules {
+    if (processContents === 'skip') return SKIPPED;
+    element.declaration =
+      this.assessment.components.elements.get(keyOf(named(element.name))) ?? null;
+    if (element.declaration) return rulesOf(element.declaration.type);
+    return processContents === 'lax' ? LAX : UNDECLARED;
   }
 
   private reportMisplaced(
     element: OpenElement,
     parent: OpenElement,
-    state: ContentState | null,
+    state: ContentState<TypeRules> | null,
   ): void {
     const { assessment } = this;
     assessment.hasGaps = true;
@@ -232,16 +219,12 @@ export class Validator {
     );
   }
 
-  private globalNamed(name: NSName): ElementDeclaration | null {
-    return this.assessment.components.elements.get(keyOf(named(name))) ?? null;
-  }
-
   /** Follows `xsi:type` and `xsi:nil`, and returns the rules that hold then. */
   private applyXsi(element: OpenElement, declared: TypeRules, attrs: AttributesNSImpl): TypeRules {
     let rules = declared;
     for (let at = 0; at < attrs.list.length && rules !== SKIPPED; at += 2) {
       const name = attrs.nameAt(at);
-      if (name[0] !== XSI_NAMESPACE) continue;
+      if (declared.attributeNamed(name) !== null || name[0] !== XSI_NAMESPACE) continue;
       const subject = this.attributes.subject(element, attrs.qnameAt(at));
       if (name[1] === 'nil') this.applyNil(element, attrs.valueAt(at), subject);
       if (name[1] !== 'type') continue;
@@ -303,9 +286,17 @@ export class Validator {
   }
 
   /** Reports an element that has no usable type. Nothing inside it is checked. */
-  private skip(element: OpenElement, explanation: string): TypeRules {
+  private refuse(element: OpenElement, rules: TypeRules): TypeRules {
+    if (rules === SKIPPED) return rules; // Its xsi:type has been reported.
+    let problem = 'is abstract; expected xsi:type to name a type derived from its own';
+    if (element.declaration?.isAbstract) {
+      problem = 'is abstract; expected a member of its substitution group';
+    }
+    if (rules === UNDECLARED) {
+      problem = `is not declared; expected ${expectedGlobals(element, this.assessment)}`;
+    }
     this.assessment.hasGaps = true;
-    this.fault(element, explanation);
+    this.fault(element, `${element.description} ${problem}`);
     return SKIPPED;
   }
 }
