@@ -1,6 +1,6 @@
 // The commands of `expat-sax`, and what each does with its file.
 import { edit } from '../editing/runs';
-import { Paths } from '../objects/paths';
+import { compilePaths } from '../objects/paths';
 import { readerWith } from '../objects/plan';
 import { parseObjectAsync, records } from '../objects/runs';
 import type { ObjectOptions, Shapes } from '../objects/types';
@@ -111,7 +111,7 @@ export const COMMANDS: Record<string, Command> = {
     flags: ['prefix', 'typed'],
     shapes: ['element', 'compact', 'tree'],
     prepare([, ...paths], flags, printer) {
-      new Paths(paths); // This throws for a wrong path.
+      compilePaths(paths); // This throws for a wrong path.
       const objectOptions = objectOptionsFrom(flags);
       return async (source, options, file) => {
         let isFound = false;

@@ -1,6 +1,6 @@
 // Turns the flags of `expat-sax edit` into rules.
 import type { EditableElement, EditableTag, Rules } from '../editing/types';
-import { Paths } from '../objects/paths';
+import { compilePaths } from '../objects/paths';
 import { quote } from '../sax/printable';
 
 /** A --set or a --remove. The value is null for a removal. */
@@ -15,7 +15,7 @@ export class Change {
   ) {
     const [, path = target, attribute] = /^(.*)\/@((?:{[^}]*})?[^/]+)$/s.exec(target) ?? [];
     [this.path, this.attribute] = [path, attribute];
-    new Paths(path); // This throws for a wrong path.
+    compilePaths(path); // This throws for a wrong path.
   }
 
   static ofSet(text: string): Change {

@@ -1,7 +1,7 @@
 // The front end of `expat-sax format`. It writes each token as it stood in the source, and changes
 // only the whitespace between them. A token is spelled anew if it has an entity to expand, and after
 // the first repair of --recover.
-import { Paths, type ElementName, type PathState } from '../objects/paths';
+import { compilePaths, type ElementName, type PathState } from '../objects/paths';
 import type { AttributesImpl, AttributesNSImpl, NSName } from '../sax/attributes';
 import { SAXParseException } from '../sax/exceptions';
 import type { EventLocator, FrontEnd, ParseContext } from '../sax/front-end';
@@ -55,7 +55,7 @@ export class Formatter implements FrontEnd, Partial<ContentHandler>, LexicalHand
     write: (xml: string) => Wait,
   ) {
     const isFragment = (this.isFragment = options.fragment === true);
-    const paths = new Paths(keep);
+    const paths = compilePaths(keep);
     this.states = [paths.start];
     this.needsNamespaces = paths.needsNamespaces || renamer !== null;
     this.indenter = new Indenter(

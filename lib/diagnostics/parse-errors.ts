@@ -27,11 +27,11 @@ export function limitError(
   name: keyof Limits,
   limits: Limits,
   locator: Locator,
-  text = 'limit exceeded',
+  { text = 'limit exceeded', cause }: { text?: string; cause?: string } = {},
 ): SAXParseException {
   return new SAXParseException(text, null, locator, {
     code: 'LIMIT_EXCEEDED',
-    explain: ({ limitAdvice }) => describeExceededLimit(name, limits) + limitAdvice(name),
+    explain: ({ limitAdvice }) => describeExceededLimit(name, limits, cause) + limitAdvice(name),
   });
 }
 
@@ -80,10 +80,10 @@ export function nativeError(
   if (text === null) return limitError(NATIVE_LIMITS[-value - 1], limits, locator);
   const code = EXPAT_CODES[value] ?? 'UNEXPECTED_STATE';
   if (code === 'AMPLIFICATION_LIMIT_BREACH') {
-    return limitError('amplification', limits, locator, text);
+    return limitError('amplification', limits, locator, { text });
   }
   // Expat reports its guard on allocations as it would a failed malloc().
-  if (code === 'NO_MEMORY') return limitError('allocationAmplification', limits, locator, text);
+  if (code === 'NO_MEMORY') return limitError('allocationAmplification', limits, locator, { text });
 
   const [beforeBytes, afterBytes] = locator.getContext(REACH);
   const excerpt = { before: beforeBytes.toString(), after: afterBytes.toString() };

@@ -1,7 +1,7 @@
 // The front end of an edit. It finds the elements that have rules, holds those that a rule wants
 // whole, and hands their changes to the Splicer. All other input is only copied.
 import { ELEMENT_BYTES, STRING_BYTES } from '../objects/collector';
-import { Paths, type ElementName, type PathState } from '../objects/paths';
+import { compilePaths, type ElementName, type PathState } from '../objects/paths';
 import type { AttributesImpl, AttributesNSImpl, NSName } from '../sax/attributes';
 import type { FrontEnd, ParseContext } from '../sax/front-end';
 import type { ContentHandler, Handlers } from '../sax/handlers';
@@ -49,7 +49,7 @@ export class Editor implements FrontEnd, Partial<ContentHandler> {
         `the rule for ${quote(path)} must be a function, or have a startTag() method`,
       );
     }
-    const paths = new Paths(Object.keys(rules));
+    const paths = compilePaths(Object.keys(rules));
     this.rules = Object.values(rules);
     this.states = [paths.start];
     this.needsNamespaces = paths.needsNamespaces || renamer !== null;

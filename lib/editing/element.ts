@@ -1,6 +1,6 @@
 // The objects that rules get. They check each change and note it in the node; patches.ts applies it.
 import { describeType } from '../input/chunk-reader';
-import { Paths, type PathState } from '../objects/paths';
+import { compilePaths, type PathState } from '../objects/paths';
 import { CompactBuilder, qnameOf } from '../objects/shapes';
 import { setOwn, type AttributesNSImpl } from '../sax/attributes';
 import { SAXParseException } from '../sax/exceptions';
@@ -173,7 +173,7 @@ export class EditedElement extends EditedTag implements EditableElement {
 
   findAll(path: string): EditableElement[] {
     const { workspace } = this;
-    const paths = pathsFor(path);
+    const paths = compilePaths(path);
     if (paths.needsNamespaces && !workspace.namespaces) {
       throw new TypeError('a path with {uri} in it needs namespaces');
     }
@@ -300,17 +300,4 @@ export class EditedElement extends EditedTag implements EditableElement {
     }
     return attributes;
   }
-}
-
-const MAX_KEPT_PATHS = 64;
-const knownPaths = new Map<string, Paths>();
-
-/** A rule asks for the same few paths in every record. */
-function pathsFor(path: string): Paths {
-  let paths = knownPaths.get(path);
-  if (!paths) {
-    if (knownPaths.size === MAX_KEPT_PATHS) knownPaths.clear();
-    knownPaths.set(path, (paths = new Paths(path)));
-  }
-  return paths;
 }

@@ -46,8 +46,10 @@ export function childMargin(
   end: 'first' | 'last',
 ): string | null {
   if (node.changes?.isEmptied || hasText(node)) return null;
-  const children = node.children.filter((child) => typeof child !== 'string');
-  const neighbour = children.at(end === 'first' ? 0 : -1);
+  const isElement = (child: ElementNode | string): child is ElementNode =>
+    typeof child !== 'string';
+  const neighbour =
+    end === 'first' ? node.children.find(isElement) : node.children.findLast(isElement);
   if (neighbour) return neighbour.fixedBecause ? null : marginBefore(source, neighbour.from);
   // Without a child to follow, the element's own end tag or start tag shows whether lines are indented.
   const closing = marginBefore(source, node.contentTo);

@@ -80,6 +80,7 @@ export class Collector implements FrontEnd, Partial<ContentHandler> {
   private rawDepth = 0;
   private isCut = false;
   private hasFound = false;
+  private nearMiss: string | null = null;
 
   constructor(private readonly plan: Plan) {
     const { paths, arrays, raw, renamer } = plan;
@@ -116,6 +117,7 @@ export class Collector implements FrontEnd, Partial<ContentHandler> {
     if (this.depth >= 0) return true;
     const state = outside[outside.length - 1].enter(name);
     if (!state.isMatch) outside.push(state);
+    if (state.isNearMiss) this.nearMiss ??= qnameOf(name);
     return state.isMatch;
   }
 
@@ -211,7 +213,7 @@ export class Collector implements FrontEnd, Partial<ContentHandler> {
   }
 
   endDocument(): Wait {
-    const name = this.plan.paths?.nearMiss;
+    const name = this.nearMiss;
     if (!name || this.hasFound) return;
     this.hasFound = true; // One warning is enough for all the documents of an input.
     const explanation = `there is <${shorten(name)}>; write the prefix in the path, or turn namespaces on`;

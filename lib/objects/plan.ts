@@ -7,7 +7,7 @@ import { Renamer } from '../sax/prefixes';
 import { quote } from '../sax/printable';
 import { Collector, type Plan } from './collector';
 import { ObjectDispatcher } from './object-dispatcher';
-import { Paths } from './paths';
+import { compilePaths, type Paths } from './paths';
 import { CompactBuilder, ElementBuilder, TreeBuilder } from './shapes';
 import type { RecordOptions } from './types';
 
@@ -62,7 +62,7 @@ function compactPaths(
   shape: string,
 ): Paths | null {
   if (!paths) return null;
-  if (shape === 'compact' && Array.isArray(paths)) return new Paths(paths as string[]);
+  if (shape === 'compact' && Array.isArray(paths)) return compilePaths(paths as string[]);
   throw new TypeError(`the option "${option}" is a list of paths, for the shape "compact"`);
 }
 

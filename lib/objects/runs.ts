@@ -3,7 +3,7 @@ import { toChunk } from '../input/chunk-reader';
 import type { ExpatParser } from '../reader/reader';
 import { throwingAtFatalErrors } from '../sax/handlers';
 import type { AsyncSource, Chunk, Source } from '../sax/input-source';
-import { Paths } from './paths';
+import { compilePaths, type Paths } from './paths';
 import { plan } from './plan';
 import { RecordIterator } from './record-iterator';
 import { readSync } from './sync-records';
@@ -49,7 +49,7 @@ function ofText(text: string): object {
 
 function pathsOf(paths: string | readonly string[]): Paths {
   if (Array.isArray(paths) && paths.length === 0) throw new TypeError('a path is needed');
-  return new Paths(paths);
+  return compilePaths(paths);
 }
 
 export function recordsSync(

@@ -9,9 +9,10 @@ import type { Handlers } from '../sax/handlers';
 import { detach } from '../sax/intern';
 import { XMLNS_NAMESPACE, xmlnsAttribute } from '../sax/syntax';
 import { isThenable, type Wait } from '../sax/waiting';
-import { Declarations } from './declarations';
+import type { Declarations } from './declarations';
 import { LongText } from './long-text';
 import { waitFor, type Steps } from './steps';
+import defer * as prologEvents from './declarations';
 
 /** Takes the events that are the reader's business, and no handler's. */
 export interface ReaderEvents {
@@ -205,7 +206,7 @@ export class Dispatcher {
       case Event.XmlDeclaration:
         if (this.handlers.prolog === null) return;
     }
-    this.declarations ??= new Declarations(this.handlers);
+    this.declarations ??= new prologEvents.Declarations(this.handlers);
     return this.declarations.dispatch(kind, value, this.fields(fieldCount));
   }
 

@@ -26,6 +26,9 @@ import defer * as entityReading from './external-entities';
 
 /** A slice of this size keeps the input, the batch and its strings in the processor's cache. */
 const SLICE = 32 * 1024;
+/** V8 would copy each part of a text that outgrows its young generation twice, unless the part is this large. */
+const VERY_LONG_TEXT = 8 * 1024 * 1024;
+const SLICE_IN_LONG_TEXT = 256 * 1024;
 
 export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
   readonly locator: DocumentLocator;
@@ -165,8 +168,8 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
     return report(this.handlers.error, 'fatalError', exception);
   }
 
-  limitError(limit: keyof Limits): SAXParseException {
-    return parseErrors.limitError(limit, this.limits, this.locator);
+  limitError(limit: keyof Limits, cause?: string): SAXParseException {
+    return parseErrors.limitError(limit, this.limits, this.locator, { cause });
   }
 
   repair(facts: RepairFacts): Wait {
@@ -225,11 +228,14 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
 
   private *feedInSlices(chunk: Chunk, mode: Feed): Steps {
     const { length } = chunk;
-    for (let at = 0; at < length && !this.isOver; at += SLICE) {
+    for (let at = 0, end; at < length && !this.isOver; at = end) {
       if (chunk.length !== length) {
         throw new TypeError('the buffer was detached or resized mid-parse');
       }
-      const end = at + SLICE;
+      const { longText } = this.dispatcher;
+      end =
+        at +
+        (longText?.isOpen && longText.sourceLength > VERY_LONG_TEXT ? SLICE_IN_LONG_TEXT : SLICE);
       const slice = typeof chunk === 'string' ? chunk.slice(at, end) : chunk.subarray(at, end);
       yield* this.feedSlice(slice, end >= length ? mode : Feed.More, false);
       yield CHECKPOINT;

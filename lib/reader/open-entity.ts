@@ -1,8 +1,9 @@
 import { Decoder } from '../input/decoder';
 import type { Origin } from '../input/open';
-import { SourceLog } from '../sax/source-log';
+import type { SourceLog } from '../sax/source-log';
 import type { Settings } from './settings';
 import type { Xml11Input } from './xml11';
+import defer * as sourceLog from '../sax/source-log';
 import defer * as xml11Module from './xml11';
 
 /** The document, or an external entity that is being read. */
@@ -23,6 +24,6 @@ export function openEntity(
   depth: number,
 ): OpenEntity {
   const xml11 = settings.xml11 ? new xml11Module.Xml11Input(settings) : null;
-  const source = xml11 || settings.needsSource ? new SourceLog() : null;
+  const source = xml11 || settings.needsSource ? new sourceLog.SourceLog() : null;
   return { origin, decoder: new Decoder(encoding, settings), xml11, source, depth };
 }

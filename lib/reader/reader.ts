@@ -117,7 +117,7 @@ export class ExpatParser extends IncrementalParser implements Locator {
       let { document } = this;
       if (document === null) yield* (document = this.beginDocument(this.origin, isAsync)).start();
       yield* document.feed(chunk, mode);
-      yield CHECKPOINT;
+      if (isAsync || this.settings.signal) yield CHECKPOINT;
       if (mode === Feed.Final) yield* document.finish();
       // A Writable always has an end, whereas a program need not close what it has fed.
       if (document.locator.isObserved && (mode === Feed.Final || !isAsync)) {

@@ -13,8 +13,11 @@ export type Steps<Result = void> = Iterable<Step, Result, unknown>;
 /** A whole call of the reader, for `runSync` or `runAsync`. */
 export type Task = Generator<Step, void, unknown>;
 
-/** The steps of a part that has finished at once. Most do, and this spares them a generator. */
-export const DONE: Steps = [];
+const RESULT = { done: true, value: undefined } as const;
+const FINISHED = { next: () => RESULT };
+
+/** The steps of a part that has finished at once. Most do, and this spares them a generator and an iterator. */
+export const DONE: Steps = { [Symbol.iterator]: () => FINISHED };
 
 /** Waits for what a handler has returned, if that is a promise. */
 export function waitFor(result: Wait): Steps {

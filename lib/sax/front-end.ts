@@ -43,8 +43,8 @@ export interface ParseContext {
   readonly isStopped: boolean;
   /** The validator of the option `schema` sets this for the front ends behind it. */
   schemaInfo: SchemaInfo | null;
-  /** Makes the error for a limit, at the current event. */
-  limitError(limit: keyof Limits): SAXParseException;
+  /** Makes the error for a limit, at the current event. `cause` replaces the limit's usual words. */
+  limitError(limit: keyof Limits, cause?: string): SAXParseException;
   /** Ends the parse with a fatal error, and returns what the error handler does. */
   fail(exception: SAXParseException): Wait;
 }

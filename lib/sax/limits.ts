@@ -81,8 +81,12 @@ const MESSAGES: Partial<Record<keyof Limits, string>> = {
   valueBytes: 'a value is too long to be checked',
 };
 
-export function describeExceededLimit(name: keyof Limits, limits: Limits): string {
-  return `${MESSAGES[name]} (limits.${name} is ${limits[name]})`;
+export function describeExceededLimit(
+  name: keyof Limits,
+  limits: Limits,
+  cause = MESSAGES[name],
+): string {
+  return `${cause} (limits.${name} is ${limits[name]})`;
 }
 
 export function resolveLimits(given: Partial<Limits>): Limits {

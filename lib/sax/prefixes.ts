@@ -30,7 +30,7 @@ export function splitExpanded(name: string): [uri: string, localName: string] | 
 
 /** @internal An element's name with the program's prefix. */
 export interface RenamedName extends QualifiedName {
-  /** Whether a path without a prefix means one namespace, and not a local name in any. */
+  /** Whether a path without a prefix means one namespace, and not a local name in any. Only a Renamer sets it. */
   readonly isExact?: boolean;
 }
 
@@ -56,7 +56,7 @@ export class Renamer {
     let result = this.renamed.get(name);
     if (!result) {
       const qname = this.keyOf(name, this.elementPrefixes);
-      this.renamed.set(name, (result = { name, qname, isExact: this.uris?.has('') }));
+      this.renamed.set(name, (result = { name, qname, isExact: this.uris?.has('') === true }));
     }
     return result;
   }

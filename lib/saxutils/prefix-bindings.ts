@@ -16,6 +16,10 @@ export class PrefixBindings {
   private readonly stack: Binding[] = [];
   private depth = 0;
 
+  get count(): number {
+    return this.stack.length;
+  }
+
   uriOf(prefix: string): string | undefined {
     return this.byPrefix.get(prefix)?.uri;
   }

@@ -48,7 +48,11 @@ export class PrefixScope {
     if (known !== undefined) return known;
 
     let prefix = preferred || 'ns1';
-    for (let number = 1; this.uriOf(prefix) !== ''; number++) prefix = `ns${number}`;
+    for (let number = 1; this.uriOf(prefix) !== ''; number++) {
+      // Trying every number would be quadratic in the number of prefixes.
+      if (number === 100) number = Math.max(number, this.inherited.count + this.declared.size);
+      prefix = `ns${number}`;
+    }
     this.declare(prefix, uri);
     return prefix;
   }

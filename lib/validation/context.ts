@@ -24,8 +24,8 @@ export class Violations {
     this.violations.push(new SAXParseException('not valid', null, place, details));
   }
 
-  exceed(limit: keyof Limits): void {
-    this.exceeded ??= this.parse.limitError(limit);
+  exceed(limit: keyof Limits, cause?: string): void {
+    this.exceeded ??= this.parse.limitError(limit, cause);
   }
 
   /** Reports the violations, and then calls `next` unless the parse has ended. */

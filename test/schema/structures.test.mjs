@@ -144,6 +144,18 @@ cases(
   ['<r><g><i ref="1"><n>1</n></i></g><g><i><n>1</n></i></g></r>', '/r/g[1]/i[1]', 'occurs in "k"'],
 );
 
+test('nested identity constraints cannot multiply the work without bound', () => {
+  const schema =
+    schemaOf(`<element name="a"><complexType><sequence><element ref="a" minOccurs="0"/></sequence></complexType>
+    <unique name="u"><selector xpath=".//a"/><field xpath="@k"/></unique></element>`);
+  const nested = (depth) =>
+    violationsOf(schema, '<a>'.repeat(depth) + '</a>'.repeat(depth), {
+      limits: { amplificationThreshold: 0 },
+    });
+  expect(nested(50)).toEqual([]);
+  expect(() => nested(500)).toThrow('nested identity constraints');
+});
+
 test('a large maxOccurs is counted, not unrolled', () => {
   const schema = schemaOf(
     rootWith(

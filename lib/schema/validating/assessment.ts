@@ -29,6 +29,10 @@ const REFERENCE_BYTES = 512;
 /** V8 hashes a much longer string by its length alone, which would make a table quadratic. */
 const LONGEST_KEY = 4096;
 
+function sizeOf(key: string, reference?: Reference): number {
+  return KEY_BYTES + key.length + (reference ? REFERENCE_BYTES + reference.path.length : 0);
+}
+
 export class Assessment extends Violations {
   readonly prefixes = new PrefixBindings();
   readonly unparsedEntities = new Set<string>();
@@ -91,8 +95,7 @@ export class Assessment extends Violations {
 
   /** Counts a new entry of a table, and returns its size. */
   hold(key: string, reference?: Reference): number {
-    const bytes =
-      KEY_BYTES + key.length + (reference ? REFERENCE_BYTES + reference.path.length : 0);
+    const bytes = sizeOf(key, reference);
     if ((this.heldBytes += bytes) > this.parse.limits.keyBytes) this.exceed('keyBytes');
     return bytes;
   }
@@ -126,6 +129,8 @@ export class Assessment extends Violations {
         if (ids.size === ids.add(key).size) {
           return this.violateAt(subject.path, words('an ID that has not been used before'));
         }
+        const reference = this.idrefs?.get(key);
+        if (this.idrefs?.delete(key)) this.heldBytes -= sizeOf(key, reference);
         this.hold(key);
       } else if (builtIn === 'IDREF' && !ids.has(key) && !this.idrefs?.has(key)) {
         const reference = this.referenceFrom(

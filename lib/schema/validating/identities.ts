@@ -78,6 +78,8 @@ export class Identities {
   /** The fields that wait for the text of an open element. */
   private readonly waiting: { target: Target; field: number; depth: number }[] = [];
   private serial = 0;
+  private elements = 0;
+  private steps = 0;
 
   constructor(private readonly assessment: Assessment) {}
 
@@ -92,6 +94,7 @@ export class Identities {
       this.openScopes(declaration.identityConstraints, depth);
     }
     for (let i = scopes.length; i-- > 0 && scopes[i].reach >= depth;) {
+      this.steps++;
       const scope = scopes[i];
       const { selector, fields } = scope.constraint;
       if (!selector.paths.some((path) => leadsTo(path, scope, element))) continue;
@@ -107,8 +110,10 @@ export class Identities {
       });
     }
     for (let i = targets.length; i-- > 0 && targets[i].reach >= depth;) {
+      this.steps++;
       this.matchFields(targets[i], element, attrs);
     }
+    this.checkWork();
   }
 
   endElement(element: OpenElement): void {
@@ -124,6 +129,16 @@ export class Identities {
     if (scopes.at(-1)?.depth !== depth) return;
     const ended = scopes.splice(scopes.findLastIndex((scope) => scope.depth < depth) + 1);
     for (const scope of ended) this.endScope(scope);
+  }
+
+  /** A path that begins with `.//` is tried from every open scope, so nesting those multiplies the work. */
+  private checkWork(): void {
+    const { amplification, amplificationThreshold } = this.assessment.parse.limits;
+    if (this.steps <= amplificationThreshold + amplification * ++this.elements) return;
+    this.assessment.exceed(
+      'amplification',
+      'nested identity constraints multiply the work too much',
+    );
   }
 
   private openScopes(constraints: IdentityConstraint[], depth: number): void {
