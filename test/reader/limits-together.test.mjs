@@ -5,6 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { check, chunkSizes, cut, damagedDocuments, documents } from '../support/documents.mjs';
 import { asAllHandlers, recorder } from '../support/events.mjs';
 import { OPTION_PAIRS, readRecords, repeat } from '../support/option-pairs.mjs';
+import { schemaOf } from '../support/schemas.mjs';
 
 const doctype = (subset) => `<!DOCTYPE a [${subset}]>`;
 const AMPLIFICATION = { amplification: 4, amplificationThreshold: 20_000 };
@@ -12,6 +13,7 @@ const EXTERNAL = {
   externalEntities: true,
   entityResolver: { resolveEntity: (_, id) => [id === '0' ? '' : `&e${id - 1};`] },
 };
+const SCHEMA = { schema: schemaOf('<element name="a"/><element name="id" type="xs:ID"/>') };
 
 /** Each makes a document that is within its limits for 2, and over them for 100. */
 const CASES = [
@@ -76,6 +78,8 @@ const CASES = [
     EXTERNAL,
   ],
   ['recordBytes', { recordBytes: 2000 }, (n) => `<a>${'<b/>'.repeat(n)}</a>`],
+  ['keyBytes', { keyBytes: 2000 }, (n) => `<a>${repeat(n, (i) => `<id>i${i}</id>`)}</a>`, SCHEMA],
+  ['valueBytes', { valueBytes: 50 }, (n) => `<a><id>${'x<!---->'.repeat(n)}</id></a>`, SCHEMA],
 ];
 
 test('every limit has a case', () => {

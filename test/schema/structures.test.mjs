@@ -166,14 +166,3 @@ test('a large maxOccurs is counted, not unrolled', () => {
     violationsOf(schema, `<r>${'<a/>'.repeat(count)}<b/></r>`).map(({ path }) => path);
   expect([pathsFor(100_000), pathsFor(100_001)]).toEqual([[], ['/r/a[100001]']]);
 });
-
-test.each([
-  ['keyBytes', `<r>${Array.from({ length: 100 }, (_, i) => `<i id="a${i}"/>`).join('')}</r>`],
-  ['valueBytes', `<r><i><n>${'1<!---->'.repeat(2000)}</n></i></r>`],
-])('limits.%s ends the parse', (limit, xml) => {
-  const schema = schemaOf(rootWith(ITEMS));
-  expect(violationsOf(schema, xml)).toEqual([]);
-  expect(() => violationsOf(schema, xml, { limits: { [limit]: 1000 } })).toThrow(
-    `limits.${limit} is 1000`,
-  );
-});
