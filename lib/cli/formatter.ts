@@ -12,7 +12,7 @@ import type { SourceLog } from '../sax/source-log';
 import { isName, isNameToken, isWhitespace, NOT_A_CHARACTER, xmlnsAttribute } from '../sax/syntax';
 import type { Wait } from '../sax/waiting';
 import { Indenter } from '../saxutils/indenter';
-import { escapeMarkup } from '../saxutils/serializer';
+import { escapeMarkup } from '../saxutils/value-reader';
 
 const DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>';
 const ENTITY_REFERENCE = /&(?!(?:lt|gt|amp|quot|apos);)[^#\s&;]+;/;

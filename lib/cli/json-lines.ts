@@ -53,10 +53,18 @@ export function eventPrinter(printer: Printer): Handler {
   return { ...Object.fromEntries(methods), setDocumentLocator: (given) => void (locator = given) };
 }
 
+/** JSON has no infinite numbers and no NaN, and would print null. They get XML Schema's words instead. */
+function spellNumber(_key: string, value: unknown): unknown {
+  return typeof value === 'number' && !Number.isFinite(value)
+    ? String(value).replace('Infinity', 'INF')
+    : value;
+}
+
 /** JSON.stringify() recurses, and overflows on a record that is nested within the limits. */
 export function toJson(value: unknown): string {
   try {
-    return JSON.stringify(value);
+    const json = JSON.stringify(value);
+    return json.includes('null') ? JSON.stringify(value, spellNumber) : json;
   } catch {
     return toJsonByLoop(value);
   }
@@ -67,7 +75,7 @@ function toJsonByLoop(root: unknown): string {
   for (const pending: (string | [unknown])[] = [[root]]; pending.length > 0;) {
     const next = pending.pop() as string | [unknown];
     if (typeof next === 'string' || typeof next[0] !== 'object' || next[0] === null) {
-      json += typeof next === 'string' ? next : JSON.stringify(next[0]);
+      json += typeof next === 'string' ? next : JSON.stringify(next[0], spellNumber);
       continue;
     }
     const isList = Array.isArray(next[0]);

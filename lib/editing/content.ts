@@ -4,7 +4,7 @@ import type { AttributesImpl } from '../sax/attributes';
 import type { Renamer } from '../sax/prefixes';
 import { xmlnsAttribute } from '../sax/syntax';
 import { PrefixBindings } from '../saxutils/prefix-bindings';
-import { escapeMarkup } from '../saxutils/serializer';
+import { escapeMarkup } from '../saxutils/value-reader';
 import { ElementNode, type Addition, type Binding } from './node';
 
 type Child = ElementNode | string;

@@ -11,6 +11,7 @@ import type { SourceLog } from '../sax/source-log';
 import { isName, splitQName } from '../sax/syntax';
 import { TagNamer } from '../saxutils/namer';
 import { Serializer } from '../saxutils/serializer';
+import { ValueReader } from '../saxutils/value-reader';
 import { bindingsOf, contentOf, walk } from './content';
 import { childMargin, siblingMargin, unitFrom } from './layout';
 import { Changes, type Addition, type Binding, type ElementNode } from './node';
@@ -27,8 +28,7 @@ export interface Workspace {
   systemId: string | null;
 }
 
-/** This serializer only converts and checks single values. */
-const values = new Serializer({});
+const values = new ValueReader();
 
 export class EditedTag implements EditableTag {
   constructor(

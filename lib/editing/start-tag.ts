@@ -1,7 +1,7 @@
 // Turns the changes of an element's attributes into replacements of bytes. It reads a start tag as HTML
 // does, which is also right for one that `recover` has repaired. A loop is four times as fast as a RegExp.
 import type { SourceLog } from '../sax/source-log';
-import { escapeMarkup } from '../saxutils/serializer';
+import { escapeMarkup } from '../saxutils/value-reader';
 import type { AttributeChange, ElementNode } from './node';
 import { toByteText, type Splicer } from './splicer';
 

@@ -1,18 +1,12 @@
 // Turns objects of any shape into markup. It writes bytes itself, which is faster than sending events.
 import { describeType } from '../input/chunk-reader';
-import { SAXException } from '../sax/exceptions';
-import { codePointName, printable, quote, shorten } from '../sax/printable';
-import { isName, isWhitespace, NOT_A_CHARACTER } from '../sax/syntax';
+import { quote } from '../sax/printable';
+import { isName, isWhitespace } from '../sax/syntax';
 import { ByteBuffer, pack, type Packed } from './byte-buffer';
-import {
-  EVERY_INVALID,
-  IN_TEXT,
-  IN_VALUE,
-  NEEDS_ESCAPING,
-  NEEDS_ESCAPING_IN_VALUE,
-} from './markup';
+import { IN_TEXT, IN_VALUE } from './markup';
 import { TagNamer } from './namer';
 import { PrefixBindings } from './prefix-bindings';
+import { ValueReader, type Fields } from './value-reader';
 
 export interface SerializerOptions {
   /** The whitespace for one level of indentation. */
@@ -33,8 +27,6 @@ export interface Piece {
   markup: string;
   isText: boolean;
 }
-
-type Fields = Record<string, unknown>;
 
 interface Node {
   name: string;
@@ -71,32 +63,11 @@ function isNode(value: unknown): value is Node {
   return typeof name === 'string' && Array.isArray(children);
 }
 
-/** Escapes text, or with a quote an attribute's value. Characters that XML forbids are not handled. */
-export function escapeMarkup(text: string, mark: '' | '"' | "'"): string {
-  let escaped = '';
-  let from = 0;
-  for (let at = 0; at < text.length; at++) {
-    const code = text.charCodeAt(at);
-    if (code > 0x3e) continue;
-    let reference: string;
-    if (code === 0x26) reference = '&amp;';
-    else if (code === 0x3c) reference = '&lt;';
-    else if (code === 0x3e) reference = '&gt;';
-    else if (code === 0xd || (code < 0x20 && mark !== '')) reference = `&#${code};`;
-    else if (text[at] === mark) reference = mark === '"' ? '&quot;' : '&apos;';
-    else continue;
-    escaped += text.slice(from, at) + reference;
-    from = at + 1;
-  }
-  return escaped + text.slice(from);
-}
-
-export class Serializer {
+export class Serializer extends ValueReader {
   /** The latest bytes, and the strings and deferred elements that come before them. */
   private readonly out = new ByteBuffer();
   private parts: (string | Deferred)[] = [];
-  /** The way to the current value, for messages, and the objects on it, to find a circle. */
-  private keys: (string | number)[] = [];
+  /** The objects on the way to the current value, in which a circle would show. */
   private objects: object[] = [];
   private recursion = 0;
   /** This stays null as long as no name has needed a namespace. */
@@ -104,6 +75,7 @@ export class Serializer {
   private readonly unit: string;
 
   constructor(private readonly options: SerializerOptions) {
+    super(options.replacesInvalid);
     this.unit = options.unit ?? '';
   }
 
@@ -438,55 +410,7 @@ export class Serializer {
     return spelled;
   }
 
-  private fieldsOf(value: object): Fields {
-    // A Map or a Buffer would otherwise become an empty element, or one with numbers for names.
-    if (value.constructor !== Object && (Symbol.iterator in value || value instanceof Promise)) {
-      this.refuse(
-        Array.isArray(value)
-          ? 'an array cannot hold another array'
-          : `${describeType(value)} cannot be written`,
-      );
-    }
-    return value as Fields;
-  }
-
   private hasText(fields: Fields): boolean {
     return (fields['#text'] ?? '') !== '';
-  }
-
-  /** Returns a value as unescaped text, and throws if XML cannot hold it. */
-  checkedText(value: unknown): string {
-    const text = this.textOf(value);
-    this.escaped(text, '');
-    return text;
-  }
-
-  private textOf(value: unknown): string {
-    if (typeof value === 'string') return value;
-    if (typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint') {
-      return String(value);
-    }
-    if (value === null || value === undefined) return '';
-    if (!(value instanceof Date)) this.refuse(`${describeType(value)} cannot be written as text`);
-    return Number.isNaN(value.getTime()) ? this.refuse('the date is invalid') : value.toISOString();
-  }
-
-  private escaped(text: string, mark: '' | '"'): string {
-    if (!(mark === '' ? NEEDS_ESCAPING : NEEDS_ESCAPING_IN_VALUE).test(text)) return text;
-    const at = text.search(NOT_A_CHARACTER);
-    if (at < 0) return escapeMarkup(text, mark);
-    if (!this.options.replacesInvalid) {
-      this.refuse(`${codePointName(text.charCodeAt(at))} is not allowed in XML`);
-    }
-    return escapeMarkup(text.replace(EVERY_INVALID, '\uFFFD'), mark);
-  }
-
-  private refuse(reason: string): never {
-    const steps = this.keys.map((key) =>
-      typeof key === 'number' ? `[${key}]` : `/${shorten(key, 40)}`,
-    );
-    const path = steps.length > 24 ? [...steps.slice(0, 12), '/…', ...steps.slice(-12)] : steps;
-    const place = path.length > 0 ? ` at ${printable(path.join(''))}` : '';
-    throw new SAXException(`cannot write XML${place}: ${reason}`);
   }
 }

@@ -84,7 +84,7 @@ class Declarations {
 
   /** With `xsi:type`, an element may have any type that is derived from its own. */
   private typeOfElement(element: ElementDeclaration): string {
-    const { type, block, name, isNillable } = element;
+    const { type, block, isNillable } = element;
     const blocked = [...block, ...(type.kind === 'complex' ? type.block : [])];
     const actual =
       type.kind === 'simple' || type === ANY_TYPE
@@ -92,7 +92,7 @@ class Declarations {
         : this.derivedFrom(type).filter((other) => isDerived(other, type, blocked));
     const types = actual
       .filter((other) => !rulesOf(other).isAbstract)
-      .map((other) => this.typeOf(other, name, isNillable));
+      .map((other) => this.typeOf(other, element));
     return type === ANY_TYPE
       ? 'unknown'
       : unionOf(isNillable && this.isTyped ? [...types, 'null'] : types);
@@ -111,13 +111,13 @@ class Declarations {
     return derived;
   }
 
-  private typeOf(type: TypeDefinition, elementName: string, isNillable: boolean): string {
+  private typeOf(type: TypeDefinition, element: ElementDeclaration): string {
     const { form, simpleType } = rulesOf(type);
-    if (form === 'value' || type.kind === 'simple') {
+    if ((form === 'value' && rulesOf(element.type).form === 'value') || type.kind === 'simple') {
       return simpleType ? this.valueOf(simpleType) : 'string';
     }
     if (!this.names.has(type)) {
-      const words = (type.name || elementName).replace(/[^\p{ID_Continue}]/gu, '_');
+      const words = (type.name || element.name).replace(/[^\p{ID_Continue}]/gu, '_');
       const stem = words
         .replace(/^[a-z]/, (first) => first.toUpperCase())
         .replace(/^\P{ID_Start}/u, '_$&');
@@ -128,7 +128,7 @@ class Declarations {
     }
     const name = this.names.get(type) as string;
     // A nil element lacks its content, and may still have attributes.
-    return isNillable ? `Partial<${name}>` : name;
+    return element.isNillable ? `Partial<${name}>` : name;
   }
 
   private valueOf(type: SimpleType): string {

@@ -13,7 +13,7 @@ import {
 import ts from 'typescript';
 import { describe, expect, test } from 'vitest';
 import { run } from '../support/command.mjs';
-import { violationsOf, XSI, xsd } from '../support/schemas.mjs';
+import { violationsOf, XS, XSI, xsd } from '../support/schemas.mjs';
 import { withFiles } from '../support/system.mjs';
 
 const ORDER = xsd(`<element name="order"><complexType><sequence>
@@ -52,6 +52,17 @@ test('typed converts what JavaScript can hold exactly', () => {
     total: '0.00',
     due: null,
   });
+});
+
+test('xsi:type gives an element of any type its value, but not another shape', () => {
+  const options = { schema: loadSchema(Buffer.from(xsd('<element name="v"/>'))), typed: true };
+  const withType = (type) =>
+    parseObject(`<v xmlns:i="${XSI}" xmlns="" xmlns:s="${XS}" i:type="s:${type}"> 1 </v>`, options)
+      .v;
+  expect([withType('int'), withType('decimal')['#text']]).toEqual([
+    { '@i:type': 's:int', '#text': 1 },
+    '1',
+  ]);
 });
 
 test('a tolerated violation loses nothing', () => {
@@ -173,6 +184,9 @@ describe('the command', () => {
       status: 1,
       stderr: expect.stringMatching(/^bad.xsd:1:/),
     });
+    expect(run(['records', '--schema', 'o.xsd', '--typed', '-', 'sizes'], FULL, cwd).stdout).toBe(
+      '[1.5,"-INF"]\n',
+    );
     expect(run(['json', '--typed', '-'], '<a/>', cwd).status).toBe(2);
   });
 

@@ -84,7 +84,7 @@ export function* atomsOf(
   }
 }
 
-/** Converts a valid text for the option `typed`. What stays a string stays as it was written. */
+/** Converts a valid text for the option `typed`. A string only loses the whitespace that its type ignores. */
 export function typedValue(given: SimpleType, text: string, prefixes: PrefixResolver): unknown {
   const type = actualType(given, text, prefixes);
   const { itemType, primitive } = type;
@@ -94,7 +94,9 @@ export function typedValue(given: SimpleType, text: string, prefixes: PrefixReso
   if (primitive === 'boolean') return /[t1]/.test(text);
   if (primitive === 'float' || primitive === 'double') return numberOf(collapse(text));
   // Adding zero turns -0 into 0.
-  return isInteger(type) && Number.isSafeInteger(Number(text)) ? Number(text) + 0 : text;
+  return isInteger(type) && Number.isSafeInteger(Number(text))
+    ? Number(text) + 0
+    : normalize(type, text);
 }
 
 /** Returns the first member of a union that accepts the text, and any other type itself. */

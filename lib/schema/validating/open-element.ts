@@ -7,7 +7,7 @@ import type { ElementDeclaration, SimpleType } from '../components';
 import type { ContentState, Leaf } from '../content-model';
 import { faultOf, typedValue } from '../datatypes/values';
 import type { Assessment, Subject } from './assessment';
-import { attributeDeclarationFor, SKIPPED, type TypeRules } from './type-rules';
+import { attributeDeclarationFor, rulesOf, SKIPPED, type TypeRules } from './type-rules';
 
 /** An element counts so many names of its children for their paths. Any others get no index. */
 const MAX_COUNTED_NAMES = 256;
@@ -48,7 +48,13 @@ export class OpenElement implements SchemaInfo, Subject {
   ) {}
 
   get form(): SchemaInfo['form'] {
-    return this.rules.form;
+    const { rules, declaration } = this;
+    // The type that xsi:type names may be a simple one, but the document must not decide the shape.
+    const isObjectAsDeclared =
+      declaration !== null &&
+      declaration.type !== rules.type &&
+      rulesOf(declaration.type).form === 'object';
+    return isObjectAsDeclared ? 'object' : rules.form;
   }
 
   get takesText(): boolean {
