@@ -93,7 +93,8 @@ bool StartTag::bindDeclarations() {
     const XML_Error fault = checkBinding(prefix.text, uri, document_.isXml11());
     if (fault != XML_ERROR_NONE) {
       // The declaration is dropped, but its name stays in the table.
-      isFine = isFine && tolerate(fault) && count(*attribute.name);
+      isFine = isFine && tolerate(fault);
+      droppedNames_.push_back(attribute.name);
     } else {
       // Expat's guard on its allocations is what bounds the uses of a long URI.
       isFine &= faults_ || uri.size() <= Scope::kLongUri;
@@ -133,7 +134,8 @@ bool StartTag::dropExpandedDuplicates() {
     const std::string_view uri = name.prefix ? document_.scope.uriOf(*name.prefix) : "";
     if (uri.empty() || seen.emplace(name.localName, uri).second) return false;
     // The hot loop may have counted the name already.
-    isFine = isFine && tolerate(XML_ERROR_DUPLICATE_ATTRIBUTE) && count(name);
+    isFine = isFine && tolerate(XML_ERROR_DUPLICATE_ATTRIBUTE);
+    droppedNames_.push_back(&name);
     return true;
   });
   return isFine;
@@ -142,21 +144,30 @@ bool StartTag::dropExpandedDuplicates() {
 bool StartTag::checkLimits(size_t unreadBytes) {
   const Settings& settings = document_.settings;
   Scope& scope = document_.scope;
-  for (size_t i = scope.bindingCount() - bindings_; i < scope.bindingCount(); ++i) {
-    if (!scope.prefixAt(i).text.empty() && !count(scope.prefixAt(i))) return false;
-  }
   // Expat counts bytes, of which a unit of UTF-16 may stand for three.
   size_t valueBytes = 0;
   for (const auto& [name, value] : attributes_) {
     valueBytes += value.size() * (value.isDecoded() && !faults_ ? 3 : 1);
   }
-  const auto hasCountableName = [&](const Attribute& attribute) { return count(*attribute.name); };
   return within(Limit::Amplification, !document_.amplification.isExcessive(unreadBytes)) &&
          within(Limit::Depth, scope.depth() < settings.count(Limit::Depth)) &&
          within(Limit::Attributes,
                 attributes_.size() + bindings_ <= settings.count(Limit::Attributes)) &&
-         within(Limit::TokenBytes, valueBytes <= settings.count(Limit::TokenBytes)) &&
-         count(name_) && std::all_of(attributes_.begin(), attributes_.end(), hasCountableName);
+         within(Limit::TokenBytes, valueBytes <= settings.count(Limit::TokenBytes)) && countNames();
+}
+
+// This comes after the other limits. The hot loop may have counted some of the names already, so an
+// earlier count would make it a matter of chance which of two limits a tag is refused for.
+bool StartTag::countNames() {
+  Scope& scope = document_.scope;
+  for (size_t i = scope.bindingCount() - bindings_; i < scope.bindingCount(); ++i) {
+    if (!scope.prefixAt(i).text.empty() && !count(scope.prefixAt(i))) return false;
+  }
+  for (const Name* const name : droppedNames_) {
+    if (!count(*name)) return false;
+  }
+  const auto hasCountableName = [&](const Attribute& attribute) { return count(*attribute.name); };
+  return count(name_) && std::all_of(attributes_.begin(), attributes_.end(), hasCountableName);
 }
 
 bool StartTag::count(const Name& name) {

@@ -44,6 +44,7 @@ class StartTag {
   bool checkPrefixes();
   bool dropExpandedDuplicates();
   bool checkLimits(size_t unreadBytes);
+  bool countNames();
   bool count(const Name& name);
   bool tolerate(XML_Error fault);
   bool within(Limit limit, bool isKept);
@@ -57,6 +58,7 @@ class StartTag {
   uint32_t bindings_ = 0;
   size_t defaults_ = 0;
   uint64_t addedBytes_ = 0;
+  std::vector<const Name*> droppedNames_;
   Limit exceeded_ = Limit::None;
 };
 

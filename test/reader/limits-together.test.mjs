@@ -93,6 +93,18 @@ test('every limit has a case', () => {
   expect(covered).toEqual(new Set(message.split('the limits are ')[1].split(', ')));
 });
 
+test.each(['xmlns:p="u" xmlns:q="u"', 'xmlns:xml="u" xmlns:xmlns="u"'])(
+  'a tag with %s that is over two limits is refused for the same one, whatever has been counted',
+  (declarations) => {
+    const options = { recover: true, namespaces: true, limits: { depth: 1, names: 2 } };
+    for (const chunkSize of [Infinity, 1]) {
+      expect(() => readRecords(`<a><b ${declarations}/></a>`, '/a', options, chunkSize)).toThrow(
+        'limits.depth',
+      );
+    }
+  },
+);
+
 describe.each(OPTION_PAIRS)('with %s', (_, pair) => {
   test('each limit holds, for whole input and for small chunks', () => {
     for (const [limit, limits, make, more] of CASES) {
