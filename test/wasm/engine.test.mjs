@@ -72,24 +72,30 @@ test('parsers that are abandoned halfway give their memory back', () => {
 });
 
 test('the memory of a huge token is given back once no parse is under way', () => {
-  const { during, after, results } = inChild(
+  const { before, during, after, results } = inChild(
     async ({ createParser, parseObject }) => {
       const external = async () => {
         for (let turn = 0; turn < 3; turn++)
           await new Promise((go) => setTimeout(go, globalThis.gc()));
         return process.memoryUsage().external;
       };
+      const before = await external();
       const bystander = createParser();
       bystander.feed('<a>');
       const results = [parseObject(`<a><!--${'x'.repeat(20e6)}--></a>`)];
       const during = await external();
       bystander.feed('</a>');
       bystander.close();
-      return { during, after: await external(), results: [...results, parseObject('<b>x</b>')] };
+      return {
+        before,
+        during,
+        after: await external(),
+        results: [...results, parseObject('<b>x</b>')],
+      };
     },
     { flags: ['--expose-gc'] },
   );
   expect(results).toEqual([{ a: '' }, { b: 'x' }]);
   expect(during).toBeGreaterThan(100e6);
-  expect(after).toBeLessThan(20e6);
+  expect(after - before).toBeLessThan(5e6);
 });
