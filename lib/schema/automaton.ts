@@ -149,6 +149,9 @@ export class Automaton<Leaf, Cache> {
 
   /** Returns two leaves that overlap and may both come next somewhere, or null if there are none. */
   findAmbiguity(overlap: (a: Leaf, b: Leaf) => boolean): [Leaf, Leaf] | null {
+    // In most models no two leaves overlap at all, which spares them the making of their edges.
+    const leaves = this.positions.slice(1).map(({ leaf }) => leaf);
+    if (!leaves.some((a, i) => leaves.some((b, j) => j > i && overlap(a, b)))) return null;
     for (const { edges, counters } of this.positions) {
       // A repetition with a fixed count is either repeated or left, so those edges never compete.
       const excludes = ({ isRepeat, kept }: Edge<Leaf>, other: Edge<Leaf>): boolean =>

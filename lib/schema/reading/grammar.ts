@@ -112,22 +112,32 @@ const OF_VERSION_11 = new Set(
   ),
 );
 
-const automata = new Map<string, Automaton>();
+const compiledRules = new Map<
+  (typeof RULES)[string],
+  { allowed: string[]; automaton: Automaton }
+>();
+
+function compiledRuleFor(node: SchemaNode): { allowed: string[]; automaton: Automaton } {
+  const rule = ruleFor(node);
+  let compiled = compiledRules.get(rule);
+  if (compiled) return compiled;
+  const [attributes, children = ''] = rule;
+  const namesAnnotation = node.kind === 'annotation' || children.includes('annotation');
+  const model = namesAnnotation ? `(${children})` : `(annotation?${children && ','}${children})`;
+  compiled = { allowed: attributes.split(' '), automaton: new Automaton(model, new WorkCounter()) };
+  compiledRules.set(rule, compiled);
+  return compiled;
+}
 
 /** `ids` collects the values of `id` in the document. */
 export function checkGrammar(node: SchemaNode, ids = new Set<string>()): void {
-  const [attributes, children = ''] = ruleFor(node);
-  checkAttributes(node, attributes.split(' '));
+  const { allowed, automaton } = compiledRuleFor(node);
+  checkAttributes(node, allowed);
   const id = node.get('id');
   if (id !== undefined && ids.size === ids.add(id).size) {
     node.reject(`the id ${quote(id)} is used twice`);
   }
-
-  const namesAnnotation = node.kind === 'annotation' || children.includes('annotation');
-  checkChildren(
-    node,
-    namesAnnotation ? `(${children})` : `(annotation?${children && ','}${children})`,
-  );
+  checkChildren(node, automaton);
   for (const child of node.children) checkGrammar(child, ids);
   node.children = node.children.filter(({ kind }) => kind !== 'annotation');
 }
@@ -167,9 +177,7 @@ function checkAttributes(node: SchemaNode, allowed: string[]): void {
   if (missing) node.reject(`${tag(node.kind)} lacks the attribute ${quote(missing.slice(0, -1))}`);
 }
 
-function checkChildren(node: SchemaNode, model: string): void {
-  let automaton = automata.get(model);
-  if (!automaton) automata.set(model, (automaton = new Automaton(model, new WorkCounter())));
+function checkChildren(node: SchemaNode, automaton: Automaton): void {
   let state = automaton.start();
   const expected = (): string =>
     listOf(new Set(state.choices.map(({ name }) => name as string)), tag) || 'nothing more';
