@@ -9,9 +9,10 @@ import { report, type ContentHandler, type Handlers, type LexicalHandler } from 
 import type { Renamer } from '../sax/prefixes';
 import { codePointName, quote } from '../sax/printable';
 import type { SourceLog } from '../sax/source-log';
-import { isName, isNameToken, isWhitespace, NOT_A_CHARACTER, xmlnsAttribute } from '../sax/syntax';
+import { isName, isNameToken, isWhitespace, xmlnsAttribute } from '../sax/syntax';
 import type { Wait } from '../sax/waiting';
 import { Indenter } from '../saxutils/indenter';
+import { EVERY_INVALID } from '../saxutils/markup';
 import { escapeMarkup } from '../saxutils/value-reader';
 
 const DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>';
@@ -19,7 +20,6 @@ const ENTITY_REFERENCE = /&(?!(?:lt|gt|amp|quot|apos);)[^#\s&;]+;/;
 const ATTRIBUTE = /([^ \t\r\n=]+)([ \t\r\n]*=[ \t\r\n]*)(["'])(.*?)\3/gs;
 // eslint-disable-next-line no-control-regex
 const RESTRICTED_IN_XML11 = /[\x01-\x08\x0B-\x1F\x7F-\x9F\u2028]/g;
-const EVERY_INVALID = new RegExp(NOT_A_CHARACTER, 'gu');
 
 export class Formatter implements FrontEnd, Partial<ContentHandler>, LexicalHandler {
   readonly needsSource = true;

@@ -19,9 +19,10 @@ import {
   type Leaf,
 } from '../content-model';
 import { ANY_TYPE } from '../datatypes/built-ins';
+import { isSameValue } from '../datatypes/values';
 import { describeType, isDerived } from '../derivation';
 import { allows, describeWildcard, isAsStrict, isSubset, overlap } from '../wildcards';
-import { checkSingleId, isSameValue } from './declarations';
+import { checkSingleId } from './declarations';
 import { checkParticleRestriction } from './particles';
 
 export function checkComplexType(type: ComplexType): void {

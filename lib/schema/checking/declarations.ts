@@ -12,8 +12,8 @@ import {
   type ValueConstraint,
 } from '../components';
 import { occurrences } from '../content-model';
-import { ANY_SIMPLE_TYPE, BUILT_INS } from '../datatypes/built-ins';
-import { faultOf, valueKey } from '../datatypes/values';
+import { BUILT_INS } from '../datatypes/built-ins';
+import { faultOf } from '../datatypes/values';
 import { isDerived } from '../derivation';
 
 export function checkValueConstraint(
@@ -41,21 +41,6 @@ export function checkValueConstraint(
   if (simpleType.builtIn === 'ID') reject(place, `an ID cannot have a ${subject}`);
   const fault = faultOf(simpleType, value.text, value.prefixes);
   if (fault !== null) reject(place, `the ${subject} is ${quote(value.text)}; expected ${fault}`);
-}
-
-export function isSameValue(
-  aType: TypeDefinition,
-  a: ValueConstraint,
-  bType: TypeDefinition,
-  b: ValueConstraint,
-): boolean {
-  const keyIn = (type: TypeDefinition, { text, prefixes }: ValueConstraint): string | null => {
-    const simpleType = simpleTypeOf(type) ?? ANY_SIMPLE_TYPE;
-    return faultOf(simpleType, text, prefixes) === null
-      ? valueKey(simpleType, text, prefixes)
-      : null;
-  };
-  return a.text === b.text || keyIn(aType, a) === keyIn(bType, b);
 }
 
 export function checkSingleId({ attributeUses }: Attributes, place: Locator): void {

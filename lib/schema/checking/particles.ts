@@ -12,9 +12,9 @@ import {
 } from '../components';
 import { occurrences, withSubstitutes } from '../content-model';
 import { ANY_TYPE } from '../datatypes/built-ins';
+import { isSameValue } from '../datatypes/values';
 import { isDerived } from '../derivation';
 import { allows, isAsStrict, isSubset } from '../wildcards';
-import { isSameValue } from './declarations';
 
 type Fault = string | null;
 type Range = Pick<Particle, 'min' | 'max'>;

@@ -1,10 +1,18 @@
 // What a text means to a simple type: whether it is valid, what it equals, and what it is in JavaScript.
 import { quote } from '../../sax/printable';
 import { listOf } from '../../validation/context';
-import type { FacetName, SimpleType } from '../components';
-import { isInteger } from './built-ins';
+import {
+  simpleTypeOf,
+  type FacetName,
+  type SimpleType,
+  type TypeDefinition,
+  type ValueConstraint,
+} from '../components';
+import { ANY_SIMPLE_TYPE, isInteger } from './built-ins';
 import { digitsOf, orderAgainst } from './decimal';
 import { numberOf, PRIMITIVES, type PrefixResolver, type Primitive } from './primitives';
+
+type Literal = Pick<ValueConstraint, 'text' | 'prefixes'>;
 
 const NEEDS_COLLAPSING = /[\t\n\r]|^ | $| {2}/;
 
@@ -68,6 +76,22 @@ export function valueKey(given: SimpleType, text: string, prefixes: PrefixResolv
   }
   const primitive = type.primitive ?? 'string';
   return `${primitive} ${PRIMITIVES[primitive].canonical(normalized, prefixes)}`;
+}
+
+/** Returns whether two texts stand for the same value, each in its own type. */
+export function isSameValue(
+  aType: TypeDefinition,
+  a: Literal,
+  bType: TypeDefinition,
+  b: Literal,
+): boolean {
+  const keyIn = (type: TypeDefinition, { text, prefixes }: Literal): string | null => {
+    const simpleType = simpleTypeOf(type) ?? ANY_SIMPLE_TYPE;
+    return faultOf(simpleType, text, prefixes) === null
+      ? valueKey(simpleType, text, prefixes)
+      : null;
+  };
+  return a.text === b.text || keyIn(aType, a) === keyIn(bType, b);
 }
 
 /** Yields the one value of a valid text, or each item of a list, with its atomic type. */

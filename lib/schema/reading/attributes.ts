@@ -1,6 +1,6 @@
 // Reads <attribute>, <attributeGroup> and the two wildcards (Part 1, sections 3.2.2, 3.6.2 and 3.10.2).
 import { quote } from '../../sax/printable';
-import { checkSingleId, checkValueConstraint, isSameValue } from '../checking/declarations';
+import { checkSingleId, checkValueConstraint } from '../checking/declarations';
 import {
   keyOf,
   XSI_NAMESPACE,
@@ -13,6 +13,7 @@ import {
 } from '../components';
 import { ANY_SIMPLE_TYPE } from '../datatypes/built-ins';
 import { PRIMITIVES } from '../datatypes/primitives';
+import { isSameValue } from '../datatypes/values';
 import { intersectionOf, isExpressible } from '../wildcards';
 import type { Registry } from './registry';
 import type { SchemaNode } from './schema-node';

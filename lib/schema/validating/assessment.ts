@@ -7,7 +7,7 @@ import { XML_NAMESPACE } from '../../sax/syntax';
 import { PrefixBindings } from '../../saxutils/prefix-bindings';
 import { Violations } from '../../validation/context';
 import type { Components, SimpleType, ValueConstraint } from '../components';
-import { atomsOf, faultOf, valueKey } from '../datatypes/values';
+import { atomsOf, faultOf, isSameValue } from '../datatypes/values';
 import defer * as crypto from 'node:crypto';
 
 /** An element or an attribute, for a message. The words are made only if there is one. */
@@ -68,11 +68,12 @@ export class Assessment extends Violations {
   ): boolean {
     const { prefixes } = this;
     let fault = faultOf(type, text, prefixes);
-    if (fault === null && constraint?.isFixed && text !== constraint.text) {
-      const isFixedValue =
-        faultOf(type, constraint.text, constraint.prefixes) === null &&
-        valueKey(type, text, prefixes) === valueKey(type, constraint.text, constraint.prefixes);
-      if (!isFixedValue) fault = quote(constraint.text);
+    if (
+      fault === null &&
+      constraint?.isFixed &&
+      !isSameValue(type, { text, prefixes }, type, constraint)
+    ) {
+      fault = quote(constraint.text);
     }
     if (fault !== null) {
       this.hasGaps ||= type.hasReferences;
@@ -108,11 +109,9 @@ export class Assessment extends Violations {
     if (!this.hasGaps) this.violateAt(path, explanation, place);
   }
 
-  /** Checks the references at the end of a root element. */
+  /** Reports the references that no ID has resolved by the end of a root element. */
   endRoot(): void {
-    for (const [id, reference] of this.idrefs ?? []) {
-      if (!this.ids?.has(id)) this.reportDangling(reference);
-    }
+    for (const reference of this.idrefs?.values() ?? []) this.reportDangling(reference);
     this.ids = this.idrefs = null;
     this.heldBytes = 0;
   }
