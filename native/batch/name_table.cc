@@ -11,6 +11,7 @@ NameTable::NameTable(const SipKey& key, NameTable* parent)
     : key_(key), parent_(parent), firstIndex_(parent ? parent->size() : 0), slots_(64) {
   if (!parent) add("", Name::kNotAName);  // Index 0 is the prefix of the default namespace.
   recent_.fill(&(*this)[0]);
+  guesses_.fill(&(*this)[0]);
 }
 
 Name* NameTable::find(std::string_view text) {
@@ -29,6 +30,7 @@ Name* NameTable::add(std::string_view text, uint8_t flags) {
   Name name;
   text.copy(name.head, sizeof name.head);
   name.text = text;
+  name.size = static_cast<uint32_t>(text.size());
   name.index = static_cast<int32_t>(size());
   name.flags = flags;
   names_.push_back(std::move(name));

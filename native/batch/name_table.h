@@ -27,6 +27,8 @@ struct Name {
   // The first bytes of the text, filled up with zeros.
   char head[2 * Block::kSize] = {};
   int32_t index = 0;
+  // This is text.size(), for which libc++ would need a branch.
+  uint32_t size = 0;
   uint8_t flags = 0;
   // The last tag in which it was an attribute's name, and a prefixed attribute's local name.
   uint64_t attributeIn = 0, localNameIn = 0;
@@ -38,7 +40,6 @@ struct Name {
 
   // Two whole Blocks must be readable at `at`.
   EXPAT_SAX_INLINE bool isAt(const char* at) const {
-    const auto size = static_cast<unsigned>(text.size());
     if (size <= Block::kSize) return Block(at).startsLike(Block(head), size);
     if (!Block(at).startsLike(Block(head), Block::kSize)) return false;
     if (size > sizeof head) return std::strncmp(at, text.c_str(), size) == 0;
@@ -56,13 +57,16 @@ class NameTable {
   // Returns null for a name that is not in the table. Two Blocks must be readable at `text`.
   EXPAT_SAX_INLINE Name* findPadded(std::string_view text) {
     Name*& recent = recent_[recentSlot(text)];
-    if (recent->text.size() == text.size() && recent->isAt(text.data())) return recent;
+    if (recent->size == text.size() && recent->isAt(text.data())) return recent;
     Name* const name = find(text);
     if (name) recent = name;
     return name;
   }
 
   Name* find(std::string_view text);
+
+  // A place for the name that the caller expects in some context. Contexts may share a place.
+  Name*& guessIn(uint32_t context) { return guesses_[context % guesses_.size()]; }
 
   // The name must be new. Returns null if the table is full, which it then stays.
   Name* add(std::string_view text, uint8_t flags);
@@ -96,7 +100,7 @@ class NameTable {
   const size_t firstIndex_;
   std::deque<Name> names_;
   std::vector<Name*> slots_;  // The table uses open addressing, and is at most half full.
-  std::array<Name*, 1 << kRecentBits> recent_;
+  std::array<Name*, 1 << kRecentBits> recent_, guesses_;
   size_t bytes_ = 0;
   bool isFull_ = false;
 };

@@ -33,7 +33,8 @@ class Names {
   Name* share(std::string_view text);
 
   bool isCounted(const Name& name) const {
-    return counted_[name.index / 64] >> name.index % 64 & 1;
+    const uint32_t index = name.index;
+    return counted_[index / 64] >> index % 64 & 1;
   }
 
   // Counts the name as used by this input, unless that would be over the limit that it returns.

@@ -45,9 +45,7 @@ FastLane::Stop FastLane::take() {
   if (document_.phase == Phase::Doctype) return Stop::Declined;
   const char* at = window_.next();
   for (;;) {
-    if (document_.phase == Phase::Content && !document_.isInCdata && !batch_.hasRun()) {
-      at = takeCommonContent(at);
-    }
+    if (suitsHotLoop(at)) at = takeCommonContent(at);
     window_.consumeTo(at);
     const bool endsDocument = document_.phase == Phase::Epilog && !document_.isInCdata &&
                               document_.has(Switch::MultipleDocuments);
@@ -61,6 +59,13 @@ FastLane::Stop FastLane::take() {
   }
   document_.amplification.addExpansion(replacedBytes_);
   return stop_;
+}
+
+// After a DTD, the root's start tag is left to the general way, which checks the amplification.
+bool FastLane::suitsHotLoop(const char* at) const {
+  if (document_.isInCdata || batch_.hasRun()) return false;
+  if (document_.phase != Phase::Prolog) return document_.phase == Phase::Content;
+  return document_.dtd.isEmpty() && *at == '<' && isAsciiNameStart(at[1]);
 }
 
 FastLane::Stop FastLane::takeMisc() {

@@ -35,6 +35,7 @@ class FastLane {
   // null, the general way takes the token.
   struct Loop;
   const char* takeCommonContent(const char* at);
+  bool suitsHotLoop(const char* at) const;
 
   // Each of these returns the end of what it took, or else null, after it has set stop_.
   const char* takeToken(const char* at);

@@ -35,6 +35,8 @@ struct FastLane::Loop {
   uint64_t tag;
   // The end of the open elements, and how far it may move.
   OpenElement *top, *lowest, *highest;
+  // A hash of the names in the latest tag.
+  uint32_t context = 0;
 
   EXPAT_SAX_INLINE Span spanOf(const char* from, const char* to) const {
     return {static_cast<int32_t>(from - begin), static_cast<int32_t>(to - begin)};
@@ -75,10 +77,23 @@ struct FastLane::Loop {
     return end;
   }
 
-  EXPAT_SAX_INLINE Name* takeName(const char*& at, char follower) {
+  // Documents repeat themselves, so the name is mostly the one that came at this point last time.
+  // Checking that guess is quicker than finding the end of the name and hashing it.
+  EXPAT_SAX_INLINE Name* findName(const char*& at, char follower) {
+    Name*& guess = table.guessIn(context);
+    if (guess->isAt(at) && (at[guess->size] == follower || at[guess->size] == ' ')) {
+      at += guess->size;
+      return guess;
+    }
     const char* const start = at;
     at = skipPlain(at, endsName);
     Name* const name = table.findPadded(between(start, at));
+    if (name) guess = name;
+    return name;
+  }
+
+  EXPAT_SAX_INLINE Name* takeName(const char*& at, char follower) {
+    Name* const name = findName(at, follower);
     if (!name) return nullptr;
     if (const uint8_t found = name->flags & flags) {
       if (found != Name::kNeedsBinding || lane.document_.scope.uriOf(*name->prefix).empty()) {
@@ -99,6 +114,7 @@ struct FastLane::Loop {
     if (name->flags & flags && std::exchange(name->localName->localNameIn, tag) == tag) {
       return nullptr;
     }
+    context = 5 * context + name->index;
     const char quote = at[1];
     if (*at != '=' || (quote != '"' && quote != '\'')) return nullptr;
 
@@ -110,7 +126,9 @@ struct FastLane::Loop {
       return at + 1;
     }
     const int32_t start = cursor.textEnd();
-    at = copyAttributeValue(from, quote, cursor.text, lane.entityCopier());
+    char16_t* text = cursor.text;
+    at = copyAttributeValue(from, quote, text, lane.entityCopier());
+    cursor.text = text;
     cursor.field(name->index, cursor.textSince(start));
     return *at == quote ? at + 1 : nullptr;
   }
@@ -123,6 +141,7 @@ struct FastLane::Loop {
     Batch::Cursor header = {cursor.words, nullptr, nullptr};
     cursor.words += Batch::kRecordWords;
     ++tag;
+    context = name->index;
     size_t attributes = 0;
     while (*at != '>' && isSpace(*at)) {
       if (*++at <= ' ') at = skipSpaceInBlocks(at);
@@ -132,7 +151,8 @@ struct FastLane::Loop {
 
     const bool isEmpty = *at == '/';
     at += isEmpty;
-    if (*at++ != '>') return nullptr;
+    // An empty root ends the document, which is the business of the general way.
+    if (*at++ != '>' || (isEmpty && top < lowest)) return nullptr;
     header.record(Event::StartElement, attributes, name->index, spanOf(start, at));
     if (isEmpty) {
       cursor.record(Event::EndElement, 0, name->index, spanOf(at, at));
@@ -146,9 +166,10 @@ struct FastLane::Loop {
     if (top <= lowest || top[-1].bindings > 0) return nullptr;
     const Name& name = *top[-1].name;
     if (name.flags & flags & ~Name::kNeedsBinding || !name.isAt(start + 2)) return nullptr;
-    const char* const end = start + 2 + name.text.size();
+    const char* const end = start + 2 + name.size;
     if (*end != '>') return nullptr;
     --top;
+    context = ~name.index;
     cursor.record(Event::EndElement, 0, name.index, spanOf(start, end + 1));
     return end + 1;
   }
@@ -177,14 +198,17 @@ const char* FastLane::takeCommonContent(const char* at) {
                elements.data() + deepest};
 
   for (const int32_t* const full = batch_.fullAt(); loop.cursor.words < full;) {
-    const Batch::Cursor before = loop.cursor;
+    // A copy of the whole cursor would be one wide load of two recent stores, which stalls x86.
+    int32_t* const wordsBefore = loop.cursor.words;
+    char16_t* const textBefore = loop.cursor.text;
     const size_t replacedBefore = replacedBytes_;
     const char* const next = *at != '<'     ? loop.takeText(at)
                              : at[1] == '/' ? loop.takeEndTag(at)
                              : at[1] == '!' ? nullptr
                                             : loop.takeStartTag(at);
     if (!next) {
-      loop.cursor = before;
+      loop.cursor.words = wordsBefore;
+      loop.cursor.text = textBefore;
       replacedBytes_ = replacedBefore;
       break;
     }
@@ -192,6 +216,7 @@ const char* FastLane::takeCommonContent(const char* at) {
   }
   batch_.commit(loop.cursor);
   elements.setEnd(loop.top);
+  if (elements.size() > 0) document_.phase = Phase::Content;
   document_.thread.tag = loop.tag;
   return at;
 }

@@ -178,3 +178,15 @@ test('nothing that handlers get is shared with later documents', () => {
   }
   expect(new sax.AttributesImpl().getLength()).toBe(0);
 });
+
+test.each([
+  ['<r><ab c="1" d="2"/></r>', 'the same names'],
+  ['<r><abc cd="1" de="2"/></r>', 'longer names'],
+  ['<r><a c ="1" d\n="2"/></r>', 'a shorter name, and spaces'],
+  ['<r><ab c="1" c="2"/></r>', 'a duplicate'],
+  ['<r><ab c>"1"/></r>', 'a missing "="'],
+  ['<r><ab="1"/></r>', 'a tag without a name'],
+])('the names that one document had are no guide to %j, with %s', (xml) => {
+  sax.parseString('<r><ab c="1" d="2"/></r>', {});
+  expect(traceOf(xml)).toEqual(traceOf(xml, { fastLane: false }));
+});
