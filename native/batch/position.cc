@@ -28,6 +28,13 @@ const char* findLineStart(const char* from, const char* to) {
 }  // namespace
 
 void Position::advance(const char* from, const char* to, bool mayHaveStrayBytes) {
+  // A very long text, such as base64, is mostly one line of ASCII. That needs only this one pass.
+  const char* const start = from;
+  while (to - from > Block::kSize && Block(from).below(' ').first() == Block::kSize) {
+    from += Block::kSize;
+  }
+  column += from - start;
+  if (from > start) previous = from[-1];
   if (from == to) return;
   const int32_t lineEnds =
       LineCounter(from, previous).lineEndsBefore(static_cast<int32_t>(to - from));
