@@ -6,6 +6,7 @@ import type { Steps } from '../reader/steps';
 import { setOwn } from '../sax/attributes';
 import { isThenable, type Wait } from '../sax/waiting';
 import { STRING_BYTES, type Collector } from './collector';
+import { learnLayout } from './layouts';
 import type { ElementName } from './paths';
 
 export class ObjectDispatcher extends Dispatcher {
@@ -62,12 +63,16 @@ export class ObjectDispatcher extends Dispatcher {
     const isMarked = collector.builder.attributePrefix !== '';
     const attributes: Record<string, string> = {};
     let bytes = count * STRING_BYTES;
-    for (let field = this.record + Word.FirstField; count-- > 0; field += FieldWord.Count) {
+    for (
+      let i = 0, field = this.record + Word.FirstField;
+      i < count;
+      i++, field += FieldWord.Count
+    ) {
       const value = collector.own(engine.textAt(field));
       bytes += value.length;
       if (isMarked) attributes[nameTable.attributeKey(words[field])] = value;
       else setOwn(attributes, nameTable.names[words[field]], value);
     }
-    return collector.open(name, attributes, bytes);
+    return collector.open(name, learnLayout(attributes, count), bytes);
   }
 }

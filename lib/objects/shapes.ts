@@ -6,6 +6,7 @@
 import { setOwn } from '../sax/attributes';
 import type { SchemaInfo } from '../sax/schema-info';
 import { isWhitespace } from '../sax/syntax';
+import { emptyObject, learnLayout } from './layouts';
 import type { ElementName } from './paths';
 import type { CompactObject, CompactValue, TreeNode, XMLRecord } from './types';
 
@@ -58,7 +59,7 @@ export class ElementBuilder implements Builder {
   private readonly children = new ChildStack<XMLRecord>();
 
   open(depth: number, name: ElementName, given: Record<string, string> | null): void {
-    const attributes = given ?? {};
+    const attributes = given ?? emptyObject();
     const children = NO_CHILDREN;
     this.elements[depth] =
       typeof name === 'string'
@@ -96,7 +97,7 @@ export class TreeBuilder implements Builder {
 
   open(depth: number, name: ElementName, given: Record<string, string> | null): void {
     this.endRun();
-    const attributes = given ?? {};
+    const attributes = given ?? emptyObject();
     const children = NO_CHILDREN;
     this.nodes[depth] =
       typeof name === 'string'
@@ -134,8 +135,8 @@ class Level {
   childName = '';
   start = 0;
   forceArray = false;
-  /** Whether the object has no key of a child yet, which spares a lookup. */
-  isFirstChild = true;
+  /** How many keys of children the object has. */
+  childKeys = 0;
 }
 
 /** The builder only stores what this returns, so a number or null can pass for a CompactValue. */
@@ -160,7 +161,7 @@ export class CompactBuilder implements Builder {
     level.name = qnameOf(name);
     level.object = attributes;
     level.text = level.childName = '';
-    level.isFirstChild = true;
+    level.childKeys = 0;
     if (depth === 0) return;
     const parent = levels[depth - 1];
     this.endRunBesideChild(parent);
@@ -184,6 +185,7 @@ export class CompactBuilder implements Builder {
     } else {
       this.endRunBesideChild(level);
       this.addChildren(level);
+      level.object = learnLayout(level.object as CompactObject, level.childKeys);
     }
     const { object, text } = level;
     level.object = null;
@@ -209,9 +211,9 @@ export class CompactBuilder implements Builder {
     const { children } = this;
     const { childName: name, start } = level;
     const object = (level.object ??= {});
-    const earlier = level.isFirstChild ? undefined : object[name];
-    level.isFirstChild = false;
+    const earlier = level.childKeys === 0 ? undefined : object[name];
     if (earlier === undefined || !Object.hasOwn(object, name)) {
+      level.childKeys++;
       const isOne = children.top === start + 1 && !level.forceArray;
       setOwn(object, name, isOne ? children.pop() : children.takeFrom(start));
     } else {

@@ -95,3 +95,21 @@ test('a tree keeps the text that recover finds around the root', () => {
     children: ['hi', { name: 'a' }, 'there'],
   });
 });
+
+test('elements with many attributes or children are plain objects, with their keys in order', () => {
+  const names = ['__proto__', ...Array.from({ length: 30 }, (_, i) => `k${i}`)];
+  const tag = `<row ${names.map((name) => `${name}="v"`).join(' ')}>`;
+  const row = `${tag}${names.map((name) => `<${name}>v</${name}>`).join('')}</row>`;
+  const xml = `<rows>${row.repeat(100)}</rows>`;
+  const objectOf = (keys) => Object.fromEntries(keys.map((key) => [key, 'v']));
+  const keys = [...names.map((name) => `@${name}`), ...names];
+  for (const object of parseObject(xml).rows.row) {
+    expect(Object.entries(object)).toEqual(Object.entries(objectOf(keys)));
+    expect(Object.getPrototypeOf(object)).toBe(Object.prototype);
+  }
+  for (const { attributes, children } of parseObject(xml, { shape: 'tree' }).children) {
+    expect(Object.entries(attributes)).toEqual(Object.entries(objectOf(names)));
+    expect(children[0].attributes).toStrictEqual({});
+    expect(children[0].attributes).not.toBe(children[1].attributes);
+  }
+});
