@@ -29,6 +29,11 @@ export function createCodec(encoding: string, isTolerant: boolean): Codec | null
   return webName(encoding) === null ? null : webCodec(encoding);
 }
 
+/** Whether ASCII stands for itself in the encoding, whatever has come before it. */
+export function extendsAscii(encoding: string): boolean {
+  return /^((us)?ascii|iso8859\d+|latin\d+|(windows|cp)125\d)$/.test(encodingKey(encoding));
+}
+
 function webCodec(encoding: string): Codec {
   const decoder = new TextDecoder(encoding);
   return markInvalid((bytes, isLast) => decoder.decode(bytes, { stream: !isLast }));

@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import type { Chunk } from '../sax/input-source';
 import { codePointName, quote } from '../sax/printable';
 import { asBuffer } from './chunk-reader';
@@ -36,6 +37,8 @@ export class Decoder {
   /** The first bytes, until they tell the encoding. */
   private head: Buffer | null = NO_BYTES;
   private codec: Codec | null = null;
+  /** Whether a chunk that is all ASCII can pass as it is, although there is a codec. */
+  private passesAscii = false;
   private encoding = 'UTF-8';
   private highSurrogate = '';
 
@@ -59,6 +62,7 @@ export class Decoder {
     }
     const bytes = this.head ? this.detect(this.head, asBuffer(chunk), isLast) : chunk;
     if (!this.codec || typeof bytes === 'string') return bytes;
+    if (this.passesAscii && !this.highSurrogate && isAscii(bytes)) return bytes;
     return this.check(this.codec(asBuffer(bytes), isLast), isLast);
   }
 
@@ -88,7 +92,9 @@ export class Decoder {
     this.skippedBytes = markLength > 0 ? 3 : 0;
     let problem = failure;
     if ((!failure || recover) && encodingKey(encoding) !== 'utf8') {
-      this.codec = ownCodec?.(encoding) ?? codecs.createCodec(encoding, recover);
+      const own = ownCodec?.(encoding);
+      this.codec = own ?? codecs.createCodec(encoding, recover);
+      this.passesAscii = !own && codecs.extendsAscii(encoding);
       const explanation = `${quote(encoding)} is not supported`;
       if (!this.codec) problem = { code: 'UNKNOWN_ENCODING', explanation };
     }

@@ -290,3 +290,19 @@ test("a name takes the specification's characters, to the edge of each range", (
     ]);
   }
 });
+
+test.each([
+  ['ISO-8859-1', [0xc3, 0xa9], 'Ã©'],
+  ['windows-1252', [0x80], '€'],
+  ['ISO-8859-5', [0xd0], 'а'],
+])('in %s, chunks of ASCII may take turns with others', (encoding, codes, text) => {
+  const chunks = [`${declaration(encoding)}<a>x`, codes, 'y', codes, '</a>'].map((part) =>
+    bytes(part),
+  );
+  expect(textOf(chunks)).toBe(`x${text}y${text}`);
+});
+
+test('a chunk of ASCII bytes is not taken for ASCII where it ends a character of Shift_JIS', () => {
+  const chunks = [bytes(`${declaration('Shift_JIS')}<a>`, [0x83]), bytes('A</a>')];
+  expect(textOf(chunks)).toBe('ア');
+});
