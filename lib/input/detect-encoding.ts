@@ -21,6 +21,9 @@ export interface Detection {
 const LONGEST_DECLARATION = 64 * 1024;
 /** How far `recover` looks for a declaration that comes late. */
 const LONGEST_PREAMBLE = 16 * 1024;
+const USUAL_DECLARATIONS = ['UTF-8', 'utf-8'].map((name) =>
+  Buffer.from(`<?xml version="1.0" encoding="${name}"?>`),
+);
 const DECLARED_ENCODING = /^(<\?xml\s[^>]*?\bencoding\s*=\s*["'])([A-Za-z][\w.-]*)["']/;
 
 /** Normalizes an encoding's name: lower case, no punctuation, and Unicode's older names replaced. */
@@ -44,6 +47,13 @@ function sniff(head: Buffer): [encoding: string, markLength: number] | null {
   }
   if (first === 0 && second !== undefined) return ['UTF-16BE', 0];
   return second === 0 ? [endsInZeros ? 'UTF-32LE' : 'UTF-16LE', 0] : null;
+}
+
+/** Buffer's own methods call into C++, which takes longer than this loop for so few bytes. */
+function startsWith(head: Buffer, start: Buffer): boolean {
+  if (head.length < start.length) return false;
+  for (let i = 0; i < start.length; i++) if (head[i] !== start[i]) return false;
+  return true;
 }
 
 /** Whether the text so far is, or may yet become, the start of an XML declaration. */
@@ -92,6 +102,7 @@ export function detectEncoding(
   }
 
   const plain: Detection = { encoding: sniffed ?? 'UTF-8', markLength, lead: '' };
+  if (USUAL_DECLARATIONS.some((usual) => startsWith(head, usual))) return plain;
   const isWide = sniffed !== null && sniffed !== 'UTF-8';
   const start = mayComeLate && !isWide ? skipPreamble(head, markLength) : markLength;
   if (start < 0) return isLast ? plain : null;

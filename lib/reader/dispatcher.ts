@@ -204,7 +204,7 @@ export class Dispatcher {
       case Event.Repair:
         return this.repair(value, field);
       case Event.XmlDeclaration:
-        if (this.handlers.prolog === null) return;
+        if (this.handlers.prolog?.xmlDeclaration === undefined) return;
     }
     this.declarations ??= new prologEvents.Declarations(this.handlers);
     return this.declarations.dispatch(kind, value, this.fields(fieldCount));

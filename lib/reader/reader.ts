@@ -102,9 +102,28 @@ export class ExpatParser extends IncrementalParser implements Locator {
     this.stop();
   }
 
-  /** @internal Parses a document that is in memory, which spares it the opening of a source. */
+  /**
+   * @internal Parses a document that is in memory, on a reader that has not been used. It does what
+   * `feedSteps` would, without a generator, which takes a tenth of the time for a small message.
+   */
   parseWhole(xml: Chunk): void {
-    runSync(this.feedSteps(xml, Feed.Final, false), this.settings.signal);
+    const { signal } = this.settings;
+    this.isBusy = true;
+    try {
+      signal?.throwIfAborted();
+      const document = this.beginDocument(null, false);
+      runSync(document.start(), signal);
+      runSync(document.feed(xml, Feed.Final), signal);
+      signal?.throwIfAborted();
+      runSync(document.finish(), signal);
+      if (document.locator.isObserved) runSync(document.settle(), signal);
+    } catch (error) {
+      this.document?.noteOutcome('failed');
+      throw error;
+    } finally {
+      this.isBusy = false;
+      this.endDocument();
+    }
   }
 
   /** @internal */

@@ -44,6 +44,7 @@ const enum Switch {
  * changed.
  */
 const PACKED_DEFAULTS = new Map<number, Float64Array>();
+const PACKED_PLAIN = pack(0, DEFAULT_LIMITS);
 
 const NO_FRONT_ENDS: readonly FrontEnd[] = [];
 
@@ -79,16 +80,27 @@ export class Settings {
   needsSource = false;
 
   isOn(feature: Feature): boolean {
-    const needsDocumentsDtd = this.validation && this.dtd === null;
-    if (feature === 'generalEntities') return this.generalEntities ?? needsDocumentsDtd;
-    if (feature !== 'parameterEntities') return this[feature];
-    return this.parameterEntities ?? (this.generalEntities === true || needsDocumentsDtd);
+    if (feature === 'generalEntities') return this.readsGeneralEntities;
+    return feature === 'parameterEntities' ? this.readsParameterEntities : this[feature];
+  }
+
+  private get readsGeneralEntities(): boolean {
+    return this.generalEntities ?? this.needsDocumentsDtd;
+  }
+
+  private get readsParameterEntities(): boolean {
+    return this.parameterEntities ?? (this.generalEntities === true || this.needsDocumentsDtd);
+  }
+
+  private get needsDocumentsDtd(): boolean {
+    return this.validation && this.dtd === null;
   }
 
   /** The numbers of native/document/settings.h. */
   pack(): Float64Array {
     const switches = this.switches();
     if (this.limits !== DEFAULT_LIMITS) return pack(switches, this.limits);
+    if (switches === 0) return PACKED_PLAIN;
     let packed = PACKED_DEFAULTS.get(switches);
     if (!packed) PACKED_DEFAULTS.set(switches, (packed = pack(switches, DEFAULT_LIMITS)));
     return packed;
@@ -99,8 +111,8 @@ export class Settings {
     const asksForDtd = this.validation || this.parameterEntities;
     return (
       (this.namespaces ? Switch.Namespaces : 0) |
-      (this.isOn('generalEntities') ? Switch.GeneralEntities : 0) |
-      (this.isOn('parameterEntities') ? Switch.ParameterEntities : 0) |
+      (this.readsGeneralEntities ? Switch.GeneralEntities : 0) |
+      (this.readsParameterEntities ? Switch.ParameterEntities : 0) |
       (asksForDtd ? Switch.AlwaysParameterEntities : 0) |
       (this.dtd !== null ? Switch.SuppliedDtd : 0) |
       (this.dtd !== null && this.generalEntities !== false ? Switch.SuppliedDtdEntities : 0) |

@@ -32,7 +32,9 @@ export function* valueOf<Value>(given: Value | PromiseLike<Value>): Steps<Value>
 /** How long an asynchronous parse keeps the event loop, give or take one batch. */
 const TURN_MS = 2;
 
-export function runSync(task: Task, signal: AbortSignal | null): void {
+export function runSync(steps: Steps, signal: AbortSignal | null): void {
+  if (steps === DONE) return;
+  const task = steps as Task; // All other steps are generators.
   for (let step = task.next(); !step.done;) step = stepAfter(step.value, task, signal);
 }
 
