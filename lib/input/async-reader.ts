@@ -2,10 +2,8 @@
 import { read } from 'node:fs';
 import { open, type FileHandle } from 'node:fs/promises';
 import type { Chunk } from '../sax/input-source';
-import { nameFile, toChunk, type ChunkReader } from './chunk-reader';
+import { CHUNK_BYTES, LARGE_READ_BYTES, nameFile, toChunk, type ChunkReader } from './chunk-reader';
 
-/** Each read wakes a thread, so larger reads parse a file a few percent faster. */
-export const FILE_READ_BYTES = 128 * 1024;
 /** A source may never finish closing: one branch of a teed stream waits for the other. */
 const CLOSE_WAIT_MS = 100;
 const EMPTY_PIPE_WAIT_MS = 5;
@@ -90,13 +88,15 @@ async function* bytesOf(blob: Blob): AsyncGenerator<ArrayBuffer, void, void> {
 
 /** Reads one piece ahead, so that the disk and the parser work at the same time. */
 function readAhead(fill: (buffer: Buffer) => Promise<number>, close: () => unknown): ChunkReader {
-  const buffers = [0, 1].map(() => Buffer.allocUnsafeSlow(FILE_READ_BYTES));
+  const buffers: (Buffer | null)[] = [null, null];
+  let size = CHUNK_BYTES;
   const start = (): Promise<Next> => {
-    const [buffer] = buffers.reverse();
-    const piece = fill(buffer).then((length) => ({
-      done: length === 0,
-      value: buffer.subarray(0, length),
-    }));
+    const [old] = buffers.reverse();
+    const buffer = (buffers[0] = old?.length === size ? old : Buffer.allocUnsafeSlow(size));
+    const piece = fill(buffer).then((length) => {
+      if (length === size) size = Math.min(2 * size, LARGE_READ_BYTES);
+      return { done: length === 0, value: buffer.subarray(0, length) };
+    });
     piece.catch(() => {}); // The parse may end before it asks for this piece.
     return piece;
   };

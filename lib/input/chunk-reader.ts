@@ -4,6 +4,11 @@ import type { Chunk, FileLike } from '../sax/input-source';
 import { isThenable, sleepBriefly } from '../sax/waiting';
 
 export const CHUNK_BYTES = 64 * 1024;
+/**
+ * Each asynchronous read of a file wakes a thread, which can cost as much as parsing 30 KB. Reads therefore become
+ * large, but only after one has been filled, so that a small file needs little memory.
+ */
+export const LARGE_READ_BYTES = 512 * 1024;
 
 export interface ChunkReader {
   /** Returns null at the end. The chunk may be overwritten by the next read. */

@@ -2,8 +2,7 @@
 import { ReadStream } from 'node:fs';
 import { finished, Readable } from 'node:stream';
 import type { Chunk } from '../sax/input-source';
-import { FILE_READ_BYTES } from './async-reader';
-import { CHUNK_BYTES, toChunk, type ChunkReader } from './chunk-reader';
+import { CHUNK_BYTES, LARGE_READ_BYTES, toChunk, type ChunkReader } from './chunk-reader';
 
 /**
  * Whether it is a request of HTTP/1 or HTTP/2, or a raw HTTP/2 stream. Destroying one would lose
@@ -39,6 +38,7 @@ export function keepEarlyError(stream: Readable): void {
 class NodeStreamReader implements ChunkReader {
   private ending: { error?: Error | null } | null = null;
   private isClosed = false;
+  private readonly mayEnlargeReads: boolean;
   private wake = (): void => {};
   private readonly onReadable = (): void => this.wake();
 
@@ -46,16 +46,17 @@ class NodeStreamReader implements ChunkReader {
     private readonly stream: Readable,
     private readonly original: Readable,
   ) {
+    this.mayEnlargeReads = isUnreadDefaultFileStream(stream);
     // This listener is never removed, so that an error after the parse is not an unhandled one.
     finished(stream, { writable: false }, (error) => this.end(error));
     if (earlyErrors.get(original)) this.end(earlyErrors.get(original));
     stream.on('readable', this.onReadable);
-    stream.once('end', () => this.end(null)); // finished() would wait for the stream to close.
+    stream.on('end', () => this.end(null)); // finished() would wait for the stream to close.
   }
 
   read(): Chunk | null | Promise<Chunk | null> {
     if (this.isClosed) return null;
-    const data: unknown = this.stream.read();
+    const data: unknown = this.mayEnlargeReads ? this.readFromFile() : this.stream.read();
     if (data !== null) return toChunk(data);
     if (this.ending?.error) throw this.ending.error;
     if (this.ending) return null;
@@ -70,6 +71,14 @@ class NodeStreamReader implements ChunkReader {
     // The rest of a request is discarded, as Node does with one that nobody reads.
     if (isRequest(this.original)) this.stream.resume();
     else this.original.destroy?.();
+  }
+
+  /** Asking a stream for more than its high-water mark raises that, and it is the size of its reads. */
+  private readFromFile(): unknown {
+    const { stream } = this;
+    const size = stream.readableHighWaterMark;
+    const isFilled = stream.readableLength >= size && size < LARGE_READ_BYTES;
+    return (isFilled ? stream.read(LARGE_READ_BYTES) : null) ?? stream.read();
   }
 
   private end(error: Error | null | undefined): void {
@@ -90,8 +99,6 @@ class NodeStreamReader implements ChunkReader {
 }
 
 export function readNodeStream(stream: Readable): ChunkReader {
-  // Asking for more than its high-water mark raises that.
-  if (isUnreadDefaultFileStream(stream)) stream.read(FILE_READ_BYTES);
   // The oldest streams only emit their data.
   const readable =
     typeof stream.read === 'function' ? stream : new Readable({ objectMode: true }).wrap(stream);

@@ -137,3 +137,16 @@ test('prepareInputSource opens a system id against its base, into a new InputSou
   expect(sax.prepareInputSource(text).getCharacterStream()).toBe(text);
   expect(sax.prepareInputSource(binary).getByteStream()).toBe(binary);
 });
+
+test('a large file is read whole while the reads grow, and a size that was chosen stays', async () => {
+  const text = Array.from({ length: 300_000 }, (_, i) => `é${i}`).join('');
+  const file = withFiles({ 'a.xml': `<a>${text}</a>` })('a.xml');
+  const streams = [{}, { encoding: 'utf8' }, { highWaterMark: 70_000 }].map((options) =>
+    createReadStream(file, options),
+  );
+  for (const source of [file, ...streams]) {
+    expect((await sax.parseObjectAsync(source)).a === text).toBe(true);
+  }
+  expect(streams[0].readableHighWaterMark).toBe(512 * 1024);
+  expect(streams[2].readableHighWaterMark).toBe(70_000);
+});
