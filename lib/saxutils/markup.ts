@@ -1,12 +1,12 @@
 // Spells the pieces of a document for one encoding, and refuses what XML cannot express.
 import { describeType } from '../input/chunk-reader';
 import { SAXException } from '../sax/exceptions';
-import { intern } from '../sax/intern';
 import { codePointName, quote } from '../sax/printable';
-import { isName, NOT_A_CHARACTER, splitQName } from '../sax/syntax';
+import { NOT_A_CHARACTER } from '../sax/syntax';
+import { encodedNameOf, type EncodedName } from './encoded-name';
 import type { Encoder } from './encoder';
 import { escape, quoteattr } from './escape';
-import { pack, Treatment, type ByteBuffer, type Packed } from './byte-buffer';
+import { Treatment, type ByteBuffer } from './byte-buffer';
 
 export function refuse(reason: string): never {
   throw new SAXException(`cannot write XML: ${reason}`);
@@ -17,8 +17,6 @@ export function refuse(reason: string): never {
 export const NEEDS_ESCAPING = /[\0-\x08\x0B-\x1F&<>\uD800-\uDFFF\uFFFE\uFFFF]/;
 export const NEEDS_ESCAPING_IN_VALUE = /[\0-\x1F"&<>\uD800-\uDFFF\uFFFE\uFFFF]/;
 /* eslint-enable no-control-regex */
-const MAX_KEPT_NAMES = 4096;
-const LONGEST_KEPT_NAME = 256;
 
 const reference = (codePoint: number): string => `&#${codePoint};`;
 
@@ -38,23 +36,9 @@ export const IN_VALUE = treatmentsFor(NEEDS_ESCAPING_IN_VALUE, '');
 const NOT_ASCII = /[^\0-\x7F]/gu;
 export const EVERY_INVALID = new RegExp(NOT_A_CHARACTER, 'gu');
 
-/** A name, and the bytes that it is written in. */
-export interface EncodedName {
-  name: string;
-  prefix: string;
-  localName: string;
-  /** Whether Namespaces in XML allows it. */
-  isQualified: boolean;
-  startTag: Packed;
-  endTag: Packed;
-  attribute: Packed;
-}
-
-/** The encodings that have all of Unicode share their names. */
-const sharedNames = new Map<string, EncodedName>();
-
 export class Markup {
-  private readonly encodedNames: Map<string, EncodedName>;
+  /** The names that the encoding has been found to have, where that was in doubt. */
+  private encodableNames: WeakSet<EncodedName> | null = null;
   private readonly inText: Uint8Array;
   private readonly inValue: Uint8Array;
   /** Finds the characters that the encoding may lack. */
@@ -66,7 +50,6 @@ export class Markup {
     private readonly replacesInvalid: boolean,
   ) {
     const missing = encoder.missingAscii;
-    this.encodedNames = encoder.isComplete ? sharedNames : new Map<string, EncodedName>();
     this.inText = missing ? treatmentsFor(NEEDS_ESCAPING, missing) : IN_TEXT;
     this.inValue = missing ? treatmentsFor(NEEDS_ESCAPING_IN_VALUE, missing) : IN_VALUE;
     this.maybeMissing = missing
@@ -74,28 +57,10 @@ export class Markup {
       : NOT_ASCII;
   }
 
-  known(name: string): EncodedName | undefined {
-    return this.encodedNames.get(name);
-  }
-
   encodeName(name: string): EncodedName {
-    const known = this.known(name);
-    if (known) return known;
-    if (typeof name !== 'string' || !isName(name)) refuse(`${quote(String(name))} is not a name`);
-    this.verbatim(name, 'a name');
-    const own = intern(name);
-    const [prefix, localName] = splitQName(own);
-    const encoded = {
-      name: own,
-      prefix,
-      localName,
-      isQualified: own[0] !== ':' && isName(localName) && !localName.includes(':'),
-      startTag: pack(`<${own}`),
-      endTag: pack(`</${own}>`),
-      attribute: pack(` ${own}="`),
-    };
-    if (this.encodedNames.size >= MAX_KEPT_NAMES) this.encodedNames.clear();
-    if (name.length <= LONGEST_KEPT_NAME) this.encodedNames.set(encoded.name, encoded);
+    const encoded = encodedNameOf(name);
+    if (encoded === null) refuse(`${quote(String(name))} is not a name`);
+    if (!this.encoder.isComplete) this.checkEncodable(encoded);
     return encoded;
   }
 
@@ -159,6 +124,13 @@ export class Markup {
     if (systemId.includes(mark)) refuse('a system id must not contain both kinds of quote');
     const literal = mark + this.verbatim(systemId, 'a system id') + mark;
     return `${start} ${publicId === null ? 'SYSTEM' : `PUBLIC "${publicId}"`} ${literal}`;
+  }
+
+  private checkEncodable(encoded: EncodedName): void {
+    if (encoded.isAscii && this.encoder.missingAscii === '') return;
+    if (this.encodableNames?.has(encoded)) return;
+    this.verbatim(encoded.name, 'a name');
+    (this.encodableNames ??= new WeakSet()).add(encoded);
   }
 
   /** Checks text for a place where a reference would not be recognised. */

@@ -1,6 +1,7 @@
 // Gives the names of a namespaced tag their prefixes, and declares those that are new.
 import { AttributesImpl, type AttributesNSImpl, type NSName } from '../sax/attributes';
 import { XMLNS_NAMESPACE, xmlnsAttribute } from '../sax/syntax';
+import { encodedNameOf } from './encoded-name';
 import { refuse, type Markup } from './markup';
 import { PrefixBindings } from './prefix-bindings';
 import { PrefixScope } from './prefix-scope';
@@ -78,7 +79,7 @@ export class Qualifier {
   }
 
   private fits(name: NSName, written: string, isAttribute: boolean): boolean {
-    const encoded = this.markup.known(written);
+    const encoded = encodedNameOf(written);
     if (!encoded?.isQualified) return false;
     const { prefix, localName } = encoded;
     const bound = isAttribute && prefix === '' ? '' : (this.bindings.uriOf(prefix) ?? '');

@@ -1,8 +1,9 @@
 // Turns objects of any shape into markup. It writes bytes itself, which is faster than sending events.
 import { describeType } from '../input/chunk-reader';
 import { quote } from '../sax/printable';
-import { isName, isWhitespace } from '../sax/syntax';
-import { ByteBuffer, pack, type Packed } from './byte-buffer';
+import { isWhitespace } from '../sax/syntax';
+import { ByteBuffer, pack } from './byte-buffer';
+import { encodedNameOf, type EncodedName } from './encoded-name';
 import { IN_TEXT, IN_VALUE } from './markup';
 import { TagNamer } from './namer';
 import { PrefixBindings } from './prefix-bindings';
@@ -36,14 +37,6 @@ interface Node {
   uri?: string | null;
 }
 
-/** The bytes that a name is written with. */
-interface Spelled {
-  open: Packed;
-  end: Packed;
-  asAttribute: Packed;
-  isAscii: boolean;
-}
-
 /** An element that was too deep for the call stack, and is written after the rest has returned. */
 interface Deferred {
   write: () => void;
@@ -54,9 +47,6 @@ interface Deferred {
 
 const EMPTY_TAG_END = pack('/>');
 const MAX_RECURSION = 400;
-const MAX_KEPT_NAMES = 4096;
-
-const spelledNames = new Map<string, Spelled>();
 
 function isNode(value: unknown): value is Node {
   const { name, children } = value as Partial<Node>;
@@ -148,7 +138,7 @@ export class Serializer extends ValueReader {
   private element(key: string, value: unknown, margin: string | null, isTop: boolean): void {
     const isObject = typeof value === 'object' && value !== null && !(value instanceof Date);
     const needsNamer = this.options.prefixes || key.charCodeAt(0) === 0x7b;
-    if (!isObject && !needsNamer) return this.leaf(this.spell(key), this.textOf(value));
+    if (!isObject && !needsNamer) return this.leaf(this.encodeName(key), this.textOf(value));
     const fields = isObject ? this.fieldsOf(value) : { '#text': value };
     if (this.recursion === MAX_RECURSION) {
       return this.defer(() => this.element(key, value, margin, false));
@@ -235,13 +225,13 @@ export class Serializer extends ValueReader {
     this.endTag(name, isEmpty, margin);
   }
 
-  private leaf(name: Spelled, text: string): void {
+  private leaf(name: EncodedName, text: string): void {
     const { out } = this;
-    out.addPacked(name.open);
+    out.addPacked(name.startTag);
     if (text === '' && !this.options.longEmptyElements) return out.addPacked(EMPTY_TAG_END);
     out.addByte(0x3e);
     this.addText(text);
-    out.addPacked(name.end);
+    out.addPacked(name.endTag);
   }
 
   private addText(text: string): void {
@@ -255,14 +245,14 @@ export class Serializer extends ValueReader {
     marker: '@' | '',
     uri: Node['uri'],
     isTop: boolean,
-  ): Spelled {
+  ): EncodedName {
     this.bindings?.enterElement();
     if (this.options.prefixes || uri !== undefined || key.charCodeAt(0) === 0x7b) {
       return this.namespacedTag(key, fields, marker, uri, isTop);
     }
-    const name = this.spell(key);
+    const name = this.encodeName(key);
     const start = this.out.length;
-    this.out.addPacked(name.open);
+    this.out.addPacked(name.startTag);
     for (const attribute in fields) {
       if (marker !== '' && attribute.charCodeAt(0) !== 0x40) continue;
       const value = fields[attribute];
@@ -279,7 +269,7 @@ export class Serializer extends ValueReader {
         return this.namespacedTag(key, fields, marker, uri, isTop);
       }
       this.keys.push(attribute);
-      this.addAttribute(this.spell(attribute, marker.length), this.textOf(value));
+      this.addAttribute(this.encodeName(attribute, marker.length), this.textOf(value));
       this.keys.pop();
     }
     return name;
@@ -291,7 +281,7 @@ export class Serializer extends ValueReader {
     marker: '@' | '',
     uri: Node['uri'],
     isTop: boolean,
-  ): Spelled {
+  ): EncodedName {
     const { prefixes = null, declaresPrefixes } = this.options;
     const namer = new TagNamer(prefixes, (this.bindings ??= this.bindingsSoFar(marker)));
     const attributes: [key: string, value: string][] = [];
@@ -316,22 +306,22 @@ export class Serializer extends ValueReader {
       this.refuse((error as Error).message.replace('cannot write XML: ', ''));
     }
     if (new Set(names).size < names.length) this.refuse('two keys stand for the same attribute');
-    const name = this.spell(written);
-    this.out.addPacked(name.open);
+    const name = this.encodeName(written);
+    this.out.addPacked(name.startTag);
     for (const [declaration, value] of namer.commit()) {
-      this.addAttribute(this.spell(declaration), value);
+      this.addAttribute(this.encodeName(declaration), value);
     }
     attributes.forEach(([attribute, value], i) => {
       this.keys.push(attribute);
-      this.addAttribute(this.spell(names[i]), value);
+      this.addAttribute(this.encodeName(names[i]), value);
       this.keys.pop();
     });
     return name;
   }
 
-  private addAttribute(name: Spelled, value: string): void {
+  private addAttribute(name: EncodedName, value: string): void {
     const { out } = this;
-    out.addPacked(name.asAttribute);
+    out.addPacked(name.attribute);
     if (!out.addEscaped(value, IN_VALUE)) out.add(this.escaped(value, '"'));
     out.addByte(0x22);
   }
@@ -364,13 +354,13 @@ export class Serializer extends ValueReader {
     if (!this.out.addEscaped(margin, IN_TEXT)) this.out.add(margin);
   }
 
-  private endTag(name: Spelled, isEmpty: boolean, margin: string | null): void {
+  private endTag(name: EncodedName, isEmpty: boolean, margin: string | null): void {
     const { out } = this;
     if (isEmpty && !this.options.longEmptyElements) out.addPacked(EMPTY_TAG_END);
     else {
       if (isEmpty) out.addByte(0x3e);
       else if (margin !== null) this.addMargin(margin);
-      out.addPacked(name.end);
+      out.addPacked(name.endTag);
     }
     this.objects.pop();
     this.bindings?.leaveElement();
@@ -392,22 +382,11 @@ export class Serializer extends ValueReader {
   }
 
   /** The name is `key` from the index `from` on. */
-  private spell(key: string, from = 0): Spelled {
-    let spelled = from === 0 && key.charCodeAt(0) === 0x40 ? undefined : spelledNames.get(key);
-    if (spelled === undefined) {
-      const name = key.slice(from);
-      if (!isName(name)) this.refuse(`${quote(name)} is not a name`);
-      spelled = {
-        open: pack(`<${name}`),
-        end: pack(`</${name}>`),
-        asAttribute: pack(` ${name}="`),
-        isAscii: /^[\w:.-]*$/.test(name),
-      };
-      if (spelledNames.size === MAX_KEPT_NAMES) spelledNames.clear();
-      if (key.length <= 256) spelledNames.set(key, spelled);
-    }
-    if (!spelled.isAscii) this.options.checkName?.(key.slice(from));
-    return spelled;
+  private encodeName(key: string, from = 0): EncodedName {
+    const encoded = encodedNameOf(key, from);
+    if (encoded === null) this.refuse(`${quote(key.slice(from))} is not a name`);
+    if (!encoded.isAscii) this.options.checkName?.(encoded.name);
+    return encoded;
   }
 
   private hasText(fields: Fields): boolean {
