@@ -77,23 +77,8 @@ struct FastLane::Loop {
     return end;
   }
 
-  // Documents repeat themselves, so the name is mostly the one that came at this point last time.
-  // Checking that guess is quicker than finding the end of the name and hashing it.
-  EXPAT_SAX_INLINE Name* findName(const char*& at, char follower) {
-    Name*& guess = table.guessIn(context);
-    if (guess->isAt(at) && (at[guess->size] == follower || at[guess->size] == ' ')) {
-      at += guess->size;
-      return guess;
-    }
-    const char* const start = at;
-    at = skipPlain(at, endsName);
-    Name* const name = table.findPadded(between(start, at));
-    if (name) guess = name;
-    return name;
-  }
-
   EXPAT_SAX_INLINE Name* takeName(const char*& at, char follower) {
-    Name* const name = findName(at, follower);
+    Name* const name = findName(table, context, at, follower);
     if (!name) return nullptr;
     if (const uint8_t found = name->flags & flags) {
       if (found != Name::kNeedsBinding || lane.document_.scope.uriOf(*name->prefix).empty()) {

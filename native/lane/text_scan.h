@@ -5,6 +5,7 @@
 
 #include <string_view>
 
+#include "batch/name_table.h"
 #include "util/characters.h"
 
 namespace expat_sax {
@@ -30,6 +31,23 @@ inline const char* skipSpaceInBlocks(const char* at) {
 inline Block endsName(Block bytes) {
   const Block spaceOrControl = bytes.below('!').except(bytes.below(0));
   return spaceOrControl | bytes.equals('>') | bytes.equals('/') | bytes.equals('=');
+}
+
+// Moves past a name, and returns it if the table has it. `context` is a hash of the names just
+// before it. Documents repeat themselves, so the name is mostly the one that came in this context
+// last time, and checking that guess is quicker than finding the end of the name and hashing it.
+EXPAT_SAX_INLINE Name* findName(NameTable& table, uint32_t context, const char*& at,
+                                char follower) {
+  Name*& guess = table.guessIn(context);
+  if (guess->isAt(at) && (at[guess->size] == follower || at[guess->size] == ' ')) {
+    at += guess->size;
+    return guess;
+  }
+  const char* const start = at;
+  at = skipPlain(at, endsName);
+  Name* const name = table.findPadded(between(start, at));
+  if (name) guess = name;
+  return name;
 }
 
 // Returns 16 for a byte that is not a digit.

@@ -10,6 +10,8 @@ namespace expat_sax {
 namespace {
 
 constexpr size_t kLongestName = 128;
+// An end tag gets a guess of its own, apart from the start tag that could stand in its place.
+constexpr uint32_t kEndTagContext = 1021;
 constexpr size_t kPadding = 3 * Block::kSize;
 // A unit outside printable ASCII becomes one of these bytes.
 constexpr char kOrdinary = '\x80', kPaired = '\x81', kUnusual = '\x01';
@@ -122,13 +124,12 @@ EXPAT_SAX_INLINE bool Scanner::takeText() {
   return true;
 }
 
-EXPAT_SAX_INLINE Name* Scanner::takeName() {
+EXPAT_SAX_INLINE Name* Scanner::takeName(char follower) {
   const char* const start = at_;
-  at_ = skipPlain(at_, endsName);
+  // Narrowed bytes are no UTF-8, so they cannot be taken for another name.
+  Name* name = findName(document_.names.table(), context_, at_, follower);
   const std::string_view text = between(start, at_);
   if (text.empty() || text.size() > kLongestName || at_ >= end_) return nullptr;
-  // Narrowed bytes are no UTF-8, so they cannot be taken for another name.
-  Name* name = document_.names.table().findPadded(text);
   if (!name || name->flags & Name::kNotAName) {
     // sax and saxes differ on names with surrogate pairs.
     if (text.find(kPaired) != text.npos) return nullptr;
@@ -140,9 +141,10 @@ EXPAT_SAX_INLINE Name* Scanner::takeName() {
 }
 
 EXPAT_SAX_INLINE bool Scanner::takeAttribute(int32_t& scanFlags) {
-  Name* const name = takeName();
+  Name* const name = takeName('=');
   const uint64_t tag = document_.thread.tag;
   if (!name || std::exchange(name->attributeIn, tag) == tag || *at_ != '=') return false;
+  context_ = 5 * context_ + name->index;
   const char quote = *++at_;
   if (quote != '"' && quote != '\'') return false;
   const char* const value = ++at_;
@@ -154,9 +156,10 @@ EXPAT_SAX_INLINE bool Scanner::takeAttribute(int32_t& scanFlags) {
 
 EXPAT_SAX_INLINE bool Scanner::takeStartTag() {
   ++at_;
-  const Name* const name = takeName();
+  const Name* const name = takeName('>');
   if (!name) return false;
-  Batch::Cursor header = cursor_;
+  context_ = name->index;
+  Batch::Cursor header = {cursor_.words, nullptr, nullptr};
   cursor_.words += Batch::kRecordWords;
   ++document_.thread.tag;
   size_t attributes = 0;
@@ -178,8 +181,10 @@ EXPAT_SAX_INLINE bool Scanner::takeStartTag() {
 
 EXPAT_SAX_INLINE bool Scanner::takeEndTag() {
   at_ += 2;
-  const Name* const name = takeName();
+  context_ += kEndTagContext;
+  const Name* const name = takeName('>');
   if (!name || *at_ != '>') return false;
+  context_ = ~name->index;
   ++at_;
   record(cursor_, Event::EndElement, 0, 0, name->index);
   return true;

@@ -35,7 +35,7 @@ class Scanner {
   bool takeAttribute(int32_t& scanFlags);
   bool takeEndTag();
   bool takeSection(Event kind, std::string_view opener, std::string_view stop);
-  Name* takeName();
+  Name* takeName(char follower);
   int32_t skipTo(char first, char second);
 
   int32_t offsetOf(const char* at) const { return static_cast<int32_t>(at - begin_); }
@@ -45,6 +45,8 @@ class Scanner {
   const std::u16string_view units_;
   const char *begin_, *end_, *at_, *token_ = nullptr;
   Batch::Cursor cursor_;
+  // A hash of the names in the latest tag.
+  uint32_t context_ = 0;
 };
 
 }  // namespace expat_sax
