@@ -4,6 +4,7 @@ import { SAXParseException } from '../sax/exceptions';
 import type { FrontEnd, ParseContext } from '../sax/front-end';
 import { markEntityUnhandled, report, type ContentHandler, type Handlers } from '../sax/handlers';
 import { detach, intern } from '../sax/intern';
+import { learnLayout } from '../sax/layouts';
 import type { Renamer } from '../sax/prefixes';
 import { shorten } from '../sax/printable';
 import type { SchemaInfo } from '../sax/schema-info';
@@ -279,6 +280,7 @@ export class Collector implements FrontEnd, Partial<ContentHandler> {
       if (keyPrefix === '') setOwn(attributes, name, value);
       else attributes[attributeKey(name)] = value;
     }
+    learnLayout(attributes, attrs.getLength());
     return attributes;
   }
 

@@ -4,9 +4,9 @@ import { Event, FieldWord, Head, INDENTS, Word } from '../engine/batch';
 import { Dispatcher } from '../reader/dispatcher';
 import type { Steps } from '../reader/steps';
 import { setOwn } from '../sax/attributes';
+import { learnLayout } from '../sax/layouts';
 import { isThenable, type Wait } from '../sax/waiting';
 import { STRING_BYTES, type Collector } from './collector';
-import { learnLayout } from './layouts';
 import type { ElementName } from './paths';
 
 export class ObjectDispatcher extends Dispatcher {
@@ -73,6 +73,7 @@ export class ObjectDispatcher extends Dispatcher {
       if (isMarked) attributes[nameTable.attributeKey(words[field])] = value;
       else setOwn(attributes, nameTable.names[words[field]], value);
     }
-    return collector.open(name, learnLayout(attributes, count), bytes);
+    learnLayout(attributes, count);
+    return collector.open(name, attributes, bytes);
   }
 }

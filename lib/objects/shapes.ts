@@ -4,9 +4,9 @@
 // A builder lets go of each element as it ends. A builder that has reached V8's old generation counts as
 // alive until a full collection, and whatever it still pointed to would be copied there too.
 import { setOwn } from '../sax/attributes';
+import { emptyObject, learnLayout } from '../sax/layouts';
 import type { SchemaInfo } from '../sax/schema-info';
 import { isWhitespace } from '../sax/syntax';
-import { emptyObject, learnLayout } from './layouts';
 import type { ElementName } from './paths';
 import type { CompactObject, CompactValue, TreeNode, XMLRecord } from './types';
 
@@ -185,7 +185,7 @@ export class CompactBuilder implements Builder {
     } else {
       this.endRunBesideChild(level);
       this.addChildren(level);
-      level.object = learnLayout(level.object as CompactObject, level.childKeys);
+      learnLayout(level.object as CompactObject, level.childKeys);
     }
     const { object, text } = level;
     level.object = null;

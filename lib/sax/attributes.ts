@@ -1,4 +1,5 @@
 // The objects in which a handler gets an element's attributes.
+import { learnLayout } from './layouts';
 import { quote } from './printable';
 import { pairsOf, type Table } from './table';
 
@@ -166,6 +167,7 @@ export class AttributesImpl<Name = string> implements Iterable<[Name, string]> {
     for (let at = 0; at < this.list.length; at += 2) {
       setOwn(object, this.qnameAt(at), this.valueAt(at));
     }
+    learnLayout(object, this.getLength());
     return object;
   }
 

@@ -3,10 +3,10 @@ import { describeType } from '../input/chunk-reader';
 import { SAXException } from '../sax/exceptions';
 import { codePointName, quote } from '../sax/printable';
 import { NOT_A_CHARACTER } from '../sax/syntax';
+import { Treatment, type ByteBuffer } from './byte-buffer';
 import { encodedNameOf, type EncodedName } from './encoded-name';
 import type { Encoder } from './encoder';
 import { escape, quoteattr } from './escape';
-import { Treatment, type ByteBuffer } from './byte-buffer';
 
 export function refuse(reason: string): never {
   throw new SAXException(`cannot write XML: ${reason}`);

@@ -126,6 +126,70 @@ describe.skipIf(isSanitized)('at scale', () => {
     expect(Math.max(...heaps)).toBeLessThan(15 * MB);
   });
 
+  test.each(['parseObject', 'toObject', 'sax', 'saxes'])(
+    'the 28 attributes of a row take under 600 bytes in %s, and so are no hash table',
+    (way) => {
+      const bytes = inChild(
+        (sax, require) => {
+          const attributes = Array.from({ length: 28 }, (_, i) => ` k${i}="v"`).join('');
+          const xml = `<r>${`<row${attributes}/>`.repeat(10_000)}</r>`;
+          const kept = [];
+          const keep = (tag) => void kept.push(tag.attributes);
+          const startElement = (_, attrs) => void kept.push(attrs.toObject());
+          const ways = {
+            parseObject: () => kept.push(sax.parseObject(xml)),
+            toObject: () => sax.parseString(xml, { startElement }),
+            sax: () =>
+              Object.assign(require('expat-sax/sax').parser(true), { onopentag: keep }).write(xml),
+            saxes() {
+              const parser = new (require('expat-sax/saxes').SaxesParser)();
+              parser.on('opentag', keep);
+              parser.write(xml);
+            },
+          };
+          const heap = () => (globalThis.gc(), process.memoryUsage().heapUsed);
+          const before = Buffer.byteLength(xml) && heap();
+          ways[process.env.WAY]();
+          return kept.length > 0 && (heap() - before) / 10_000;
+        },
+        { flags: ['--expose-gc'], env: { WAY: way } },
+      );
+      expect(bytes).toBeGreaterThan(0);
+      expect(bytes).toBeLessThan(600);
+    },
+  );
+
+  test("nothing that the parse of a message makes gets into V8's old generation", () => {
+    const promoted = inChild(async (sax, require) => {
+      const { GCProfiler } = require('node:v8');
+      const { Readable } = require('node:stream');
+      const xml = `<r>${'<item id="1"><name>Some text of a name</name></item>'.repeat(20)}</r>`;
+      const ways = {
+        events: () => sax.parseAsync(Readable.from([xml]), {}),
+        objects: () => sax.parseObject(xml),
+        async records() {
+          for await (const record of sax.records([xml], 'item')) void record;
+        },
+        edit: () => sax.editString(xml, { name: (name) => name.remove() }),
+        sax: () => require('expat-sax/sax').createStream(true).end(xml),
+      };
+      const oldBytes = ({ heapSpaceStatistics }) =>
+        heapSpaceStatistics.find(({ spaceName }) => spaceName === 'old_space').spaceUsedSize;
+      const bytes = {};
+      for (const [name, way] of Object.entries(ways)) {
+        for (let i = 0; i < 2000; i++) await way();
+        const profiler = new GCProfiler();
+        profiler.start();
+        for (let i = 0; i < 4000; i++) await way();
+        const scavenges = profiler.stop().statistics.filter(({ gcType }) => gcType === 'Scavenge');
+        const sizes = scavenges.map((gc) => oldBytes(gc.afterGC) - oldBytes(gc.beforeGC));
+        bytes[name] = sizes.reduce((sum, size) => sum + size) / 4000;
+      }
+      return bytes;
+    });
+    for (const [name, bytes] of Object.entries(promoted)) expect(bytes, name).toBeLessThan(300);
+  });
+
   test('records runs in flat memory', () => {
     const { count, rss } = inChild(async (sax) => {
       const chunk = Buffer.from(

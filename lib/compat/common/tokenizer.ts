@@ -2,6 +2,7 @@
 // events. Whatever is left, the layer reads a character at a time, by the rules of its peer.
 import { Event, FieldWord, Head, ScanFlag, Word } from '../../engine/batch';
 import { Engine } from '../../engine/engine';
+import { learnLayout } from '../../sax/layouts';
 import type { Cursor, TokenSteps } from './cursor';
 import { LimitExceeded, type LimitChecker } from './limit-checker';
 
@@ -12,6 +13,8 @@ const SHORTEST_SLICE = 4;
 
 /** The calls through which a plain tag reaches either layer's document state. */
 export interface TagHandler {
+  /** The tag that has been begun last. */
+  readonly tag: { attributes: object } | null;
   addAttribute(name: string, value: string, mayRepeat: boolean): void;
   openTag(isEmpty: boolean): void;
   closeTag(name: string): void;
@@ -205,6 +208,7 @@ export abstract class Tokenizer {
       this.state.addAttribute(this.nameAt(engine, field), value, false);
     }
     input.at = to;
+    if (this.state.tag !== null) learnLayout(this.state.tag.attributes, count);
     this.state.openTag((head & ScanFlag.IsEmpty) !== 0);
     return true;
   }

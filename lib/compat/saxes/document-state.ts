@@ -1,7 +1,7 @@
 // The state of one document, and the events that its tokens make.
+import { dictionary } from '../../sax/layouts';
 import { DEFAULT_LIMITS } from '../../sax/limits';
 import { LimitChecker } from '../common/limit-checker';
-import { dictionary } from './dictionary';
 import { Namespaces } from './namespaces';
 import { Reader } from './reader';
 import type {
@@ -19,6 +19,7 @@ export class DocumentState {
   readonly namespaces: Namespaces | null;
   readonly isFragment: boolean;
   readonly tags: SaxesTag[] = [];
+  tag: SaxesTag | null = null;
   sawRoot: boolean;
   sawDoctype = false;
   mayDeclare: boolean;
@@ -29,7 +30,6 @@ export class DocumentState {
   /** Text on each side of the root is an error only once. */
   private strayedBefore = false;
   private strayedAfter = false;
-  private tag: SaxesTag | null = null;
   /** The attributes that the tag gets at its end. */
   private waiting: SaxesAttributePlain[] = [];
 

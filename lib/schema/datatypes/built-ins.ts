@@ -8,8 +8,8 @@ import {
   type SimpleType,
   type Wildcard,
 } from '../components';
-import { isNCName, PRIMITIVES, type LexicalSpace, type PrimitiveName } from './primitives';
 import { isDecimal } from './decimal';
+import { isNCName, PRIMITIVES, type LexicalSpace, type PrimitiveName } from './primitives';
 
 const ANYTHING: Wildcard = {
   kind: 'wildcard',
