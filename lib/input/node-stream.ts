@@ -1,8 +1,10 @@
 // Reads chunks from a Node stream, and leaves it as its kind requires.
 import { ReadStream } from 'node:fs';
+import type { IncomingMessage } from 'node:http';
 import { finished, Readable } from 'node:stream';
 import type { Chunk } from '../sax/input-source';
 import { CHUNK_BYTES, LARGE_READ_BYTES, toChunk, type ChunkReader } from './chunk-reader';
+import defer * as http from 'node:http';
 
 /**
  * Whether it is a request of HTTP/1 or HTTP/2, or a raw HTTP/2 stream. Destroying one would lose
@@ -20,6 +22,22 @@ function isUnreadDefaultFileStream(stream: Readable): boolean {
     stream.readableLength === 0 &&
     stream.readableHighWaterMark === CHUNK_BYTES
   );
+}
+
+/**
+ * Calls back once the stream has failed or closed, as `finished()` does. That serves any kind of stream,
+ * and takes a tenth of the time of a server that has just started. An open message of HTTP/1 is simpler,
+ * because it always emits 'close'.
+ */
+function whenFinished(stream: Readable, callback: (error?: Error | null) => void): void {
+  const isHttp1 = (stream as IncomingMessage).httpVersionMajor === 1;
+  if (!isHttp1 || !(stream instanceof http.IncomingMessage) || !stream.readable) {
+    return void finished(stream, { writable: false }, callback);
+  }
+  stream.on('error', callback).on('close', () => {
+    if (stream.readableEnded) return callback();
+    callback(Object.assign(new Error('Premature close'), { code: 'ERR_STREAM_PREMATURE_CLOSE' }));
+  });
 }
 
 /** An older stream does not remember its error, so a later call of finished() would miss it. */
@@ -48,7 +66,7 @@ class NodeStreamReader implements ChunkReader {
   ) {
     this.mayEnlargeReads = isUnreadDefaultFileStream(stream);
     // This listener is never removed, so that an error after the parse is not an unhandled one.
-    finished(stream, { writable: false }, (error) => this.end(error));
+    whenFinished(stream, (error) => this.end(error));
     if (earlyErrors.get(original)) this.end(earlyErrors.get(original));
     stream.on('readable', this.onReadable);
     stream.on('end', () => this.end(null)); // finished() would wait for the stream to close.
@@ -67,6 +85,8 @@ class NodeStreamReader implements ChunkReader {
     if (this.isClosed) return;
     this.isClosed = true;
     this.wake();
+    // A request that has been read to its end needs nothing more, and these calls take a server's time.
+    if (this.stream.readableEnded && isRequest(this.original)) return;
     this.stream.removeListener('readable', this.onReadable);
     // The rest of a request is discarded, as Node does with one that nobody reads.
     if (isRequest(this.original)) this.stream.resume();

@@ -214,3 +214,12 @@ test('a stream that only emits its data is read', async () => {
   setImmediate(() => (source.emit('data', '<a/>'), source.emit('end')));
   await expect(sax.parseAsync(source, {})).resolves.toBeUndefined();
 });
+
+test.each([
+  ['disconnect', 'ECONNRESET'],
+  ['destroy', 'ERR_STREAM_PREMATURE_CLOSE'],
+])('an HTTP/1 request that ends by %s rejects with %s', async (ending, code) => {
+  const { source, disconnect } = await request(1)('<r>', false);
+  const startElement = () => void (ending === 'destroy' ? source.destroy() : disconnect());
+  await expect(sax.parseAsync(source, { startElement })).rejects.toMatchObject({ code });
+});
