@@ -5,8 +5,8 @@ import { isThenable, sleepBriefly } from '../sax/waiting';
 
 export const CHUNK_BYTES = 64 * 1024;
 /**
- * Each asynchronous read of a file wakes a thread, which can cost as much as parsing 30 KB. Reads therefore become
- * large, but only after one has been filled, so that a small file needs little memory.
+ * Each asynchronous read of a file wakes a thread, so reads grow to this size. They begin small, so that
+ * a small file needs little memory.
  */
 export const LARGE_READ_BYTES = 512 * 1024;
 

@@ -25,9 +25,9 @@ function isUnreadDefaultFileStream(stream: Readable): boolean {
 }
 
 /**
- * Calls back once the stream has failed or closed, as `finished()` does. That serves any kind of stream,
- * and takes a tenth of the time of a server that has just started. An open message of HTTP/1 is simpler,
- * because it always emits 'close'.
+ * Calls back when the stream has failed or closed. `finished()` does so for any kind of stream, but takes
+ * a tenth of the time of a server that has just started. An open message of HTTP/1 needs only two
+ * listeners, because it always emits 'close'.
  */
 function whenFinished(stream: Readable, callback: (error?: Error | null) => void): void {
   const isHttp1 = (stream as IncomingMessage).httpVersionMajor === 1;
