@@ -236,3 +236,16 @@ describe('node-expat', () => {
     expect([parser.parse('<a/>', true), parser.getError()]).toEqual([true, null]);
   });
 });
+
+test('a listener of saxes gets its parser as `this`, until it is taken off', () => {
+  const parser = new SaxesParser();
+  const seen = [];
+  for (const event of ['opentag', 'text', 'comment', 'closetag']) {
+    parser.on(event, function () {
+      seen.push(this === parser && event);
+      parser.off(event);
+    });
+  }
+  parser.write('<a>x<!--c--><b/>y<!--d--></a>').close();
+  expect(seen).toEqual(['opentag', 'text', 'comment', 'closetag']);
+});

@@ -2,6 +2,7 @@
 import { dictionary } from '../../sax/layouts';
 import { DEFAULT_LIMITS } from '../../sax/limits';
 import { LimitChecker } from '../common/limit-checker';
+import { ON_CLOSE_TAG, ON_OPEN_TAG, ON_TEXT, type FrequentListeners } from './frequent-listeners';
 import { Namespaces } from './namespaces';
 import { Reader } from './reader';
 import type {
@@ -34,7 +35,7 @@ export class DocumentState {
   private waiting: SaxesAttributePlain[] = [];
 
   constructor(
-    readonly parser: Host,
+    readonly parser: Host & FrequentListeners,
     readonly listeners: Listeners,
     readonly fail: (message: string) => void,
   ) {
@@ -55,7 +56,7 @@ export class DocumentState {
     const { text } = this.reader;
     if (text === '') return;
     this.reader.text = '';
-    this.listeners.text?.call(this.parser, text);
+    this.parser[ON_TEXT]?.(text);
   }
 
   /** Reports text or a CDATA section that stands outside the root. */
@@ -94,15 +95,15 @@ export class DocumentState {
   }
 
   openTag(isSelfClosing: boolean): void {
-    const { namespaces, listeners, waiting, tags } = this;
+    const { namespaces, parser, waiting, tags } = this;
     const tag = this.tag as SaxesTag;
     if (waiting.length > 0) this.waiting = [];
     if (namespaces) namespaces.qualify(tag as SaxesTagNS, waiting as SaxesAttributeNS[]);
     else if (waiting.length > 0) this.setAttributes(tag, waiting);
     tag.isSelfClosing = isSelfClosing;
-    listeners.opentag?.call(this.parser, tag);
+    parser[ON_OPEN_TAG]?.(tag);
     if (isSelfClosing) {
-      listeners.closetag?.call(this.parser, tag);
+      parser[ON_CLOSE_TAG]?.(tag);
       if (tags.length === 0) this.closedRoot = true;
     } else {
       tags.push(tag);
@@ -115,7 +116,7 @@ export class DocumentState {
     const { tags } = this;
     for (let tag: SaxesTag | undefined; name !== '' && (tag = tags.pop());) {
       this.namespaces?.leave(tag as SaxesTagNS);
-      this.listeners.closetag?.call(this.parser, tag);
+      this.parser[ON_CLOSE_TAG]?.(tag);
       if (tag.name === name) {
         if (tags.length === 0) this.closedRoot = true;
         return;

@@ -3,6 +3,7 @@ import { withCause } from '../common/errors';
 import { InputQueue } from '../common/input-queue';
 import { PREDEFINED_ENTITIES } from '../common/references';
 import { DocumentState } from './document-state';
+import { ON_CLOSE_TAG, ON_OPEN_TAG, ON_TEXT } from './frequent-listeners';
 import { checkBinding } from './namespaces';
 import { SaxesTokenizer } from './tokenizer';
 import type { EventName, EventNameToHandler, Listeners, SaxesOptions, XMLDecl } from './types';
@@ -34,6 +35,12 @@ export class SaxesParser<O extends SaxesOptions = {}> {
   /** The text of each entity. A program may add to it, for the current document. */
   declare ENTITIES: Record<string, string>;
   declare xmlDecl: XMLDecl;
+  /** @internal */
+  [ON_TEXT]: Listeners['text'];
+  /** @internal */
+  [ON_OPEN_TAG]: Listeners['opentag'];
+  /** @internal */
+  [ON_CLOSE_TAG]: Listeners['closetag'];
 
   readonly #listeners: Listeners = {};
   #tokenizer!: SaxesTokenizer;
@@ -101,11 +108,19 @@ export class SaxesParser<O extends SaxesOptions = {}> {
 
   /** An event has one listener, which the next replaces. */
   on<Name extends EventName>(name: Name, handler: EventNameToHandler<O, Name>): void {
-    (this.#listeners as Record<string, unknown>)[name] = handler;
+    this.#setListener(name, handler);
   }
 
   off(name: EventName): void {
-    this.#listeners[name] = undefined;
+    this.#setListener(name, undefined);
+  }
+
+  #setListener(name: EventName, handler: unknown): void {
+    const listeners = this.#listeners;
+    (listeners as Record<string, unknown>)[name] = handler;
+    this[ON_TEXT] = listeners.text;
+    this[ON_OPEN_TAG] = listeners.opentag;
+    this[ON_CLOSE_TAG] = listeners.closetag;
   }
 
   /** The message gets the file's name and the position. */
