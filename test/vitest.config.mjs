@@ -3,6 +3,8 @@ import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
 const APART = ['test/{package,drop-in,growth}/**'];
+/** Its huge inputs take a minute, which `npm test` cannot spare on a slow machine. */
+const MEMORY = 'test/engine/memory.test.mjs';
 /** These run no engine, or compare two builds of the addon. */
 const NOT_ON_WASM = ['test/project/{bench,vendoring}.test.mjs', 'test/engine/stock-expat.test.mjs'];
 
@@ -19,7 +21,10 @@ export default defineConfig({
     // The tests run the built package, as Node loads it.
     server: { deps: { external: [/\/dist\//] } },
     projects: [
-      project('main', { include: ['test/*/*.test.mjs'], exclude: [...APART, 'test/wasm/**'] }),
+      project('main', {
+        include: ['test/*/*.test.mjs'],
+        exclude: [...APART, MEMORY, 'test/wasm/**'],
+      }),
       project('wasm', {
         include: ['test/*/*.test.mjs'],
         exclude: [...APART, ...NOT_ON_WASM],
@@ -30,6 +35,7 @@ export default defineConfig({
         setupFiles: 'test/support/without-lane.mjs',
       }),
       project('growth', { include: ['test/growth/*.test.mjs'] }),
+      project('memory', { include: [MEMORY] }),
       project('package', {
         include: ['test/package/*.test.mjs'],
         testTimeout: 400_000,

@@ -177,13 +177,18 @@ describe.skipIf(isSanitized)('at scale', () => {
         heapSpaceStatistics.find(({ spaceName }) => spaceName === 'old_space').spaceUsedSize;
       const bytes = {};
       for (const [name, way] of Object.entries(ways)) {
-        for (let i = 0; i < 2000; i++) await way();
-        const profiler = new GCProfiler();
-        profiler.start();
-        for (let i = 0; i < 4000; i++) await way();
-        const scavenges = profiler.stop().statistics.filter(({ gcType }) => gcType === 'Scavenge');
-        const sizes = scavenges.map((gc) => oldBytes(gc.afterGC) - oldBytes(gc.beforeGC));
-        bytes[name] = sizes.reduce((sum, size) => sum + size) / 4000;
+        // A single round can include what V8 promotes only once. A fault shows in every round.
+        for (let round = 0; round < 4; round++) {
+          const profiler = new GCProfiler();
+          profiler.start();
+          for (let i = 0; i < 4000; i++) await way();
+          const scavenges = profiler
+            .stop()
+            .statistics.filter(({ gcType }) => gcType === 'Scavenge');
+          const sizes = scavenges.map((gc) => oldBytes(gc.afterGC) - oldBytes(gc.beforeGC));
+          const perParse = sizes.reduce((sum, size) => sum + size) / 4000;
+          bytes[name] = Math.min(bytes[name] ?? Infinity, perParse);
+        }
       }
       return bytes;
     });
