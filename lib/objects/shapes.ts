@@ -135,7 +135,7 @@ class Level {
   childName = '';
   start = 0;
   forceArray = false;
-  /** How many keys of children the object has. */
+  /** How many keys the object has for its children. While there is none, a lookup can be spared. */
   childKeys = 0;
 }
 
