@@ -1,6 +1,8 @@
 // Reads chunks from a Node stream, and leaves it as its kind requires.
 import { ReadStream } from 'node:fs';
 import type { IncomingMessage } from 'node:http';
+import type { Http2ServerRequest } from 'node:http2';
+import type { Socket } from 'node:net';
 import { finished, Readable } from 'node:stream';
 import type { Chunk } from '../sax/input-source';
 import { CHUNK_BYTES, LARGE_READ_BYTES, toChunk, type ChunkReader } from './chunk-reader';
@@ -40,6 +42,10 @@ function whenFinished(stream: Readable, callback: (error?: Error | null) => void
   });
 }
 
+function cutOffError(): Error {
+  return Object.assign(new Error('aborted'), { code: 'ECONNRESET' });
+}
+
 /** An older stream does not remember its error, so a later call of finished() would miss it. */
 const earlyErrors = new WeakMap<Readable, Error | null>();
 
@@ -59,6 +65,10 @@ class NodeStreamReader implements ChunkReader {
   private readonly mayEnlargeReads: boolean;
   private wake = (): void => {};
   private readonly onReadable = (): void => this.wake();
+  private watchedSocket: Socket | null = null;
+  private readonly onSocketClose = (): void => {
+    if (!this.isWhole() && !this.stream.destroyed) this.end(cutOffError());
+  };
 
   constructor(
     private readonly stream: Readable,
@@ -70,6 +80,9 @@ class NodeStreamReader implements ChunkReader {
     if (earlyErrors.get(original)) this.end(earlyErrors.get(original));
     stream.on('readable', this.onReadable);
     stream.on('end', () => this.end(null)); // finished() would wait for the stream to close.
+    // Pausing a request of HTTP/2 also pauses the stream behind it, which read() does not resume.
+    const { httpVersionMajor, stream: inner } = stream as Http2ServerRequest;
+    if (httpVersionMajor === 2 && inner?.isPaused()) inner.resume();
   }
 
   read(): Chunk | null | Promise<Chunk | null> {
@@ -78,6 +91,7 @@ class NodeStreamReader implements ChunkReader {
     if (data !== null) return toChunk(data);
     if (this.ending?.error) throw this.ending.error;
     if (this.ending) return null;
+    if (this.watchedSocket === null) this.watchSocket();
     return new Promise<void>((resolve) => (this.wake = resolve)).then(() => this.read());
   }
 
@@ -85,12 +99,21 @@ class NodeStreamReader implements ChunkReader {
     if (this.isClosed) return;
     this.isClosed = true;
     this.wake();
+    this.watchedSocket?.removeListener('close', this.onSocketClose);
     // A request that has been read to its end needs nothing more, and these calls take a server's time.
     if (this.stream.readableEnded && isRequest(this.original)) return;
     this.stream.removeListener('readable', this.onReadable);
     // The rest of a request is discarded, as Node does with one that nobody reads.
     if (isRequest(this.original)) this.stream.resume();
     else this.original.destroy?.();
+  }
+
+  /** Once a request of HTTP/1 has been answered, only its socket hears that the peer has gone. */
+  private watchSocket(): void {
+    const { httpVersionMajor, complete, socket } = this.stream as IncomingMessage;
+    if (httpVersionMajor !== 1 || complete !== false || !socket || !isRequest(this.stream)) return;
+    this.watchedSocket = socket.on('close', this.onSocketClose);
+    if (socket.destroyed) queueMicrotask(this.onSocketClose);
   }
 
   /** Asking a stream for more than its high-water mark raises that, and it is the size of its reads. */
@@ -105,9 +128,7 @@ class NodeStreamReader implements ChunkReader {
     // An HTTP/2 request whose peer has gone ends as if it were complete.
     const isCutOff =
       !error && (this.stream as { aborted?: unknown }).aborted === true && !this.isWhole();
-    this.ending ??= {
-      error: isCutOff ? Object.assign(new Error('aborted'), { code: 'ECONNRESET' }) : error,
-    };
+    this.ending ??= { error: isCutOff ? cutOffError() : error };
     this.wake();
   }
 

@@ -223,3 +223,31 @@ test.each([
   const startElement = () => void (ending === 'destroy' ? source.destroy() : disconnect());
   await expect(sax.parseAsync(source, { startElement })).rejects.toMatchObject({ code });
 });
+
+test.each([1, 2])(
+  'reads a request of HTTP/%i that the program has paused',
+  async (version) => {
+    const peer = await connectTo(version, async (request, response) => {
+      response.end((await sax.parseObjectAsync(request.pause())).a);
+    });
+    onTestFinished(() => peer.close());
+    const { body, answer } = peer.upload();
+    body.end('<a>x</a>');
+    expect(await answer()).toBe('x');
+  },
+  5000,
+);
+
+test('rejects if a request is answered early, and its peer then goes', async () => {
+  let outcome;
+  const peer = await connectTo(1, (request, response) => {
+    outcome = sax.parseObjectAsync(request).catch((error) => error);
+    response.end('early');
+  });
+  onTestFinished(() => peer.close());
+  const { body, answer, cutOff } = peer.upload();
+  body.write('<a>');
+  await answer();
+  cutOff();
+  expect(await outcome).toMatchObject({ code: 'ECONNRESET' });
+}, 5000);
