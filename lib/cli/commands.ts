@@ -13,7 +13,7 @@ import { quote } from '../sax/printable';
 import { stringify } from '../saxutils/stringify';
 import type { CompiledSchema } from '../schema/compiled-schema';
 import { describeError } from './diagnostics';
-import { Change, checkAllMatched, rulesFor } from './edit-command';
+import { Change, checkAllMatched, cleanUpAtSignals, rulesFor } from './edit-command';
 import { prefixesFrom, type Flags } from './flags';
 import { Formatter } from './formatter';
 import { displayName, openInputFile } from './input-file';
@@ -182,6 +182,7 @@ export const COMMANDS: Record<string, Command> = {
         const errorHandler = isInPlace
           ? { warning: options.errorHandler?.warning }
           : options.errorHandler;
+        if (isInPlace) cleanUpAtSignals();
         const out = isInPlace ? file : printer.xmlOutput;
         return edit(source, out, rulesFor(changes), { ...options, errorHandler, prefixes }, () =>
           checkAllMatched(changes),

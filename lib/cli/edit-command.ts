@@ -1,6 +1,7 @@
 // Turns the flags of `expat-sax edit` into rules.
 import type { EditableElement, EditableTag, Rules } from '../editing/types';
 import { compilePaths } from '../objects/paths';
+import { removeTemporaryFiles } from '../output/temporary-file';
 import { quote } from '../sax/printable';
 
 /** A --set or a --remove. The value is null for a removal. */
@@ -57,5 +58,15 @@ export function checkAllMatched(changes: Change[]): void {
   const missed = changes.filter(({ hasMatched }) => !hasMatched);
   if (missed.length > 0) {
     throw new Error(`nothing matches ${missed.map(({ target }) => quote(target)).join(' or ')}`);
+  }
+}
+
+/** A signal ends a process without its 'exit' event, which would leave the temporary file behind. */
+export function cleanUpAtSignals(): void {
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+    process.once(signal, () => {
+      removeTemporaryFiles();
+      process.kill(process.pid, signal);
+    });
   }
 }

@@ -1,7 +1,8 @@
 // Reads the JSON of `expat-sax xml`.
 import { TextDecoder } from 'node:util';
 
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+/** One pattern for a whole string would overflow the stack at millions of escapes. */
+const ESCAPE_QUOTE_OR_NUMBER = /\\.|"|-?\d[\d.eE+-]*/g;
 
 /** A number becomes its own text, because 1.10 or an id of twenty digits would change as a number. */
 export async function readJson(chunks: AsyncIterable<Buffer>): Promise<object> {
@@ -20,7 +21,19 @@ export async function readJson(chunks: AsyncIterable<Buffer>): Promise<object> {
   } catch (cause) {
     throw new Error(`this is not JSON: ${(cause as Error).message}`, { cause });
   }
-  return JSON.parse(
-    text.replace(STRING_OR_NUMBER, (token) => (token[0] === '"' ? token : `"${token}"`)),
-  ) as object;
+  return JSON.parse(quoteNumbers(text)) as object;
+}
+
+function quoteNumbers(json: string): string {
+  let quoted = '';
+  let from = 0;
+  let isInString = false;
+  for (const { 0: token, index } of json.matchAll(ESCAPE_QUOTE_OR_NUMBER)) {
+    if (token === '"') isInString = !isInString;
+    else if (!isInString) {
+      quoted += `${json.slice(from, index)}"${token}"`;
+      from = index + token.length;
+    }
+  }
+  return quoted + json.slice(from);
 }

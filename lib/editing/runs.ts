@@ -2,8 +2,9 @@
 import { toChunk } from '../input/chunk-reader';
 import { readerWith } from '../objects/plan';
 import { openSink } from '../output/open-sink';
-import type { Output } from '../output/sink';
+import type { Output, Sink } from '../output/sink';
 import type { ExpatParser } from '../reader/reader';
+import { runAsync, waitFor, type Task } from '../reader/steps';
 import { throwingAtFatalErrors } from '../sax/handlers';
 import type { AsyncSource, Chunk } from '../sax/input-source';
 import { Renamer } from '../sax/prefixes';
@@ -62,10 +63,15 @@ export async function edit(
   try {
     await reader.parseAsync(source);
     check?.();
-    await editor.finish();
-    await target.sink.commit(true);
+    await runAsync(finish(editor, target.sink), reader.settings.signal);
   } catch (error) {
     target.sink.abandon();
     throw error;
   }
+}
+
+/** The last waits are steps like those of the parse, so that a signal ends them too. */
+function* finish(editor: Editor, sink: Pick<Sink, 'commit'>): Task {
+  yield* waitFor(editor.finish());
+  yield* waitFor(sink.commit(true));
 }

@@ -11,7 +11,7 @@ import {
   realpathSync,
   statSync,
 } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { SAXException } from '../sax/exceptions';
 import { writeAll } from './descriptor-sink';
 import type { Sink } from './sink';
@@ -113,17 +113,26 @@ export class FileSink implements Sink {
   }
 }
 
+/**
+ * Makes a path absolute. `path.resolve` would shorten "link/.." to nothing, as only Windows does:
+ * other systems follow the link first, and so arrive in another directory.
+ */
+export function pathFrom(directory: string, path: string): string {
+  if (process.platform === 'win32') return resolve(directory, path);
+  return isAbsolute(path) ? path : directory + sep + path;
+}
+
 /** Follows symbolic links to a regular file, which need not exist. Returns null for anything else. */
 function findRegularFile(path: string): string | null {
   // This also throws for links that form a loop.
   if (statSync(path, { throwIfNoEntry: false })?.isFile() === false) return null;
   if (path.startsWith('\\\\.\\')) return null; // Windows keeps its pipes and devices here.
   for (;;) {
-    const directory = realpathSync(dirname(path));
+    const directory = realpathSync.native(dirname(path));
     // A path such as /dev/stdout leads to a descriptor, whose file belongs to someone else.
     if (/^\/(proc|dev\/fd)(\/|$)/.test(directory)) return null;
     const file = join(directory, basename(path));
     if (!lstatSync(file, { throwIfNoEntry: false })?.isSymbolicLink()) return file;
-    path = resolve(directory, readlinkSync(file));
+    path = pathFrom(directory, readlinkSync(file));
   }
 }

@@ -1,9 +1,8 @@
-import { resolve } from 'node:path';
 import type { Writable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { isFileHandle } from '../input/open';
 import { DescriptorSink } from './descriptor-sink';
-import { FileSink } from './file-sink';
+import { FileSink, pathFrom } from './file-sink';
 import { ObjectSink } from './object-sink';
 import type { OpenSink, Output } from './sink';
 import { StreamSink } from './stream-sink';
@@ -15,7 +14,8 @@ export function openSink(output: Output): OpenSink {
   }
   if (typeof output === 'string' || output instanceof URL) {
     // The path is made absolute now, because the working directory may change.
-    const path = typeof output === 'string' ? resolve(output) : fileURLToPath(output);
+    const isUrl = typeof output !== 'string' || /^file:/i.test(output);
+    const path = isUrl ? fileURLToPath(output) : pathFrom(process.cwd(), output);
     return { takes: 'bytes', sink: new FileSink(path) };
   }
   if (typeof output?.write !== 'function') throw new TypeError('the output needs a write() method');

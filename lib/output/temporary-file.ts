@@ -7,7 +7,7 @@ const COPY_BYTES = 1 << 20;
 
 const existing = new Set<TemporaryFile>();
 
-function removeAll(): void {
+export function removeTemporaryFiles(): void {
   for (const file of existing) file.remove();
 }
 
@@ -25,7 +25,7 @@ export class TemporaryFile {
       if (!fs.existsSync(target) || !isRefusal(error)) throw error;
       this.descriptor = this.createIn(tmpdir());
     }
-    if (existing.size === 0) process.once('exit', removeAll);
+    if (existing.size === 0) process.once('exit', removeTemporaryFiles);
     existing.add(this);
   }
 
@@ -53,7 +53,7 @@ export class TemporaryFile {
 
   remove(): void {
     if (!existing.delete(this)) return;
-    if (existing.size === 0) process.removeListener('exit', removeAll);
+    if (existing.size === 0) process.removeListener('exit', removeTemporaryFiles);
     fs.closeSync(this.descriptor);
     fs.rmSync(this.path, { force: true });
   }

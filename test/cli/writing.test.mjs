@@ -50,6 +50,11 @@ test('xml is the inverse of json, and keeps the digits of numbers', () => {
   expect(run(['xml', '-'], '{"a b":1}')).toMatchObject({ status: 1, stdout: '' });
 });
 
+test('xml reads a string with millions of escapes', () => {
+  const { stdout } = run(['xml', '-'], `{"a":"${'\\"'.repeat(6e6)}1\\\\"}`);
+  expect(stdout === `<a>${'"'.repeat(6e6)}1\\</a>\n`).toBe(true);
+});
+
 describe('edit', () => {
   const xml = "<p>\r\n <v k='1'>1</v>\r\n <old/>\r\n</p>";
 

@@ -1,8 +1,12 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { Readable, Writable } from 'node:stream';
+import { pathToFileURL } from 'node:url';
 import { edit } from 'expat-sax';
-import { expect, test } from 'vitest';
-import { inChild, isSanitized, withFiles } from '../support/system.mjs';
+import { expect, test, vi } from 'vitest';
+import { cli } from '../support/command.mjs';
+import { inChild, isPosix, isSanitized, withFiles } from '../support/system.mjs';
 
 const many = `<r>\n${' <a k="1"/>\n'.repeat(200_000)}`;
 const rules = { a: (a) => a.setAttribute('k', 2) };
@@ -56,3 +60,42 @@ test.skipIf(isSanitized)('edits in flat memory', () => {
   expect(written.length).toBe(3000 * 64 * 1022 + 7);
   expect(written.peak).toBeLessThan(150e6);
 });
+
+test.runIf(isPosix).each(['link/../c.xml', 'indirect.xml'])(
+  'edits the file that the system finds at %s',
+  async (path) => {
+    const at = withFiles({ 'real/sub/x': '', 'real/c.xml': '<a/>', 'c.xml': 'another file' });
+    symlinkSync('real/sub', at('link'));
+    symlinkSync('link/../c.xml', at('indirect.xml'));
+    await edit(`${at()}/${path}`, `${at()}/${path}`, rules);
+    expect(readFileSync(at('c.xml'), 'utf8')).toBe('another file');
+    expect(readFileSync(at('real/c.xml'), 'utf8')).toBe('<a k="2"/>');
+  },
+);
+
+test('the output may be a file: URL in a string', async () => {
+  const at = withFiles();
+  await edit(['<a/>'], pathToFileURL(at('a b.xml')).href, rules);
+  expect(readFileSync(at('a b.xml'), 'utf8')).toBe('<a k="2"/>');
+});
+
+test('a signal ends the last wait for a stalled output', async () => {
+  const stalled = new Writable({ write() {} });
+  await expect(
+    edit(['<a/>'], stalled, rules, { signal: AbortSignal.timeout(100) }),
+  ).rejects.toMatchObject({ name: 'TimeoutError' });
+}, 5000);
+
+test.runIf(isPosix).each(['SIGINT', 'SIGTERM', 'SIGHUP'])(
+  'the command removes its temporary file at %s',
+  async (signal) => {
+    const at = withFiles({ 'a.xml': `<r>${many.slice(3).repeat(20)}</r>` });
+    const args = [cli, 'edit', at('a.xml'), '--in-place', '--set', 'a/@k=2'];
+    const child = spawn(process.execPath, args);
+    const exit = once(child, 'exit');
+    await vi.waitUntil(() => readdirSync(at()).length === 2, { interval: 2, timeout: 60_000 });
+    child.kill(signal);
+    expect(await exit).toEqual([null, signal]);
+    expect(readdirSync(at())).toEqual(['a.xml']);
+  },
+);
