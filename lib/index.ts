@@ -29,6 +29,6 @@ export { loadSchema } from './schema/functions';
 export type { SchemaOptions } from './schema/types';
 export type { Schema } from './sax/schema';
 export type { Prefixes } from './sax/prefixes';
-export type { StringifyOptions } from './saxutils/generator-options';
+export type { StringifyOptions, ValueOptions } from './writing/options';
 export type * from './objects/types';
 export { createWritable } from './streams/writable';

@@ -5,5 +5,5 @@ export {
 } from './input/prepare-input-source';
 export { escape, quoteattr, unescape } from './saxutils/escape';
 export { XMLFilterBase } from './saxutils/xml-filter-base';
-export type { GeneratorOptions } from './saxutils/generator-options';
+export type { GeneratorOptions } from './writing/options';
 export { XMLGenerator } from './saxutils/xml-generator';

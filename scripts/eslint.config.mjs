@@ -46,23 +46,27 @@ export default defineConfig(
     input: ['sax'],
     validation: ['sax'],
     output: ['sax', 'input'],
-    saxutils: ['sax', 'input', 'output'],
+    matching: ['sax'],
     engine: ['sax'],
     diagnostics: ['sax', 'input', 'engine'],
     reader: ['sax', 'input', 'engine', 'diagnostics', 'validation'],
-    objects: ['sax', 'input', 'engine', 'reader', 'saxutils'],
-    editing: ['sax', 'input', 'output', 'reader', 'saxutils', 'objects'],
-    schema: ['sax', 'input', 'validation', 'reader', 'saxutils'],
+    writing: ['sax', 'input', 'output', 'matching', 'reader'],
+    saxutils: ['sax', 'input', 'output', 'writing'],
+    objects: ['sax', 'input', 'matching', 'reader', 'writing'],
+    editing: ['sax', 'input', 'output', 'matching', 'reader', 'writing', 'objects'],
+    schema: ['sax', 'input', 'matching', 'validation', 'reader', 'writing'],
     streams: ['sax', 'input', 'engine', 'reader', 'parse'],
-  }).map(([folder, allowed]) => ({
-    files: [`lib/${folder}/*.ts`],
-    rules: {
-      'no-restricted-imports': /** @type {import('eslint').Linter.RuleEntry} */ ([
-        'error',
-        { patterns: [{ regex: `^\\.\\./(?!(${allowed.join('|')})(/|$))` }] },
-      ]),
-    },
-  })),
+  }).flatMap(([folder, allowed]) =>
+    [0, 1].map((depth) => ({
+      files: [`lib/${folder}/${'*/'.repeat(depth)}*.ts`],
+      rules: {
+        'no-restricted-imports': /** @type {import('eslint').Linter.RuleEntry} */ ([
+          'error',
+          { patterns: [{ regex: `^(\\.\\./){${depth + 1}}(?!(${allowed.join('|')})(/|$))` }] },
+        ]),
+      },
+    })),
+  ),
   {
     files: ['lib/compat/*/*.ts'],
     rules: {

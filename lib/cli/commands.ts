@@ -1,16 +1,16 @@
 // The commands of `expat-sax`, and what each does with its file.
 import { edit } from '../editing/runs';
-import { compilePaths } from '../objects/paths';
-import { readerWith } from '../objects/plan';
+import { compilePaths } from '../matching/paths';
+import { renamerFor } from '../matching/renamer';
 import { parseObjectAsync, records } from '../objects/runs';
 import type { ObjectOptions, Shapes } from '../objects/types';
 import { readerFor } from '../parse';
 import type { Options } from '../reader/options';
+import { ExpatParser } from '../reader/reader';
 import type { ContentHandler } from '../sax/handlers';
 import type { InputSource } from '../sax/input-source';
-import { Renamer } from '../sax/prefixes';
 import { quote } from '../sax/printable';
-import { stringify } from '../saxutils/stringify';
+import { stringify } from '../writing/stringify';
 import type { CompiledSchema } from '../schema/compiled-schema';
 import { describeError } from './diagnostics';
 import { Change, checkAllMatched, cleanUpAtSignals, rulesFor } from './edit-command';
@@ -156,11 +156,11 @@ export const COMMANDS: Record<string, Command> = {
       const prefixes = prefixesFrom(flags);
       const formatter = new Formatter(
         flags.keep ?? [],
-        prefixes ? new Renamer(prefixes) : null,
-        flags,
+        renamerFor(prefixes),
+        flags.fragment === true,
         (xml) => printer.printXml(xml),
       );
-      return (source, options) => readerWith(formatter, options).parseAsync(source);
+      return (source, options) => ExpatParser.with(formatter, options).parseAsync(source);
     },
   },
 
@@ -197,8 +197,10 @@ export const COMMANDS: Record<string, Command> = {
     prepare(files, flags, printer) {
       const prefixes = prefixesFrom(flags);
       return async () => {
-        const { components } = loadSchemaFiles(files, printer);
-        await printer.print(typeScript.declareTypes(components, prefixes, flags.typed === true));
+        const schema = loadSchemaFiles(files, printer);
+        await printer.print(
+          typeScript.declareTypes(schema.book, prefixes ?? schema.prefixes, flags.typed === true),
+        );
       };
     },
   },

@@ -1,6 +1,7 @@
 // Turns the flags of `expat-sax edit` into rules.
 import type { EditableElement, EditableTag, Rules } from '../editing/types';
-import { compilePaths } from '../objects/paths';
+import { PATH_PIECE, splitAttribute } from '../matching/path-syntax';
+import { compilePaths } from '../matching/paths';
 import { removeTemporaryFiles } from '../output/temporary-file';
 import { quote } from '../sax/printable';
 
@@ -14,14 +15,14 @@ export class Change {
     readonly target: string,
     private readonly value: string | null,
   ) {
-    const [, path = target, attribute] = /^(.*)\/@((?:{[^}]*})?[^/]+)$/s.exec(target) ?? [];
-    [this.path, this.attribute] = [path, attribute];
-    compilePaths(path); // This throws for a wrong path.
+    [this.path, this.attribute] = splitAttribute(target);
+    compilePaths(this.path); // This throws for a wrong path.
   }
 
   static ofSet(text: string): Change {
-    // A URI in braces may have a "=" of its own.
-    const [, target, value] = /^((?:{[^}]*}|[^={])+)=(.*)$/s.exec(text) ?? [];
+    // A URI in braces, or a test in brackets, may have a "=" of its own.
+    const [, target, value] =
+      new RegExp(`^((?:${PATH_PIECE}|[^={[])+)=(.*)$`, 's').exec(text) ?? [];
     if (target) return new Change(target, value);
     throw new Error(`--set takes PATH=VALUE or PATH/@NAME=VALUE, not ${quote(text)}`);
   }

@@ -1,42 +1,44 @@
 // The front end of `expat-sax format`. It writes each token as it stood in the source, and changes
 // only the whitespace between them. A token is spelled anew if it has an entity to expand, and after
 // the first repair of --recover.
-import { compilePaths, type ElementName, type PathState } from '../objects/paths';
-import type { AttributesImpl, AttributesNSImpl, NSName } from '../sax/attributes';
+import { compilePaths, PathTracker } from '../matching/paths';
+import type { Renamer } from '../matching/renamer';
 import { SAXParseException } from '../sax/exceptions';
-import type { EventLocator, FrontEnd, ParseContext } from '../sax/front-end';
-import { report, type ContentHandler, type Handlers, type LexicalHandler } from '../sax/handlers';
-import type { Renamer } from '../sax/prefixes';
+import {
+  indexOfAttribute,
+  type Chain,
+  type ElementHandler,
+  type EventLocator,
+} from '../sax/front-end';
+import type { FrontEnd, ParseContext, TagAttributes, TextRun } from '../sax/front-end';
+import { report, type Handlers, type LexicalHandler } from '../sax/handlers';
+import type { Name } from '../sax/name';
 import { codePointName, quote } from '../sax/printable';
 import type { SourceLog } from '../sax/source-log';
 import { isName, isNameToken, isWhitespace, xmlnsAttribute } from '../sax/syntax';
 import type { Wait } from '../sax/waiting';
-import { Indenter } from '../saxutils/indenter';
-import { EVERY_INVALID } from '../saxutils/markup';
-import { escapeMarkup } from '../saxutils/value-reader';
+import { AttributeScanner } from '../writing/attribute-scanner';
+import { Indenter } from '../writing/indenter';
+import { Spelling } from '../writing/spelling';
 
 const DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>';
 const ENTITY_REFERENCE = /&(?!(?:lt|gt|amp|quot|apos);)[^#\s&;]+;/;
-const ATTRIBUTE = /([^ \t\r\n=]+)([ \t\r\n]*=[ \t\r\n]*)(["'])(.*?)\3/gs;
-// eslint-disable-next-line no-control-regex
-const RESTRICTED_IN_XML11 = /[\x01-\x08\x0B-\x1F\x7F-\x9F\u2028]/g;
 
-export class Formatter implements FrontEnd, Partial<ContentHandler>, LexicalHandler {
+export class Formatter implements FrontEnd, ElementHandler, LexicalHandler {
   readonly needsSource = true;
   readonly keepsReferences = true;
   readonly keepsTextPieces = true;
   readonly needsNamespaces: boolean;
+  readonly prefixes: FrontEnd['prefixes'];
 
-  private readonly isFragment: boolean;
   private readonly indenter: Indenter;
   private wait: Wait = undefined;
   private parse!: ParseContext;
   private locator!: EventLocator;
   private errorHandler!: Handlers['error'];
-  /** The state of the paths of --keep, for the document and each open element. */
-  private readonly states: PathState[];
+  private spelling!: Spelling;
+  private readonly kept: PathTracker;
   private readonly openNames: string[] = [];
-  private declarations: [name: string, uri: string][] = [];
   /** The latest start tag, until the next event shows whether the element is empty. */
   private startTag: { text: string; isKept: boolean } | null = null;
   private place: 'start' | 'prolog' | 'doctype' | 'content' | 'cdata' | 'epilog' = 'start';
@@ -46,17 +48,16 @@ export class Formatter implements FrontEnd, Partial<ContentHandler>, LexicalHand
   private isCdataInEntity = false;
   private isRepaired = false;
   private hasDoctype = false;
-  private isXml11 = false;
 
   constructor(
     keep: string[],
     private readonly renamer: Renamer | null,
-    private readonly options: { fragment?: boolean; recover?: boolean },
+    private readonly isFragment: boolean,
     write: (xml: string) => Wait,
   ) {
-    const isFragment = (this.isFragment = options.fragment === true);
     const paths = compilePaths(keep);
-    this.states = [paths.start];
+    this.kept = new PathTracker(paths, renamer);
+    this.prefixes = renamer?.prefixes;
     this.needsNamespaces = paths.needsNamespaces || renamer !== null;
     this.indenter = new Indenter(
       '  ',
@@ -65,27 +66,29 @@ export class Formatter implements FrontEnd, Partial<ContentHandler>, LexicalHand
     );
   }
 
-  join(next: Handlers, parse: ParseContext): Handlers {
+  join(next: Chain, parse: ParseContext): Partial<Chain> {
     const { locator } = (this.parse = parse);
     this.locator = locator;
     this.errorHandler = next.error;
     this.place = this.isFragment ? 'content' : 'start';
-    this.hasDoctype = this.isXml11 = false;
+    this.hasDoctype = false;
+    this.useVersion(null);
     this.keepProlog(locator.begin());
-    const error: Handlers['error'] = {
-      ...next.error,
-      warning: (warning) => (
-        (this.isRepaired ||= this.options.recover === true),
-        report(next.error, 'warning', warning)
-      ),
+    const content = {
+      processingInstruction: this.processingInstruction.bind(this),
+      endDocument: this.endDocument.bind(this),
     };
-    return { ...next, content: this, lexical: this, prolog: this, error };
+    return { elements: this, content, lexical: this, prolog: this };
+  }
+
+  repaired(): void {
+    this.isRepaired = true;
   }
 
   xmlDeclaration(version: string | null): Wait {
     if (this.locator.isInExternalEntity) return;
     const text = this.source().replace(/(encoding\s*=\s*["'])(?!utf-8["'])[^"']*/i, '$1UTF-8');
-    this.isXml11 = version === '1.1';
+    this.useVersion(version);
     this.keepProlog(this.locator.end());
     if (this.place === 'start' || this.isFragment) this.begin(text);
     return this.release();
@@ -110,22 +113,10 @@ export class Formatter implements FrontEnd, Partial<ContentHandler>, LexicalHand
     return this.release();
   }
 
-  startPrefixMapping(prefix: string | null, uri: string | null): void {
-    this.declarations.push([xmlnsAttribute(prefix), uri ?? '']);
-  }
-
-  startElementNS(name: NSName, qname: string, attrs: AttributesNSImpl): Wait {
-    return this.start(this.renamer?.element(name) ?? { name, qname }, qname, attrs);
-  }
-
-  startElement(name: string, attrs: AttributesImpl): Wait {
-    return this.start(name, name, attrs);
-  }
-
-  endElement(): Wait {
+  end(): Wait {
     const { startTag, indenter, openNames } = this;
     const name = openNames.pop() as string;
-    this.states.pop();
+    this.kept.leave();
     this.startTag = null;
     if (startTag) {
       indenter.element(
@@ -136,28 +127,20 @@ export class Formatter implements FrontEnd, Partial<ContentHandler>, LexicalHand
     return this.release();
   }
 
-  endElementNS(): Wait {
-    return this.endElement();
-  }
-
-  characters(text: string): Wait {
+  text({ value: text }: TextRun): Wait {
     if (this.parse.schemaInfo?.hasDefaultText) return;
     this.settle();
     if (this.place === 'cdata') {
       this.indenter.attach(
-        this.isCdataInEntity || this.isRepaired ? this.allowed(text) : this.source(),
+        this.isCdataInEntity || this.isRepaired ? this.spelling.allowed(text) : this.source(),
       );
     } else {
       if (!isWhitespace(text)) this.checkInRoot('text');
       const source = this.isRepaired ? null : this.source();
       const isPlain = source !== null && !ENTITY_REFERENCE.test(source);
-      this.indenter.text(isPlain ? source : this.escaped(text, ''));
+      this.indenter.text(isPlain ? source : this.spelling.escape(text));
     }
     return this.release();
-  }
-
-  ignorableWhitespace(text: string): Wait {
-    return this.characters(text);
   }
 
   skippedEntity(name: string): Wait {
@@ -170,14 +153,16 @@ export class Formatter implements FrontEnd, Partial<ContentHandler>, LexicalHand
 
   comment(text: string): Wait {
     const separated = (): string =>
-      this.allowed(text).replace(/-(?=-|$)/g, () => this.changed('"-" in a comment', '- '));
+      this.spelling
+        .allowed(text)
+        .replace(/-(?=-|$)/g, () => this.changed('"-" in a comment', '- '));
     if (this.place !== 'doctype') {
       return this.markup(this.asWritten('<') ?? `<!--${separated()}-->`);
     }
   }
 
   processingInstruction(target: string, data: string): Wait {
-    const spelled = (): string => `<?${this.nameFor(target)} ${this.allowed(data)}?>`;
+    const spelled = (): string => `<?${this.nameFor(target)} ${this.spelling.allowed(data)}?>`;
     if (this.place !== 'doctype') return this.markup(this.asWritten('<') ?? spelled());
   }
 
@@ -200,66 +185,65 @@ export class Formatter implements FrontEnd, Partial<ContentHandler>, LexicalHand
     return this.release();
   }
 
-  private start(name: ElementName, qname: string, attrs: AttributesImpl<unknown>): Wait {
+  start(name: Name, attributes: TagAttributes): Wait {
     this.settle();
     if (this.place === 'epilog') this.checkInRoot('an element');
     this.place = 'content';
     this.keepProlog(Infinity);
-    const state = this.states[this.states.length - 1].enter(name);
-    this.states.push(state);
-    const declarations = this.declarations.splice(0);
+    const { isMatch } = this.kept.enter(this.renamer?.element(name) ?? name, attributes);
     const source = this.asWritten('<');
-    const written = source === null ? this.nameFor(qname) : qname;
+    const written = source === null ? this.nameFor(name.qname) : name.qname;
     this.openNames.push(written);
     const text =
-      source === null
-        ? this.spellTag(written, declarations, attrs)
-        : this.expandInTag(source, declarations, attrs);
-    const preserves =
-      attrs.findQName('xml:space') >= 0 && attrs.getValueByQName('xml:space') === 'preserve';
-    this.startTag = { text, isKept: state.isMatch || preserves };
+      source === null ? this.spellTag(written, attributes) : this.expandInTag(source, attributes);
+    const space = indexOfAttribute(attributes, 'xml:space');
+    this.startTag = {
+      text,
+      isKept: isMatch || (space >= 0 && attributes.valueAt(space) === 'preserve'),
+    };
     return this.release();
   }
 
   /** A value stays as it was written if it has no entity, or one that is not known. */
-  private expandInTag(
-    tag: string,
-    declarations: [string, string][],
-    attrs: AttributesImpl<unknown>,
-  ): string {
+  private expandInTag(tag: string, attributes: TagAttributes): string {
     if (!ENTITY_REFERENCE.test(tag)) return tag;
-    const values = { ...Object.fromEntries(declarations), ...attrs.toObject() };
-    return tag.replace(
-      ATTRIBUTE,
-      (whole, name: string, equals: string, mark: '"' | "'", source: string) =>
-        !ENTITY_REFERENCE.test(source) || ENTITY_REFERENCE.test(values[name])
-          ? whole
-          : `${name}${equals}${mark}${this.escaped(values[name], mark)}${mark}`,
-    );
+    const values = this.valuesOf(attributes, attributes.count);
+    let [expanded, copied] = ['', 0];
+    for (const scanner = new AttributeScanner(tag); scanner.next();) {
+      const { valueFrom, to, quote: mark } = scanner;
+      const value = values.get(scanner.name) ?? '';
+      if (!ENTITY_REFERENCE.test(tag.slice(valueFrom, to)) || ENTITY_REFERENCE.test(value)) {
+        continue;
+      }
+      expanded += tag.slice(copied, valueFrom + 1) + this.spelling.escape(value, mark);
+      copied = to - 1;
+    }
+    return expanded + tag.slice(copied);
   }
 
-  private spellTag(
-    name: string,
-    declarations: [string, string][],
-    attrs: AttributesImpl<unknown>,
-  ): string {
-    // The defaults are written only if the DOCTYPE that has them is not.
-    const ofSchema = this.parse.schemaInfo?.defaultedAttributes ?? 0;
-    const count =
-      attrs.getLength() - ofSchema - (this.hasDoctype ? this.locator.defaultedAttributes : 0);
-    const specified = attrs
-      .getQNames()
-      .slice(0, count)
-      .map((key, i): [string, string] => [key, attrs.valueAt(2 * i)]);
-    const taken = new Set([...declarations, ...specified].map(([key]) => key));
+  private spellTag(name: string, attributes: TagAttributes): string {
+    // The defaults of the DTD are written only if the DOCTYPE that has them is not.
+    const left = this.hasDoctype
+      ? attributes.defaulted
+      : (this.parse.schemaInfo?.defaultedAttributes ?? 0);
+    const values = this.valuesOf(attributes, attributes.count - left);
+    const taken = new Set(values.keys());
     let tag = `<${name}`;
-    for (const [key, value] of [...declarations, ...specified]) {
+    for (const [key, value] of values) {
       let written = this.nameFor(key);
       while (written !== key && taken.has(written)) written += '_';
       taken.add(written);
-      tag += ` ${written}="${this.escaped(value, '"')}"`;
+      tag += ` ${written}="${this.spelling.escape(value, '"')}"`;
     }
     return `${tag}>`;
+  }
+
+  /** Returns the declarations and the first so many attributes. */
+  private valuesOf(attributes: TagAttributes, count: number): Map<string, string> {
+    const declarations = this.parse.namespaces ? attributes.declarations : null;
+    const values = new Map(declarations?.map(({ prefix, uri }) => [xmlnsAttribute(prefix), uri]));
+    for (let i = 0; i < count; i++) values.set(attributes.nameAt(i).qname, attributes.valueAt(i));
+    return values;
   }
 
   private markup(text: string): Wait {
@@ -316,18 +300,10 @@ export class Formatter implements FrontEnd, Partial<ContentHandler>, LexicalHand
     throw new SAXParseException('cannot write a document', null, this.locator, { explanation });
   }
 
-  private escaped(text: string, mark: '' | '"' | "'"): string {
-    if (!this.isXml11) return escapeMarkup(this.allowed(text), mark);
-    return escapeMarkup(this.allowed(text, /[\uFFFE\uFFFF]/g), mark).replace(
-      RESTRICTED_IN_XML11,
-      (control) => `&#${control.charCodeAt(0)};`,
-    );
-  }
-
-  private allowed(text: string, invalid = EVERY_INVALID): string {
-    return text.replace(invalid, (character) =>
-      this.changed(codePointName(character.charCodeAt(0)), '\uFFFD'),
-    );
+  private useVersion(version: string | null): void {
+    const replaceInvalid = (character: string): string =>
+      this.changed(codePointName(character.charCodeAt(0)), '\uFFFD');
+    this.spelling = new Spelling({ isXml11: version === '1.1', replaceInvalid });
   }
 
   private nameFor(name: string): string {

@@ -18,6 +18,7 @@ import { REPAIRS, WORDINGS } from './repairs';
 const MAX_REMEMBERED_NAMES = 10_000;
 const CUT_DOCUMENT =
   WORDINGS.indexOf(REPAIRS.CutElements) | (EXPAT_CODES.indexOf('NO_ELEMENTS') << 8);
+const REPAIR_KINDS = Object.keys(REPAIRS);
 const OUTSIDE_ROOT = WORDINGS.indexOf(REPAIRS.OutsideRoot);
 
 interface WarningContext extends Pick<ParseContext, 'fail' | 'suppliedDtd'> {
@@ -72,6 +73,7 @@ export class Warnings {
 
   repair(facts: RepairFacts): Wait {
     const { locator, handlers } = this.parse;
+    handlers.prolog?.repaired?.(REPAIR_KINDS[facts.value & 0xff]);
     if (facts.value === CUT_DOCUMENT) handlers.prolog?.cutShort?.();
     if (!this.hasRepaired && (facts.value & 0xff) === OUTSIDE_ROOT) {
       // Binary input would pass for a great deal of text outside the root.

@@ -1,110 +1,199 @@
 // Reads an element's content as it is now, with what rules have added and without what they have removed.
+import { CompactBuilder } from '../objects/compact';
+import { LexicalNodes, type Leaves } from '../objects/lexical-nodes';
+import { ElementBuilder, TreeBuilder, type Builder } from '../objects/shapes';
+import { isXsiType } from '../matching/renamer';
 import { ExpatParser } from '../reader/reader';
-import type { AttributesImpl } from '../sax/attributes';
-import type { Renamer } from '../sax/prefixes';
+import { setOwn } from '../sax/attributes';
+import type { ElementHandler, FrontEnd } from '../sax/front-end';
+import { Name } from '../sax/name';
 import { xmlnsAttribute } from '../sax/syntax';
-import { PrefixBindings } from '../saxutils/prefix-bindings';
-import { escapeMarkup } from '../saxutils/value-reader';
-import { ElementNode, type Addition, type Binding } from './node';
+import { parseContent } from '../writing/content-parser';
+import { ElementNode, type Addition, type Child } from './node';
+import type { ToObjectOptions } from './types';
+import type { Workspace } from './workspace';
 
-type Child = ElementNode | string;
+/** Gathers the children of the innermost open element that is held. */
+export class Holder implements Leaves {
+  current: ElementNode | null = null;
+  private runFrom = 0;
 
-interface Naming {
-  renamer: Renamer | null;
-  namespaces: boolean;
+  enter(node: ElementNode): void {
+    node.children = [];
+    node.outermost = this.current?.outermost ?? node;
+    this.add(node);
+    this.current = node;
+  }
+
+  leave(): void {
+    const node = this.current as ElementNode;
+    this.current = node.outermost === node ? null : (node.outer as ElementNode);
+  }
+
+  add(child: Child): void {
+    this.current?.children?.push(child);
+  }
+
+  endRun(): void {
+    this.runFrom = this.current?.children?.length ?? 0;
+  }
+
+  takeRun(): string {
+    return ((this.current?.children?.splice(this.runFrom) ?? []) as string[]).join('');
+  }
+
+  addLeaf(name: string, text: string): void {
+    this.add({ name, text });
+  }
 }
 
-interface Visitor {
-  enter?(node: ElementNode): unknown;
-  text?(text: string): unknown;
-  leave?(): unknown;
-}
-
-function inForce(scope: Binding | null): Map<string, string> {
-  const uris = new Map<string, string>();
-  for (let at = scope; at; at = at.outer) if (!uris.has(at.prefix)) uris.set(at.prefix, at.uri);
-  return uris;
-}
-
-export function bindingsOf(scope: Binding | null): PrefixBindings {
-  const bindings = new PrefixBindings();
-  for (const [prefix, uri] of inForce(scope)) bindings.bind(prefix, uri);
-  return bindings;
-}
-
-export function contentOf(node: ElementNode, naming: Naming): Child[] {
-  const content: Child[] = [];
-  const add = (additions: Addition[] | undefined): void => {
-    for (const addition of additions ?? []) {
-      for (const child of (addition.parsed ??= parseAddition(addition, node, naming))) {
-        content.push(child);
-      }
-    }
-  };
-  add(node.changes?.prepended);
-  for (const child of node.changes?.isEmptied ? [] : node.children) {
-    if (typeof child === 'string') {
-      content.push(child);
+function* childrenOf(node: ElementNode, workspace: Workspace): Generator<Child, void> {
+  const { changes } = node;
+  if (changes) yield* added(changes.prepended.toReversed(), node, workspace);
+  for (const child of (!changes?.isEmptied && node.children) || []) {
+    if (!(child instanceof ElementNode)) {
+      yield child;
       continue;
     }
-    add(child.changes?.before);
-    if (!child.isRemoved) content.push(child);
-    add(child.changes?.after);
+    if (child.changes) yield* added(child.changes.before, node, workspace);
+    if (!child.isRemoved) yield child;
+    if (child.changes) yield* added(child.changes.after.toReversed(), node, workspace);
   }
-  add(node.changes?.appended);
-  return content;
+  if (changes) yield* added(changes.appended, node, workspace);
 }
 
-/** Visits all that is below an element. It is a loop, because a deep document could overflow the stack. */
-export function walk(element: ElementNode, naming: Naming, visitor: Visitor): void {
-  const open = [contentOf(element, naming).values()];
-  while (open.length > 0) {
-    const { done, value } = open[open.length - 1].next();
-    if (done) {
-      open.pop();
-      if (open.length > 0) visitor.leave?.();
-    } else if (typeof value === 'string') {
-      visitor.text?.(value);
-    } else {
-      visitor.enter?.(value);
-      open.push(contentOf(value, naming).values());
-    }
+function* added(
+  additions: Addition[],
+  parent: ElementNode,
+  workspace: Workspace,
+): Generator<Child, void> {
+  for (const addition of additions) {
+    yield* (addition.parsed ??= parseAddition(addition, parent, workspace));
   }
 }
 
 function parseAddition(
-  { pieces, scope }: Addition,
-  holder: ElementNode,
-  { renamer, namespaces }: Naming,
+  { pieces, selfContained }: Addition,
+  parent: ElementNode,
+  workspace: Workspace,
 ): Child[] {
-  const declarations = [...inForce(scope)]
-    .filter(([, uri]) => uri !== '')
-    .map(([prefix, uri]) => ` ${xmlnsAttribute(prefix)}="${escapeMarkup(uri, '"')}"`);
-  const open: ElementNode[] = [];
+  const holder = new Holder();
   let wrapper!: ElementNode;
-  const start = (
-    name: ElementNode['name'],
-    written: string,
-    attrs: AttributesImpl<unknown>,
-  ): void => {
-    const node = new ElementNode(name, written, attrs, holder, null, 0);
-    node.fixedBecause = 'a rule has added it; give it all of its content then';
-    [node.line, node.column] = [holder.line, holder.column];
-    open.at(-1)?.children.push(node);
-    open.push(node);
+  const elements: ElementHandler = {
+    start(name, attributes) {
+      const node = new ElementNode(holder.current ?? parent, name, attributes, parent.state);
+      node.fixedBecause = 'a rule has added it; give it all of its content then';
+      [node.line, node.column] = [parent.line, parent.column];
+      wrapper ??= node;
+      holder.enter(node);
+    },
+    text: ({ value }) => holder.add(value),
+    end: () => holder.leave(),
+    skippedEntity() {},
   };
-  const end = (): void => void (wrapper = open.pop() as ElementNode);
-  const reader = new ExpatParser({ namespaces });
-  reader.setContentHandler({
-    startElement: (name, attrs) => start(name, name, attrs),
-    startElementNS: (name, qname, attrs) =>
-      start(renamer?.element(name) ?? { name, qname }, qname, attrs),
-    endElement: end,
-    endElementNS: end,
-    characters: (text) => void open[open.length - 1].children.push(text),
-  });
-  reader.parseWhole(
-    `<w${declarations.join('')}>${pieces.map(({ markup }) => markup).join('')}</w>`,
+  const lexical = new LexicalNodes(holder, null, { isInRecord: () => true, grow() {} });
+  const frontEnd: FrontEnd = { join: () => ({ elements, lexical, content: lexical.content }) };
+  const { isXml11 } = workspace.splicer;
+  const reader = ExpatParser.with(frontEnd, { namespaces: workspace.namespaces, xml11: isXml11 });
+  parseContent(
+    selfContained ?? pieces.map(({ markup }) => markup).join(''),
+    workspace.writerIn(parent),
+    reader,
+    isXml11,
   );
-  return wrapper.children;
+  return wrapper.children ?? [];
+}
+
+/**
+ * Yields all that is below an element, and null at the end of each element. It enters only the elements
+ * that `enters` accepts. It is a loop, because a deep document could overflow the stack.
+ */
+export function* walk(
+  element: ElementNode,
+  workspace: Workspace,
+  enters = (): boolean => true,
+): Generator<Child | null, void> {
+  for (const open = [childrenOf(element, workspace)]; open.length > 0;) {
+    const { done, value } = open[open.length - 1].next();
+    if (done) open.pop();
+    if (open.length > 0) yield done ? null : value;
+    if (!(value instanceof ElementNode)) continue;
+    if (enters()) open.push(childrenOf(value, workspace));
+    else yield null;
+  }
+}
+
+export function textOf(element: ElementNode, workspace: Workspace): string {
+  let text = '';
+  for (const child of walk(element, workspace)) {
+    if (typeof child === 'string') text += child;
+    else if (child && 'text' in child && child.name === '#cdata') text += child.text;
+  }
+  return text;
+}
+
+/** With `asWritten`, the names are those of the document, and the attributes include the declarations. */
+export function objectOf(
+  element: ElementNode,
+  workspace: Workspace,
+  { shape, lexical }: ToObjectOptions,
+  asWritten = false,
+): unknown {
+  const builder: Builder =
+    shape === 'tree'
+      ? new TreeBuilder()
+      : shape === 'element'
+        ? new ElementBuilder()
+        : new CompactBuilder({});
+  let depth = -1;
+  const enter = (node: ElementNode): void => {
+    const attributes = asWritten
+      ? writtenAttributes(node)
+      : shownAttributes(node, builder.attributePrefix, workspace);
+    builder.open(
+      ++depth,
+      asWritten ? new Name(node.name.qname) : workspace.shown(node.name),
+      attributes,
+    );
+  };
+  enter(element);
+  for (const child of walk(element, workspace)) {
+    if (child === null) builder.close(depth--, false, null);
+    else if (child instanceof ElementNode) enter(child);
+    else if (typeof child === 'string') builder.text(depth, child, false);
+    else if (lexical) (builder as TreeBuilder).addLeaf(child.name, child.text);
+    else if (child.name === '#cdata') builder.text(depth, child.text, false);
+  }
+  return builder.close(0, false, null);
+}
+
+function writtenAttributes({ declarations, attributes }: ElementNode): Record<string, string> {
+  const object = Object.fromEntries(
+    [...(declarations ?? [])].map(([prefix, uri]) => [xmlnsAttribute(prefix), uri]),
+  );
+  for (const { name, value, isDefault, isChanged } of attributes.all) {
+    if (value !== null && (!isDefault || isChanged || name.uri === null)) {
+      setOwn(object, name.qname, value);
+    }
+  }
+  return object;
+}
+
+function shownAttributes(
+  node: ElementNode,
+  prefix: string,
+  workspace: Workspace,
+): Record<string, string> | null {
+  const { renamer, namespaces } = workspace;
+  const { list } = node.attributes;
+  const clashes = renamer?.clashesIn(list);
+  let object: Record<string, string> | null = null;
+  for (const { name, value, isChanged } of node.attributes.all) {
+    if (value === null || (namespaces && isChanged && name.declares !== null)) continue;
+    const renamed = renamer?.attribute(name) ?? name;
+    const text =
+      renamer && isXsiType(name) ? renamer.value(value, workspace.writerIn(node).scope) : value;
+    setOwn((object ??= {}), prefix + (clashes?.has(renamed.qname) ? name : renamed).qname, text);
+  }
+  return object;
 }

@@ -1,43 +1,59 @@
 // The front end of an edit. It finds the elements that have rules, holds those that a rule wants
 // whole, and hands their changes to the Splicer. All other input is only copied.
+import { compilePaths } from '../matching/paths';
+import type { Renamer } from '../matching/renamer';
 import { ELEMENT_BYTES, STRING_BYTES } from '../objects/collector';
-import { compilePaths, type ElementName, type PathState } from '../objects/paths';
-import type { AttributesImpl, AttributesNSImpl, NSName } from '../sax/attributes';
-import type { FrontEnd, ParseContext } from '../sax/front-end';
-import type { ContentHandler, Handlers } from '../sax/handlers';
+import { LexicalNodes } from '../objects/lexical-nodes';
+import type {
+  Chain,
+  ElementHandler,
+  FrontEnd,
+  ParseContext,
+  TagAttributes,
+  TextRun,
+} from '../sax/front-end';
+import type { PrologHandler } from '../sax/handlers';
 import type { Chunk } from '../sax/input-source';
-import type { Renamer } from '../sax/prefixes';
+import type { Name } from '../sax/name';
 import { quote } from '../sax/printable';
-import type { SourceLog } from '../sax/source-log';
+import { isWhitespace } from '../sax/syntax';
 import { isThenable, type Wait } from '../sax/waiting';
-import { EditedElement, EditedTag, type Workspace } from './element';
-import { ElementNode, type Binding } from './node';
-import { patchElement } from './patches';
+import { Holder } from './content';
+import { EditedElement } from './element';
+import { ElementNode, OpenElement } from './node';
+import { Patcher } from './patches';
 import { Splicer, type Target } from './splicer';
-import { patchStartTag } from './start-tag';
-import type { Rule, Rules } from './types';
+import { EditedTag } from './tag';
+import type { EditOptions, Rule, Rules } from './types';
+import { Workspace } from './workspace';
 
-export class Editor implements FrontEnd, Partial<ContentHandler> {
+export class Editor implements FrontEnd, ElementHandler, PrologHandler {
   readonly keepsReferences = true;
   readonly needsSource = true;
   readonly needsNamespaces: boolean;
+  readonly prefixes: FrontEnd['prefixes'];
 
   private readonly rules: Rule[];
+  /** Whether any rule can add content, whose layout depends on the text around it. */
+  private readonly watchesText: boolean;
   private readonly splicer: Splicer;
+  private readonly holder = new Holder();
   private parse!: ParseContext;
   private workspace!: Workspace;
-  /** The state of the rules' paths, for the document and each open element. */
-  private readonly states: PathState[];
-  private scope: Binding | null = null;
-  /** The innermost open element that is held, and the outermost. */
-  private current: ElementNode | null = null;
+  private patcher!: Patcher;
+  private current: OpenElement;
+  /** The outermost element that is held, until its rules have ended. */
   private outermost: ElementNode | null = null;
   private heldBytes = 0;
+  /** The repairs so far, those before the latest event, and whether the input ends inside markup. */
+  private repairs = 0;
+  private earlierRepairs = 0;
+  private isCutInMarkup = false;
 
   constructor(
     rules: Rules,
     private readonly renamer: Renamer | null,
-    private readonly isFragment: boolean,
+    private readonly options: EditOptions,
     target: Target,
   ) {
     if (typeof rules !== 'object' || rules === null || Symbol.iterator in rules) {
@@ -51,25 +67,45 @@ export class Editor implements FrontEnd, Partial<ContentHandler> {
     }
     const paths = compilePaths(Object.keys(rules));
     this.rules = Object.values(rules);
-    this.states = [paths.start];
+    this.watchesText = this.rules.some((rule) => typeof rule === 'function');
+    this.current = new OpenElement(null, null, paths.start);
     this.needsNamespaces = paths.needsNamespaces || renamer !== null;
+    this.prefixes = renamer?.prefixes;
     this.splicer = new Splicer(target);
   }
 
-  join(next: Handlers, parse: ParseContext): Handlers {
-    const { locator, namespaces } = parse;
-    const { renamer, isFragment, splicer } = this;
+  join(next: Chain, parse: ParseContext): Partial<Chain> {
+    const { holder, splicer } = this;
     this.parse = parse;
-    splicer.open(locator);
-    this.workspace = {
-      source: locator.source as SourceLog,
+    splicer.open(parse.locator);
+    this.workspace = new Workspace(
+      parse,
+      next,
       splicer,
-      renamer,
-      isFragment,
-      namespaces,
-      systemId: locator.getSystemId(),
-    };
-    return { ...next, content: this, prolog: splicer };
+      this.renamer,
+      this.options.fragment === true,
+    );
+    this.patcher = new Patcher(this.workspace, this.workspace.source, splicer);
+    const lexical = new LexicalNodes(holder, next.lexical, {
+      isInRecord: () => holder.current !== null,
+      grow: () => this.grow(STRING_BYTES),
+    });
+    return { elements: this, content: lexical.content, lexical, prolog: this };
+  }
+
+  xmlDeclaration(version: string | null, encoding: string | null): void {
+    if (this.parse.locator.isInExternalEntity) return;
+    this.splicer.declaredEncoding ??= encoding;
+    this.splicer.isXml11 = version === '1.1' && this.options.xml11 === true;
+  }
+
+  keptReference(name: string): void {
+    this.workspace.noteUnread(name);
+  }
+
+  repaired(kind: string): void {
+    this.repairs++;
+    this.isCutInMarkup ||= kind === 'CutMarkup' || kind === 'CutTag';
   }
 
   inputComing(slice: Chunk): void {
@@ -93,100 +129,99 @@ export class Editor implements FrontEnd, Partial<ContentHandler> {
     return this.splicer.finish();
   }
 
-  startPrefixMapping(prefix: string | null, uri: string | null): void {
-    this.scope = {
-      prefix: prefix ?? '',
-      uri: uri ?? '',
-      depth: this.states.length - 1,
-      outer: this.scope,
-    };
+  start(name: Name, attributes: TagAttributes): Wait {
+    const { current: outer, holder, workspace, earlierRepairs, repairs } = this;
+    const state = outer.state.enter(workspace.shown(name), attributes, this.renamer);
+    const isNode = state.isMatch || holder.current !== null;
+    this.current = isNode
+      ? new ElementNode(outer, name, attributes, state)
+      : new OpenElement(outer, attributes, state);
+    this.earlierRepairs = repairs;
+    if (outer.outer === null) this.splicer.settleEncoding();
+    workspace.hasDeclarations ||= this.current.declarations !== null;
+    if (!isNode) return;
+
+    const node = this.current as ElementNode;
+    node.locate(this.parse.locator, workspace.source);
+    if (this.options.recover) node.repairs = [earlierRepairs, repairs, repairs];
+    if (holder.current !== null || (this.watchesText && this.wantsWhole(state.matches))) {
+      if (holder.current === null) [this.outermost, this.heldBytes] = [node, 0];
+      holder.enter(node);
+      const wait = this.grow(2 * (ELEMENT_BYTES + STRING_BYTES * attributes.count));
+      if (this.parse.isOver) return wait;
+    }
+    return this.runRules(node, 0, 'startTag');
   }
 
-  endPrefixMapping(): void {
-    this.scope = (this.scope as Binding).outer;
-  }
-
-  startElement(name: string, attrs: AttributesImpl): Wait {
-    return this.start(name, name, attrs);
-  }
-
-  startElementNS(name: NSName, qname: string, attrs: AttributesNSImpl): Wait {
-    return this.start(this.renamer?.element(name) ?? { name, qname }, qname, attrs);
-  }
-
-  characters(text: string): Wait {
-    if (this.current === null) return;
-    this.current.children.push(text);
-    return this.grow(STRING_BYTES + text.length);
-  }
-
-  ignorableWhitespace(text: string): Wait {
-    return this.characters(text);
+  text(run: TextRun): Wait {
+    if (!this.watchesText) return;
+    const { current, holder } = this;
+    if (current.textFrom === Infinity && !run.isIndentation && !isWhitespace(run.value)) {
+      const { locator } = this.parse;
+      current.textFrom = locator.isInExternalEntity ? 0 : locator.begin();
+    }
+    if (holder.current === null) return;
+    const { value } = run;
+    holder.add(value);
+    return this.grow(STRING_BYTES + value.length);
   }
 
   /** The reference stays in the output, so nothing is lost, and there is no warning. */
   skippedEntity(name: string): Wait {
-    return this.characters(`&${name};`);
+    if (name[0] === '%') return;
+    if (this.holder.current !== null) this.workspace.noteUnread(name);
+    return this.text({ value: `&${name};`, isIndentation: false, isIgnorable: false });
   }
 
-  endElement(): Wait {
-    const { matches } = this.states.pop() as PathState;
-    const node = this.current;
-    if (node === null) return;
+  end(): Wait {
+    const { current: node, holder } = this;
+    this.current = node.outer as OpenElement;
+    this.earlierRepairs = this.repairs;
+    node.isClosed = true;
+    if (!(node instanceof ElementNode) || (holder.current === null && node.oldName === null)) {
+      return;
+    }
     if (node.fixedBecause === null) {
       node.contentTo = this.parse.locator.begin();
       node.to = this.parse.locator.end();
     }
-    this.current = node.parent;
-    if (matches.length > 0) return this.runRules(node, matches, 0, 'element');
-  }
-
-  endElementNS(): Wait {
-    return this.endElement();
-  }
-
-  private start(name: ElementName, written: string, attrs: AttributesImpl<unknown>): Wait {
-    const { states, current } = this;
-    const state = states[states.length - 1].enter(name);
-    states.push(state);
-    if (!state.isMatch && current === null) return;
-
-    const node = new ElementNode(name, written, attrs, current, this.scope, states.length - 2);
-    node.locate(this.parse.locator, this.workspace.source);
-    node.defaultedAttributes += this.parse.schemaInfo?.defaultedAttributes ?? 0;
-    if (
-      current !== null ||
-      state.matches.some((index) => typeof this.rules[index] === 'function')
-    ) {
-      if (current === null) [this.outermost, this.heldBytes] = [node, 0];
-      current?.children.push(node);
-      this.current = node;
-      const wait = this.grow(2 * ELEMENT_BYTES + STRING_BYTES * attrs.list.length);
-      if (this.parse.isOver) return wait;
+    if (node.repairs) {
+      const last = node.children?.at(-1);
+      node.repairs[2] = this.repairs;
+      node.endsOpen =
+        this.isCutInMarkup ||
+        (last instanceof ElementNode && last.fixedBecause === null && last.lacksEndTag);
     }
-    return this.runRules(node, state.matches, 0, 'startTag');
+    if (holder.current === null) return this.patcher.patchEndTag(node);
+    holder.leave();
+    if (node.state.isMatch) return this.runRules(node, 0, 'element');
+  }
+
+  private wantsWhole(matches: readonly number[]): boolean {
+    return matches.some((index) => typeof this.rules[index] === 'function');
   }
 
   /** Runs the rules of one kind, from the index `first` on, and passes on the changes that are final. */
-  private runRules(
-    node: ElementNode,
-    matches: readonly number[],
-    first: number,
-    kind: 'startTag' | 'element',
-  ): Wait {
+  private runRules(node: ElementNode, first: number, kind: 'startTag' | 'element'): Wait {
+    const { matches } = node.state;
+    const { workspace } = this;
     for (let i = first; i < matches.length; i++) {
       const rule = this.rules[matches[i]];
       let result: unknown;
       if (typeof rule !== 'function') {
-        if (kind === 'startTag') result = rule.startTag(new EditedTag(node, this.workspace));
+        if (kind === 'startTag') result = rule.startTag(new EditedTag(node, workspace));
       } else if (kind === 'element' && !node.isRemoved) {
-        result = rule(new EditedElement(node, this.workspace));
+        result = rule(new EditedElement(node, workspace));
       }
-      if (isThenable(result)) return result.then(() => this.runRules(node, matches, i + 1, kind));
+      if (isThenable(result)) return result.then(this.runRules.bind(this, node, i + 1, kind));
     }
-    if (this.current !== null) return;
-    if (kind === 'startTag') patchStartTag(node, this.workspace.source, this.splicer);
-    else patchElement(node, this.workspace.source, this.splicer);
+    if (this.holder.current !== null) return;
+    if (kind === 'startTag') this.patcher.patchStartTag(node);
+    else {
+      // A later rule may still copy the element.
+      if (node.fixedBecause === null) node.source = workspace.source.excerpt(node.from, node.to);
+      this.patcher.patchElement(node);
+    }
     node.isWritten = true;
     this.outermost = null;
   }

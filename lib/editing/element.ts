@@ -1,227 +1,79 @@
-// The objects that rules get. They check each change and note it in the node; patches.ts applies it.
-import { describeType } from '../input/chunk-reader';
-import { compilePaths, type PathState } from '../objects/paths';
-import { CompactBuilder, qnameOf } from '../objects/shapes';
-import { setOwn, type AttributesNSImpl } from '../sax/attributes';
-import { SAXParseException } from '../sax/exceptions';
-import { FixedLocator } from '../sax/locator';
-import { splitExpanded, type Renamer } from '../sax/prefixes';
-import { quote, shorten } from '../sax/printable';
-import type { SourceLog } from '../sax/source-log';
-import { isName, splitQName } from '../sax/syntax';
-import { TagNamer } from '../saxutils/namer';
-import { Serializer } from '../saxutils/serializer';
-import { ValueReader } from '../saxutils/value-reader';
-import { bindingsOf, contentOf, walk } from './content';
-import { childMargin, siblingMargin, unitFrom } from './layout';
-import { Changes, type Addition, type Binding, type ElementNode } from './node';
-import type { Splicer } from './splicer';
-import type { Content, EditableElement, EditableTag } from './types';
+// The object that a rule gets for a whole element. It notes each change in the node; patches.ts applies it.
+import { compilePaths, PathTracker } from '../matching/paths';
+import { BOOLEAN, checkOptions, VALUE_CHECKS, type ValueOptions } from '../writing/options';
+import { textOf as textOfValue } from '../writing/values';
+import { additionOf, copyOf } from './additions';
+import { objectOf, textOf, walk } from './content';
+import { childSpot, holdsOnlyCdata, siblingSpot, type Spot } from './layout';
+import { Changes, ElementNode, type Addition } from './node';
+import { EditedTag } from './tag';
+import type { Content, EditableElement, ToObjectOptions } from './types';
 
-/** What all the elements of one edit share. */
-export interface Workspace {
-  source: SourceLog;
-  splicer: Splicer;
-  renamer: Renamer | null;
-  namespaces: boolean;
-  isFragment: boolean;
-  systemId: string | null;
-}
-
-const values = new ValueReader();
-
-export class EditedTag implements EditableTag {
-  constructor(
-    protected readonly node: ElementNode,
-    protected readonly workspace: Workspace,
-  ) {}
-
-  get name(): string {
-    return qnameOf(this.node.name);
-  }
-
-  get line(): number {
-    return this.node.line;
-  }
-
-  get column(): number {
-    return this.node.column;
-  }
-
-  getAttribute(name: string): string | null {
-    const change = this.node.attributeChanges?.find(({ key }) => key === name);
-    if (change) return change.value;
-    const at = this.findAttribute(name);
-    return at < 0 ? null : this.node.attributes.valueAt(at);
-  }
-
-  setAttribute(name: string, given: string | number | boolean | bigint | Date): void {
-    if (given === undefined || given === null) {
-      this.refuse(`the value for ${quote(name)} is ${String(given)}`);
-    }
-    const value = this.checked(() => values.checkedText(given));
-    if (value !== this.getAttribute(name)) this.changeAttribute(name, value);
-  }
-
-  removeAttribute(name: string): void {
-    if (this.getAttribute(name) === null) return;
-    const { attributes, defaultedAttributes } = this.node;
-    if (this.findAttribute(name) >= attributes.list.length - 2 * defaultedAttributes) {
-      this.refuse(`the attribute ${quote(name)} is a default, which cannot be removed`);
-    }
-    this.changeAttribute(name, null);
-  }
-
-  protected checkChangeable(): void {
-    const { node } = this;
-    if (node.fixedBecause !== null) this.refuse(node.fixedBecause);
-    if (node.outermost.isWritten) this.refuse('its rule has ended, and it has been written');
-  }
-
-  /** Gives an error of the serializer the element's place. */
-  protected checked<Result>(action: () => Result): Result {
-    try {
-      return action();
-    } catch (cause) {
-      return this.refuse((cause as Error).message, cause);
-    }
-  }
-
-  protected refuse(explanation: string, cause: unknown = null): never {
-    const { line, column, from: byteIndex, writtenName } = this.node;
-    const place = new FixedLocator({ line, column, byteIndex }, this.workspace.systemId);
-    throw new SAXParseException(`cannot change <${shorten(writtenName)}>`, cause, place, {
-      explanation,
-    });
-  }
-
-  private findAttribute(name: string): number {
-    const { attributes } = this.node;
-    const { renamer, namespaces } = this.workspace;
-    const expanded = namespaces ? splitExpanded(name) : null;
-    if (expanded) {
-      const isIt = ([uri, localName]: readonly [string | null, string]): boolean =>
-        (uri ?? '') === expanded[0] && localName === expanded[1];
-      return 2 * (attributes as AttributesNSImpl).getNames().findIndex(isIt);
-    }
-    return renamer ? 2 * renamer.attributes(attributes).indexOf(name) : attributes.findQName(name);
-  }
-
-  private changeAttribute(key: string, value: string | null): void {
-    this.checkChangeable();
-    const { node } = this;
-    const earlier = node.attributeChanges?.find((change) => change.key === key);
-    if (earlier) return void (earlier.value = value);
-    const at = this.findAttribute(key);
-    const written = at >= 0 ? node.attributes.qnameAt(at) : this.nameNewAttribute(key);
-    (node.attributeChanges ??= []).push({ key, written, value });
-  }
-
-  /** Returns the name to write, and declares a prefix for it if none in scope will do. */
-  private nameNewAttribute(key: string): string {
-    const { node, workspace } = this;
-    if (typeof key !== 'string') {
-      this.refuse(`an attribute's name must be a string, not ${describeType(key)}`);
-    }
-    const expanded = workspace.namespaces ? splitExpanded(key) : null;
-    if (!isName(expanded?.[1] ?? key)) this.refuse(`${quote(key)} is not a name`);
-    this.checked(() => workspace.splicer.checkName(expanded?.[1] ?? key));
-    const [prefix] = splitQName(key);
-    if (!workspace.namespaces || (!expanded && ['', 'xml', 'xmlns'].includes(prefix))) return key;
-
-    const bindings = bindingsOf(node.scope);
-    const namer = new TagNamer(workspace.renamer?.uris ?? null, bindings);
-    const written = this.checked(() => namer.nameOf(key, true));
-    for (const [declaration, uri] of namer.commit()) {
-      node.scope = {
-        prefix: splitQName(declaration)[1],
-        uri,
-        depth: node.depth,
-        outer: node.scope,
-      };
-      (node.attributeChanges ??= []).push({ key: declaration, written: declaration, value: uri });
-    }
-    const used = splitQName(written)[0];
-    if (used !== '' && used !== 'xml' && !bindings.uriOf(used)) {
-      this.refuse(`the prefix of ${quote(key)} is not declared`);
-    }
-    return written;
-  }
-}
+const TO_OBJECT_CHECKS = { ...VALUE_CHECKS, lexical: BOOLEAN };
 
 export class EditedElement extends EditedTag implements EditableElement {
   get text(): string {
-    let text = '';
-    walk(this.node, this.workspace, { text: (more) => (text += more) });
-    return text;
+    return textOf(this.node, this.workspace);
   }
 
   set text(given: string) {
+    const { node, workspace } = this;
     if (given === undefined) this.refuse('the text is undefined');
-    const text = this.checked(() => values.checkedText(given));
-    const content = contentOf(this.node, this.workspace);
-    if (content.every((child) => typeof child === 'string') && content.join('') === text) return;
+    const text = workspace.checked(node, () => textOfValue(given));
+    if (text === this.text) return;
     const changes = this.changes();
-    changes.isEmptied = true;
+    const value = { [holdsOnlyCdata(node, workspace.source) ? '#cdata' : '#text']: text };
+    changes.appended = [
+      this.addition(value, null, { parent: node, margin: null, neighbour: null }),
+    ];
     changes.prepended = [];
-    changes.appended = [this.addition(text, null, null, 0)];
+    changes.isEmptied = true;
   }
 
   find(path: string): EditableElement | null {
-    return this.findAll(path)[0] ?? null;
+    return this.search(path).next().value ?? null;
   }
 
   findAll(path: string): EditableElement[] {
-    const { workspace } = this;
-    const paths = compilePaths(path);
-    if (paths.needsNamespaces && !workspace.namespaces) {
-      throw new TypeError('a path with {uri} in it needs namespaces');
+    return [...this.search(path)];
+  }
+
+  toObject<Value>(given?: ToObjectOptions | null): Value {
+    const options = checkOptions<ToObjectOptions>(given ?? {}, TO_OBJECT_CHECKS);
+    if (options.lexical && options.shape !== 'tree') {
+      throw new TypeError('the option "lexical" is for the shape "tree"');
     }
-    const found: EditableElement[] = [];
-    const states: PathState[] = [paths.start];
-    walk(this.node, workspace, {
-      enter(node) {
-        const state = states[states.length - 1].enter(node.name);
-        states.push(state);
-        if (state.isMatch) found.push(new EditedElement(node, workspace));
-      },
-      leave: () => states.pop(),
-    });
-    return found;
+    return objectOf(this.node, this.workspace, options) as Value;
   }
 
-  toObject<Value>(): Value {
-    const builder = new CompactBuilder();
-    let depth = -1;
-    const enter = (node: ElementNode): void =>
-      builder.open(++depth, node.name, this.attributesOf(node));
-    enter(this.node);
-    walk(this.node, this.workspace, {
-      enter,
-      text: (text) => builder.text(depth, text, false),
-      leave: () => builder.close(depth--, false),
-    });
-    return builder.close(0, false) as Value;
+  append(content: Content, options?: ValueOptions | null): void {
+    const changes = this.changes();
+    if (this.node.endsOpen && !changes.isEmptied) {
+      this.refuse('its content ends in markup that is not closed');
+    }
+    changes.appended.push(
+      this.addition(content, options, childSpot(this.node, this.workspace.source, 'last')),
+    );
   }
 
-  append(content: Content): void {
-    this.changes().appended.push(this.child(content, 'last'));
+  prepend(content: Content, options?: ValueOptions | null): void {
+    this.changes().prepended.push(
+      this.addition(content, options, childSpot(this.node, this.workspace.source, 'first')),
+    );
   }
 
-  prepend(content: Content): void {
-    this.changes().prepended.unshift(this.child(content, 'first'));
+  before(content: Content, options?: ValueOptions | null): void {
+    this.changes().before.push(this.sibling(content, options, 0));
   }
 
-  before(content: Content): void {
-    this.changes().before.push(this.sibling(content, 0));
+  after(content: Content, options?: ValueOptions | null): void {
+    const changes = this.changes();
+    if (this.node.lacksEndTag && !this.node.isRemoved) this.refuse('it has no end tag');
+    changes.after.push(this.sibling(content, options, 0));
   }
 
-  after(content: Content): void {
-    this.changes().after.unshift(this.sibling(content, 0));
-  }
-
-  replace(content: Content): void {
-    this.changes().before.push(this.sibling(content, this.node.isRemoved ? 0 : 1));
+  replace(content: Content, options?: ValueOptions | null): void {
+    this.changes().before.push(this.sibling(content, options, this.node.isRemoved ? 0 : 1));
     this.node.isRemoved = true;
   }
 
@@ -232,7 +84,25 @@ export class EditedElement extends EditedTag implements EditableElement {
   }
 
   private get isRoot(): boolean {
-    return this.node.depth === 0 && !this.workspace.isFragment;
+    return this.node.height === 1 && !this.workspace.isFragment;
+  }
+
+  private *search(path: string): Generator<EditableElement, undefined> {
+    const { workspace } = this;
+    const paths = compilePaths(path);
+    if (paths.needsNamespaces && !workspace.namespaces) {
+      throw new TypeError('a path with {uri} in it needs namespaces');
+    }
+    const tracker = new PathTracker(paths, workspace.renamer);
+    for (const child of walk(this.node, workspace, () => tracker.current.open.length > 0)) {
+      if (child === null) tracker.leave();
+      else if (
+        child instanceof ElementNode &&
+        tracker.enter(workspace.shown(child.name), child.attributes.list).isMatch
+      ) {
+        yield new EditedElement(child, workspace);
+      }
+    }
   }
 
   private changes(): Changes {
@@ -240,29 +110,16 @@ export class EditedElement extends EditedTag implements EditableElement {
     return (this.node.changes ??= new Changes());
   }
 
-  private child(content: Content, end: 'first' | 'last'): Addition {
-    const { node } = this;
-    return this.addition(
-      content,
-      childMargin(node, this.workspace.source, end),
-      node.scope,
-      node.depth + 1,
-    );
-  }
-
-  /** At the top of a document, the content must be just so many `roots`. */
-  private sibling(content: Content, roots: number): Addition {
-    const { node } = this;
-    const addition = this.addition(
-      content,
-      siblingMargin(node, this.workspace.source),
-      node.outerScope,
-      node.depth,
-    );
-    if (
-      this.isRoot &&
-      (addition.pieces.length !== roots || addition.pieces.some(({ isText }) => isText))
-    ) {
+  /** At the top of a document, the content must have just so many `roots`. */
+  private sibling(
+    content: Content,
+    options: ValueOptions | null | undefined,
+    roots: number,
+  ): Addition {
+    const addition = this.addition(content, options, siblingSpot(this.node, this.workspace.source));
+    const count = (kind: string): number =>
+      addition.pieces.filter((piece) => piece.kind === kind).length;
+    if (this.isRoot && (count('element') !== roots || count('text') > 0)) {
       this.refuse('a document has one root element, and no text outside it');
     }
     return addition;
@@ -270,34 +127,23 @@ export class EditedElement extends EditedTag implements EditableElement {
 
   private addition(
     content: Content,
-    margin: string | null,
-    scope: Binding | null,
-    depth: number,
+    options: ValueOptions | null | undefined,
+    spot: Spot,
   ): Addition {
-    const { renamer, splicer } = this.workspace;
-    const serializer = new Serializer({
-      unit: margin === null ? '' : unitFrom(margin, depth),
-      prefixes: renamer?.uris,
-      inherited: () => bindingsOf(scope),
-      checkName: (name) => splicer.checkName(name),
+    const { node, workspace } = this;
+    const { shape } = checkOptions(options ?? {}, VALUE_CHECKS);
+    return workspace.checked(node, () => {
+      if (content instanceof EditedElement) {
+        return copyOf(content.node, content.workspace, spot, workspace);
+      }
+      const value = typeof content === 'string' ? { '#text': content } : content;
+      const isRoot = spot.parent.height === 0 && !workspace.isFragment;
+      return additionOf(
+        value,
+        { ...workspace.namingFor(node), shape: value === content ? shape : 'compact', isRoot },
+        spot,
+        workspace,
+      );
     });
-    const value = typeof content === 'string' ? { '#text': content } : content;
-    return { pieces: this.checked(() => serializer.serialize(value, margin)), scope, parsed: null };
-  }
-
-  private attributesOf(node: ElementNode): Record<string, string> | null {
-    const keys = this.workspace.renamer?.attributes(node.attributes) ?? node.attributes.getQNames();
-    const all = new Map<string, string | null>(
-      node.attributes.values().map((value, i) => [keys[i], value]),
-    );
-    for (const { key, value } of node.attributeChanges ?? []) all.set(key, value);
-    let attributes: Record<string, string> | null = null;
-    for (const [key, value] of all) {
-      const isHidden =
-        value === null ||
-        (this.workspace.namespaces && /^xmlns(:|$)/.test(key) && !keys.includes(key));
-      if (!isHidden) setOwn((attributes ??= {}), `@${key}`, value);
-    }
-    return attributes;
   }
 }

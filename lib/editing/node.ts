@@ -1,35 +1,57 @@
-// An element that an edit holds: where it stands in the source, what it contains, and what is to change.
-import type { ElementName } from '../objects/paths';
-import type { AttributesImpl } from '../sax/attributes';
-import type { EventLocator } from '../sax/front-end';
+// The elements of an edit: where each stands in the source, what it contains, and what is to change.
+import type { PathState } from '../matching/paths';
+import { indexOfAttribute, type EventLocator, type TagAttributes } from '../sax/front-end';
+import type { Name } from '../sax/name';
+import { Frame } from '../sax/namespace-scope';
 import type { SourceLog } from '../sax/source-log';
-import type { Piece } from '../saxutils/serializer';
+import type { Piece } from '../writing/serializer';
+import type { TagStyle } from '../writing/tag-writer';
+import { EditedAttributes } from './attributes';
 
-/** A namespace declaration in the document, and those that are in force around it. */
-export interface Binding {
-  prefix: string;
-  uri: string;
-  /** The depth of the element that declares it. */
-  depth: number;
-  outer: Binding | null;
+/** What is known of any open element, or of the document. It is also the frame of its declarations. */
+export class OpenElement extends Frame {
+  declare readonly outer: OpenElement | null;
+  readonly preservesSpace: boolean;
+  /** The byte index of the first text directly inside it that is more than whitespace. */
+  textFrom = Infinity;
+  isClosed = false;
+
+  constructor(
+    outer: OpenElement | null,
+    attributes: TagAttributes | null,
+    /** How far it has got along the paths of the rules. */
+    readonly state: PathState,
+  ) {
+    super(outer);
+    const space = attributes ? indexOfAttribute(attributes, 'xml:space') : -1;
+    this.preservesSpace =
+      space < 0 ? outer?.preservesSpace === true : attributes?.valueAt(space) === 'preserve';
+    const declarations = attributes?.declarations;
+    if (declarations) {
+      this.declarations = new Map(declarations.map(({ prefix, uri }) => [prefix, uri]));
+    }
+  }
 }
 
-/** Content that a rule has added. It is parsed only if a rule reads it again. */
+/** A comment, a CDATA section or an instruction, under the name that it has in a tree. */
+export interface Leaf {
+  name: string;
+  text: string;
+}
+
+export type Child = ElementNode | Leaf | string;
+
+/** Content that a rule has added. */
 export interface Addition {
+  /** Its markup as it is, and as it is on lines of its own. The text around it decides later between them. */
   pieces: Piece[];
-  scope: Binding | null;
-  parsed: (ElementNode | string)[] | null;
+  indented: Piece[];
+  /** It is parsed only if a rule reads it again, from this markup if its own would need the DTD. */
+  parsed: Child[] | null;
+  selfContained: string | null;
 }
 
-export interface AttributeChange {
-  /** The name that the program uses, and the one in the document. */
-  key: string;
-  written: string;
-  /** This is null if the attribute is removed. */
-  value: string | null;
-}
-
-/** What rules have added in and around an element. The lists are in document order. */
+/** What rules have added in and around an element. Each list is in the order of the calls. */
 export class Changes {
   readonly before: Addition[] = [];
   readonly after: Addition[] = [];
@@ -39,9 +61,13 @@ export class Changes {
   isEmptied = false;
 }
 
-export class ElementNode {
-  readonly children: (ElementNode | string)[] = [];
-  readonly outermost: ElementNode;
+/** An element that a rule can get. */
+export class ElementNode extends OpenElement {
+  declare readonly outer: OpenElement;
+  readonly attributes: EditedAttributes;
+  children: Child[] | null = null;
+  /** The outermost element that is held with it, which may be itself. */
+  outermost: ElementNode = this;
   line = 0;
   column = 0;
   /** The byte indexes of the start tag's start and end, and of the end tag's. */
@@ -50,37 +76,43 @@ export class ElementNode {
   contentTo = 0;
   to = 0;
   isEmptyElementTag = false;
-  defaultedAttributes = 0;
   /** Why the element has no bytes of its own that could be changed, or null if it has. */
   fixedBecause: string | null = null;
+  /** How many repairs the document had before its start tag, after that, and after its end. */
+  repairs: [before: number, inTag: number, atEnd: number] | null = null;
+  /** Whether its content ends in markup that `recover` has had to close, and that would swallow any more. */
+  endsOpen = false;
+  style: TagStyle | null = null;
 
-  /** Whether any of the first so many children is text. This keeps many additions linear. */
-  hasText = false;
-  checkedChildren = 0;
-
-  attributeChanges: AttributeChange[] | null = null;
+  /** The name in the source, if a rule has given it another. */
+  oldName: Name | null = null;
   changes: Changes | null = null;
   isRemoved = false;
-  /** Whether the changes have gone to the output. Only the outermost element has this set. */
+  /** Only the outermost element has these: whether the changes have gone to the output, and its source. */
   isWritten = false;
+  source: SourceLog | null = null;
 
   constructor(
-    readonly name: ElementName,
-    readonly writtenName: string,
-    readonly attributes: AttributesImpl<unknown>,
-    readonly parent: ElementNode | null,
-    public scope: Binding | null,
-    /** How many elements of the document are open around it. */
-    readonly depth: number,
+    outer: OpenElement,
+    /** The name as it is written. */
+    public name: Name,
+    attributes: TagAttributes,
+    state: PathState,
   ) {
-    this.outermost = parent?.outermost ?? this;
+    super(outer, attributes, state);
+    this.attributes = new EditedAttributes(attributes);
   }
 
-  /** The declarations that are in force beside the element. */
-  get outerScope(): Binding | null {
-    let { scope } = this;
-    while (scope?.depth === this.depth) scope = scope.outer;
-    return scope;
+  get lacksEndTag(): boolean {
+    return this.contentTo === this.to && !this.isEmptyElementTag;
+  }
+
+  get isTagRepaired(): boolean {
+    return this.repairs !== null && this.repairs[1] > this.repairs[0];
+  }
+
+  get isRepaired(): boolean {
+    return this.repairs !== null && this.repairs[2] > this.repairs[0];
   }
 
   /** Takes the place of the start tag that is being reported. */
@@ -96,6 +128,5 @@ export class ElementNode {
     this.from = byteIndex;
     this.contentFrom = locator.end();
     this.isEmptyElementTag = locator.isEmptyElementTag;
-    this.defaultedAttributes = locator.defaultedAttributes;
   }
 }

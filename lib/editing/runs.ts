@@ -1,13 +1,12 @@
 // Runs an Editor on a document in memory, or from a source to a sink.
 import { toChunk } from '../input/chunk-reader';
-import { readerWith } from '../objects/plan';
+import { renamerFor } from '../matching/renamer';
 import { openSink } from '../output/open-sink';
 import type { Output, Sink } from '../output/sink';
-import type { ExpatParser } from '../reader/reader';
+import { ExpatParser } from '../reader/reader';
 import { runAsync, waitFor, type Task } from '../reader/steps';
 import { throwingAtFatalErrors } from '../sax/handlers';
 import type { AsyncSource, Chunk } from '../sax/input-source';
-import { Renamer } from '../sax/prefixes';
 import { Editor } from './editor';
 import type { Target } from './splicer';
 import type { EditOptions, Rules } from './types';
@@ -20,13 +19,8 @@ function prepare(
   if (typeof (given ??= {}) !== 'object') throw new TypeError('the options must be an object');
   const { prefixes, ...options } = given;
   if (options.contentHandler) throw new TypeError('an edit is its own content handler');
-  const editor = new Editor(
-    rules,
-    prefixes ? new Renamer(prefixes) : null,
-    options.fragment === true,
-    target,
-  );
-  const reader = readerWith(editor, options);
+  const editor = new Editor(rules, renamerFor(prefixes), options, target);
+  const reader = ExpatParser.with(editor, options, { prefixes });
   if (options.errorHandler) reader.setErrorHandler(throwingAtFatalErrors(options.errorHandler));
   return [reader, editor];
 }

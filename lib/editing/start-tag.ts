@@ -1,116 +1,118 @@
-// Turns the changes of an element's attributes into replacements of bytes. It reads a start tag as HTML
-// does, which is also right for one that `recover` has repaired. A loop is four times as fast as a RegExp.
+// Turns the changes of an element's attributes into replacements of bytes.
+import { ExpatParser } from '../reader/reader';
 import type { SourceLog } from '../sax/source-log';
-import { escapeMarkup } from '../saxutils/value-reader';
-import type { AttributeChange, ElementNode } from './node';
-import { toByteText, type Splicer } from './splicer';
+import { AttributeScanner } from '../writing/attribute-scanner';
+import type { Attribute } from './attributes';
+import type { ElementNode } from './node';
+import { Splicer, toByteText } from './splicer';
+import type { Workspace } from './workspace';
 
-const enum Kind {
-  Other = 1,
-  Space = 2,
-  Slash = 4,
-  Equals = 8,
-  End = 16,
+/** In XML 1.1, these bytes are line ends. */
+const NEW_LINE_ENDS = /\xC2\x85|\xE2\x80\xA8/g;
+/** The blanks before another attribute on the same line. */
+const GAP = /[ \t]+(?=[^\s/>])/y;
+
+export function patchAttributes(
+  node: ElementNode,
+  source: SourceLog,
+  splicer: Splicer,
+  workspace: Workspace,
+): void {
+  if (node.isTagRepaired) checkRepairedTag(node, source, workspace);
+  patchTag(node, source, splicer, workspace);
 }
 
-const KINDS = new Uint8Array(256).fill(Kind.Other);
-for (const space of ' \t\r\n') KINDS[space.charCodeAt(0)] = Kind.Space;
-[KINDS[0x2f], KINDS[0x3d], KINDS[0x3e]] = [Kind.Slash, Kind.Equals, Kind.End];
-
-/** Steps through the attributes of a start tag. Each position is a byte index from the tag's start. */
-class AttributeScanner {
-  /** Where the current attribute's leading whitespace, name and value begin, and where each ends. */
-  from = 0;
-  nameFrom = 0;
-  nameTo = 0;
-  valueFrom = 0;
-  to: number;
-  /** The quote of the value, or '' if it has none. */
-  mark: '' | '"' | "'" = '';
-
-  constructor(private readonly tag: Buffer) {
-    this.to = this.skip(0, Kind.Other | Kind.Equals);
-  }
-
-  /** At the end of the tag it returns false, and stays at the last attribute. */
-  next(): boolean {
-    const { tag } = this;
-    const nameFrom = this.skip(this.to, Kind.Space | Kind.Slash);
-    if (nameFrom === tag.length || tag[nameFrom] === 0x3e) return false;
-    this.from = this.to;
-    this.nameFrom = nameFrom;
-    this.to = this.valueFrom = this.nameTo = this.skip(nameFrom + 1, Kind.Other);
-    this.mark = '';
-    const equals = this.skip(this.nameTo, Kind.Space);
-    if (tag[equals] !== 0x3d) return true;
-
-    const first = tag[(this.valueFrom = this.skip(equals + 1, Kind.Space))];
-    let close = first === 0x22 || first === 0x27 ? this.valueFrom + 1 : tag.length;
-    while (close < tag.length && tag[close] !== first) close++;
-    if (close < tag.length) this.mark = first === 0x22 ? '"' : "'";
-    this.to = this.mark
-      ? close + 1
-      : this.skip(this.valueFrom, Kind.Other | Kind.Slash | Kind.Equals);
-    return true;
-  }
-
-  hasName(byteText: string): boolean {
-    if (byteText.length !== this.nameTo - this.nameFrom) return false;
-    for (let i = 0; i < byteText.length; i++) {
-      if (this.tag[this.nameFrom + i] !== byteText.charCodeAt(i)) return false;
-    }
-    return true;
-  }
-
-  private skip(at: number, kinds: number): number {
-    const { tag } = this;
-    while (at < tag.length && (KINDS[tag[at]] & kinds) !== 0) at++;
-    return at;
-  }
-}
-
-export function patchStartTag(node: ElementNode, source: SourceLog, splicer: Splicer): void {
-  const { attributeChanges: changes, from: start } = node;
-  if (changes === null) return;
-  const names = changes.map(({ written }) => toByteText(written));
-  const isFound = changes.map(() => false);
-  const scanner = new AttributeScanner(source.bytesBetween(start, node.contentFrom));
+function patchTag(
+  node: ElementNode,
+  source: SourceLog,
+  splicer: Splicer,
+  { writer }: Workspace,
+): void {
+  const { from: start } = node;
+  const changes = node.attributes.changed as Attribute[];
+  let tag = source.byteTextBetween(start, node.contentFrom);
+  if (splicer.isXml11) tag = tag.replace(NEW_LINE_ENDS, (bytes) => ' '.repeat(bytes.length));
+  const names = changes.map(({ name }) => toByteText(name.qname));
+  const indexes = names.length > 8 ? new Map(names.map((name, index) => [name, index])) : null;
+  const isFound = new Array<boolean>(names.length);
+  const scanner = new AttributeScanner(tag);
+  let [doneTo, isBare] = [0, false];
   while (scanner.next()) {
-    let index = names.length - 1;
-    while (index >= 0 && !scanner.hasName(names[index])) index--;
-    if (index < 0) continue;
-    isFound[index] = true;
-    replaceAttribute(scanner, start, changes[index], splicer);
+    const { name, from, nameFrom, nameTo, valueFrom, to, quote } = scanner;
+    const index = indexes ? (indexes.get(name) ?? -1) : names.indexOf(name);
+    const value = index < 0 ? undefined : changes[index].value;
+    if (index >= 0) isFound[index] = true;
+    if (value === null) {
+      // An attribute that begins a line leaves its place there to the next one on that line.
+      GAP.lastIndex = to;
+      const handsOver =
+        (doneTo === nameFrom || /[\r\n]/.test(tag.slice(from, nameFrom))) && GAP.test(tag);
+      const [cutFrom, cutTo] = handsOver ? [nameFrom, GAP.lastIndex] : [Math.max(from, doneTo), to];
+      // What follows must not run into a name, or into a value without quotes.
+      const needsSpace = !handsOver && /[^\s>]/.test(tag[to]) && (isBare || tag[to] !== '/');
+      splicer.replaceInTag(start + cutFrom, start + (doneTo = cutTo), needsSpace ? ' ' : '');
+      continue;
+    }
+    isBare = quote === '' && value === undefined;
+    if (value === undefined) continue;
+    if (quote) {
+      splicer.replaceInTag(
+        start + valueFrom + 1,
+        start + to - 1,
+        writer.spelling.escape(value, quote),
+      );
+    } else {
+      splicer.replaceInTag(
+        start + valueFrom,
+        start + to,
+        `${valueFrom === nameTo ? '=' : ''}"${writer.spelling.escape(value, '"')}"`,
+      );
+    }
   }
 
   for (let index = 0; index < changes.length; index++) {
-    const { written, value } = changes[index];
-    if (value === null || isFound[index] || names.lastIndexOf(names[index]) > index) continue;
+    const { name, value } = changes[index];
+    if (value === null || isFound[index]) continue;
     // A new attribute follows the last one onto a line of its own, if that has one.
-    const space = source.byteTextBetween(start + scanner.from, start + scanner.nameFrom);
+    const space = tag.slice(scanner.from, scanner.nameFrom);
     const separator = space.includes('\n') && !space.includes('/') ? space : ' ';
-    const mark = scanner.mark || '"';
-    splicer.replace(
-      start + scanner.to,
-      start + scanner.to,
-      `${separator}${written}=${mark}${escapeMarkup(value, mark)}${mark}`,
+    const quote = scanner.quote || '"';
+    const at = start + scanner.to;
+    splicer.replaceInTag(
+      at,
+      at,
+      `${separator}${name.qname}=${quote}${writer.spelling.escape(value, quote)}${quote}`,
     );
   }
 }
 
-function replaceAttribute(
-  { from, nameTo, valueFrom, to, mark }: AttributeScanner,
-  start: number,
-  { value }: AttributeChange,
-  splicer: Splicer,
-): void {
-  if (value === null) splicer.replace(start + from, start + to, '');
-  else if (mark) splicer.replace(start + valueFrom + 1, start + to - 1, escapeMarkup(value, mark));
-  else {
-    splicer.replace(
-      start + valueFrom,
-      start + to,
-      `${valueFrom === nameTo ? '=' : ''}"${escapeMarkup(value, '"')}"`,
+/** A tag can be broken in too many ways to foresee them, so the changed one is read again. */
+function checkRepairedTag(node: ElementNode, source: SourceLog, workspace: Workspace): void {
+  const read = (patch: (splicer: Splicer) => void): Map<string, string> => {
+    const found = new Map<string, string>();
+    const reader = new ExpatParser({ recover: true, errorHandler: { warning() {} } });
+    reader.setContentHandler({
+      startElement(name, attributes) {
+        found.set(' element', `${found.get(' element') ?? ''} ${name}`);
+        for (const [key, value] of attributes) found.set(key, value);
+      },
+      characters: (text) => void found.set(' text', text),
+    });
+    reader.parseWhole(
+      `${Splicer.excerpt(source, { from: node.from, to: node.contentFrom }, false, patch)}.`,
     );
+    return found;
+  };
+  const expected = read(() => {});
+  for (const { name, value } of node.attributes.changed ?? []) {
+    if (value === null) expected.delete(name.qname);
+    else expected.set(name.qname, value);
+  }
+  const actual = read((splicer) => patchTag(node, source, splicer, workspace));
+  if (
+    actual.size !== expected.size ||
+    [...expected].some(([name, value]) => actual.get(name) !== value)
+  ) {
+    workspace.refuse(node, 'its start tag is too broken for its attributes to be changed safely');
   }
 }

@@ -1,15 +1,33 @@
 // The public types of `edit` and `editString`.
-import type { CompactElement } from '../objects/types';
+import type { CompactElement, TreeNode, XMLRecord } from '../objects/types';
 import type { Options } from '../reader/options';
 import type { Prefixes } from '../sax/prefixes';
+import type { ValueOptions } from '../writing/options';
 
-/** What can be added to a document: a string is text, and an object is a value for `stringify`. */
+/** What can be added to a document: a string is text, an element is copied, and any other object is a value for `stringify`. */
 export type Content = string | object;
 
-/** An element at its start tag, of which only the attributes can be changed. */
+/** The options of an edited element's `toObject`. */
+export interface ToObjectOptions {
+  /**
+   * What the element becomes.
+   * @default 'compact'
+   */
+  shape?: 'compact' | 'tree' | 'element';
+  /**
+   * For the shape `tree`: keeps comments, CDATA sections and instructions as nodes.
+   * @default false
+   */
+  lexical?: boolean;
+}
+
+/**
+ * An element at its start tag, of which only the name and the attributes can be changed. A change that
+ * cannot be written throws a `SAXParseException` with the element's place.
+ */
 export interface EditableTag {
-  /** The name as it was written, or with the option `prefixes` as those have it. */
-  readonly name: string;
+  /** The name as it was written, or with the option `prefixes` as those have it. Setting it renames both tags. */
+  name: string;
   /** The line of the start tag, from 1. */
   readonly line: number;
   /** The column of the start tag, from 0. */
@@ -24,24 +42,28 @@ export interface EditableTag {
 
 /** A whole element. It can be changed until its rule has returned, or the rule's promise has settled. */
 export interface EditableElement extends EditableTag {
-  /** All the text inside the element. Setting it replaces all of the content. */
+  /** All the text inside the element. Setting it to another text replaces all of the content. */
   text: string;
   /** Returns the first element below this one that matches a path, or null. `/a` means a child. */
   find(path: string): EditableElement | null;
   /** Returns all the elements below this one that match a path, in document order. */
   findAll(path: string): EditableElement[];
+  /** Returns the element in the shape `tree`, with the changes so far. */
+  toObject(options: ToObjectOptions & { shape: 'tree' }): TreeNode;
+  /** Returns the element in the shape `element`, with the changes so far. */
+  toObject(options: ToObjectOptions & { shape: 'element' }): XMLRecord;
   /** Returns the element in the shape `compact`, with the changes so far. */
-  toObject<Value = CompactElement>(): Value;
+  toObject<Value = CompactElement>(options?: ToObjectOptions | null): Value;
   /** Adds content at the end of the element. */
-  append(content: Content): void;
+  append(content: Content, options?: ValueOptions | null): void;
   /** Adds content at the start of the element. */
-  prepend(content: Content): void;
+  prepend(content: Content, options?: ValueOptions | null): void;
   /** Adds content just before the element. */
-  before(content: Content): void;
+  before(content: Content, options?: ValueOptions | null): void;
   /** Adds content just after the element. */
-  after(content: Content): void;
+  after(content: Content, options?: ValueOptions | null): void;
   /** Puts content in the element's place. */
-  replace(content: Content): void;
+  replace(content: Content, options?: ValueOptions | null): void;
   /** Removes the element, and its line if it stood alone there. */
   remove(): void;
 }

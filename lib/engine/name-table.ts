@@ -1,11 +1,12 @@
 // The names of a NameTable, as strings. Like that table, it is shared until it is full.
 import type { QualifiedName } from '../sax/attributes';
 import { intern } from '../sax/intern';
+import { Name, NameKind, qualify } from '../sax/name';
 import { isName, splitQName } from '../sax/syntax';
 
-export function qualify(uri: string | null, localName: string, qname: string): QualifiedName {
-  return Object.freeze({ name: Object.freeze([uri, localName] as const), qname });
-}
+/** A name that takes turns in a few namespaces stays the same Name in each, so that caches hold. */
+const MAX_KEPT_EXPANSIONS = 4;
+const LONGEST_KEPT_URI = 256;
 
 /** Prefixes are numbered, so that a document can keep their URIs in a short array. */
 export const enum Prefix {
@@ -19,6 +20,8 @@ export const enum Prefix {
 export class ScopedName {
   private uri: string | null = null;
   private last: QualifiedName;
+  private named: Name | null = null;
+  private earlierNames: Name[] | null = null;
 
   constructor(
     private readonly qname: string,
@@ -37,6 +40,24 @@ export class ScopedName {
     }
     return this.last;
   }
+
+  /** Does for a front end what `resolve` does for a SAX handler. */
+  nameIn(uris: readonly (string | null)[]): Name {
+    const { named } = this;
+    const uri = uris[this.prefix];
+    return named !== null && named.uri === uri ? named : this.rename(uri);
+  }
+
+  private rename(uri: string | null): Name {
+    const earlier = (this.earlierNames ??= []);
+    let name = earlier.find((candidate) => candidate.uri === uri);
+    if (!name) {
+      name = new Name(this.qname, uri, uri === null ? this.qname : this.localName, NameKind.Scoped);
+      const isKept = (uri?.length ?? 0) <= LONGEST_KEPT_URI;
+      if (isKept && earlier.unshift(name) > MAX_KEPT_EXPANSIONS) earlier.pop();
+    }
+    return (this.named = name);
+  }
 }
 
 export class NameTable {
@@ -46,7 +67,7 @@ export class NameTable {
   attributes: ScopedName[] = [];
   /** The number of the layer's document that last counted the name. */
   countedBy: number[] = [];
-  private attributeKeys: string[] = [];
+  private plainNames: (Name | null)[] = [];
   private asPrefix: number[] = [];
   private prefixes = new Map<string, number>().set('', Prefix.Default).set('xml', Prefix.Xml);
 
@@ -65,11 +86,11 @@ export class NameTable {
     return own;
   }
 
-  /** Returns the name with "@" before it, as the compact shape has it. */
-  attributeKey(index: number): string {
-    const { attributeKeys } = this;
-    while (attributeKeys.length <= index) attributeKeys.push('');
-    return (attributeKeys[index] ||= intern(`@${this.names[index]}`));
+  /** Returns a name for a front end, when namespaces are off. */
+  plainName(index: number): Name {
+    const { plainNames } = this;
+    while (plainNames.length <= index) plainNames.push(null);
+    return (plainNames[index] ??= new Name(this.names[index]));
   }
 
   prefixAt(index: number): number {

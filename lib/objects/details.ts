@@ -1,19 +1,18 @@
 // Works out what the option `details` adds to a record.
-import { setOwn, type AttributesImpl } from '../sax/attributes';
-import type { ParseContext } from '../sax/front-end';
+import { setOwn } from '../sax/attributes';
+import type { Declaration, ParseContext, TagAttributes } from '../sax/front-end';
 import { detach } from '../sax/intern';
-import { xmlnsAttribute } from '../sax/syntax';
-import { quoteattr } from '../saxutils/escape';
+import { Name } from '../sax/name';
+import { splitQName, XMLNS_NAMESPACE, xmlnsAttribute } from '../sax/syntax';
 import { TreeBuilder } from './shapes';
 import type { SourceKeeper } from './source-keeper';
 import type { Ancestor, RecordDetails, TreeNode } from './types';
-import defer * as writing from '../saxutils/stringify';
+import defer * as writing from '../writing/stringify';
 
 /** A deeper record gets its ancestors through a getter, as listing them for each would be quadratic. */
 const MAX_LISTED_AT_ONCE = 32;
 
-/** The namespace declarations of one element, by the names of their attributes. */
-type Declarations = Record<string, string> | null;
+type Declarations = readonly Declaration[] | null;
 
 /** An open element outside the records. Its children share the list that ends with it. */
 interface Parent {
@@ -35,29 +34,27 @@ function ancestorsIn(parent: Parent | null): readonly Ancestor[] {
 }
 
 /** Returns the declarations that a record inherits, less those that its `own` override. */
-function inheritedBy(own: Declarations, parent: Parent | null): [name: string, uri: string][] {
-  let all: Record<string, string> = {};
-  for (let at = parent; at; at = at.outer) {
-    if (at.declarations) all = { ...at.declarations, ...all };
-  }
-  return Object.entries(all).filter(([name, uri]) => uri !== '' && own?.[name] === undefined);
+function inheritedBy(own: Declarations, parent: Parent | null): [prefix: string, uri: string][] {
+  const outward: Declarations[] = [];
+  for (let at = parent; at; at = at.outer) outward.push(at.declarations);
+  const uris = new Map(
+    outward.reverse().flatMap((list) => list?.map(({ prefix, uri }) => [prefix, uri]) ?? []),
+  );
+  for (const { prefix } of own ?? []) uris.delete(prefix);
+  return [...uris].filter(([, uri]) => uri !== '');
 }
 
 function standAlone(record: string | TreeNode, own: Declarations, parent: Parent | null): string {
   const inherited = inheritedBy(own, parent);
-  if (typeof record !== 'string') {
-    return writing.stringify({
-      ...record,
-      attributes: { ...Object.fromEntries(inherited), ...record.attributes },
-    });
-  }
-  const added = inherited.map(([name, uri]) => ` ${name}=${quoteattr(uri)}`).join('');
-  return record.replace(/^<[^ \t\r\n/>]+/, (start) => start + added);
+  if (typeof record === 'string') return writing.withDeclarations(record, inherited);
+  const declarations = Object.fromEntries(
+    inherited.map(([prefix, uri]) => [xmlnsAttribute(prefix), uri]),
+  );
+  return writing.stringify({ ...record, attributes: { ...declarations, ...record.attributes } });
 }
 
 export class Details {
   private parent: Parent | null = null;
-  private announced: Declarations = null;
   private start = { name: '', line: 0, column: 0, declarations: null as Declarations };
   /** Where the source text cannot stand alone, `toXML` writes this copy of the record instead. */
   private copy: TreeBuilder | null = null;
@@ -69,17 +66,13 @@ export class Details {
     private readonly keeper: SourceKeeper,
   ) {}
 
-  announce(prefix: string | null, uri: string | null): void {
-    (this.announced ??= {})[xmlnsAttribute(prefix)] = uri ?? '';
-  }
-
   enterAncestor(
     name: string,
     attributes: Record<string, string>,
-    attrs: AttributesImpl<unknown>,
+    { declarations }: TagAttributes,
   ): void {
     const ancestor = Object.freeze({ name, attributes: Object.freeze(attributes) });
-    const [outer, declarations] = [this.parent, this.takeDeclarations(attrs)];
+    const outer = this.parent;
     this.parent = { ancestor, declarations, outer, depth: (outer?.depth ?? 0) + 1, list: null };
   }
 
@@ -95,17 +88,21 @@ export class Details {
   }
 
   /** These three get the events of the record, with the names as they were written. */
-  startElement(qname: string, attrs: AttributesImpl<unknown>): void {
-    const isRecord = ++this.copyDepth === 0;
-    if (!isRecord && this.copy === null) return void (this.announced = null);
-    const declarations = this.takeDeclarations(attrs);
-    if (isRecord) this.start.declarations = declarations;
+  startElement(name: Name, attributes: TagAttributes): void {
+    if (++this.copyDepth === 0) this.start.declarations = attributes.declarations;
     if (this.copy === null) return;
-    const attributes = { ...declarations };
-    for (const name of attrs.getQNames()) {
-      setOwn(attributes, name, detach(attrs.getValueByQName(name)));
+    const copied: Record<string, string> = {};
+    for (const { prefix, uri } of attributes.declarations ?? []) {
+      copied[xmlnsAttribute(prefix)] = uri;
     }
-    this.copy.open(this.copyDepth, qname, attributes);
+    for (let i = 0; i < attributes.count; i++) {
+      const { qname, uri } = attributes.nameAt(i);
+      // The validator makes up a prefix for a default attribute, if its namespace has none.
+      const prefix = uri === null || uri === XMLNS_NAMESPACE ? '' : splitQName(qname)[0];
+      if (prefix && !this.parse.scope.uriOf(prefix)) copied[xmlnsAttribute(prefix)] = uri as string;
+      setOwn(copied, qname, detach(attributes.valueAt(i)));
+    }
+    this.copy.open(this.copyDepth, new Name(name.qname), copied);
   }
 
   text(text: string): void {
@@ -139,18 +136,5 @@ export class Details {
     }
     const toXML = (): string => standAlone(copied ?? xml, declarations, parent);
     return Object.defineProperty(record, 'toXML', { value: toXML }) as RecordDetails<unknown>;
-  }
-
-  /** Without namespaces the declarations are attributes, and with them they have been announced. */
-  private takeDeclarations(attrs: AttributesImpl<unknown>): Declarations {
-    for (let at = 0; at < attrs.list.length; at += 2) {
-      const name = attrs.qnameAt(at);
-      if (name === 'xmlns' || name.startsWith('xmlns:')) {
-        (this.announced ??= {})[name] = detach(attrs.valueAt(at));
-      }
-    }
-    const { announced } = this;
-    this.announced = null;
-    return announced;
   }
 }

@@ -1,6 +1,6 @@
 // The functions that give a document's data as objects. What they need is loaded by the first call.
 import type { AsyncSource, Chunk, Source } from '../sax/input-source';
-import type { StringifyOptions } from '../saxutils/generator-options';
+import type { StringifyOptions } from '../writing/options';
 import type {
   CompactElement,
   CompactFields,
@@ -14,7 +14,7 @@ import type {
   TypedObject,
   TypedValue,
 } from './types';
-import defer * as writing from '../saxutils/stringify';
+import defer * as writing from '../writing/stringify';
 import defer * as runs from './runs';
 
 type CompactRecordOptions = RecordOptions<'compact', false> & { shape: 'compact' };
@@ -163,7 +163,9 @@ export function textOf(node: TreeNode | string): string {
   for (const pending = [node]; pending.length > 0;) {
     const next = pending.pop() as TreeNode | string;
     if (typeof next === 'string') text += next;
-    else for (let i = next.children.length; i-- > 0;) pending.push(next.children[i]);
+    else if (next === node || (next.name !== '#comment' && next.name[0] !== '?')) {
+      for (let i = next.children.length; i-- > 0;) pending.push(next.children[i]);
+    }
   }
   return text;
 }

@@ -1,17 +1,32 @@
 // Checks the arguments of a function that makes objects, and sets up its reader.
-import type { Dispatcher } from '../reader/dispatcher';
-import type { Options } from '../reader/options';
+import type { Paths } from '../matching/paths';
+import { renamerFor } from '../matching/renamer';
 import { ExpatParser } from '../reader/reader';
-import type { FrontEnd } from '../sax/front-end';
-import { Renamer } from '../sax/prefixes';
 import { quote } from '../sax/printable';
 import { Collector, type Plan } from './collector';
-import { ObjectDispatcher } from './object-dispatcher';
-import { compilePaths, type Paths } from './paths';
-import { CompactBuilder, ElementBuilder, TreeBuilder } from './shapes';
+import { CompactBuilder } from './compact';
+import { PathOptions } from './path-options';
+import { ElementBuilder, TreeBuilder } from './shapes';
 import type { RecordOptions } from './types';
 
 const BUILDERS = { compact: CompactBuilder, tree: TreeBuilder, element: ElementBuilder };
+
+/** The options that are added to the reader's, with the type and the shape of those that are not paths. */
+const OWN_OPTIONS: Record<string, [type: string, shape: string] | null> = {
+  shape: null,
+  arrays: null,
+  raw: null,
+  objects: null,
+  convert: null,
+  prefixes: null,
+  details: null,
+  typed: null,
+  attributePrefix: ['string', 'compact'],
+  textKey: ['string', 'compact'],
+  trim: ['boolean', 'compact'],
+  keepOrder: ['boolean', 'compact'],
+  lexical: ['boolean', 'tree'],
+};
 
 export interface Job {
   reader: ExpatParser;
@@ -26,8 +41,8 @@ export function plan(
   take: Plan['take'],
 ): Job {
   if (typeof (given ??= {}) !== 'object') throw new TypeError('the options must be an object');
-  const { shape: givenShape, arrays, raw, prefixes, details, typed, ...options } = given;
-  const shape = givenShape ?? (paths ? 'element' : 'compact');
+  const { arrays, raw, objects, convert, details, typed } = given;
+  const shape = given.shape ?? (paths ? 'element' : 'compact');
   if (!Object.hasOwn(BUILDERS, shape) || (shape === 'element' && !paths)) {
     const known = paths ? 'element, compact and tree' : 'compact and tree';
     throw new TypeError(`${caller}() has no shape ${quote(String(shape))}; it has ${known}`);
@@ -35,49 +50,36 @@ export function plan(
   if (typeof (details ?? false) !== 'boolean' || (details && !paths)) {
     throw new TypeError('the option "details" is a boolean, for records() and recordsSync()');
   }
-  const followsSchema = Boolean(options.schema) && shape === 'compact';
+  const followsSchema = Boolean(given.schema) && shape === 'compact';
   if (typeof (typed ?? false) !== 'boolean' || (typed && !followsSchema)) {
     throw new TypeError('the option "typed" is a boolean, for the shape "compact" with a schema');
   }
-  if (options.contentHandler) throw new TypeError(`${caller}() is its own content handler`);
+  if (given.contentHandler) throw new TypeError(`${caller}() is its own content handler`);
+  const options: Record<string, unknown> = {};
+  for (const [key, value] of Object.entries(given)) {
+    if (!Object.hasOwn(OWN_OPTIONS, key)) options[key] = value;
+    else if (value !== undefined) checkOption(key, value, shape);
+  }
   const collector = new Collector({
     paths,
-    arrays: compactPaths('arrays', arrays, shape),
-    raw: compactPaths('raw', raw, shape),
-    renamer: prefixes ? new Renamer(prefixes) : null,
-    builder: new BUILDERS[shape](),
+    byPath:
+      (arrays ?? raw ?? objects ?? convert) ? new PathOptions(given, shape === 'compact') : null,
+    renamer: renamerFor(given.prefixes),
+    builder: new BUILDERS[shape](given),
+    hasRaw: Boolean(raw),
     hasDetails: details === true,
+    isLexical: given.lexical === true,
     followsSchema,
     isTyped: typed === true,
     keepsIgnorableWhitespace: shape !== 'element',
     take,
   });
-  const reader = readerWith(collector, options, ObjectDispatcher);
-  return { reader, collector };
+  return { reader: ExpatParser.with(collector, options, OWN_OPTIONS), collector };
 }
 
-function compactPaths(
-  option: string,
-  paths: readonly string[] | undefined,
-  shape: string,
-): Paths | null {
-  if (!paths) return null;
-  if (shape === 'compact' && Array.isArray(paths)) return compilePaths(paths as string[]);
-  throw new TypeError(`the option "${option}" is a list of paths, for the shape "compact"`);
-}
-
-/** Makes the reader for a front end that goes by paths. */
-export function readerWith(
-  frontEnd: FrontEnd,
-  options: Options,
-  dispatcher?: typeof Dispatcher,
-): ExpatParser {
-  if (frontEnd.needsNamespaces && options.namespaces === false) {
-    throw new TypeError(
-      'a path with {uri} in it needs namespaces, and so does the option "prefixes"',
-    );
+function checkOption(key: string, value: unknown, shape: string): void {
+  const [type, itsShape] = OWN_OPTIONS[key] ?? [];
+  if (type && (typeof value !== type || (shape !== itsShape && value !== false))) {
+    throw new TypeError(`the option "${key}" is a ${type}, for the shape "${itsShape}"`);
   }
-  const reader = new ExpatParser(options);
-  reader.use(frontEnd, dispatcher);
-  return reader;
 }

@@ -1,9 +1,9 @@
 // The ways to run a Collector. Wrong arguments throw at once, before any iteration.
 import { toChunk } from '../input/chunk-reader';
+import { compilePaths, type Paths } from '../matching/paths';
 import type { ExpatParser } from '../reader/reader';
 import { throwingAtFatalErrors } from '../sax/handlers';
 import type { AsyncSource, Chunk, Source } from '../sax/input-source';
-import { compilePaths, type Paths } from './paths';
 import { plan } from './plan';
 import { RecordIterator } from './record-iterator';
 import { readSync } from './sync-records';
@@ -35,7 +35,7 @@ function planWhole(
     const whole = collector.finish();
     const { fragment, multipleDocuments } = reader.settings;
     if (options?.shape !== 'tree') {
-      return typeof whole === 'object' ? whole : ofText(whole as string);
+      return typeof whole === 'object' ? whole : ofText(whole as string, options?.textKey);
     }
     const { children } = whole as TreeNode;
     return children.length === 1 && !fragment && !multipleDocuments ? children[0] : whole;
@@ -43,8 +43,8 @@ function planWhole(
   return { reader, finish };
 }
 
-function ofText(text: string): object {
-  return text === '' ? {} : { '#text': text };
+function ofText(text: string, key = '#text'): object {
+  return text === '' ? {} : { [key]: text };
 }
 
 function pathsOf(paths: string | readonly string[]): Paths {

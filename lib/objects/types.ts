@@ -99,13 +99,59 @@ export interface RecordDetails<Value> {
   toXML(): string;
 }
 
-export interface ObjectOptions<Shape extends keyof Shapes = 'compact' | 'tree'> extends Options {
-  /** What an element becomes. */
+/** Makes a value of the text of an element or attribute. */
+export type Converter = (text: string) => unknown;
+
+/** The options that change the keys and the text of the shape `compact`. */
+export interface CompactOptions {
+  /**
+   * What stands before an attribute's name in its key. An attribute whose key a child needs gets `@`.
+   * @default '@'
+   */
+  attributePrefix?: string;
+  /**
+   * The key for the text of an element that is an object. If a child has that name, the text gets `#text`.
+   * @default '#text'
+   */
+  textKey?: string;
+  /**
+   * Takes spaces, tabs and line ends off both ends of each element's text.
+   * @default false
+   */
+  trim?: boolean;
+  /**
+   * Where grouping by name changes the order of the children, adds `'#order'`: their keys in the
+   * document's order, which `stringify` follows.
+   * @default false
+   */
+  keepOrder?: boolean;
+}
+
+/** The options of `parseObject` and `parseObjectAsync`. An unknown key is a TypeError. */
+export interface ObjectOptions<Shape extends keyof Shapes = 'compact' | 'tree'>
+  extends Options, CompactOptions {
+  /**
+   * What an element becomes.
+   * @default 'compact', and for records 'element'
+   */
   shape?: Shape;
   /** For the shape `compact`: the paths of elements that are arrays even when there is one. */
   arrays?: readonly string[];
   /** For the shape `compact`: the paths of elements whose content is given as its source markup. */
   raw?: readonly string[];
+  /** For the shape `compact`: the paths of elements that are objects even when they have only text. */
+  objects?: readonly string[];
+  /**
+   * For the shape `compact`: a function for each path, which makes the value of the element's text. A path
+   * that ends in `/@name` is for that attribute. What the function throws ends the parse.
+   */
+  convert?: Readonly<Record<string, Converter>>;
+  /**
+   * For the shape `tree`: keeps comments, CDATA sections and instructions, as nodes with the names
+   * `#comment`, `#cdata` and `?target`.
+   * @default false
+   */
+  lexical?: boolean;
   /** The prefixes for keys, names and paths, whichever the document has; or `'none'` for local names. */
   prefixes?: Prefixes | 'none';
   /** For the shape `compact` with a schema: gives booleans, numbers, arrays for lists, and null for `xsi:nil`. */

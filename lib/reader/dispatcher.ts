@@ -2,16 +2,19 @@
 import type { RepairFacts } from '../diagnostics/repair-warning';
 import { Event, FieldWord, Head, INDENTS, Tag, Word, type Field } from '../engine/batch';
 import type { Engine } from '../engine/engine';
-import { qualify } from '../engine/name-table';
 import { Namespaces } from '../engine/namespaces';
 import { AttributesImpl, AttributesNSImpl, type QualifiedName } from '../sax/attributes';
+import type { Chain, ElementHandler } from '../sax/front-end';
 import type { Handlers } from '../sax/handlers';
-import { detach } from '../sax/intern';
+import { detach, intern } from '../sax/intern';
+import { qualify } from '../sax/name';
 import { XMLNS_NAMESPACE, xmlnsAttribute } from '../sax/syntax';
 import { isThenable, type Wait } from '../sax/waiting';
+import type { BatchAttributes, BatchText } from './batch-views';
 import type { Declarations } from './declarations';
 import { LongText } from './long-text';
 import { waitFor, type Steps } from './steps';
+import defer * as views from './batch-views';
 import defer * as prologEvents from './declarations';
 
 /** Takes the events that are the reader's business, and no handler's. */
@@ -30,6 +33,13 @@ export interface DispatchOptions {
 
 export const NO_RECORD = -1;
 
+/** The first front end of a chain, and what it is shown. */
+interface FirstFrontEnd {
+  handler: ElementHandler;
+  attributes: BatchAttributes;
+  run: BatchText;
+}
+
 /** Walks a batch, and calls the handlers. */
 export class Dispatcher {
   /** The word at which the current event's record begins. */
@@ -39,18 +49,21 @@ export class Dispatcher {
   /** This is null until the document has a declaration. */
   declarations: Declarations | null = null;
 
-  protected next = 0;
-  protected end = 0;
+  private next = 0;
+  private end = 0;
   private defaults = 0;
   private defaultsAt = NO_RECORD;
-  protected readonly namespaces: Namespaces | null;
+  readonly namespaces: Namespaces | null;
+  private frontEnd: FirstFrontEnd | null = null;
+  /** How many namespace declarations have come since the last start tag. */
+  private declared = 0;
   /** With namespace-prefixes, the declarations that the next element gets as attributes. */
   private xmlnsEntries: (string | QualifiedName)[] | null = null;
 
   constructor(
-    protected readonly engine: Engine,
+    private readonly engine: Engine,
     public handlers: Handlers,
-    protected readonly settings: DispatchOptions,
+    private readonly settings: DispatchOptions,
     private readonly reader: ReaderEvents,
   ) {
     this.namespaces = settings.namespaces ? new Namespaces() : null;
@@ -59,6 +72,21 @@ export class Dispatcher {
   /** How many of the current element's attributes, the last ones, come from the DTD. */
   get defaultedAttributes(): number {
     return this.defaultsAt === this.record ? this.defaults : 0;
+  }
+
+  /** The handler of elements and text, if front ends stand before the program's handlers. */
+  get elements(): ElementHandler | undefined {
+    return this.frontEnd?.handler;
+  }
+
+  sendTo(chain: Chain): void {
+    const { engine, namespaces } = this;
+    this.handlers = chain;
+    this.frontEnd = {
+      handler: chain.elements,
+      attributes: new views.BatchAttributes(engine, namespaces, this),
+      run: new views.BatchText(engine, this),
+    };
   }
 
   /** Turns to the batch that the engine has just left. */
@@ -79,7 +107,7 @@ export class Dispatcher {
 
   /** Returns null at the end of the batch, or else steps that must be run before the next call. */
   run(): Steps | null {
-    const { engine, handlers, namespaces } = this;
+    const { engine, handlers, namespaces, frontEnd } = this;
     const { signal } = this.settings;
     const { source } = engine;
     const { names, elements } = engine.nameTable;
@@ -94,7 +122,13 @@ export class Dispatcher {
       next = record + Word.FirstField + FieldWord.Count * fieldCount;
 
       let result: Wait;
-      if (kind === Event.Characters) {
+      if (frontEnd !== null && kind <= Event.Characters) {
+        if (kind === Event.Characters) {
+          frontEnd.run.isIndentation = value !== 0;
+          result = frontEnd.handler.text(frontEnd.run);
+        } else if (kind === Event.EndElement) result = frontEnd.handler.end();
+        else result = this.startInFrontEnd(frontEnd, value, fieldCount);
+      } else if (kind === Event.Characters) {
         let text: string;
         if (value !== 0) text = INDENTS[value];
         else if (fieldCount !== 0) text = engine.textAt(record + Word.FirstField);
@@ -120,14 +154,30 @@ export class Dispatcher {
     return null;
   }
 
-  protected pause(next: number, wait: Wait): Steps {
+  private pause(next: number, wait: Wait): Steps {
     this.next = next;
     return waitFor(wait);
   }
 
-  protected handOver(next: number, kind: Event, value: number, fieldCount: number): Steps {
+  private handOver(next: number, kind: Event, value: number, fieldCount: number): Steps {
     this.next = next;
     return this.reader.handle(kind, value, this.fields(fieldCount));
+  }
+
+  private startInFrontEnd(
+    { handler, attributes }: FirstFrontEnd,
+    index: number,
+    count: number,
+  ): Wait {
+    const { namespaces, declared } = this;
+    const { nameTable } = this.engine;
+    attributes.load(this.record, count, declared);
+    if (namespaces === null) return handler.start(nameTable.plainName(index), attributes);
+    if (declared > 0) {
+      this.declared = 0;
+      if (this.settings.namespacePrefixes) attributes.includeDeclarations();
+    }
+    return handler.start(nameTable.elements[index].nameIn(namespaces.uris), attributes);
   }
 
   private startElement(index: number, count: number): Wait {
@@ -164,7 +214,7 @@ export class Dispatcher {
     return this.handlers.content.startElementNS?.(name, qname, AttributesNSImpl.ofNS(list, types));
   }
 
-  protected dispatchOther(kind: Event, value: number, fieldCount: number): Wait {
+  private dispatchOther(kind: Event, value: number, fieldCount: number): Wait {
     const { engine } = this;
     const { content, lexical } = this.handlers;
     const field = this.record + Word.FirstField;
@@ -199,7 +249,12 @@ export class Dispatcher {
       case Event.TextEnd: {
         const text = this.addPart();
         (this.longText as LongText).isOpen = false;
-        return content.characters?.(text);
+        if (this.frontEnd === null) return content.characters?.(text);
+        return this.frontEnd.handler.text({
+          value: text,
+          isIndentation: false,
+          isIgnorable: false,
+        });
       }
       case Event.Repair:
         return this.repair(value, field);
@@ -229,8 +284,11 @@ export class Dispatcher {
     const { nameTable } = this.engine;
     const prefix = nameTable.names[index] || null;
     const isSlice = (this.engine.words[this.record + Word.FirstField] as Tag) === Tag.Text;
-    this.namespaces?.bind(nameTable.prefixAt(index), uri && isSlice ? detach(uri) : uri);
-    if (this.settings.namespacePrefixes) {
+    // A front end's names are shared by documents, and two interned URIs are compared by their addresses.
+    const kept = uri && (this.frontEnd !== null ? intern(uri) : isSlice ? detach(uri) : uri);
+    this.namespaces?.bind(nameTable.prefixAt(index), prefix ?? '', kept);
+    if (this.frontEnd !== null) this.declared++;
+    else if (this.settings.namespacePrefixes) {
       const name = qualify(XMLNS_NAMESPACE, prefix ?? 'xmlns', xmlnsAttribute(prefix));
       (this.xmlnsEntries ??= []).push(name, uri ?? '');
     }

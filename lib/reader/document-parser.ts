@@ -5,6 +5,7 @@ import type { Warnings } from '../diagnostics/warnings';
 import { Event, type Field } from '../engine/batch';
 import { Feed, Status } from '../engine/binding';
 import { Engine } from '../engine/engine';
+import type { Namespaces } from '../engine/namespaces';
 import type { ChunkReader } from '../input/chunk-reader';
 import type { Origin } from '../input/open';
 import type { SAXParseException } from '../sax/exceptions';
@@ -22,6 +23,7 @@ import { CHECKPOINT, DONE, valueOf, waitFor, type Steps } from './steps';
 import defer * as parseErrors from '../diagnostics/parse-errors';
 import defer * as warningsModule from '../diagnostics/warnings';
 import defer * as dtdValidation from '../validation/filter';
+import defer * as chains from './chain';
 import defer * as entityReading from './external-entities';
 
 /** A slice of this size keeps the input, the batch and its strings in the processor's cache. */
@@ -57,9 +59,7 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
     const engine = (this.engine = Engine.acquire(settings.pack(), settings.entities));
     const { frontEnds, validation } = settings;
     this.frontEnds = validation ? [new dtdValidation.DtdValidation(), ...frontEnds] : frontEnds;
-    // A front end's own dispatcher would pass by the other front ends.
-    const Kind = (this.frontEnds.length === 1 && settings.dispatcher) || Dispatcher;
-    this.dispatcher = new Kind(engine, given, settings, this);
+    this.dispatcher = new Dispatcher(engine, given, settings, this);
     const encoding = origin.encoding ?? settings.encoding ?? origin.charset ?? null;
     const entity = openEntity(origin, encoding, settings, 0);
     this.locator = new DocumentLocator(engine, this.dispatcher, entity, isAsync);
@@ -73,6 +73,10 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
 
   get namespaces(): boolean {
     return this.settings.namespaces;
+  }
+
+  get scope(): ParseContext['scope'] {
+    return (this.dispatcher.namespaces as Namespaces).scope;
   }
 
   get limits(): Limits {
@@ -92,12 +96,9 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
   /** Begins a document. With `multipleDocuments`, an input has several. */
   start(): Steps {
     this.suppliedDtd = this.settings.dtd === null ? 'none' : 'ahead';
-    let handlers = this.given;
-    for (let i = this.frontEnds.length; i-- > 0;) {
-      handlers = this.frontEnds[i].join?.(handlers, this) ?? handlers;
-    }
-    this.dispatcher.handlers = handlers;
-    const wait = waitFor(handlers.content.setDocumentLocator?.(this.locator));
+    const chain = this.frontEnds.length > 0 && chains.chainOf(this.frontEnds, this.given, this);
+    if (chain) this.dispatcher.sendTo(chain);
+    const wait = waitFor(this.handlers.content.setDocumentLocator?.(this.locator));
     return wait === DONE ? this.startDocument() : this.startDocumentAfter(wait);
   }
 
@@ -168,6 +169,10 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
     return report(this.handlers.error, 'fatalError', exception);
   }
 
+  get prefixes(): ParseContext['prefixes'] {
+    return this.settings.prefixes;
+  }
+
   limitError(limit: keyof Limits, cause?: string): SAXParseException {
     return parseErrors.limitError(limit, this.limits, this.locator, { cause });
   }
@@ -185,6 +190,7 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
       case Event.SkippedEntity:
         return this.skipEntity(name);
       case Event.DroppedEntity:
+        if (value !== 0) this.handlers.prolog?.keptReference?.(name);
         return waitFor(this.warnings.droppedEntity(name, value !== 0));
       case Event.IgnoredDeclaration:
         return waitFor(this.warnings.ignoredDeclaration());
@@ -219,7 +225,10 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
   }
 
   private *skipEntity(name: string): Steps {
-    const { wait, isUnhandled } = offerSkippedEntity(this.handlers.content, name);
+    const { wait, isUnhandled } = offerSkippedEntity(
+      this.dispatcher.elements ?? this.handlers.content,
+      name,
+    );
     yield* waitFor(wait);
     if (this.isOver) return;
     const isExternal = this.dispatcher.declarations?.externalEntities.has(name) === true;

@@ -33,6 +33,11 @@ export interface Options {
   dtd?: AsyncSource | null;
   /** Validates against an XML Schema from `loadSchema`, and applies its defaults. It turns namespaces on. */
   schema?: Schema | null;
+  /**
+   * With `schema`: the paths of the elements to validate, each as a root, such as `Body/*`. The rest only
+   * has to be well-formed. A document with no such element is invalid.
+   */
+  validateAt?: string | readonly string[] | null;
   /** Overrides the encoding that the document declares. */
   encoding?: string | null;
   /** Text for entities that the document does not declare: HTML's, or a table of your own. */
@@ -93,13 +98,13 @@ const OPTIONS: { [K in Key]-?: [type: string | null, set?: Setter<K>] } = {
   dtd: [null, (source, to) => keepEarlyError((to.dtd = source))],
   schema: [
     null,
-    (schema, to) => {
+    (schema) => {
       if (!(schema instanceof Schema)) {
         throw new TypeError('the option "schema" must be what loadSchema() returns');
       }
-      to.frontEnds = [schema];
     },
   ],
+  validateAt: [null, () => {}],
   encoding: ['string'],
   entities: [null, (entities, to) => (to.entities = packEntities(entities))],
   fragment: ['boolean'],
@@ -126,11 +131,18 @@ const OPTIONS: { [K in Key]-?: [type: string | null, set?: Setter<K>] } = {
   ],
 };
 
+/** @internal `others` has the options that the caller has taken out already. */
+export function checkKeys(options: Options, others?: object): void {
+  if (typeof options !== 'object') throw new TypeError('the options must be an object');
+  for (const key of Object.keys(options)) {
+    if (!Object.hasOwn(OPTIONS, key)) throw unknownKey('option', key, { ...others, ...OPTIONS });
+  }
+}
+
 /** @internal */
 export function applyOptions(options: Options, settings: Settings, reader: XMLReader): void {
-  if (typeof options !== 'object') throw new TypeError('the options must be an object');
+  checkKeys(options);
   for (const key of Object.keys(options) as Key[]) {
-    if (!Object.hasOwn(OPTIONS, key)) throw unknownKey('option', key, OPTIONS);
     const value = options[key];
     if (value === undefined || value === null) continue;
     const [type, set] = OPTIONS[key];
@@ -143,7 +155,8 @@ export function applyOptions(options: Options, settings: Settings, reader: XMLRe
   if (options.schema) {
     if (options.namespaces === false) throw new TypeError('the option "schema" needs namespaces');
     settings.namespaces = true;
-  }
+    settings.frontEnds = [options.schema.frontEnd(options.validateAt)];
+  } else if (options.validateAt) throw new TypeError('the option "validateAt" needs a schema');
   if (settings.xml11) requirePatches('xml11');
   if (!(settings.timeout > 0)) throw new RangeError('the option "timeout" must be above 0');
   if (settings.signal && !('aborted' in settings.signal)) {

@@ -8,10 +8,9 @@ import * as names from '../sax/features';
 import type { FrontEnd } from '../sax/front-end';
 import type { AsyncSource, Chunk, InputSource, Source } from '../sax/input-source';
 import type { Locator } from '../sax/locator';
-import type { Dispatcher } from './dispatcher';
 import { DocumentParser } from './document-parser';
 import type { DocumentLocator } from './locator';
-import { applyOptions, type Options } from './options';
+import { applyOptions, checkKeys, type Options } from './options';
 import { featureNamed, Settings } from './settings';
 import { CHECKPOINT, runAsync, runSync, waitFor, type Task } from './steps';
 
@@ -82,16 +81,26 @@ export class ExpatParser extends IncrementalParser implements Locator {
     if (!this.isBusy) this.document?.release();
   }
 
-  /**
-   * @internal Adds a front end, behind any others. For speed it may bring its own dispatcher, which
-   * is used as long as it is the only one.
-   */
-  use(frontEnd: FrontEnd, dispatcher: typeof Dispatcher | null = null): void {
+  /** @internal Makes a reader whose last front end is this one. An error also lists the front end's `own` options. */
+  static with(frontEnd: FrontEnd, options: Options, own: object = {}): ExpatParser {
+    checkKeys(options, own);
+    if (frontEnd.needsNamespaces && options.namespaces === false) {
+      throw new TypeError(
+        'a path with {uri} in it needs namespaces, and so does the option "prefixes"',
+      );
+    }
+    const reader = new ExpatParser(options);
+    reader.use(frontEnd);
+    return reader;
+  }
+
+  /** @internal Adds a front end, behind any others. */
+  use(frontEnd: FrontEnd): void {
     const { settings } = this;
     settings.frontEnds = [...settings.frontEnds, frontEnd];
-    settings.dispatcher = dispatcher;
     settings.namespaces ||= frontEnd.needsNamespaces === true;
     settings.keepsTextPieces ||= frontEnd.keepsTextPieces === true;
+    settings.prefixes = frontEnd.prefixes;
     settings.needsSource ||= frontEnd.needsSource === true;
     settings.keepsReferences ||= frontEnd.keepsReferences === true;
   }

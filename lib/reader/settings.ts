@@ -5,7 +5,6 @@ import * as names from '../sax/features';
 import type { FrontEnd } from '../sax/front-end';
 import type { AsyncSource } from '../sax/input-source';
 import { DEFAULT_LIMITS, NATIVE_LIMITS, type Limits } from '../sax/limits';
-import type { Dispatcher } from './dispatcher';
 
 const FEATURES = {
   [names.featureNamespaces]: 'namespaces',
@@ -74,10 +73,10 @@ export class Settings {
 
   // These are set by `ExpatParser.use`, from what the front ends ask for.
   frontEnds = NO_FRONT_ENDS;
-  dispatcher: typeof Dispatcher | null = null;
   keepsReferences = false;
   keepsTextPieces = false;
   needsSource = false;
+  prefixes: FrontEnd['prefixes'] = undefined;
 
   isOn(feature: Feature): boolean {
     if (feature === 'generalEntities') return this.readsGeneralEntities;

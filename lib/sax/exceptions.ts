@@ -1,6 +1,7 @@
 import type { ErrorCode } from './error-codes';
 import type { Locator } from './locator';
 import { printable, withoutPassword } from './printable';
+import type { Violation } from './violation';
 
 /** The base of SAX's errors. `exception` is the error behind this one, and becomes `cause`. */
 export class SAXException extends Error {
@@ -51,6 +52,10 @@ interface ParseDetails {
   explanation?: string;
   /** @internal */
   path?: string;
+  /** @internal */
+  violation?: Violation;
+  /** @internal The explanation without the path. */
+  reason?: string;
   /** @internal Takes the place of `explanation`. */
   explain?: Explanation;
   /** @internal */
@@ -88,6 +93,8 @@ export class SAXParseException extends SAXException {
   readonly systemId: string | null;
   /** For a violation of a schema: the element or attribute, such as `/order/item[2]/@sku`. */
   declare readonly path?: string;
+  /** For a violation of a schema: its kind, and what was found and expected. */
+  declare readonly violation?: Violation;
   readonly #text: string;
   readonly #byteIndex: number;
   readonly #publicId: string | null;
@@ -108,10 +115,20 @@ export class SAXParseException extends SAXException {
     this.column = column;
     this.systemId = systemId;
     if (details.path !== undefined) this.path = details.path;
+    if (details.violation) this.violation = details.violation;
     this.#text = message;
     this.#byteIndex = locator.getByteIndex?.() ?? -1;
     this.#publicId = locator.getPublicId();
     this.#details = details;
+  }
+
+  /** The explanation without the place, for showing to a person. */
+  get reason(): string {
+    const { reason, explain, explanation } = this.#details;
+    const cause = reason ?? explain ?? explanation;
+    return printable(
+      withoutPassword((typeof cause === 'function' ? cause(OPTION_NAMES) : cause) || this.#text),
+    );
   }
 
   /** Expat's text for the error, without the position and the explanation. */

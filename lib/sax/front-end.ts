@@ -1,9 +1,13 @@
 // How objects, validation and editing join the reader. They know nothing else of it.
+import type { AttributesImpl } from './attributes';
 import type { SAXParseException } from './exceptions';
 import type { Handlers } from './handlers';
 import type { Chunk } from './input-source';
 import type { Limits } from './limits';
 import type { Locator, Position } from './locator';
+import type { Name } from './name';
+import type { NamespaceScope } from './namespace-scope';
+import type { Prefixes } from './prefixes';
 import type { SchemaInfo } from './schema-info';
 import type { SourceLog } from './source-log';
 import type { Wait } from './waiting';
@@ -11,6 +15,8 @@ import type { Wait } from './waiting';
 /** Stands between the reader and the program's handlers, and checks or consumes the events. */
 export interface FrontEnd {
   readonly needsNamespaces?: boolean;
+  /** The option `prefixes`, which also holds for the paths of the front ends before this one. */
+  readonly prefixes?: Prefixes | 'none';
   /** Whether `EventLocator.source` must be kept. */
   readonly needsSource?: boolean;
   /** Whether an unknown entity in an attribute value stays as it was written, instead of dropping out. */
@@ -18,21 +24,77 @@ export interface FrontEnd {
   /** Whether the text of an entity comes in expat's pieces, instead of joining the run around it. */
   readonly keepsTextPieces?: boolean;
   /**
-   * Returns the handlers that get a document's events in place of `next`. The reader asks for each
-   * document.
+   * Returns the handlers that get a document's events in place of those of `next`. Events for any other
+   * handler pass the front end by. The reader asks for each document.
    */
-  join?(next: Handlers, parse: ParseContext): Handlers;
+  join?(next: Chain, parse: ParseContext): Partial<Chain>;
   /** With `needsSource`, gets each slice of the document before it is decoded. It must copy the bytes. */
   inputComing?(slice: Chunk): void;
   /** With `needsSource`, is called after the events of each slice of input, to deal with its source. */
   inputRead?(): Wait;
 }
 
+/** The handlers from some place in a chain of front ends on. */
+export interface Chain extends Handlers {
+  /** It gets elements and text in place of `content`. */
+  elements: ElementHandler;
+}
+
+/**
+ * Gets the frequent events in a cheap form: no string or object is made until someone asks for it. The
+ * reader reuses the attributes and the run, so they are valid only until the event has been handled.
+ */
+export interface ElementHandler {
+  start(name: Name, attributes: TagAttributes): Wait;
+  text(run: TextRun): Wait;
+  end(): Wait;
+  skippedEntity(name: string): Wait;
+}
+
+export interface AttributeList {
+  readonly count: number;
+  nameAt(index: number): Name;
+  valueAt(index: number): string;
+}
+
+/** A namespace declaration. The default namespace has the prefix '', and no namespace has the URI ''. */
+export interface Declaration {
+  readonly prefix: string;
+  readonly uri: string;
+}
+
+export interface TagAttributes extends AttributeList {
+  /** How many of them, the last ones, are defaults from the DTD or the schema. */
+  readonly defaulted: number;
+  /** The tag's namespace declarations, whether namespaces are on or off. It is null if there are none. */
+  readonly declarations: readonly Declaration[] | null;
+  addDefault(name: Name, value: string): void;
+  /** Makes the object for a SAX handler, which stays valid. */
+  toSax(element: Name): AttributesImpl<unknown>;
+}
+
+export interface TextRun {
+  readonly value: string;
+  /** True only if the text is known to be whitespace that was written literally. */
+  readonly isIndentation: boolean;
+  /** Whether the DTD, when validating, has no place for text here. */
+  readonly isIgnorable: boolean;
+}
+
+/** Returns the index of the attribute that is written so, or -1. */
+export function indexOfAttribute(attributes: AttributeList, qname: string): number {
+  for (let i = 0; i < attributes.count; i++) if (attributes.nameAt(i).qname === qname) return i;
+  return -1;
+}
+
 /** What a front end may know of the parse, and do to it. */
 export interface ParseContext {
   readonly locator: EventLocator;
   readonly namespaces: boolean;
+  /** With namespaces, the prefixes that are in force at the current event. */
+  readonly scope: NamespaceScope;
   readonly limits: Limits;
+  readonly prefixes: FrontEnd['prefixes'];
   /** Whether the option `dtd` is given, and whether this document's declarations have reached it. */
   readonly suppliedDtd: 'none' | 'ahead' | 'reached';
   /** Whether the source text of an element could be parsed alone, with no DTD, repair or option. */
@@ -74,6 +136,6 @@ export interface EventLocator extends Locator {
   readonly defaultedAttributes: number;
   /** For a start tag: whether it ends in `/>`. */
   readonly isEmptyElementTag: boolean;
-  /** For text: true only if it is known to be whitespace that was written literally. */
+  /** For text: whether it is known to be a line end and indentation. */
   readonly isIndentation: boolean;
 }

@@ -169,6 +169,10 @@ export const forwardingMethods = new WeakSet<object>();
 /** @internal Receives the events that our own handlers need, and that SAX2 does not have. */
 export interface PrologHandler {
   xmlDeclaration?(version: string | null, encoding: string | null, standalone: number): void;
+  /** An entity in an attribute value of the next start tag is not known, and stays as it was written. */
+  keptReference?(name: string): void;
+  /** `recover` has repaired something at the current place. The kinds are those of diagnostics/repairs.ts. */
+  repaired?(kind: string): void;
   /** The input has ended, and `recover` is about to end the elements that are open. */
   cutShort?(): void;
   /** In place of `startDTD` and `endDTD`, around the option `dtd` if there is no DOCTYPE. */

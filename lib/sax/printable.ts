@@ -30,9 +30,32 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+/** Returns a name that differs from the given one only in case, or by one slip of the hand. */
+export function nearestOf(given: string, names: readonly string[]): string | undefined {
+  const a = given.toLowerCase();
+  const isNear = (name: string): boolean => {
+    const b = name.toLowerCase();
+    const shorter = Math.min(a.length, b.length);
+    let [head, tail] = [0, 0];
+    while (head < shorter && a[head] === b[head]) head++;
+    while (head + tail < shorter && a.at(-1 - tail) === b.at(-1 - tail)) tail++;
+    const differing = Math.max(a.length, b.length) - head - tail;
+    const isSwap =
+      differing === 2 &&
+      a.length === b.length &&
+      a[head] === b[head + 1] &&
+      a[head + 1] === b[head];
+    return shorter > 2 && (differing <= 1 || isSwap);
+  };
+  return names.find((name) => name.toLowerCase() === a) ?? names.find(isNear);
+}
+
 /** Makes the error for a key that an object of options or limits does not have. */
 export function unknownKey(kind: 'option' | 'limit', key: string, known: object): TypeError {
+  const names = Object.keys(known);
+  const nearest = nearestOf(key, names);
+  const hint = nearest ? ` (did you mean "${nearest}"?)` : '';
   return new TypeError(
-    `unknown ${kind} ${quote(key)}; the ${kind}s are ${Object.keys(known).join(', ')}`,
+    `unknown ${kind} ${quote(key)}; the ${kind}s are ${names.join(', ')}${hint}`,
   );
 }

@@ -1,4 +1,14 @@
-import type { NSName } from './attributes';
+import type { Name } from './name';
+
+/** How the values of an object are to be given. */
+export interface Conversion {
+  /** Whether booleans, numbers and lists become what they are in JavaScript. */
+  readonly isTyped: boolean;
+  /** Gives a value of the type QName the program's prefixes. */
+  readonly renamer: {
+    value(text: string, scope: { uriOf(prefix: string): string | undefined }): string;
+  } | null;
+}
 
 /** What validation against a schema has found out about the element of the current event. */
 export interface SchemaInfo {
@@ -8,13 +18,13 @@ export interface SchemaInfo {
   readonly form: 'value' | 'object' | 'unknown';
   readonly takesText: boolean;
   readonly isNil: boolean;
-  /** Whether the start tag has any attributes but `xmlns` and those of `xsi`, which any element may have. */
+  /** Whether the start tag has an attribute that it needs, unlike `xmlns` and most of those of `xsi`. */
   readonly hasOwnAttributes: boolean;
   /** How many of the attributes, the last ones, are defaults from the schema. */
   readonly defaultedAttributes: number;
   /** Whether the text is the schema's default. */
   readonly hasDefaultText: boolean;
-  /** These convert a value for the option `typed`. One that is not valid stays a string. */
-  typedText(text: string): unknown;
-  typedAttribute(name: NSName, value: string): unknown;
+  /** A value that is not valid stays as it is. */
+  convertText(text: string, how: Conversion): unknown;
+  convertAttribute(name: Name, value: string, isDefault: boolean, how: Conversion): unknown;
 }

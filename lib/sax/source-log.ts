@@ -25,6 +25,14 @@ export class SourceLog {
     this.end += bytes.length;
   }
 
+  /** Returns a log that holds some of this one's input for good. */
+  excerpt(from: number, to: number): SourceLog {
+    const log = new SourceLog();
+    log.chunks = this.chunks.slice(this.indexOfChunkAt(from), this.indexOfChunkAt(to) + 1);
+    log.end = to;
+    return log;
+  }
+
   /** Returns -1 for a byte that is not held. */
   byteAt(index: number): number {
     const chunk = this.chunks.at(this.indexOfChunkAt(index));

@@ -2,6 +2,7 @@
 
 export const XML_NAMESPACE = 'http://www.w3.org/XML/1998/namespace';
 export const XMLNS_NAMESPACE = 'http://www.w3.org/2000/xmlns/';
+export const XSI_NAMESPACE = 'http://www.w3.org/2001/XMLSchema-instance';
 
 /** These three are the insides of character classes. */
 export const BMP_NAME_START =
@@ -55,8 +56,21 @@ export function xmlnsAttribute(prefix: string | null): string {
   return prefix ? `xmlns:${prefix}` : 'xmlns';
 }
 
+/** Returns the prefix that an attribute declares, or null if it is no declaration. */
+export function declaredPrefix(attribute: string): string | null {
+  return attribute === 'xmlns' || attribute.startsWith('xmlns:') ? attribute.slice(6) : null;
+}
+
 /** Whether Namespaces in XML 1.0 lets `prefix`, or '' for the default, stand for `uri`. */
 export function mayBind(prefix: string, uri: string): boolean {
   if (prefix === 'xmlns' || uri === XMLNS_NAMESPACE) return false;
   return (prefix === 'xml') === (uri === XML_NAMESPACE) && (uri !== '' || prefix === '');
+}
+
+/** Unlike `trim()`, this leaves a no-break space, and all else that is no whitespace in XML. */
+export function trimWhitespace(text: string): string {
+  let [from, to] = [0, text.length];
+  while (from < to && isSpace(text[from])) from++;
+  while (from < to && isSpace(text[to - 1])) to--;
+  return text.slice(from, to);
 }

@@ -3,9 +3,9 @@ import { AttributesImpl, AttributesNSImpl, type NSName } from '../sax/attributes
 import { ContentHandler, forwardingMethods, type LexicalHandler } from '../sax/handlers';
 import type { Locator } from '../sax/locator';
 import type { Table } from '../sax/table';
-import type { GeneratorOptions } from './generator-options';
-import type { Writer } from './writer';
-import defer * as writing from './writer';
+import type { EventWriter } from '../writing/event-writer';
+import type { GeneratorOptions, ValueOptions } from '../writing/options';
+import defer * as writing from '../writing/event-writer';
 
 /**
  * A handler that writes its events as XML. An event that would make the output malformed throws a
@@ -16,7 +16,7 @@ import defer * as writing from './writer';
  * parse('in.xml', new XMLGenerator(process.stdout, 'utf-8'));
  */
 export class XMLGenerator extends ContentHandler implements LexicalHandler {
-  readonly #writer: Writer;
+  readonly #writer: EventWriter;
 
   /** `out` is standard output unless given. In the form with `encoding`, that is ISO-8859-1. */
   constructor(out?: Output | null, encoding?: string, shortEmptyElements?: boolean);
@@ -31,7 +31,7 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
       typeof given === 'object' && given !== null
         ? writing.checkOptions(given, writing.GENERATOR_CHECKS)
         : { encoding: given, shortEmptyElements };
-    this.#writer = new writing.Writer(out ?? process.stdout, options, this);
+    this.#writer = new writing.EventWriter(out ?? process.stdout, options, this);
   }
 
   /** Writes out the buffer. A file at a path is replaced now, even by an unfinished document. */
@@ -53,7 +53,7 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
   }
 
   override startPrefixMapping(prefix: string | null, uri: string | null): void {
-    this.#writer.qualifier.announce(prefix ?? '', uri ?? '');
+    this.#writer.startPrefixMapping(prefix ?? '', uri ?? '');
   }
 
   override startElement(name: string, attrs: AttributesImpl | Table = {}): unknown {
@@ -67,7 +67,7 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
     attrs: AttributesNSImpl | Iterable<readonly [NSName, string]> = [],
   ): unknown {
     const list = attrs instanceof AttributesNSImpl ? attrs : new AttributesNSImpl(attrs);
-    return this.#writer.startElementNS(name, qname, list);
+    return this.#writer.startElement(qname, list, name);
   }
 
   override endElement(name: string): unknown {
@@ -98,8 +98,8 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
   }
 
   /** Writes a value as `stringify` would, where the generator stands. It may hold several elements. */
-  writeObject(value: object): unknown {
-    return this.#writer.object(value);
+  writeObject(value: object, options?: ValueOptions | null): unknown {
+    return this.#writer.object(value, options);
   }
 
   /** Writes a comment. */

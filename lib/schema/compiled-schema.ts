@@ -1,24 +1,53 @@
-import type { FrontEnd, ParseContext } from '../sax/front-end';
-import type { Handlers } from '../sax/handlers';
+import { compilePaths } from '../matching/paths';
+import type { Chain, FrontEnd, ParseContext } from '../sax/front-end';
 import type { Source } from '../sax/input-source';
+import type { Prefixes } from '../sax/prefixes';
 import { unknownKey } from '../sax/printable';
 import { Schema } from '../sax/schema';
-import type { Components } from './components';
+import { XML_NAMESPACE, XSI_NAMESPACE } from '../sax/syntax';
+import { XSD_NAMESPACE, type Components } from './components';
 import { readSchema } from './reading/read-schema';
 import type { SchemaOptions } from './types';
 import { validate } from './validating/filter';
+import { Rulebook } from './validating/type-rules';
 
 const OPTIONS: Record<keyof SchemaOptions, null> = { entityResolver: null, errorHandler: null };
 
-/** A schema is its own front end. All that belongs to one document is made when it joins that. */
-export class CompiledSchema extends Schema implements FrontEnd {
-  constructor(readonly components: Components) {
+/** All that belongs to one document is made when the schema joins its parse. */
+export class CompiledSchema extends Schema {
+  readonly book: Rulebook;
+  override readonly prefixes: Prefixes;
+
+  constructor(components: Components) {
     super();
+    this.book = new Rulebook(components);
+    this.prefixes = Object.freeze(prefixesOf(components));
   }
 
-  override join(next: Handlers, parse: ParseContext): Handlers {
-    return validate(this.components, next, parse);
+  override frontEnd(validateAt?: string | readonly string[] | null): FrontEnd {
+    const given = [validateAt ?? []].flat();
+    if (validateAt && given.length === 0) {
+      throw new TypeError('the option "validateAt" needs a path');
+    }
+    const paths = given.length > 0 ? { given, compiled: compilePaths(given) } : null;
+    return { join: (next: Chain, parse: ParseContext) => validate(this.book, paths, next, parse) };
   }
+}
+
+/** Gives each namespace the prefix that the schema uses for it, if that is free. */
+function prefixesOf({ prefixes, targetNamespaces, elements, types }: Components): Prefixes {
+  const used = new Set([
+    ...targetNamespaces,
+    ...[...elements.values(), ...types.values()].map(({ namespace }) => namespace),
+  ]);
+  const chosen = new Map([['xsi', XSI_NAMESPACE]]);
+  for (const uri of used) {
+    if (['', XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE].includes(uri)) continue;
+    let prefix = prefixes.get(uri) ?? '';
+    for (let number = chosen.size; chosen.has(prefix); number++) prefix = `ns${number}`;
+    chosen.set(prefix, uri);
+  }
+  return Object.fromEntries(chosen);
 }
 
 export function compile(

@@ -6,7 +6,6 @@ import type { LexicalSpace, PrefixResolver, PrimitiveName } from './datatypes/pr
 import type { Pattern } from './patterns/pattern';
 
 export const XSD_NAMESPACE = 'http://www.w3.org/2001/XMLSchema';
-export const XSI_NAMESPACE = 'http://www.w3.org/2001/XMLSchema-instance';
 
 export interface Named {
   namespace: string;

@@ -1,5 +1,5 @@
 // The content model of a complex type: which children may come when.
-import type { NSName } from '../sax/attributes';
+import { NameCache, type Name } from '../sax/name';
 import { Automaton, type Expression, type State } from './automaton';
 import {
   keyOf,
@@ -15,8 +15,7 @@ export type ContentState<Rules> = State<Leaf, Transitions<Rules>>;
 
 /** What follows from one child. */
 export interface Transition<Rules> {
-  /** The reader reuses the object for a name, so comparing that spares the comparison of a long URI. */
-  name: NSName;
+  uri: string | null;
   state: ContentState<Rules>;
   /** The term of the particle, and what the child is: the same, or a member of its substitution group. */
   term: Leaf;
@@ -27,13 +26,18 @@ export interface Transition<Rules> {
 }
 
 class Transitions<Rules> {
-  latest: Transition<Rules> | null = null;
+  readonly byName = new NameCache<Transition<Rules>>();
+  /** The same, for a name that has another prefix than before. */
   readonly byLocalName = new Map<string, Transition<Rules>>();
 }
 
 /** A wildcard lets a document choose the names, so there is a bound on how many a state remembers. */
 const MAX_KEPT_NAMES = 512;
 const MAX_KEPT_NAME_LENGTH = 512;
+
+export function namedOf({ uri, localName }: Name): Named {
+  return { namespace: uri ?? '', name: localName };
+}
 
 /** Returns what a name is to a leaf, or null if that does not accept it. */
 export function matchOf(leaf: Leaf, name: Named): Leaf | null {
@@ -86,16 +90,8 @@ export class ContentModel<Rules> {
   }
 
   /** Returns null if the child may not come next. */
-  advance(state: ContentState<Rules>, name: NSName): Transition<Rules> | null {
-    const { cache } = state;
-    if (cache === null) return this.compute(state, name);
-    if (cache.latest?.name === name) return cache.latest;
-    const known = cache.byLocalName.get(name[1]);
-    if (known === undefined || (known.name !== name && known.name[0] !== name[0])) {
-      return this.compute(state, name);
-    }
-    known.name = name;
-    return (cache.latest = known);
+  advance(state: ContentState<Rules>, name: Name): Transition<Rules> | null {
+    return state.cache?.byName.get(name) ?? this.lookUp(state, name);
   }
 
   /** Returns what a child would be if it stood in the right place. */
@@ -114,22 +110,28 @@ export class ContentModel<Rules> {
     return repeats;
   }
 
-  private compute(from: ContentState<Rules>, name: NSName): Transition<Rules> | null {
-    const named = { namespace: name[0] ?? '', name: name[1] };
+  private lookUp(from: ContentState<Rules>, name: Name): Transition<Rules> | null {
+    const { cache } = from;
+    const { uri, localName } = name;
+    let transition = cache?.byLocalName.get(localName) ?? null;
+    if (transition?.uri !== uri) transition = this.compute(from, name);
+    if (!cache || !transition?.state.cache) return transition;
+    const { byName, byLocalName } = cache;
+    const isShort = (uri?.length ?? 0) + localName.length < MAX_KEPT_NAME_LENGTH;
+    if (isShort && byLocalName.size < MAX_KEPT_NAMES) byLocalName.set(localName, transition);
+    return byName.set(name, transition, 16 + 8 * byLocalName.size);
+  }
+
+  private compute(from: ContentState<Rules>, name: Name): Transition<Rules> | null {
+    const named = namedOf(name);
     const state = this.automaton.advance(from, (leaf) => matchOf(leaf, named) !== null);
     if (state === null) return null;
     // A schema is never ambiguous, so all the configurations are at the same particle.
     const term = state.configurations[0].node.leaf;
     const match = matchOf(term, named) as Leaf;
-    const transition = { name, state, term, match, mayRepeat: this.mayRepeat(match), rules: null };
-    const kept = state.cache && from.cache?.byLocalName;
-    if (
-      kept &&
-      kept.size < MAX_KEPT_NAMES &&
-      named.namespace.length + named.name.length < MAX_KEPT_NAME_LENGTH
-    ) {
-      kept.set(name[1], transition);
-    }
-    return transition;
+    // What a wildcard lets in shares its key with any element of the model that has its name.
+    const namesake = match.kind === 'wildcard' ? this.find(named) : null;
+    const mayRepeat = this.mayRepeat(match) || (namesake !== null && this.mayRepeat(namesake));
+    return { uri: name.uri, state, term, match, mayRepeat, rules: null };
   }
 }

@@ -1,7 +1,8 @@
-import type { AttributesImpl } from '../sax/attributes';
+import type { TagAttributes } from '../sax/front-end';
 import { detach } from '../sax/intern';
 import { FixedLocator } from '../sax/locator';
 import { quote } from '../sax/printable';
+import { xmlnsAttribute } from '../sax/syntax';
 import { tag, type Context } from './context';
 import { describeAttribute, type AttributeRule, type Dtd, type ElementType } from './dtd';
 import defer * as nodeCrypto from 'node:crypto';
@@ -26,27 +27,28 @@ export class AttributeChecker {
     private readonly dtd: Dtd,
   ) {}
 
-  check(element: ElementType, attrs: AttributesImpl<unknown>, xmlns: Map<string, string>): void {
-    const { list } = attrs;
+  check(element: ElementType, attributes: TagAttributes): void {
+    const { count } = attributes;
     this.looselyWritten = null;
-    const firstDefault = list.length - 2 * this.context.locator.defaultedAttributes;
+    const firstDefault = count - attributes.defaulted;
     let required = 0;
-    for (let at = 0; at < list.length; at += 2) {
-      required += Number(
-        this.checkOne(element, attrs.qnameAt(at), attrs.valueAt(at), at >= firstDefault),
-      );
+    for (let i = 0; i < count; i++) {
+      const { qname } = attributes.nameAt(i);
+      if (this.checkOne(element, qname, attributes.valueAt(i), i >= firstDefault)) required++;
     }
-    if (xmlns.size > 0) {
-      // With namespace-prefixes, they have been among the attributes already.
-      for (const [name, uri] of xmlns) {
-        if (attrs.findQName(name) < 0) this.checkOne(element, name, uri, false);
-      }
+    const declarations = this.context.parse.namespaces ? attributes.declarations : null;
+    if (declarations === null && required === element.required.length) return;
+
+    const names = new Set(Array.from({ length: count }, (_, i) => attributes.nameAt(i).qname));
+    for (const { prefix, uri } of declarations ?? []) {
+      const name = xmlnsAttribute(prefix);
+      // With namespace-prefixes, a declaration has been among the attributes already.
+      if (!names.has(name)) this.checkOne(element, name, uri, false);
+      names.add(name);
     }
-    if (required === element.required.length) return;
     for (const name of element.required) {
-      if (attrs.findQName(name) < 0 && !xmlns.has(name)) {
-        this.context.violate(`${tag(element.name)} needs the attribute ${quote(name)}`);
-      }
+      if (names.has(name)) continue;
+      this.context.violate(`${tag(element.name)} needs the attribute ${quote(name)}`);
     }
   }
 

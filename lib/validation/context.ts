@@ -7,35 +7,50 @@ import type { Locator } from '../sax/locator';
 import { shorten } from '../sax/printable';
 import { isThenable, type Wait } from '../sax/waiting';
 
-/** Holds the violations that an event has shown, until they are reported ahead of the event. */
-export class Violations {
-  readonly violations: SAXParseException[] = [];
-  /** The error for a limit that has been exceeded, which ends the parse. */
-  protected exceeded: SAXParseException | null = null;
+/** What a validator needs of the parse. A writer that validates has no more than this to offer. */
+export type Surroundings = Pick<ParseContext, 'scope' | 'limits' | 'limitError'> & {
+  readonly locator: Locator;
+};
 
-  constructor(readonly parse: ParseContext) {}
+/** Holds the violations that an event has shown, until they are reported ahead of the event. */
+export class Violations<Parse extends Surroundings = ParseContext> {
+  /** One event can show very many, so each is made only when its turn has come. */
+  readonly violations: Iterator<SAXParseException, void>[] = [];
+  /** The error for a limit that has been exceeded, which ends the parse. */
+  exceeded: SAXParseException | null = null;
+  private reported = 0;
+
+  constructor(readonly parse: Parse) {}
 
   get isClear(): boolean {
     return this.violations.length === 0 && this.exceeded === null;
   }
 
-  violate(explanation: string, place: Locator = this.parse.locator, path?: string): void {
-    const details = { code: 'INVALID', explanation, path };
-    this.violations.push(new SAXParseException('not valid', null, place, details));
+  violate(explanation: string, place: Locator = this.parse.locator): void {
+    const error = new SAXParseException('not valid', null, place, { code: 'INVALID', explanation });
+    this.violations.push([error].values());
   }
 
   exceed(limit: keyof Limits, cause?: string): void {
     this.exceeded ??= this.parse.limitError(limit, cause);
   }
 
-  /** Reports the violations, and then calls `next` unless the parse has ended. */
-  reportThen(handlers: Handlers, next: () => Wait, reported = 0): Wait {
-    const { violations, parse } = this;
-    while (reported < violations.length && !parse.isStopped) {
-      const result = report(handlers.error, 'error', violations[reported++]);
-      if (isThenable(result)) return result.then(() => this.reportThen(handlers, next, reported));
+  /** Removes the earliest violation from the queue. */
+  take(): SAXParseException | undefined {
+    for (const { violations } = this; this.reported < violations.length; this.reported++) {
+      const { value } = violations[this.reported].next();
+      if (value) return value;
     }
-    violations.length = 0;
+    this.violations.length = this.reported = 0;
+  }
+
+  /** Reports the violations, and then calls `next` unless the parse has ended. */
+  reportThen(this: Violations, handlers: Handlers, next: () => Wait): Wait {
+    const { parse } = this;
+    for (let violation; !parse.isStopped && (violation = this.take());) {
+      const result = report(handlers.error, 'error', violation);
+      if (isThenable(result)) return result.then(() => this.reportThen(handlers, next));
+    }
     if (parse.isStopped) return;
     return this.exceeded ? parse.fail(this.exceeded) : next();
   }
@@ -45,39 +60,6 @@ export class Violations {
 export class Context extends Violations {
   readonly locator: EventLocator = this.parse.locator;
   isStandalone = false;
-}
-
-/**
- * The handlers behind a validator, with its own in place of two. The others are looked up for each
- * event, because a program may change them. V8 would make a hash table of a literal with getters.
- */
-export class PassedOn implements Handlers {
-  constructor(
-    private readonly given: Handlers,
-    readonly content: Handlers['content'],
-    readonly dtd: Handlers['dtd'],
-    private readonly own: Partial<Handlers> = {},
-  ) {}
-
-  get error(): Handlers['error'] {
-    return this.given.error;
-  }
-
-  get resolver(): Handlers['resolver'] {
-    return this.given.resolver;
-  }
-
-  get lexical(): Handlers['lexical'] {
-    return this.own.lexical ?? this.given.lexical;
-  }
-
-  get declaration(): Handlers['declaration'] {
-    return this.own.declaration ?? this.given.declaration;
-  }
-
-  get prolog(): Handlers['prolog'] {
-    return this.own.prolog ?? this.given.prolog;
-  }
 }
 
 export function tag(name: string): string {

@@ -1,29 +1,38 @@
 // Puts the validator between the dispatcher and the application's handlers.
-import type { FrontEnd, ParseContext } from '../sax/front-end';
+import type { Chain, ElementHandler, FrontEnd, ParseContext } from '../sax/front-end';
 import * as sax from '../sax/handlers';
-import type { Handlers } from '../sax/handlers';
 import type { Wait } from '../sax/waiting';
 import { WorkCounter } from './automaton';
-import { Context, PassedOn } from './context';
+import { Context } from './context';
 import { Dtd } from './dtd';
 import { Validator } from './validator';
 
 type Method = (...args: unknown[]) => Wait;
 type Methods = Partial<Record<string, Method>>;
-type Role = 'content' | 'dtd' | 'lexical' | 'declaration' | 'prolog';
+type Role = 'elements' | 'content' | 'dtd' | 'lexical' | 'declaration' | 'prolog';
+
+const PROLOG_EVENTS: (keyof sax.PrologHandler)[] = [
+  'xmlDeclaration',
+  'startImpliedDTD',
+  'endImpliedDTD',
+  'redeclaredEntity',
+  'keptReference',
+  'repaired',
+  'cutShort',
+];
 
 /** Checks each event of a document, reports its violations, and then passes the event on. */
 export class DtdValidation implements FrontEnd {
   /** The documents of one input share this, or each could do a threshold's worth of work. */
   private readonly work = new WorkCounter();
 
-  join(next: Handlers, parse: ParseContext): Handlers {
+  join(next: Chain, parse: ParseContext): Partial<Chain> {
     this.work.forget();
     return validate(next, parse, this.work);
   }
 }
 
-function validate(handlers: Handlers, parse: ParseContext, work: WorkCounter): Handlers {
+function validate(handlers: Chain, parse: ParseContext, work: WorkCounter): Partial<Chain> {
   const context = new Context(parse);
   const { violations } = context;
   const dtd = new Dtd(context);
@@ -31,14 +40,11 @@ function validate(handlers: Handlers, parse: ParseContext, work: WorkCounter): H
   const checkers = [dtd, validator] as unknown as Methods[];
 
   function passOn(role: Role, event: string, args: unknown[]): Wait {
-    if (event === 'skippedEntity') {
-      return sax.passSkippedEntity(handlers.content, args[0] as string);
-    }
     return (handlers[role] as Methods | null)?.[event]?.(...args);
   }
 
   function reportFirst(event: string, ...args: unknown[]): Wait {
-    return context.reportThen(handlers, () => passOn('content', event, args));
+    return context.reportThen(handlers, () => passOn('elements', event, args));
   }
 
   function intercept(role: Role, event: string): Method {
@@ -50,37 +56,24 @@ function validate(handlers: Handlers, parse: ParseContext, work: WorkCounter): H
   }
 
   // Written out, because going through intercept() would take longer than the checks.
-  const common: Partial<sax.ContentHandler> = {
-    startElement(name, attrs) {
-      validator.startElement(name, attrs);
-      if (violations.length > 0) return reportFirst('startElement', name, attrs);
-      return handlers.content.startElement?.(name, attrs);
+  const elements: ElementHandler = {
+    start(name, attributes) {
+      validator.start(name.qname, attributes);
+      if (violations.length > 0) return reportFirst('start', name, attributes);
+      return handlers.elements.start(name, attributes);
     },
-    endElement(name) {
-      validator.endElement();
-      return violations.length > 0
-        ? reportFirst('endElement', name)
-        : handlers.content.endElement?.(name);
+    text(given) {
+      const { value, isIndentation } = given;
+      const run = validator.text(value, isIndentation)
+        ? { value, isIndentation, isIgnorable: true }
+        : given;
+      return violations.length > 0 ? reportFirst('text', run) : handlers.elements.text(run);
     },
-    startElementNS(name, qname, attrs) {
-      validator.startElementNS(qname, attrs);
-      if (violations.length > 0) return reportFirst('startElementNS', name, qname, attrs);
-      return handlers.content.startElementNS?.(name, qname, attrs);
+    end() {
+      validator.end();
+      return violations.length > 0 ? reportFirst('end') : handlers.elements.end();
     },
-    endElementNS(name, qname) {
-      validator.endElement();
-      if (violations.length > 0) return reportFirst('endElementNS', name, qname);
-      return handlers.content.endElementNS?.(name, qname);
-    },
-    characters(text) {
-      const isIgnorable = validator.characters(text);
-      if (violations.length > 0) {
-        return reportFirst(isIgnorable ? 'ignorableWhitespace' : 'characters', text);
-      }
-      return isIgnorable
-        ? handlers.content.ignorableWhitespace?.(text)
-        : handlers.content.characters?.(text);
-    },
+    skippedEntity: intercept('elements', 'skippedEntity'),
   };
 
   function interceptAll(role: Role, { prototype }: { prototype: object }): Methods {
@@ -88,16 +81,12 @@ function validate(handlers: Handlers, parse: ParseContext, work: WorkCounter): H
     return Object.fromEntries(events.map((event) => [event, intercept(role, event)]));
   }
 
-  const content = { ...interceptAll('content', sax.ContentHandler), ...common };
-  return new PassedOn(handlers, content, interceptAll('dtd', sax.DTDHandler), {
+  return {
+    elements,
+    content: interceptAll('content', sax.ContentHandler),
+    dtd: interceptAll('dtd', sax.DTDHandler),
     lexical: interceptAll('lexical', sax.LexicalHandler),
     declaration: interceptAll('declaration', sax.DeclHandler),
-    prolog: {
-      xmlDeclaration: intercept('prolog', 'xmlDeclaration'),
-      redeclaredEntity: intercept('prolog', 'redeclaredEntity'),
-      cutShort: intercept('prolog', 'cutShort'),
-      startImpliedDTD: intercept('prolog', 'startImpliedDTD'),
-      endImpliedDTD: intercept('prolog', 'endImpliedDTD'),
-    },
-  });
+    prolog: Object.fromEntries(PROLOG_EVENTS.map((event) => [event, intercept('prolog', event)])),
+  };
 }

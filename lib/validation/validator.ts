@@ -1,7 +1,7 @@
 // Checks a document's content events against its DTD.
-import type { AttributesImpl, AttributesNSImpl } from '../sax/attributes';
+import type { TagAttributes } from '../sax/front-end';
 import { quote } from '../sax/printable';
-import { isWhitespace, xmlnsAttribute } from '../sax/syntax';
+import { isWhitespace } from '../sax/syntax';
 import { AttributeChecker } from './attribute-checker';
 import { Automaton, type State, type WorkCounter } from './automaton';
 import { listOf, tag, type Context } from './context';
@@ -21,7 +21,6 @@ interface OpenElement {
 export class Validator {
   private readonly open: OpenElement[] = [];
   private current: OpenElement | undefined = undefined;
-  private readonly xmlns = new Map<string, string>();
   private readonly attributes: AttributeChecker;
   private dtdBytes = 0;
   private workAllowed = 0;
@@ -36,16 +35,7 @@ export class Validator {
     this.attributes = new AttributeChecker(context, dtd);
   }
 
-  startPrefixMapping(prefix: string | null, uri: string | null): void {
-    this.xmlns.set(xmlnsAttribute(prefix), uri ?? '');
-  }
-
-  startElementNS(qname: string, attrs: AttributesNSImpl): void {
-    this.startElement(qname, attrs);
-    if (this.xmlns.size > 0) this.xmlns.clear();
-  }
-
-  startElement(name: string, attrs: AttributesImpl<unknown>): void {
+  start(name: string, attributes: TagAttributes): void {
     const { context, dtd } = this;
     const parent = this.current;
     if (parent) this.checkChild(parent, name);
@@ -55,7 +45,7 @@ export class Validator {
     }
 
     const type = dtd.elements.get(name);
-    if (type) this.attributes.check(type, attrs, this.xmlns);
+    if (type) this.attributes.check(type, attributes);
     if (!type?.content && dtd.rootName !== null) context.violate(`${tag(name)} is not declared`);
 
     const element: OpenElement = { type, state: null, endsAt: -1 };
@@ -68,7 +58,7 @@ export class Validator {
     if (this.work.steps > this.workAllowed) this.checkWork();
   }
 
-  endElement(): void {
+  end(): void {
     const { context } = this;
     const element = this.current as OpenElement;
     const { type, state, endsAt } = element;
@@ -83,14 +73,11 @@ export class Validator {
   }
 
   /** Returns whether the text is ignorable whitespace. */
-  characters(text: string): boolean {
+  text(text: string, isIndentation: boolean): boolean {
     const { context } = this;
     const type = this.checkNotEmpty();
     if (type?.content !== 'children' || this.isInCdata) return false;
-    if (
-      !context.locator.isIndentation &&
-      (!isWhitespace(text) || this.hasCharacterReference(text))
-    ) {
+    if (!isIndentation && (!isWhitespace(text) || this.hasCharacterReference(text))) {
       context.violate(
         `${tag(type.name)} has the text ${quote(text.trim())}; expected only elements`,
       );
@@ -179,7 +166,7 @@ export class Validator {
     const bytes = this.dtdBytes + locator.getByteIndex();
     this.workAllowed = Math.max(this.workAllowed, amplificationThreshold + amplification * bytes);
     if (this.work.steps <= this.workAllowed) return;
-    violations.push(parse.limitError('amplification'));
+    violations.push([parse.limitError('amplification')].values());
     this.isOverworked = true;
     this.workAllowed = Infinity;
     for (const element of this.open) element.state = null;

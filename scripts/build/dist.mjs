@@ -65,7 +65,7 @@ function builtinsInBundles() {
     name: 'builtins-in-bundles',
     renderChunk: (code) =>
       code.replace(
-        /require\(('node:\w+')\)/g,
+        /require\(('node:[\w/]+')\)/g,
         '(() => { try { return $&; } catch { return process.getBuiltinModule($1); } })()',
       ),
   };

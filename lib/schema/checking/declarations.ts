@@ -40,7 +40,9 @@ export function checkValueConstraint(
   }
   if (simpleType.builtIn === 'ID') reject(place, `an ID cannot have a ${subject}`);
   const fault = faultOf(simpleType, value.text, value.prefixes);
-  if (fault !== null) reject(place, `the ${subject} is ${quote(value.text)}; expected ${fault}`);
+  if (fault !== null) {
+    reject(place, `the ${subject} is ${quote(value.text)}; expected ${fault.words}`);
+  }
 }
 
 export function checkSingleId({ attributeUses }: Attributes, place: Locator): void {

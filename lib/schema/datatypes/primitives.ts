@@ -3,6 +3,7 @@
 import { isName, splitQName } from '../../sax/syntax';
 import { canonicalDecimal, compareDecimals, isDecimal } from './decimal';
 import { Calendar, compareDurations, DURATION, partsOfDuration } from './time';
+import { withoutSpaces } from './whitespace';
 
 /** Resolves the prefix of a QName, where the value stands. The default namespace has the prefix ''. */
 export interface PrefixResolver {
@@ -68,8 +69,6 @@ function calendar(layout: string, description: string): Primitive {
     compare: (a, b) => type.compare(a, b),
   };
 }
-
-const withoutSpaces = (text: string): string => text.replaceAll(' ', '');
 
 function isBase64(text: string): boolean {
   const digits = withoutSpaces(text);

@@ -1,5 +1,7 @@
 // What a text means to a simple type: whether it is valid, what it equals, and what it is in JavaScript.
 import { quote } from '../../sax/printable';
+import type { Conversion } from '../../sax/schema-info';
+import type { Violation } from '../../sax/violation';
 import { listOf } from '../../validation/context';
 import {
   simpleTypeOf,
@@ -11,31 +13,30 @@ import {
 import { ANY_SIMPLE_TYPE, isInteger } from './built-ins';
 import { digitsOf, orderAgainst } from './decimal';
 import { numberOf, PRIMITIVES, type PrefixResolver, type Primitive } from './primitives';
+import { collapse, mayHaveWhitespace, normalize } from './whitespace';
+import defer * as crypto from 'node:crypto';
 
 type Literal = Pick<ValueConstraint, 'text' | 'prefixes'>;
 
-const NEEDS_COLLAPSING = /[\t\n\r]|^ | $| {2}/;
+/** V8 hashes a much longer string by its length alone, which would make a table quadratic. */
+const LONGEST_KEY = 4096;
 
-export function collapse(text: string): string {
-  return NEEDS_COLLAPSING.test(text)
-    ? text.replace(/[ \t\n\r]+/g, ' ').replace(/^ | $/g, '')
-    : text;
+/** Why a text is not valid. `words` follow "expected" in a message. */
+export interface Fault extends Pick<Violation, 'kind' | 'expected'> {
+  words: string;
 }
 
-function normalize({ facets }: SimpleType, text: string): string {
-  const rule = facets.whiteSpace?.text;
-  if (rule === 'collapse') return collapse(text);
-  return rule === 'replace' ? text.replace(/[\t\n\r]/g, ' ') : text;
-}
-
-/** Returns null for a valid text, and otherwise what was expected, in words. */
-export function faultOf(type: SimpleType, text: string, prefixes: PrefixResolver): string | null {
+/** Returns null for a valid text. */
+export function faultOf(type: SimpleType, text: string, prefixes: PrefixResolver): Fault | null {
   const normalized = normalize(type, text);
-  const failed = checksOf(type).find(({ test }) => !test(normalized, prefixes));
-  if (!failed) return null;
-  return typeof failed.expected === 'string'
-    ? failed.expected
-    : failed.expected(normalized, prefixes);
+  const fault = checksOf(type).find(({ test }) => !test(normalized, prefixes))?.fault ?? null;
+  return typeof fault === 'function' ? fault(normalized, prefixes) : fault;
+}
+
+/** Whether a value may be, or hold, a QName, whose meaning depends on the prefixes in force. */
+export function hasNames({ primitive, itemType, memberTypes }: SimpleType): boolean {
+  if (primitive !== null) return primitive === 'QName' || primitive === 'NOTATION';
+  return itemType ? hasNames(itemType) : (memberTypes?.some(hasNames) ?? false);
 }
 
 /** Tells whether texts are valid, as `faultOf` does, but without looking into the type again for each. */
@@ -57,25 +58,27 @@ export class Acceptor {
   }
 }
 
-/** For a short text, a loop is faster than a RegExp. */
-function mayHaveWhitespace(text: string): boolean {
-  if (text.length > 24) return true;
-  for (let at = 0; at < text.length; at++) if (text.charCodeAt(at) <= 0x20) return true;
-  return false;
+/** Returns a key of bounded length in place of any text. No text has U+FFFF, so none equals a digest. */
+export function shortKey(key: string): string {
+  return key.length > LONGEST_KEY
+    ? `\uFFFF${crypto.createHash('sha256').update(key, 'utf16le').digest('base64')}`
+    : key;
 }
 
-/** Returns a string that is the same for equal values. The text must be valid. */
+/** Returns a string that is the same for equal values, and a string's own text. The text must be valid. */
 export function valueKey(given: SimpleType, text: string, prefixes: PrefixResolver): string {
   const type = actualType(given, text, prefixes);
-  const { itemType } = type;
+  const { itemType, primitive } = type;
   const normalized = normalize(type, text);
-  if (itemType) {
-    return Array.from(itemsOf(normalized), (item) => valueKey(itemType, item, prefixes)).join(
-      '\u0001',
-    );
+  if (itemType === null) {
+    if (primitive === null || primitive === 'string') return normalized;
+    return `\uFFFF${primitive} ${PRIMITIVES[primitive].canonical(normalized, prefixes)}`;
   }
-  const primitive = type.primitive ?? 'string';
-  return `${primitive} ${PRIMITIVES[primitive].canonical(normalized, prefixes)}`;
+  let key = '';
+  for (const item of itemsOf(normalized)) {
+    key = shortKey(`${key}${key && '\uFFFE'}${valueKey(itemType, item, prefixes)}`);
+  }
+  return key || '\uFFFE';
 }
 
 /** Returns whether two texts stand for the same value, each in its own type. */
@@ -91,7 +94,8 @@ export function isSameValue(
       ? valueKey(simpleType, text, prefixes)
       : null;
   };
-  return a.text === b.text || keyIn(aType, a) === keyIn(bType, b);
+  const isSameText = a.text === b.text && !hasNames(simpleTypeOf(aType) ?? ANY_SIMPLE_TYPE);
+  return isSameText || keyIn(aType, a) === keyIn(bType, b);
 }
 
 /** Yields the one value of a valid text, or each item of a list, with its atomic type. */
@@ -108,13 +112,24 @@ export function* atomsOf(
   }
 }
 
-/** Converts a valid text for the option `typed`. A string only loses the whitespace that its type ignores. */
-export function typedValue(given: SimpleType, text: string, prefixes: PrefixResolver): unknown {
+/** Converts a valid text for the options `typed` and `prefixes`. A string only loses the whitespace that its type ignores. */
+export function convertedValue(
+  given: SimpleType,
+  text: string,
+  prefixes: PrefixResolver,
+  how: Conversion,
+): unknown {
+  if (!how.isTyped && !hasNames(given)) return text;
   const type = actualType(given, text, prefixes);
   const { itemType, primitive } = type;
   if (itemType) {
-    return Array.from(itemsOf(collapse(text)), (item) => typedValue(itemType, item, prefixes));
+    const items = Array.from(itemsOf(collapse(text)), (item) =>
+      convertedValue(itemType, item, prefixes, how),
+    );
+    return how.isTyped ? items : items.join(' ');
   }
+  if (how.renamer && hasNames(type)) return how.renamer.value(collapse(text), prefixes);
+  if (!how.isTyped) return text;
   if (primitive === 'boolean') return /[t1]/.test(text);
   if (primitive === 'float' || primitive === 'double') return numberOf(collapse(text));
   // Adding zero turns -0 into 0.
@@ -124,7 +139,7 @@ export function typedValue(given: SimpleType, text: string, prefixes: PrefixReso
 }
 
 /** Returns the first member of a union that accepts the text, and any other type itself. */
-function actualType(type: SimpleType, text: string, prefixes: PrefixResolver): SimpleType {
+export function actualType(type: SimpleType, text: string, prefixes: PrefixResolver): SimpleType {
   const member = type.memberTypes?.find((candidate) => faultOf(candidate, text, prefixes) === null);
   return member ? actualType(member, text, prefixes) : type;
 }
@@ -138,10 +153,10 @@ function* itemsOf(list: string): Generator<string> {
   }
 }
 
-/** A condition on a normalized text, and the words for what it expects. */
+/** A condition on a normalized text, and what it means to fail it. */
 interface ValueCheck {
   test: (text: string, prefixes: PrefixResolver) => boolean;
-  expected: string | ((text: string, prefixes: PrefixResolver) => string | null);
+  fault: Fault | ((text: string, prefixes: PrefixResolver) => Fault | null);
 }
 
 const knownChecks = new WeakMap<SimpleType, ValueCheck[]>();
@@ -155,50 +170,81 @@ function checksOf(type: SimpleType): ValueCheck[] {
 function makeChecks(type: SimpleType): ValueCheck[] {
   const { lexicalSpace, itemType, memberTypes, enumeration } = type;
   const checks: ValueCheck[] = [];
-  const demand = (expected: ValueCheck['expected'], test: ValueCheck['test']): void =>
-    void checks.push({ test, expected });
+  const demand = (fault: ValueCheck['fault'], test: ValueCheck['test']): void =>
+    void checks.push({ test, fault });
 
-  if (lexicalSpace) demand(lexicalSpace.description, lexicalSpace.test);
+  if (lexicalSpace) {
+    demand(
+      { kind: 'type', expected: [type.builtIn], words: lexicalSpace.description },
+      lexicalSpace.test,
+    );
+  }
   if (itemType) {
-    const fault = (text: string, prefixes: PrefixResolver): string | null =>
-      faultOfItems(itemType, text, prefixes);
-    demand(fault, (text, prefixes) => fault(text, prefixes) === null);
+    const acceptor = new Acceptor(itemType);
+    const wrongItem = (list: string, prefixes: PrefixResolver): string | undefined => {
+      for (const item of itemsOf(list)) if (!acceptor.accepts(item, prefixes)) return item;
+    };
+    demand(
+      (list, prefixes) => {
+        const item = wrongItem(list, prefixes) as string;
+        const fault = faultOf(itemType, item, prefixes) as Fault;
+        return { ...fault, words: `${fault.words} in place of the item ${quote(item)}` };
+      },
+      (list, prefixes) => wrongItem(list, prefixes) === undefined,
+    );
   }
   if (memberTypes) {
     const members = memberTypes.map((member) => new Acceptor(member));
     demand(
-      (text, prefixes) =>
-        [...new Set(memberTypes.map((member) => faultOf(member, text, prefixes)))].join(', or '),
-      (text, prefixes) => members.some((member) => member.accepts(text, prefixes)),
+      (text, prefixes) => faultOfUnion(memberTypes, text, prefixes),
+      (text, prefixes) => {
+        for (const member of members) if (member.accepts(text, prefixes)) return true;
+        return false;
+      },
     );
   }
   if (enumeration) {
-    const texts =
-      type.primitive === 'string'
-        ? new Set([...enumeration.keys()].map((key) => key.slice('string '.length)))
-        : null;
-    demand(listOf(enumeration.values(), quote), (text, prefixes) =>
-      texts ? texts.has(text) : enumeration.has(valueKey(type, text, prefixes)),
+    const isString = type.primitive === 'string';
+    demand(
+      () => ({
+        kind: 'enumeration',
+        expected: [...enumeration.values()],
+        words: listOf(enumeration.values(), quote),
+      }),
+      (text, prefixes) => enumeration.has(isString ? text : valueKey(type, text, prefixes)),
     );
   }
   for (const pattern of type.patterns) {
-    demand(`a value that matches ${listOf(pattern.sources, quote)}`, (text, prefixes) =>
-      pattern.matches(memberTypes ? normalize(actualType(type, text, prefixes), text) : text),
+    const { sources } = pattern;
+    demand(
+      {
+        kind: 'pattern',
+        expected: sources,
+        words: `a value that matches ${listOf(sources, quote)}`,
+      },
+      (text, prefixes) =>
+        pattern.matches(memberTypes ? normalize(actualType(type, text, prefixes), text) : text),
     );
   }
   for (const [name, { text }] of Object.entries(type.facets)) {
-    const check = facetCheck(type, name as FacetName, text);
-    if (check) demand(...check);
+    const [words, test] = facetCheck(type, name as FacetName, text) ?? [];
+    if (words && test) demand({ kind: name as Fault['kind'], expected: [text], words }, test);
   }
   return checks;
 }
 
-function faultOfItems(itemType: SimpleType, list: string, prefixes: PrefixResolver): string | null {
-  for (const item of itemsOf(list)) {
-    const fault = faultOf(itemType, item, prefixes);
-    if (fault !== null) return `${fault} in place of the item ${quote(item)}`;
-  }
-  return null;
+/** Members that all fail in one way, as enumerations do, fail together in that way. */
+function faultOfUnion(
+  members: readonly SimpleType[],
+  text: string,
+  prefixes: PrefixResolver,
+): Fault {
+  const faults = members.map((member) => faultOf(member, text, prefixes) as Fault);
+  const words = [...new Set(faults.map((fault) => fault.words))].join(', or ');
+  const kind = faults.at(0)?.kind ?? 'type';
+  return faults.every((fault) => fault.kind === kind)
+    ? { kind, expected: faults.flatMap(({ expected }) => expected), words }
+    : { kind: 'type', expected: members.map(({ name, builtIn }) => name || builtIn), words };
 }
 
 function countItems(list: string): number {

@@ -5,7 +5,8 @@ import type { FacetName, Facets, SimpleType } from '../components';
 import { ANY_SIMPLE_TYPE, BUILT_INS, restrictionOf } from '../datatypes/built-ins';
 import { compareDecimals } from '../datatypes/decimal';
 import { PRIMITIVES, type Primitive } from '../datatypes/primitives';
-import { collapse, faultOf, valueKey } from '../datatypes/values';
+import { faultOf, valueKey } from '../datatypes/values';
+import { collapse } from '../datatypes/whitespace';
 import { Pattern } from '../patterns/pattern';
 import type { Registry } from './registry';
 import type { SchemaNode } from './schema-node';
@@ -101,7 +102,7 @@ function compile(sources: string[], restriction: SchemaNode): Pattern {
 
 function checkValue(node: SchemaNode, type: SimpleType, text: string): void {
   const fault = faultOf(type, text, node);
-  if (fault !== null) node.reject(`${tag(node.kind)} is ${quote(text)}; expected ${fault}`);
+  if (fault !== null) node.reject(`${tag(node.kind)} is ${quote(text)}; expected ${fault.words}`);
 }
 
 function comparer(name: FacetName, type: SimpleType): (a: string, b: string) => number {

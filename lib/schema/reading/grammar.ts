@@ -167,7 +167,7 @@ function checkAttributes(node: SchemaNode, allowed: string[]): void {
     if (type === undefined || (name === 'maxOccurs' && value === 'unbounded')) continue;
     const fault =
       typeof type === 'string'
-        ? faultOf(BUILT_INS[type], value, node)
+        ? faultOf(BUILT_INS[type], value, node)?.words
         : !type.includes(value) && listOf(type);
     if (fault) node.reject(`${name} is ${quote(value)}; expected ${fault}`);
   }

@@ -1,6 +1,7 @@
 // Resolves references to global components, and has each of them read once.
 import { quote } from '../../sax/printable';
-import { XSD_NAMESPACE, XSI_NAMESPACE, type Derivation, type Named } from '../components';
+import { XSI_NAMESPACE } from '../../sax/syntax';
+import { XSD_NAMESPACE, type Derivation, type Named } from '../components';
 import { describeNamespace } from '../wildcards';
 import { spaceOf, type Loader, type SymbolSpace } from './loader';
 import type { SchemaNode } from './schema-node';

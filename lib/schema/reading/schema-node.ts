@@ -8,7 +8,7 @@ import { isWhitespace, splitQName, XML_NAMESPACE } from '../../sax/syntax';
 import { tag } from '../../validation/context';
 import { reject, XSD_NAMESPACE, type Named } from '../components';
 import { PRIMITIVES, type PrefixResolver } from '../datatypes/primitives';
-import { collapse } from '../datatypes/values';
+import { collapse } from '../datatypes/whitespace';
 
 const VERSIONING_NAMESPACE = 'http://www.w3.org/2007/XMLSchema-versioning';
 /** The whitespace of these attributes depends on a type. All others are collapsed. */

@@ -1,26 +1,28 @@
 // Validates the attributes of an element, and adds their defaults (Part 1, section 3.4.4).
-import { AttributesNSImpl, type NSName } from '../../sax/attributes';
-import { quote, shorten } from '../../sax/printable';
-import { XMLNS_NAMESPACE } from '../../sax/syntax';
+import type { TagAttributes } from '../../sax/front-end';
+import { Name, NameKind } from '../../sax/name';
+import { nearestOf, quote, shorten } from '../../sax/printable';
+import type { Violation } from '../../sax/violation';
 import { listOf } from '../../validation/context';
-import { XSI_NAMESPACE, type AttributeUse, type ValueConstraint } from '../components';
-import { allows, describeNamespace, describeWildcard } from '../wildcards';
-import type { Assessment, Subject } from './assessment';
+import type { AttributeDeclaration, AttributeUse, Named, ValueConstraint } from '../components';
+import { describeNamespace, describeWildcard } from '../wildcards';
+import { LONG_URI, type Assessment } from './assessment';
 import type { OpenElement } from './open-element';
-import { attributeDeclarationFor } from './type-rules';
+import { violation, type Subject } from './reports';
+import { Permission, type AttributeRule } from './type-rules';
 
-const XSI_ATTRIBUTES = ['type', 'nil', 'schemaLocation', 'noNamespaceSchemaLocation'];
+export type Attributes = Pick<TagAttributes, 'count' | 'nameAt' | 'valueAt' | 'addDefault'>;
 
-function isAlwaysAllowed([uri, localName]: NSName): boolean {
-  return uri === XMLNS_NAMESPACE || (uri === XSI_NAMESPACE && XSI_ATTRIBUTES.includes(localName));
-}
-
-const nameOf = ({ namespace, name }: AttributeUse): NSName => [namespace || null, name];
+/** Numbers the start tags of all documents, because their validators share the rules that it marks. */
+let latestTag = 0;
 
 /** As a Subject, it stands for the attribute that it is checking. */
 export class AttributeChecker implements Subject {
   private element!: OpenElement;
   private qname = '';
+  /** The prefixes for defaults whose namespace has none in the document, and how many were taken. */
+  private madeUp: Map<string, string> | null = null;
+  private clashes = 0;
 
   constructor(private readonly assessment: Assessment) {}
 
@@ -38,127 +40,160 @@ export class AttributeChecker implements Subject {
     return this;
   }
 
-  /** Returns the attributes with their defaults. */
-  check(element: OpenElement, attrs: AttributesNSImpl): AttributesNSImpl {
+  check(element: OpenElement, attributes: Attributes): void {
     const { assessment } = this;
     const { rules } = element;
+    const tag = (latestTag = (latestTag + 1) | 0);
     this.element = element;
-    let required = 0;
-    let unknown = 0;
-    for (let at = 0; at < attrs.list.length; at += 2) {
-      const name = attrs.nameAt(at);
-      const rule = rules.attributeNamed(name);
-      if (rule === null && isAlwaysAllowed(name)) continue;
+    // A misspelled name is one fault, and its message names what was expected instead.
+    let requiredOrUnknown = 0;
+    for (let i = 0, { count } = attributes; i < count; i++) {
+      const name = attributes.nameAt(i);
+      const rule = rules.attribute(name);
+      if (rule.permission === Permission.Always) continue;
       element.hasOwnAttributes = true;
-      if (rule?.isRequired) required++;
-      if (rule?.acceptor?.accepts(attrs.valueAt(at), assessment.prefixes)) continue;
-      this.subject(element, attrs.qnameAt(at));
-      if (rule !== null) {
-        assessment.checkValue(rule.use.type, attrs.valueAt(at), rule.use.value, this);
-      } else if (!this.checkUndeclared(name, attrs.valueAt(at), attrs)) {
-        unknown++;
+      rule.seenIn = tag;
+      if (rule.isRequired || rule.permission === Permission.None) requiredOrUnknown++;
+      if (name.uri !== null && name.uri.length > LONG_URI) assessment.spendOnUri(name.uri);
+      if (rule.takesAnything) continue;
+      const value = attributes.valueAt(i);
+      if (
+        rule.acceptor === null ? value === rule.fixedText : rule.acceptor.accepts(value, assessment)
+      ) {
+        continue;
       }
+      this.qname = name.qname;
+      this.checkFully(rule, attributes, i);
     }
-    // A misspelled name is one fault, and its message has named what was expected instead.
-    if (required + unknown < rules.requiredCount) this.reportMissing(attrs);
-    return rules.defaulted.length === 0 ? attrs : this.withDefaults(attrs);
+    if (requiredOrUnknown < rules.requiredCount) this.reportMissing(attributes);
+    for (const rule of rules.defaulted) if (rule.seenIn !== tag) this.addDefault(rule, attributes);
   }
 
-  /** Returns false if the element cannot have the attribute at all. */
-  private checkUndeclared(name: NSName, value: string, attrs: AttributesNSImpl): boolean {
-    const { assessment } = this;
-    const { rules } = this.element;
-    const { wildcard } = rules;
-    if (!wildcard || !allows(wildcard, name[0] ?? '')) {
-      assessment.hasGaps = true;
-      assessment.violateAt(
-        this.path,
-        `${this.description} is not allowed; expected ${this.expectedInstead(name, attrs)}`,
+  private checkFully(
+    { declaration, permission }: AttributeRule,
+    attributes: Attributes,
+    index: number,
+  ): void {
+    const name = attributes.nameAt(index);
+    if (permission === Permission.None) {
+      this.assessment.hasGaps = true;
+      const [words, expected] = this.expectedInstead(name, attributes);
+      this.fail(`is not allowed; expected ${words}`, {
+        kind: 'unexpectedAttribute',
+        found: name.qname,
+        expected,
+      });
+    } else if (declaration === null) {
+      const words = `one that the schema declares, in ${describeNamespace(name.uri ?? '')}`;
+      this.fail(`is not declared; expected ${words}`, violation('unexpectedAttribute', name.qname));
+    } else if (
+      permission === Permission.Wildcard &&
+      isId(declaration) &&
+      this.hasOtherId(attributes, index)
+    ) {
+      this.fail(
+        'is an ID; expected only one on an element',
+        violation('unexpectedAttribute', name.qname),
       );
-      return false;
-    }
-    const declaration = attributeDeclarationFor(rules, name, assessment.components);
-    if (declaration) {
-      const isSecondId = declaration.type.builtIn === 'ID' && this.hasOtherId(name, attrs);
-      if (isSecondId) {
-        assessment.violateAt(
-          this.path,
-          `${this.description} is an ID; expected only one on an element`,
-        );
-      } else assessment.checkValue(declaration.type, value, declaration.value, this);
-    } else if (wildcard.processContents === 'strict') {
-      assessment.violateAt(
-        this.path,
-        `${this.description} is not declared; expected one that the schema declares`,
+    } else {
+      this.assessment.checkValue(
+        declaration.type,
+        attributes.valueAt(index),
+        declaration.value,
+        this,
       );
     }
-    return true;
   }
 
-  private hasOtherId(name: NSName, attrs: AttributesNSImpl): boolean {
+  private fail(problem: string, facts: Violation): void {
+    this.assessment.violateAt(this.path, `${this.description} ${problem}`, facts);
+  }
+
+  private hasOtherId(attributes: Attributes, index: number): boolean {
     const { rules } = this.element;
-    const names = attrs.getNames();
-    return [...rules.uses.map(nameOf), ...names.slice(0, names.indexOf(name))].some(
-      (other) =>
-        attributeDeclarationFor(rules, other, this.assessment.components)?.type.builtIn === 'ID',
+    for (let i = 0; i < index; i++) {
+      if (isId(rules.attribute(attributes.nameAt(i)).declaration)) return true;
+    }
+    return rules.uses.some(isId);
+  }
+
+  private absentFrom(attributes: Attributes): AttributeUse[] {
+    const { rules } = this.element;
+    // An element with thousands of wrong attributes would be searched again for each of them.
+    const count = Math.min(attributes.count, 64 + 2 * rules.uses.length);
+    const present = new Set(
+      Array.from({ length: count }, (_, i) => rules.attribute(attributes.nameAt(i)).declaration),
     );
+    return rules.uses.filter((use) => !present.has(use));
   }
 
-  private expectedInstead([, localName]: NSName, attrs: AttributesNSImpl): string {
-    const { uses, wildcard } = this.element.rules;
-    const absent = uses.filter((use) => !attrs.has(nameOf(use)));
+  private expectedInstead(
+    { localName }: Name,
+    attributes: Attributes,
+  ): [words: string, names: string[]] {
+    const { wildcard } = this.element.rules;
+    const absent = this.absentFrom(attributes);
     const namesake = absent.find(({ name }) => name === localName);
-    if (namesake) return `it in ${describeNamespace(namesake.namespace)}`;
+    if (namesake) {
+      return [`it in ${describeNamespace(namesake.namespace)}`, [this.qnameFor(namesake)]];
+    }
     const required = absent.filter(({ isRequired }) => isRequired);
-    const names = (required.length > 0 ? required : absent).map(({ name }) => quote(name));
-    return (
-      listOf(wildcard ? [...names, describeWildcard(wildcard, 'attribute')] : names) ||
-      'no other attribute'
+    const nearest = nearestOf(
+      localName,
+      absent.map(({ name }) => name),
     );
+    const likely = [
+      ...absent.filter(({ name }) => name === nearest),
+      ...(required.length > 0 ? required : absent),
+    ];
+    const names = [...new Set(likely)].map((use) => this.qnameFor(use));
+    const others = wildcard ? [describeWildcard(wildcard, 'attribute')] : [];
+    return [listOf([...names.map(quote), ...others]) || 'no other attribute', names];
   }
 
-  private reportMissing(attrs: AttributesNSImpl): void {
-    for (const use of this.element.rules.uses) {
-      if (!use.isRequired || attrs.has(nameOf(use))) continue;
+  private reportMissing(attributes: Attributes): void {
+    for (const use of this.absentFrom(attributes)) {
+      if (!use.isRequired) continue;
       this.qname = this.qnameFor(use);
       this.assessment.hasGaps ||= use.type.hasReferences;
-      this.assessment.violateAt(
-        this.path,
-        `${this.element.description} lacks an attribute; expected ${quote(this.qname)}`,
-      );
+      const reason = `${this.element.description} lacks an attribute; expected ${quote(this.qname)}`;
+      this.assessment.violateAt(this.path, reason, violation('missingAttribute', null, this.qname));
     }
   }
 
-  private withDefaults(attrs: AttributesNSImpl): AttributesNSImpl {
-    const { element, assessment } = this;
-    const list = [...attrs.list];
-    for (const use of element.rules.defaulted) {
-      const name = nameOf(use);
-      if (attrs.has(name)) continue;
-      const { text } = use.value as ValueConstraint;
-      this.qname = this.qnameFor(use);
-      if (use.type.hasReferences) assessment.checkValue(use.type, text, null, this);
-      list.push({ name: Object.freeze(name), qname: this.qname }, text);
-      element.defaultedAttributes++;
+  private addDefault(rule: AttributeRule, attributes: Attributes): void {
+    const use = rule.declaration as AttributeDeclaration;
+    const { text } = use.value as ValueConstraint;
+    let name = rule.defaultName;
+    if (name === null || name.uri !== null) {
+      const qname = this.qnameFor(use);
+      if (name?.qname !== qname) {
+        name = rule.defaultName = new Name(qname, use.namespace, use.name, NameKind.Scoped);
+      }
     }
-    return element.defaultedAttributes === 0 ? attrs : AttributesNSImpl.ofNS(list, attrs.types);
+    if (use.type.hasReferences) {
+      this.assessment.checkValue(use.type, text, null, this.subject(this.element, name.qname));
+    }
+    attributes.addDefault(name, text);
+    this.element.defaultedAttributes++;
   }
 
   /** An attribute in a namespace needs a prefix: one that is in scope, or else one that is free. */
-  private qnameFor({ namespace, name }: AttributeUse): string {
+  private qnameFor({ namespace, name }: Named): string {
     if (namespace === '') return name;
-    const { prefixes, components } = this.assessment;
-    let prefix = prefixes.findPrefix(
-      namespace,
-      (found) => found !== '' && prefixes.uriOf(found) === namespace,
-    );
-    if (prefix) return `${prefix}:${name}`;
-    for (
-      prefix = `ns${[...components.prefixes.keys()].indexOf(namespace)}`;
-      prefixes.uriOf(prefix);
-    ) {
-      prefix += '_';
+    const { parse, book } = this.assessment;
+    const known = parse.scope.prefixOf(namespace, true);
+    if (known) return `${known}:${name}`;
+    let prefix =
+      this.madeUp?.get(namespace) ?? `ns${[...book.components.prefixes.keys()].indexOf(namespace)}`;
+    while (parse.scope.uriOf(prefix) !== '') {
+      prefix = `${prefix.split('_')[0]}_${this.clashes++ || ''}`;
     }
+    (this.madeUp ??= new Map()).set(namespace, prefix);
     return `${prefix}:${name}`;
   }
+}
+
+function isId(declaration: AttributeDeclaration | null): boolean {
+  return declaration?.type.builtIn === 'ID';
 }

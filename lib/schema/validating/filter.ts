@@ -1,87 +1,127 @@
 // Puts the validator between the dispatcher and the handlers that follow it.
-import type { AttributesNSImpl, NSName } from '../../sax/attributes';
+import { PathTracker, type Paths } from '../../matching/paths';
+import { renamerFor } from '../../matching/renamer';
 import { SAXNotSupportedException } from '../../sax/exceptions';
-import type { ParseContext } from '../../sax/front-end';
-import {
-  passSkippedEntity,
-  type ContentHandler,
-  type DTDHandler,
-  type Handlers,
-} from '../../sax/handlers';
-import type { Locator } from '../../sax/locator';
+import type {
+  Chain,
+  ElementHandler,
+  ParseContext,
+  TagAttributes,
+  TextRun,
+} from '../../sax/front-end';
+import type { DTDHandler, Handlers } from '../../sax/handlers';
+import type { Name } from '../../sax/name';
+import { quote } from '../../sax/printable';
 import { isThenable, type Wait } from '../../sax/waiting';
-import { PassedOn } from '../../validation/context';
-import { XSI_NAMESPACE, type Components } from '../components';
+import { listOf } from '../../validation/context';
 import { Assessment } from './assessment';
-import { Validator } from './validator';
+import { violation } from './reports';
+import type { Rulebook } from './type-rules';
+import { Validator, type Roots } from './validator';
 
-export function validate(components: Components, next: Handlers, parse: ParseContext): Handlers {
+/** The option `validateAt`. */
+export interface RootPaths {
+  given: readonly string[];
+  compiled: Paths;
+}
+
+export function validate(
+  book: Rulebook,
+  paths: RootPaths | null,
+  next: Chain,
+  parse: ParseContext,
+): Partial<Chain> {
   if (!parse.namespaces) throw new SAXNotSupportedException('the option "schema" needs namespaces');
-  const filter = new SchemaFilter(new Assessment(components, parse), next, parse);
-  return new PassedOn(next, filter, filter);
+  const assessment = new Assessment(book, parse);
+  const roots = paths && new RootFinder(paths, assessment);
+  const filter = new SchemaFilter(new Validator(assessment, roots), assessment, next);
+  return { elements: filter, dtd: filter, content: roots?.before(next) };
+}
+
+class RootFinder implements Roots {
+  private readonly renamer;
+  private readonly tracker;
+  private hasFound = false;
+
+  constructor(
+    private readonly paths: RootPaths,
+    private readonly assessment: Assessment<ParseContext>,
+  ) {
+    this.renamer = renamerFor(assessment.parse.prefixes);
+    this.tracker = new PathTracker(paths.compiled, this.renamer);
+  }
+
+  enter(name: Name, attributes: TagAttributes): boolean {
+    const { isMatch } = this.tracker.enter(this.renamer?.element(name) ?? name, attributes);
+    this.hasFound ||= isMatch;
+    return isMatch;
+  }
+
+  leave(): void {
+    this.tracker.leave();
+  }
+
+  /** Returns the handler that reports, at the document's end, that it had nothing to validate. */
+  before(next: Handlers): Handlers['content'] {
+    const { assessment, paths } = this;
+    return {
+      setDocumentLocator: (locator) => next.content.setDocumentLocator?.(locator),
+      startDocument: () => next.content.startDocument?.(),
+      startPrefixMapping: (prefix, uri) => next.content.startPrefixMapping?.(prefix, uri),
+      endPrefixMapping: (prefix) => next.content.endPrefixMapping?.(prefix),
+      processingInstruction: (target, data) => next.content.processingInstruction?.(target, data),
+      endDocument: () => {
+        if (!this.hasFound) {
+          const reason = `there is nothing to validate; expected an element at ${listOf(paths.given, quote)}`;
+          assessment.violateAt('/', reason, violation('missingElement', null, ...paths.given));
+        }
+        return assessment.reportThen(next, () => next.content.endDocument?.());
+      },
+    };
+  }
 }
 
 /** Checks each event, reports its violations, and then passes the event on. */
-class SchemaFilter implements Partial<ContentHandler>, DTDHandler {
-  private readonly validator: Validator;
+class SchemaFilter implements ElementHandler, DTDHandler {
+  private readonly parse: ParseContext;
+  private readonly elements: ElementHandler;
 
   constructor(
-    private readonly assessment: Assessment,
-    private readonly next: Handlers,
-    private readonly parse: ParseContext,
+    private readonly validator: Validator,
+    private readonly assessment: Assessment<ParseContext>,
+    private readonly next: Chain,
   ) {
-    this.validator = new Validator(assessment);
+    this.parse = assessment.parse;
+    this.elements = next.elements;
   }
 
-  startElementNS(name: NSName, qname: string, given: AttributesNSImpl): Wait {
-    const attrs = this.validator.startElement(name, qname, given);
+  start(name: Name, attributes: TagAttributes): Wait {
+    this.parse.schemaInfo = this.validator.start(name, attributes);
+    if (this.assessment.isClear) return this.elements.start(name, attributes);
+    return this.reportBefore('start', name, attributes);
+  }
+
+  text(run: TextRun): Wait {
+    this.validator.text(run);
     this.parse.schemaInfo = this.validator.current;
-    if (this.assessment.isClear) return this.next.content.startElementNS?.(name, qname, attrs);
-    return this.reportBefore('startElementNS', name, qname, attrs);
+    return this.assessment.isClear ? this.elements.text(run) : this.reportBefore('text', run);
   }
 
-  characters(text: string): Wait {
-    this.validator.characters(text);
+  end(): Wait {
     this.parse.schemaInfo = this.validator.current;
-    return this.assessment.isClear
-      ? this.next.content.characters?.(text)
-      : this.reportBefore('characters', text);
-  }
-
-  ignorableWhitespace(text: string): Wait {
-    this.parse.schemaInfo = this.validator.current;
-    return this.next.content.ignorableWhitespace?.(text);
-  }
-
-  endElementNS(name: NSName, qname: string): Wait {
-    this.parse.schemaInfo = this.validator.current;
-    const defaultText = this.validator.endElement();
-    if (defaultText !== null) return this.endWithText(defaultText, name, qname);
-    return this.assessment.isClear
-      ? this.next.content.endElementNS?.(name, qname)
-      : this.reportBefore('endElementNS', name, qname);
-  }
-
-  startPrefixMapping(prefix: string | null, uri: string | null): Wait {
-    this.assessment.hasXsi ||= uri === XSI_NAMESPACE;
-    this.assessment.prefixes.enterElement();
-    this.assessment.prefixes.bind(prefix ?? '', uri ?? '');
-    return this.next.content.startPrefixMapping?.(prefix, uri);
-  }
-
-  endPrefixMapping(prefix: string | null): Wait {
-    this.assessment.prefixes.leaveElement();
-    return this.next.content.endPrefixMapping?.(prefix);
+    const defaultText = this.validator.end();
+    if (defaultText !== null) return this.endWithText(defaultText);
+    return this.assessment.isClear ? this.elements.end() : this.reportBefore('end');
   }
 
   skippedEntity(name: string): Wait {
     this.validator.skippedEntity(name);
     this.parse.schemaInfo = this.validator.current;
-    return this.assessment.reportThen(this.next, () => passSkippedEntity(this.next.content, name));
+    return this.reportBefore('skippedEntity', name);
   }
 
   unparsedEntityDecl(...declaration: Parameters<DTDHandler['unparsedEntityDecl']>): Wait {
-    this.assessment.unparsedEntities.add(declaration[0]);
+    (this.assessment.ids.unparsedEntities ??= new Set()).add(declaration[0]);
     return this.next.dtd.unparsedEntityDecl?.(...declaration);
   }
 
@@ -89,39 +129,19 @@ class SchemaFilter implements Partial<ContentHandler>, DTDHandler {
     return this.next.dtd.notationDecl?.(...declaration);
   }
 
-  setDocumentLocator(locator: Locator): Wait {
-    return this.next.content.setDocumentLocator?.(locator);
-  }
-
-  startDocument(): Wait {
-    return this.next.content.startDocument?.();
-  }
-
-  endDocument(): Wait {
-    return this.next.content.endDocument?.();
-  }
-
-  processingInstruction(target: string, data: string): Wait {
-    return this.next.content.processingInstruction?.(target, data);
-  }
-
-  private endWithText(text: string, name: NSName, qname: string): Wait {
-    const wait = this.reportBefore('characters', text);
-    const end = (): Wait =>
-      this.parse.isOver ? undefined : this.next.content.endElementNS?.(name, qname);
+  private endWithText(value: string): Wait {
+    const wait = this.reportBefore('text', { value, isIndentation: false, isIgnorable: false });
+    const end = (): Wait => (this.parse.isOver ? undefined : this.elements.end());
     return isThenable(wait) ? wait.then(end) : end();
   }
 
   /** A closure in the methods above would make V8 allocate a context for every event. */
-  private reportBefore<Event extends keyof Events>(
+  private reportBefore<Event extends keyof ElementHandler>(
     event: Event,
-    ...args: Parameters<Events[Event]>
+    ...args: Parameters<ElementHandler[Event]>
   ): Wait {
-    const { next } = this;
-    return this.assessment.reportThen(next, () =>
-      (next.content[event] as ((...args: unknown[]) => Wait) | undefined)?.(...args),
+    return this.assessment.reportThen(this.next, () =>
+      (this.elements[event] as (...args: unknown[]) => Wait)(...args),
     );
   }
 }
-
-type Events = Pick<ContentHandler, 'startElementNS' | 'characters' | 'endElementNS'>;

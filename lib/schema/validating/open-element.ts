@@ -1,24 +1,39 @@
 // What the validator knows of an element that is open. One object for each depth is used again and again.
-import type { NSName } from '../../sax/attributes';
+import { Name } from '../../sax/name';
 import { shorten } from '../../sax/printable';
-import type { SchemaInfo } from '../../sax/schema-info';
+import type { Conversion, SchemaInfo } from '../../sax/schema-info';
 import { tag } from '../../validation/context';
-import type { ElementDeclaration, SimpleType } from '../components';
+import type { SimpleType, ValueConstraint } from '../components';
 import type { ContentState, Leaf } from '../content-model';
-import { faultOf, typedValue } from '../datatypes/values';
-import type { Assessment, Subject } from './assessment';
-import { attributeDeclarationFor, rulesOf, SKIPPED, type TypeRules } from './type-rules';
+import { convertedValue, faultOf } from '../datatypes/values';
+import { isDerived } from '../derivation';
+import type { Assessment } from './assessment';
+import type { Subject } from './reports';
+import type { ElementRules, TypeRules } from './type-rules';
+
+const NO_NAME = new Name('');
 
 /** An element counts so many names of its children for their paths. Any others get no index. */
 const MAX_COUNTED_NAMES = 256;
 
+/** An `xsi:type` must not make a number of what is declared as a decimal, which a program expects as a string. */
+function convertingType(declared: SimpleType, actual: SimpleType): SimpleType {
+  const member = declared.memberTypes?.find((candidate) => isDerived(actual, candidate));
+  if (member) return convertingType(member, actual);
+  return declared.primitive === 'decimal' ? declared : actual;
+}
+
 export class OpenElement implements SchemaInfo, Subject {
-  name: NSName = [null, ''];
-  qname = '';
-  declaration: ElementDeclaration | null = null;
-  rules: TypeRules = SKIPPED;
+  name = NO_NAME;
+  /** The rules that its name gives it, and those of its actual type. */
+  declared: ElementRules;
+  rules: TypeRules;
+  /** Whether it stands around the elements that are validated, as the document does. */
+  isOutside = true;
+  /** How many faults the document had before it. */
+  faultsBefore = 0;
   /** The state of its content model. It becomes null after a wrong child, so that one fault is one error. */
-  state: ContentState<TypeRules> | null = null;
+  state: ContentState<ElementRules> | null = null;
   /** The members of an <all> group that have come. */
   seen: Set<Leaf> | null = null;
   /** Its text so far. That is gathered only if something depends on it. */
@@ -45,16 +60,14 @@ export class OpenElement implements SchemaInfo, Subject {
     /** It is 0 for the document, which stands around the root. */
     readonly depth: number,
     private readonly assessment: Assessment,
-  ) {}
+  ) {
+    this.declared = assessment.book.undeclared.skip;
+    this.rules = this.declared.type;
+  }
 
   get form(): SchemaInfo['form'] {
-    const { rules, declaration } = this;
     // The type that xsi:type names may be a simple one, but the document must not decide the shape.
-    const isObjectAsDeclared =
-      declaration !== null &&
-      declaration.type !== rules.type &&
-      rulesOf(declaration.type).form === 'object';
-    return isObjectAsDeclared ? 'object' : rules.form;
+    return this.declared.type.form === 'object' ? 'object' : this.rules.form;
   }
 
   get takesText(): boolean {
@@ -62,7 +75,7 @@ export class OpenElement implements SchemaInfo, Subject {
   }
 
   get description(): string {
-    return tag(this.qname);
+    return tag(this.name.qname);
   }
 
   /** A path such as `/order/item[2]`. Only an element that may repeat, or that does, has an index. */
@@ -72,40 +85,54 @@ export class OpenElement implements SchemaInfo, Subject {
       unnamed.push(at);
     }
     for (const element of unnamed.reverse()) {
-      const { parent, qname, index, mayRepeat } = element;
-      element.knownPath = `${parent?.knownPath}/${shorten(qname)}${index > (mayRepeat ? 0 : 1) ? `[${index}]` : ''}`;
+      const { parent, name, index, mayRepeat } = element;
+      element.knownPath = `${parent?.knownPath}/${shorten(name.qname)}${index > (mayRepeat ? 0 : 1) ? `[${index}]` : ''}`;
     }
     return this.knownPath;
   }
 
   /** `isFirst` says that the content model has shown that no sibling before it has its name. */
-  begin(name: NSName, qname: string, mayRepeat: boolean, isFirst: boolean): void {
+  begin(name: Name, mayRepeat: boolean, isFirst: boolean): void {
     this.name = name;
-    this.qname = qname;
     this.mayRepeat = mayRepeat;
-    this.index = (this.parent as OpenElement).countChild(qname, isFirst);
-    this.text = this.knownPath = '';
+    this.index = (this.parent as OpenElement).countChild(name.qname, isFirst);
+    this.knownPath = '';
     this.hasText = this.hasChildren = this.hasFault = this.isNil = this.hasDefaultText = false;
     this.defaultedAttributes = this.countedNames = 0;
-    this.hasOwnAttributes = false;
-    this.seen = this.declaration = null;
+    this.hasOwnAttributes = this.isOutside = false;
+    this.seen = null;
   }
 
-  typedText(text: string): unknown {
-    return this.typed(this.hasFault ? null : this.rules.simpleType, text);
+  convertText(text: string, how: Conversion): unknown {
+    const given = this.hasDefaultText ? this.declared.declaration?.value : null;
+    const [declared, actual] = [this.declared.type.simpleType, this.rules.simpleType];
+    const type =
+      declared && actual && declared !== actual && this.rules.type.kind === 'simple'
+        ? convertingType(declared, actual)
+        : actual;
+    return this.converted(this.hasFault ? null : type, text, given, how);
   }
 
-  typedAttribute(name: NSName, value: string): unknown {
-    return this.typed(
-      attributeDeclarationFor(this.rules, name, this.assessment.components)?.type ?? null,
-      value,
-    );
+  convertAttribute(name: Name, value: string, isDefault: boolean, how: Conversion): unknown {
+    const { declaration } = this.rules.attribute(name);
+    return declaration
+      ? this.converted(declaration.type, value, isDefault ? declaration.value : null, how)
+      : value;
   }
 
-  private typed(type: SimpleType | null, text: string): unknown {
-    const { prefixes, faults } = this.assessment;
-    if (type === null || (faults > 0 && faultOf(type, text, prefixes) !== null)) return text;
-    return typedValue(type, text, prefixes);
+  /** A default that the schema has `given` has the schema's own prefixes. */
+  private converted(
+    type: SimpleType | null,
+    text: string,
+    given: ValueConstraint | null | undefined,
+    how: Conversion,
+  ): unknown {
+    const { assessment } = this;
+    const prefixes = given?.prefixes ?? assessment;
+    if (type === null || (assessment.faults > 0 && faultOf(type, text, prefixes) !== null)) {
+      return text;
+    }
+    return convertedValue(type, text, prefixes, how);
   }
 
   private countChild(qname: string, isFirst: boolean): number {

@@ -1,121 +1,206 @@
-// What the validator needs of a type, worked out once.
-import type { NSName } from '../../sax/attributes';
+// What the validator needs of a schema's types and elements, worked out once for each.
+import { Name, NameCache, NameKind } from '../../sax/name';
 import type { SchemaInfo } from '../../sax/schema-info';
+import { XMLNS_NAMESPACE } from '../../sax/syntax';
 import {
   keyOf,
   simpleTypeOf,
   type AttributeDeclaration,
   type AttributeUse,
   type Components,
-  type SimpleType,
-  type TypeDefinition,
-  type Wildcard,
 } from '../components';
-import { ContentModel, leavesOf } from '../content-model';
+import type { ElementDeclaration, SimpleType, TypeDefinition, Wildcard } from '../components';
+import { ContentModel, leavesOf, namedOf, type Leaf } from '../content-model';
 import { ANY_TYPE } from '../datatypes/built-ins';
-import { Acceptor } from '../datatypes/values';
+import { Acceptor, hasNames } from '../datatypes/values';
 import { allows } from '../wildcards';
+import { Selectors } from './selectors';
 
-/** Up to so many attributes are searched one by one. */
-const MAX_UNINDEXED = 24;
+const XSI_ATTRIBUTES = ['type', 'nil', 'schemaLocation', 'noNamespaceSchemaLocation'];
+
+/** Why an element may have an attribute, if it may. */
+export const enum Permission {
+  Declared,
+  /** Any element may have namespace declarations, and the attributes of `xsi`. */
+  Always,
+  Wildcard,
+  None,
+}
 
 export class AttributeRule {
-  /** The reader reuses the object for a name, and comparing that is the fastest way to find the rule. */
-  latestName: NSName | null = null;
   readonly isRequired: boolean;
   /** This is null if a value needs more than a test of its type. */
-  readonly acceptor: Acceptor | null;
+  readonly acceptor: Acceptor | null = null;
+  /** Whether any value is right, so that its string need not be made. */
+  readonly takesAnything: boolean;
+  /** The fixed value, if any text that equals it is right. */
+  readonly fixedText: string | null = null;
+  /** The number of the latest start tag that had the attribute. */
+  seenIn = 0;
+  /** The name that it got when it was last a default. */
+  defaultName: Name | null = null;
 
-  constructor(readonly use: AttributeUse) {
-    this.isRequired = use.isRequired;
-    this.acceptor = use.type.hasReferences || use.value?.isFixed ? null : new Acceptor(use.type);
+  constructor(
+    readonly permission: Permission,
+    readonly declaration: AttributeDeclaration | AttributeUse | null,
+    isUnchecked = false,
+  ) {
+    this.isRequired = declaration !== null && 'isRequired' in declaration && declaration.isRequired;
+    if (declaration && !declaration.type.hasReferences) {
+      const { type, value } = declaration;
+      if (!value?.isFixed) this.acceptor = new Acceptor(type);
+      else if (!hasNames(type)) this.fixedText = value.text;
+    }
+    if (declaration?.namespace === '') {
+      this.defaultName = new Name(declaration.name, null, declaration.name, NameKind.Scoped);
+    }
+    this.takesAnything = isUnchecked || this.acceptor?.tests.length === 0;
   }
 }
+
+const ALWAYS_ALLOWED = new AttributeRule(Permission.Always, null, true);
+const UNCHECKED = new AttributeRule(Permission.Wildcard, null, true);
+const UNDECLARED = new AttributeRule(Permission.Wildcard, null);
+const FORBIDDEN = new AttributeRule(Permission.None, null);
 
 export class TypeRules {
   readonly simpleType: SimpleType | null;
   /** This is null if a text needs more than a test of its type. */
   readonly acceptor: Acceptor | null;
-  readonly model: ContentModel<TypeRules> | null;
+  readonly model: ContentModel<ElementRules> | null;
   readonly takesText: boolean;
   readonly checksText: boolean;
   readonly isAbstract: boolean;
   readonly uses: AttributeUse[];
   readonly requiredCount: number;
   /** The attributes that get a value if they are left out. */
-  readonly defaulted: AttributeUse[];
+  readonly defaulted: AttributeRule[];
   readonly wildcard: Wildcard | null;
   readonly form: SchemaInfo['form'];
-  private readonly attributes: AttributeRule[];
-  private readonly byLocalName = new Map<string, AttributeRule[]>();
+  /** Whether nothing in the element is checked. */
+  readonly isSkipped: boolean;
+  private readonly attributes: Map<string, AttributeRule>;
+  private readonly byName = new NameCache<AttributeRule>();
 
+  /** `role` is for an element without a declaration. */
   constructor(
+    private readonly book: Rulebook,
     readonly type: TypeDefinition,
-    form?: 'unknown',
+    readonly role: Wildcard['processContents'] | null = null,
   ) {
     const complex = type.kind === 'complex' ? type : null;
     const simpleType = (this.simpleType = simpleTypeOf(type));
+    this.isSkipped = role === 'skip';
     this.acceptor = simpleType && !simpleType.hasReferences ? new Acceptor(simpleType) : null;
-    this.model = complex?.particle ? new ContentModel(complex.particle) : null;
+    this.model = complex?.particle && !this.isSkipped ? new ContentModel(complex.particle) : null;
     this.takesText = simpleType !== null || complex?.isMixed === true;
     this.checksText = simpleType !== null && this.acceptor?.tests.length !== 0;
     this.isAbstract = complex?.isAbstract === true;
     this.uses = [...(complex?.attributeUses.values() ?? [])];
+    this.attributes = new Map(
+      this.uses.map((use) => [keyOf(use), new AttributeRule(Permission.Declared, use)]),
+    );
     this.requiredCount = this.uses.filter(({ isRequired }) => isRequired).length;
-    this.defaulted = this.uses.filter(({ isRequired, value }) => !isRequired && value !== null);
+    this.defaulted = [...this.attributes.values()].filter(
+      (rule) => !rule.isRequired && rule.declaration?.value,
+    );
     this.wildcard = complex?.attributeWildcard ?? null;
     const hasChildren = this.model !== null && leavesOf(this.model.particle).length > 0;
-    this.form = form ?? (hasChildren || this.uses.length > 0 || this.wildcard ? 'object' : 'value');
-    this.attributes = this.uses.map((use) => new AttributeRule(use));
-    for (const rule of this.attributes) {
-      this.byLocalName.set(rule.use.name, [...(this.byLocalName.get(rule.use.name) ?? []), rule]);
-    }
+    this.form = role
+      ? 'unknown'
+      : hasChildren || this.uses.length > 0 || this.wildcard
+        ? 'object'
+        : 'value';
   }
 
-  attributeNamed(name: NSName): AttributeRule | null {
-    const { attributes } = this;
-    for (let i = 0; i < attributes.length && i < MAX_UNINDEXED; i++) {
-      if (attributes[i].latestName === name) return attributes[i];
-    }
-    return this.lookUp(name);
+  attribute(name: Name): AttributeRule {
+    return (
+      this.byName.get(name) ??
+      this.byName.set(name, this.lookUp(name), this.wildcard ? 1024 : 32 + 8 * this.uses.length)
+    );
   }
 
-  private lookUp(name: NSName): AttributeRule | null {
-    const rule = this.byLocalName
-      .get(name[1])
-      ?.find(({ use }) => use.namespace === (name[0] ?? ''));
-    if (rule) rule.latestName = name;
-    return rule ?? null;
+  private lookUp(name: Name): AttributeRule {
+    const { wildcard } = this;
+    const named = namedOf(name);
+    if (this.isSkipped) return UNCHECKED;
+    const declared = this.attributes.get(keyOf(named));
+    if (declared) return declared;
+    if (name.uri === XMLNS_NAMESPACE || (name.isXsi && XSI_ATTRIBUTES.includes(name.localName))) {
+      return ALWAYS_ALLOWED;
+    }
+    if (!wildcard || !allows(wildcard, named.namespace)) return FORBIDDEN;
+    const declaration =
+      wildcard.processContents !== 'skip' && this.book.components.attributes.get(keyOf(named));
+    if (declaration) return new AttributeRule(Permission.Wildcard, declaration);
+    return wildcard.processContents === 'strict' ? UNDECLARED : UNCHECKED;
   }
 }
 
-// These are for an element without a declaration. Inside a lax one, what is declared is still validated.
-// An undeclared one is a violation, unless it has an xsi:type.
-export const UNDECLARED = new TypeRules(ANY_TYPE, 'unknown');
-export const LAX = new TypeRules(ANY_TYPE, 'unknown');
-export const SKIPPED = new TypeRules(ANY_TYPE, 'unknown');
+export class ElementRules {
+  readonly selectors: Selectors | null;
+  readonly hasFixedValue: boolean;
+  /** Whether such an element is a violation, unless an `xsi:type` mends that. */
+  readonly isUnusable: boolean;
 
-const known = new WeakMap<TypeDefinition, TypeRules>();
-
-export function rulesOf(type: TypeDefinition): TypeRules {
-  let rules = known.get(type);
-  if (!rules) known.set(type, (rules = new TypeRules(type)));
-  return rules;
+  constructor(
+    readonly declaration: ElementDeclaration | null,
+    readonly type: TypeRules,
+  ) {
+    this.selectors = declaration?.identityConstraints.length
+      ? new Selectors(declaration.identityConstraints)
+      : null;
+    this.hasFixedValue = declaration?.value?.isFixed === true;
+    this.isUnusable = type.isAbstract || type.role === 'strict' || declaration?.isAbstract === true;
+  }
 }
 
-/** Returns the declaration by which an attribute is validated, directly or through a wildcard. */
-export function attributeDeclarationFor(
-  rules: TypeRules,
-  name: NSName,
-  components: Components,
-): AttributeDeclaration | null {
-  const use = rules.attributeNamed(name)?.use ?? null;
-  const { wildcard } = rules;
-  if (use || !wildcard || rules === SKIPPED || wildcard.processContents === 'skip') return use;
-  const namespace = name[0] ?? '';
-  return (
-    (allows(wildcard, namespace) &&
-      components.attributes.get(keyOf({ namespace, name: name[1] }))) ||
-    null
-  );
+/** The rules of one schema. They are made when a document first needs them. */
+export class Rulebook {
+  /** The rules of an element that has no declaration, by how a wildcard asks for it to be processed. */
+  readonly undeclared = {
+    strict: new ElementRules(null, new TypeRules(this, ANY_TYPE, 'strict')),
+    lax: new ElementRules(null, new TypeRules(this, ANY_TYPE, 'lax')),
+    skip: new ElementRules(null, new TypeRules(this, ANY_TYPE, 'skip')),
+  };
+
+  private readonly types = new Map<TypeDefinition, TypeRules>();
+  private readonly elements = new Map<ElementDeclaration, ElementRules>();
+  private readonly roots = new NameCache<ElementRules>();
+
+  constructor(readonly components: Components) {}
+
+  ofType(type: TypeDefinition): TypeRules {
+    let rules = this.types.get(type);
+    if (!rules) this.types.set(type, (rules = new TypeRules(this, type)));
+    return rules;
+  }
+
+  ofElement(declaration: ElementDeclaration): ElementRules {
+    let rules = this.elements.get(declaration);
+    if (!rules) {
+      this.elements.set(
+        declaration,
+        (rules = new ElementRules(declaration, this.ofType(declaration.type))),
+      );
+    }
+    return rules;
+  }
+
+  /** Returns the rules of a child that a content model has matched. */
+  ofMatch(match: Leaf, name: Name): ElementRules {
+    return match.kind === 'element'
+      ? this.ofElement(match)
+      : this.ofGlobal(name, match.processContents);
+  }
+
+  ofRoot(name: Name): ElementRules {
+    return this.roots.get(name) ?? this.roots.set(name, this.ofGlobal(name, 'strict'));
+  }
+
+  private ofGlobal(name: Name, processContents: Wildcard['processContents']): ElementRules {
+    const declaration =
+      processContents !== 'skip' && this.components.elements.get(keyOf(namedOf(name)));
+    return declaration ? this.ofElement(declaration) : this.undeclared[processContents];
+  }
 }

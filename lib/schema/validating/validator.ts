@@ -1,28 +1,26 @@
 // Validates the elements of one document as their events come (Part 1, sections 3.3.4 and 3.4.4).
-import type { AttributesNSImpl, NSName } from '../../sax/attributes';
+import type { AttributeList, TextRun } from '../../sax/front-end';
+import { detach } from '../../sax/intern';
+import type { Name } from '../../sax/name';
 import { quote } from '../../sax/printable';
 import { isWhitespace } from '../../sax/syntax';
-import {
-  keyOf,
-  XSI_NAMESPACE,
-  type ValueConstraint,
-  type Wildcard,
-  type Named,
-  type TypeDefinition,
-} from '../components';
-import type { ContentModel, ContentState } from '../content-model';
-import { BUILT_INS } from '../datatypes/built-ins';
-import { PRIMITIVES } from '../datatypes/primitives';
-import { collapse } from '../datatypes/values';
-import { describeType, isDerived } from '../derivation';
-import type { Assessment, Subject } from './assessment';
-import { AttributeChecker } from './attributes';
+import type { Violation } from '../../sax/violation';
+import type { ValueConstraint } from '../components';
+import { namedOf, type ContentModel, type ContentState } from '../content-model';
+import { LONG_URI, type Assessment } from './assessment';
+import { AttributeChecker, type Attributes } from './attributes';
 import { expectedChildren, expectedGlobals, missingMembers } from './expectations';
 import { Identities } from './identities';
 import { OpenElement } from './open-element';
-import { LAX, rulesOf, SKIPPED, UNDECLARED, type TypeRules } from './type-rules';
+import { violation } from './reports';
+import type { ElementRules } from './type-rules';
+import { applyXsi } from './xsi';
 
-const named = ([uri, name]: NSName): Named => ({ namespace: uri ?? '', name });
+/** Picks the elements that are validated, for the option `validateAt`. It hears of those around them too. */
+export interface Roots {
+  enter(name: Name, attributes: AttributeList): boolean;
+  leave(): void;
+}
 
 export class Validator {
   /** The innermost open element. */
@@ -31,104 +29,119 @@ export class Validator {
   private readonly attributes: AttributeChecker;
   private identities: Identities | null = null;
 
-  constructor(private readonly assessment: Assessment) {
+  constructor(
+    private readonly assessment: Assessment,
+    private readonly roots: Roots | null = null,
+  ) {
     this.elements = [(this.current = new OpenElement(null, 0, assessment))];
     this.attributes = new AttributeChecker(assessment);
   }
 
-  /** Returns the attributes with their defaults. */
-  startElement(name: NSName, qname: string, attrs: AttributesNSImpl): AttributesNSImpl {
+  /** Adds the defaults to the attributes. A caller that knows the declaration of a root gives its rules. */
+  start(name: Name, attributes: Attributes, ofRoot?: ElementRules): OpenElement {
     const { assessment, elements, current: parent } = this;
     if (parent.depth + 1 === elements.length) {
       elements.push(new OpenElement(parent, parent.depth + 1, assessment));
     }
     const element = (this.current = elements[parent.depth + 1]);
-    const faultsBefore = assessment.faults;
-    let rules = this.place(element, parent, name, qname);
+    assessment.elements++;
+    element.faultsBefore = assessment.faults;
+    const declared = (element.declared =
+      this.place(element, parent, name) ??
+      this.placeOutsideModel(element, parent, name, attributes, ofRoot));
+    element.rules = declared.type;
     parent.hasChildren = true;
-    if (assessment.hasXsi && rules !== SKIPPED) rules = this.applyXsi(element, rules, attrs);
-    if (rules === UNDECLARED || rules.isAbstract || element.declaration?.isAbstract) {
-      rules = this.refuse(element, rules);
-    }
-    if (rules === SKIPPED) element.declaration = null;
-    const { declaration } = element;
-    element.rules = rules;
+    const { count } = attributes;
+    if (count > 0 && hasXsi(attributes)) applyXsi(element, attributes, this.attributes, assessment);
+    if (declared.isUnusable || element.rules !== declared.type) this.checkUsable(element);
+
+    const { rules } = element;
     element.state = rules.model === null || element.isNil ? null : rules.model.automaton.start;
-    element.needsText = rules.checksText || declaration?.value?.isFixed === true;
-
-    if (rules !== SKIPPED && (attrs.list.length > 0 || rules.uses.length > 0)) {
-      attrs = this.attributes.check(element, attrs);
+    element.needsText = rules.checksText || element.declared.hasFixedValue;
+    if (!rules.isSkipped && (count > 0 || rules.uses.length > 0)) {
+      this.attributes.check(element, attributes);
     }
-    if (declaration !== null && declaration.identityConstraints.length > 0) {
-      this.identities ??= new Identities(assessment);
-    }
-    this.identities?.startElement(element, attrs, faultsBefore);
-    return attrs;
+    const { selectors } = element.declared;
+    if (selectors !== null) this.identities ??= new Identities(assessment);
+    this.identities?.start(element, selectors, attributes);
+    return element;
   }
 
-  characters(text: string): void {
+  text(run: TextRun): void {
     const element = this.current;
-    if (text === '') return;
-    if (element.rules.takesText && !element.isNil && element.depth > 0) {
-      element.hasText = true;
-      if (
-        element.needsText &&
-        (element.text += text).length > this.assessment.parse.limits.valueBytes
-      ) {
-        this.assessment.exceed('valueBytes');
-      }
-    } else if (!element.hasFault) {
-      const takesElements = element.rules.model !== null && !element.isNil;
-      if (takesElements && (this.assessment.parse.locator.isIndentation || isWhitespace(text))) {
-        return;
-      }
-      this.reportText(element, text, takesElements);
+    const { rules } = element;
+    if (rules.takesText && !element.isNil && (element.depth > 0 || this.roots !== null)) {
+      if (element.needsText) this.gather(element, run.value);
+      else if (element.declared.declaration?.value) element.hasText ||= run.value !== '';
+    } else if (!element.hasFault && !run.isIgnorable) {
+      const takesElements = (rules.model !== null || element.depth === 0) && !element.isNil;
+      if (takesElements && (run.isIndentation || isWhitespace(run.value))) return;
+      this.reportText(element, run.value, takesElements);
     }
-  }
-
-  private reportText(element: OpenElement, text: string, takesElements: boolean): void {
-    const expected = takesElements
-      ? 'only elements'
-      : `it to be empty${element.isNil ? ', because it is nil' : ''}`;
-    const subject = element.depth > 0 ? element.description : 'the top level';
-    this.fault(
-      element,
-      `${subject} has the text ${quote(text.trim() || text)}; expected ${expected}`,
-    );
   }
 
   /** Reports text that is not there to be checked. */
   skippedEntity(name: string): void {
     const element = this.current;
-    if (element.rules !== SKIPPED) {
-      this.fault(
-        element,
-        `the entity ${quote(name)} is not read, so ${element.description} cannot be checked`,
-      );
-    }
+    if (element.rules.isSkipped) return;
+    const reason = `the entity ${quote(name)} is not read, so ${element.description} cannot be checked`;
+    this.fault(element, reason, violation('unexpectedText', `&${name};`));
   }
 
   /** Returns the default that stands for the content of an empty element, or null. */
-  endElement(): string | null {
+  end(): string | null {
     const { assessment, current: element } = this;
-    const { rules, state, declaration } = element;
-    this.current = element.parent as OpenElement;
+    const { rules, state } = element;
+    const value = element.declared.declaration?.value;
+    const parent = (this.current = element.parent as OpenElement);
     if (state !== null && (!state.isFinal || rules.model?.all)) this.checkComplete(element, state);
-    if (declaration !== null && declaration.value !== null) {
-      this.checkConstrainedText(element, declaration.value);
-    } else if (rules.checksText && !rules.acceptor?.accepts(element.text, assessment.prefixes)) {
+    if (value) this.checkConstrainedText(element, value);
+    else if (rules.checksText && !rules.acceptor?.accepts(element.text, assessment)) {
       this.checkText(element, null);
     }
-    if (this.identities?.isIdle === false) this.identities.endElement(element);
-    if (element.depth === 1) assessment.endRoot();
-    return element.hasDefaultText && element.text !== '' ? element.text : null;
+    this.identities?.end(element);
+    if (parent.isOutside) {
+      this.roots?.leave();
+      assessment.ids.endRoot();
+    }
+    const { text } = element;
+    element.text = '';
+    return element.hasDefaultText && text !== '' ? text : null;
   }
 
-  private checkComplete(element: OpenElement, state: ContentState<TypeRules>): void {
+  private gather(element: OpenElement, text: string): void {
+    if (text === '') return;
+    // Each of many pieces could keep a whole batch alive.
+    element.text = element.hasText ? element.text + detach(text) : text;
+    element.hasText = true;
+    if (element.text.length > this.assessment.parse.limits.valueBytes) {
+      this.assessment.exceed('valueBytes');
+    }
+  }
+
+  private reportText(element: OpenElement, text: string, takesElements: boolean): void {
+    if (text === '') return;
+    const expected = takesElements
+      ? 'only elements'
+      : `it to be empty${element.isNil ? ', because it is nil' : ''}`;
+    const subject = element.depth > 0 ? element.description : 'the top level';
+    const found = text.trim() || text;
+    this.fault(
+      element,
+      `${subject} has the text ${quote(found)}; expected ${expected}`,
+      violation('unexpectedText', found),
+    );
+  }
+
+  private checkComplete(element: OpenElement, state: ContentState<ElementRules>): void {
     if (state.isFinal && missingMembers(element).length === 0) return;
-    const expected = expectedChildren(element, state, null, this.assessment);
+    const { words, names } = expectedChildren(element, state, null, this.assessment);
     this.assessment.hasGaps = true;
-    this.fault(element, `${element.description} ends too early; expected ${expected}`);
+    this.fault(element, `${element.description} ends too early; expected ${words}`, {
+      kind: 'missingElement',
+      found: null,
+      expected: names,
+    });
   }
 
   private checkConstrainedText(element: OpenElement, value: ValueConstraint): void {
@@ -137,7 +150,7 @@ export class Validator {
     if (element.hasDefaultText) element.text = value.text;
     // The schema has checked its own default, unless xsi:type has changed the type.
     const isChecked =
-      element.hasDefaultText && rules.type === element.declaration?.type && rules.acceptor !== null;
+      element.hasDefaultText && rules === element.declared.type && rules.acceptor !== null;
     if (element.needsText && !isChecked) this.checkText(element, value);
   }
 
@@ -148,155 +161,115 @@ export class Validator {
       this.assessment.checkValue(rules.simpleType, text, value, element);
     } else if (value?.isFixed && (hasChildren || text !== value.text)) {
       const found = hasChildren ? 'has elements' : `is ${quote(text)}`;
-      this.fault(element, `${element.description} ${found}; expected ${quote(value.text)}`);
+      this.fault(
+        element,
+        `${element.description} ${found}; expected ${quote(value.text)}`,
+        violation('fixed', text, value.text),
+      );
     }
   }
 
-  /** Begins an element in its parent's content, and returns the rules that its name gives it there. */
-  private place(element: OpenElement, parent: OpenElement, name: NSName, qname: string): TypeRules {
+  /** Begins an element that its parent's model allows, and returns the rules that its name gives it there. */
+  private place(element: OpenElement, parent: OpenElement, name: Name): ElementRules | null {
     const { state, rules } = parent;
-    const model = rules.model as ContentModel<TypeRules>;
-    const transition = state === null || rules === SKIPPED ? null : model.advance(state, name);
-    if (transition === null || (model.all !== null && parent.seen?.has(transition.term))) {
-      return this.placeOutsideModel(element, parent, name, qname);
+    if (state === null) return null;
+    const model = rules.model as ContentModel<ElementRules>;
+    const transition = model.advance(state, name);
+    if (transition === null) return null;
+    if (model.all !== null) {
+      if (parent.seen?.has(transition.term)) return null;
+      (parent.seen ??= new Set()).add(transition.term);
     }
-    const { mayRepeat, match } = transition;
-    element.begin(name, qname, mayRepeat && rules !== LAX, !mayRepeat);
+    const { mayRepeat } = transition;
+    element.begin(name, mayRepeat && rules.role === null, !mayRepeat);
     parent.state = transition.state;
-    if (model.all !== null) (parent.seen ??= new Set()).add(transition.term);
-    if (match.kind === 'wildcard') return this.findGlobal(element, match.processContents);
-    element.declaration = match;
-    return (transition.rules ??= rulesOf(match.type));
+    if (transition.rules !== null) return transition.rules;
+    if (name.uri !== null && name.uri.length > LONG_URI) this.assessment.spendOnUri(name.uri);
+    return (transition.rules = this.assessment.book.ofMatch(transition.match, name));
   }
 
-  /** This is for the root, for content that is skipped, and for a child that the model does not allow. */
+  /** This is for a root, for content that is skipped, and for a child that the model does not allow. */
   private placeOutsideModel(
     element: OpenElement,
     parent: OpenElement,
-    name: NSName,
-    qname: string,
-  ): TypeRules {
-    const model = parent.rules === SKIPPED ? null : parent.rules.model;
-    const match = model?.find(named(name)) ?? null;
-    element.begin(name, qname, match !== null && model?.mayRepeat(match) === true, false);
-    if (parent.depth === 0) return this.findGlobal(element, 'strict');
-    if (parent.rules !== SKIPPED) this.reportMisplaced(element, parent, parent.state);
-    return match?.kind === 'element' ? rulesOf((element.declaration = match).type) : SKIPPED;
+    name: Name,
+    attributes: Attributes,
+    ofRoot?: ElementRules,
+  ): ElementRules {
+    const { book } = this.assessment;
+    const { model, isSkipped } = parent.rules;
+    const isRoot = parent.isOutside && (this.roots?.enter(name, attributes) ?? true);
+    if ((isRoot || !isSkipped) && name.uri !== null && name.uri.length > LONG_URI) {
+      this.assessment.spendOnUri(name.uri);
+    }
+    const match = model?.find(namedOf(name)) ?? null;
+    element.begin(name, match !== null && model?.mayRepeat(match) === true, false);
+    if (isRoot) return ofRoot ?? book.ofRoot(name);
+    element.isOutside = parent.isOutside;
+    if (!isSkipped) this.reportMisplaced(element, parent);
+    return match?.kind === 'element' ? book.ofElement(match) : book.undeclared.skip;
   }
 
-  private findGlobal(
-    element: OpenElement,
-    processContents: Wildcard['processContents'],
-  ): TypeRules {
-    if (processContents === 'skip') return SKIPPED;
-    element.declaration =
-      this.assessment.components.elements.get(keyOf(named(element.name))) ?? null;
-    if (element.declaration) return rulesOf(element.declaration.type);
-    return processContents === 'lax' ? LAX : UNDECLARED;
-  }
-
-  private reportMisplaced(
-    element: OpenElement,
-    parent: OpenElement,
-    state: ContentState<TypeRules> | null,
-  ): void {
+  private reportMisplaced(element: OpenElement, parent: OpenElement): void {
     const { assessment } = this;
+    const { state, isNil, rules } = parent;
     assessment.hasGaps = true;
     parent.state = null;
-    if (state === null && (parent.hasFault || (parent.rules.model !== null && !parent.isNil))) {
-      return;
-    }
+    if (state === null && (parent.hasFault || (rules.model !== null && !isNil))) return;
     parent.hasFault = true;
-    let expected = parent.isNil
-      ? 'nothing, because that is nil'
-      : parent.rules.takesText
-        ? 'only text'
-        : 'nothing';
-    if (state !== null) expected = expectedChildren(parent, state, element.name, assessment);
-    assessment.violateAt(
-      element.path,
-      `${element.description} is not allowed here in ${parent.description}; expected ${expected}`,
-    );
+    const { words, names } = state
+      ? expectedChildren(parent, state, element.name, assessment)
+      : {
+          words: isNil ? 'nothing, because that is nil' : rules.takesText ? 'only text' : 'nothing',
+          names: [],
+        };
+    const reason = `${element.description} is not allowed here in ${parent.description}; expected ${words}`;
+    assessment.violateAt(element.path, reason, {
+      kind: 'unexpectedElement',
+      found: element.name.qname,
+      expected: names,
+    });
   }
 
-  /** Follows `xsi:type` and `xsi:nil`, and returns the rules that hold then. */
-  private applyXsi(element: OpenElement, declared: TypeRules, attrs: AttributesNSImpl): TypeRules {
-    let rules = declared;
-    for (let at = 0; at < attrs.list.length && rules !== SKIPPED; at += 2) {
-      const name = attrs.nameAt(at);
-      if (declared.attributeNamed(name) !== null || name[0] !== XSI_NAMESPACE) continue;
-      const subject = this.attributes.subject(element, attrs.qnameAt(at));
-      if (name[1] === 'nil') this.applyNil(element, attrs.valueAt(at), subject);
-      if (name[1] !== 'type') continue;
-      const type = this.typeNamed(element, attrs.valueAt(at), subject);
-      rules = type ? rulesOf(type) : SKIPPED;
-      this.assessment.hasGaps ||= type === null;
-    }
-    return rules;
-  }
-
-  private applyNil(element: OpenElement, value: string, subject: Subject): void {
+  /** Reports an element that has no usable type. Nothing inside it is checked then. */
+  private checkUsable(element: OpenElement): void {
     const { assessment } = this;
-    const { declaration } = element;
-    if (!assessment.checkValue(BUILT_INS.boolean, value, null, subject)) {
-      return void (element.hasFault = true);
-    }
-    if (declaration === null) return;
-    element.isNil = PRIMITIVES.boolean.canonical(collapse(value)) === 'true';
-    if (declaration.isNillable && !(element.isNil && declaration.value?.isFixed)) return;
-    const reason = declaration.isNillable ? 'has a fixed value' : 'is not nillable';
-    assessment.violateAt(subject.path, `${element.description} ${reason}; expected no xsi:nil`);
-    [element.isNil, element.hasFault] = [false, true];
+    const { rules, declared, name, description } = element;
+    if (rules.role === 'strict') {
+      const { words, names } = expectedGlobals(element, assessment);
+      this.fault(element, `${description} is not declared; expected ${words}`, {
+        kind: 'unexpectedElement',
+        found: name.qname,
+        expected: names,
+      });
+    } else if (rules.isSkipped) {
+      // Its xsi:type has been reported.
+    } else if (declared.declaration?.isAbstract) {
+      const reason = `${description} is abstract; expected a member of its substitution group`;
+      const members = [...(declared.declaration.substitutes?.values() ?? [])].filter(
+        ({ isAbstract }) => !isAbstract,
+      );
+      this.fault(
+        element,
+        reason,
+        violation('unexpectedElement', name.qname, ...members.map((member) => member.name)),
+      );
+    } else if (rules.isAbstract) {
+      const reason = `${description} is abstract; expected xsi:type to name a type derived from its own`;
+      this.fault(element, reason, violation('xsiType', null, rules.type.name));
+    } else return;
+    assessment.hasGaps = true;
+    element.declared = assessment.book.undeclared.skip;
+    element.rules = element.declared.type;
   }
 
-  private typeNamed(
-    { declaration }: OpenElement,
-    value: string,
-    subject: Subject,
-  ): TypeDefinition | null {
-    const { assessment } = this;
-    if (!assessment.checkValue(BUILT_INS.QName, value, null, subject)) return null;
-    const type = assessment.components.types.get(
-      PRIMITIVES.QName.canonical(collapse(value), assessment.prefixes),
-    );
-    let expected = 'a type that the schema defines';
-    if (type) {
-      if (declaration === null) return type;
-      const base = declaration.type;
-      if (
-        isDerived(type, base, [
-          ...declaration.block,
-          ...(base.kind === 'complex' ? base.block : []),
-        ])
-      ) {
-        return type;
-      }
-      expected = `a type that may stand for ${describeType(base)}`;
-    }
-    assessment.violateAt(
-      subject.path,
-      `${subject.description} is ${quote(value)}; expected ${expected}`,
-    );
-    return null;
-  }
-
-  private fault(element: OpenElement, explanation: string): void {
+  private fault(element: OpenElement, reason: string, facts: Violation): void {
     element.hasFault = true;
-    this.assessment.violateAt(element.path || '/', explanation);
+    this.assessment.violateAt(element.path || '/', reason, facts);
   }
+}
 
-  /** Reports an element that has no usable type. Nothing inside it is checked. */
-  private refuse(element: OpenElement, rules: TypeRules): TypeRules {
-    if (rules === SKIPPED) return rules; // Its xsi:type has been reported.
-    let problem = 'is abstract; expected xsi:type to name a type derived from its own';
-    if (element.declaration?.isAbstract) {
-      problem = 'is abstract; expected a member of its substitution group';
-    }
-    if (rules === UNDECLARED) {
-      problem = `is not declared; expected ${expectedGlobals(element, this.assessment)}`;
-    }
-    this.assessment.hasGaps = true;
-    this.fault(element, `${element.description} ${problem}`);
-    return SKIPPED;
-  }
+function hasXsi(attributes: AttributeList): boolean {
+  for (let i = 0; i < attributes.count; i++) if (attributes.nameAt(i).isXsi) return true;
+  return false;
 }

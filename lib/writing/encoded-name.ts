@@ -1,6 +1,6 @@
 // Names that have been checked and encoded, so that writing one again only copies bytes.
 import { intern } from '../sax/intern';
-import { isName, splitQName } from '../sax/syntax';
+import { declaredPrefix, isName, splitQName } from '../sax/syntax';
 import { pack, type Packed } from './byte-buffer';
 
 const MAX_KEPT_NAMES = 4096;
@@ -14,6 +14,8 @@ export interface EncodedName {
   /** Whether Namespaces in XML allows it. */
   isQualified: boolean;
   isAscii: boolean;
+  /** The prefix that an attribute of this name declares. */
+  declares: string | null;
   startTag: Packed;
   endTag: Packed;
   attribute: Packed;
@@ -40,6 +42,7 @@ function encode(name: string): EncodedName {
     localName,
     isQualified: name[0] !== ':' && isName(localName) && !localName.includes(':'),
     isAscii: Buffer.byteLength(name) === name.length,
+    declares: declaredPrefix(name),
     startTag: pack(`<${name}`),
     endTag: pack(`</${name}>`),
     attribute: pack(` ${name}="`),

@@ -1,6 +1,6 @@
 // Implements the generator's option `indent`.
 import { isWhitespace } from '../sax/syntax';
-import { refuse } from './markup';
+import { refuse } from './refusal';
 
 /** Whether an element has text shows only at its end, so up to this many characters are held back. */
 const MAX_HELD = 4 << 20;

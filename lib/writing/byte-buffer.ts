@@ -1,32 +1,39 @@
 // Collects markup as UTF-8. That is two to three times as fast as joining strings.
-import { escape } from './escape';
 
 const FULL_BYTES = 16 * 1024;
 /** For a longer text, Node's own encoder is faster than a loop. */
 const LONG_TEXT = 128;
 
-/** @internal What becomes of a character of ASCII. */
-export const enum Treatment {
+/** What becomes of a character of ASCII. */
+const enum Treatment {
   Decline,
   Copy,
   Escape,
 }
 
-const REFERENCES = Array.from({ length: 0x40 }, (_, code) =>
-  [...escape(String.fromCharCode(code))].map((character) => character.charCodeAt(0)),
-);
+const REFERENCES = new Array<Buffer>(0x40);
+REFERENCES[0x26] = Buffer.from('&amp;');
+REFERENCES[0x3c] = Buffer.from('&lt;');
+REFERENCES[0x3e] = Buffer.from('&gt;');
+
+/** Makes the table for `addEscaped`, which then declines the characters that match, but for &, < and >. */
+export function treatmentsFor(special: RegExp): Uint8Array {
+  return Uint8Array.from({ length: 0x80 }, (_, code) => {
+    if (code in REFERENCES) return Treatment.Escape;
+    return special.test(String.fromCharCode(code)) ? Treatment.Decline : Treatment.Copy;
+  });
+}
 
 // V8 has many kinds of string, and would look the method up for each character.
 // eslint-disable-next-line @typescript-eslint/unbound-method
 const { charCodeAt } = String.prototype;
 
-/** @internal A short text as UTF-8, to be copied four bytes at a time. */
+/** A short text as UTF-8, to be copied four bytes at a time. */
 export interface Packed {
   words: Int32Array;
   size: number;
 }
 
-/** @internal */
 export function pack(text: string): Packed {
   const size = Buffer.byteLength(text);
   const bytes = Buffer.from(`${text}   `);
@@ -36,7 +43,6 @@ export function pack(text: string): Packed {
   };
 }
 
-/** @internal */
 export class ByteBuffer {
   /** Setting it back undoes what has been added since. */
   length = 0;

@@ -1,25 +1,26 @@
 // What stands behind an XMLGenerator: where the document has got to, and what may come next.
+import { describeType } from '../input/chunk-reader';
 import { openSink } from '../output/open-sink';
 import type { OpenSink, Output } from '../output/sink';
 import type { AttributesImpl, AttributesNSImpl, NSName } from '../sax/attributes';
 import type { Locator } from '../sax/locator';
+import type { Frame } from '../sax/namespace-scope';
 import { quote } from '../sax/printable';
-import { isWhitespace } from '../sax/syntax';
+import { isWhitespace, splitQName, XMLNS_NAMESPACE } from '../sax/syntax';
 import type { Wait } from '../sax/waiting';
-import { ByteBuffer, pack } from './byte-buffer';
+import type { ByteBuffer } from './byte-buffer';
 import { Committer } from './committer';
-import type { EncodedName } from './encoded-name';
+import { encodedNameOf, type EncodedName } from './encoded-name';
 import { decode, encoderFor, type Encoder } from './encoder';
-import { unitOf, type GeneratorOptions } from './generator-options';
 import type { Indenter } from './indenter';
-import { Markup, refuse } from './markup';
-import { Qualifier } from './qualifier';
+import { checkOptions, replacementFor, unitOf, VALUE_CHECKS } from './options';
+import type { GeneratorOptions, ValueOptions } from './options';
+import { refuse } from './refusal';
+import { TagWriter, type TagStyle } from './tag-writer';
 import defer * as indenting from './indenter';
 import defer * as serializing from './serializer';
 
-export { checkOptions, GENERATOR_CHECKS } from './generator-options';
-
-const EMPTY_TAG_END = pack('/>');
+export { checkOptions, GENERATOR_CHECKS } from './options';
 
 const enum Place {
   /** `startDocument` has not been called, so any content may be written. */
@@ -30,17 +31,14 @@ const enum Place {
   AfterRootStart,
 }
 
-/** @internal */
-export class Writer {
+export class EventWriter {
+  private readonly writer: TagWriter;
   private readonly output: ByteBuffer;
   private readonly target: OpenSink;
   private readonly encoder: Encoder;
   private readonly committer: Committer;
-  readonly qualifier: Qualifier;
-  private readonly markup: Markup;
   private readonly encoding: string;
-  private readonly shortEmptyElements: boolean;
-  private readonly replacesInvalid: boolean;
+  private readonly style: TagStyle;
   private readonly indenter: Indenter | null = null;
 
   private place = Place.Fragment;
@@ -52,6 +50,10 @@ export class Writer {
   /** The last two characters of the open CDATA section, or null if none is open. */
   private cdataTail: string | null = null;
   private readonly open: EncodedName[] = [];
+  /** The namespace scope around each open element. */
+  private readonly outerFrames: Frame[] = [];
+  /** The prefix mappings that the next element will declare. */
+  private announced: [prefix: string, uri: string][] = [];
 
   /** A subclass of the owner may have its own `flush`. */
   constructor(
@@ -61,13 +63,11 @@ export class Writer {
   ) {
     const encoder = (this.encoder = encoderFor(encoding));
     const opened = (this.target = openSink(target));
-    this.output = new ByteBuffer(encoder.isComplete);
+    this.writer = new TagWriter({ encoder, replaceInvalid: replacementFor(invalidCharacters) });
+    this.writer.style = this.style = { quote: null, emptyEnd: shortEmptyElements ? '/>' : null };
+    this.output = this.writer.out;
     this.committer = new Committer(opened.sink, this);
-    this.markup = new Markup(this.output, encoder, invalidCharacters === 'replace');
-    this.qualifier = new Qualifier(this.markup);
     this.encoding = /sig$/i.test(encoding) ? 'utf-8' : encoding;
-    this.shortEmptyElements = Boolean(shortEmptyElements);
-    this.replacesInvalid = invalidCharacters === 'replace';
     if (indent) {
       const unit = unitOf(indent);
       this.indenter = new indenting.Indenter(unit, (text) => this.output.add(text));
@@ -115,38 +115,38 @@ export class Writer {
     return wait instanceof Promise ? wait : (committed ?? wait);
   }
 
-  startElement(name: string, attrs: AttributesImpl<unknown>): Wait {
-    const { output } = this;
-    const element = this.markup.encodeName(name);
+  startPrefixMapping(prefix: string, uri: string): void {
+    this.writer.checkDeclaration(prefix, uri);
+    this.announced.push([prefix, uri]);
+  }
+
+  /** With an `expanded` name, `name` is only the one that the program would prefer. */
+  startElement(name: string | null, attrs: AttributesImpl<unknown>, expanded?: NSName): Wait {
+    const { scope } = this.writer;
+    const { frame } = scope;
     this.checkOutsideCdata();
     const isRoot = !this.isInContent();
     if (isRoot) this.checkRoots(1);
 
     const start = this.beginEvent();
     try {
-      output.addPacked(element.startTag);
-      for (let at = 0; at < attrs.list.length; at += 2) {
-        this.markup.addAttribute(attrs.qnameAt(at), attrs.valueAt(at));
-      }
+      const isPlain = !expanded || this.isAsWritten(expanded, name, attrs as AttributesNSImpl);
+      this.open.push(
+        isPlain
+          ? this.plainTag(name as string, attrs)
+          : this.qualifiedTag(expanded, name, attrs as AttributesNSImpl),
+      );
     } catch (error) {
+      scope.frame = frame;
       throw this.undoEvent(start, error);
     }
-    if (!this.shortEmptyElements) output.addByte(0x3e);
+    this.outerFrames.push(frame);
+    const mayEndEmpty = this.style.emptyEnd !== null;
+    if (!mayEndEmpty) this.output.addByte(0x3e);
     if (isRoot) this.place = Place.AfterRootStart;
-    this.open.push(element);
-    this.qualifier.bindings.enterElement();
     this.indenter?.start(this.takeEvent(start), preservesSpace(attrs));
     const wait = this.finishEvent();
-    if (this.shortEmptyElements) this.unfinished = '>';
-    return wait;
-  }
-
-  startElementNS(name: NSName, qname: string | null, attrs: AttributesNSImpl): Wait {
-    const { qualifier } = this;
-    if (qname && qualifier.isAsWritten(name, qname, attrs)) return this.startElement(qname, attrs);
-    const tag = qualifier.qualify(name, qname, attrs);
-    const wait = this.startElement(tag.qname, tag.attributes);
-    qualifier.commit(tag);
+    if (mayEndEmpty) this.unfinished = '>';
     return wait;
   }
 
@@ -159,10 +159,10 @@ export class Writer {
     }
     this.open.pop();
     this.committer.elementEnded();
-    this.qualifier.bindings.leaveElement();
+    this.writer.scope.frame = this.outerFrames.pop() as Frame;
     const start = this.output.length;
     if (this.unfinished === '') this.output.addPacked(element.endTag);
-    else this.output.addPacked(EMPTY_TAG_END);
+    else this.writer.endEmpty(element);
     this.indenter?.end(this.output.takeSince(start));
     return this.finishEvent();
   }
@@ -181,7 +181,7 @@ export class Writer {
     if (typeof content !== 'string') refuse(`text must be a string, not a ${typeof content}`);
     if (content === '') return;
     if (this.cdataTail !== null) {
-      const text = this.markup.cdata(content, this.cdataTail);
+      const text = this.writer.spelling.cdata(content, this.cdataTail);
       this.cdataTail = (this.cdataTail + text).slice(-2);
       return this.write('attach', text);
     }
@@ -191,7 +191,7 @@ export class Writer {
     }
     const start = this.beginEvent();
     try {
-      this.markup.addText(content);
+      this.writer.text(content);
     } catch (error) {
       throw this.undoEvent(start, error);
     }
@@ -200,43 +200,47 @@ export class Writer {
   }
 
   /** The value is turned into markup first, so that nothing of one that is refused gets written. */
-  object(value: object): Wait {
-    const { markup, indenter } = this;
+  object(value: object, options?: ValueOptions | null): Wait {
+    const { writer, indenter } = this;
     this.checkOutsideCdata();
-    const pieces = new serializing.Serializer({
-      unit: indenter?.unit,
-      longEmptyElements: !this.shortEmptyElements,
-      replacesInvalid: this.replacesInvalid,
-      inherited: () => this.qualifier.bindings.fork(),
-      checkName: (name) => markup.encodeName(name),
-    }).serialize(value, indenter?.margin ?? null);
-    if (pieces.length > 0 && !this.isInContent()) {
-      if (pieces.some(({ isText }) => isText)) {
+    let pieces;
+    try {
+      writer.style = { ...this.style, quote: '"' }; // A value is quoted as `stringify` quotes it.
+      pieces = serializing.serialize(writer, value, {
+        shape: options ? checkOptions(options, VALUE_CHECKS).shape : undefined,
+        margin: indenter?.margin ?? null,
+        unit: indenter?.unit ?? '',
+        isRoot: !this.isInContent(),
+      });
+    } finally {
+      writer.style = this.style;
+    }
+    if (!this.isInContent()) {
+      if (pieces.some(({ kind }) => kind === 'text')) {
         refuse('there can be no text outside the root element');
       }
-      this.checkRoots(pieces.length);
-      this.place = Place.AfterRootStart;
+      const roots = pieces.filter(({ kind }) => kind === 'element').length;
+      if (roots > 0) this.checkRoots(roots);
+      if (roots > 0) this.place = Place.AfterRootStart;
     }
     let wait: Wait = undefined;
-    for (const piece of pieces) {
-      wait = this.write(piece.isText ? 'text' : 'element', markup.encodable(piece.markup)) ?? wait;
-    }
+    for (const { kind, markup } of pieces) wait = this.write(kind, markup) ?? wait;
     return wait;
   }
 
   instruction(target: string, data: string): Wait {
     this.checkOutsideCdata();
-    return this.write('markup', this.markup.instruction(target, data));
+    return this.write('markup', this.writer.spelling.instruction(target, data));
   }
 
   reference(name: string): Wait {
     this.checkOutsideCdata();
-    return this.write('text', `&${this.markup.encodeName(name).name};`);
+    return this.write('text', `&${this.writer.spelling.name(name).name};`);
   }
 
   comment(content: string): Wait {
     this.checkOutsideCdata();
-    return this.write('markup', this.markup.comment(content));
+    return this.write('markup', this.writer.spelling.comment(content));
   }
 
   startCdata(): Wait {
@@ -257,7 +261,7 @@ export class Writer {
     if (this.place !== Place.Prolog && !isFirst) {
       refuse('a DOCTYPE must come once, before the root');
     }
-    const wait = this.write('markup', this.markup.doctype(name, publicId, systemId));
+    const wait = this.write('markup', this.writer.spelling.doctype(name, publicId, systemId));
     this.place = Place.Doctype;
     this.hasExternalDtd = systemId !== null;
     this.unfinished = ' [';
@@ -270,6 +274,57 @@ export class Writer {
     this.place = Place.AfterDoctype;
     this.unfinished = '';
     return this.write('attach', hasSubset ? ']>\n' : '>\n');
+  }
+
+  private plainTag(name: string, attrs: AttributesImpl<unknown>): EncodedName {
+    const { writer } = this;
+    const element = writer.spelling.name(name);
+    writer.out.addPacked(element.startTag);
+    for (let at = 0; at < attrs.list.length; at += 2) {
+      writer.attribute(writer.spelling.name(attrs.qnameAt(at)), stringAt(attrs, at));
+    }
+    return element;
+  }
+
+  private isAsWritten(name: NSName, qname: string | null, attrs: AttributesNSImpl): boolean {
+    if (this.announced.length > 0 || !qname || !this.means(qname, name, false)) return false;
+    for (let at = 0; at < attrs.list.length; at += 2) {
+      if (!this.means(attrs.qnameAt(at), attrs.nameAt(at), true)) return false;
+    }
+    return true;
+  }
+
+  private means(qname: string, name: NSName, isAttribute: boolean): boolean {
+    const encoded = encodedNameOf(qname);
+    return encoded?.localName === name[1] && this.writer.means(encoded, name[0] ?? '', isAttribute);
+  }
+
+  private qualifiedTag(
+    name: NSName,
+    preferred: string | null,
+    attrs: AttributesNSImpl,
+  ): EncodedName {
+    const { writer } = this;
+    const qualify = (
+      [uri, localName]: NSName,
+      qname: string | null,
+      isAttribute: boolean,
+    ): string =>
+      writer.qualify(uri ?? '', localName, qname ? splitQName(qname)[0] : null, isAttribute);
+    writer.enterElement();
+    for (const [prefix, uri] of this.announced) writer.declare(prefix, uri);
+    const plain: number[] = [];
+    for (let at = 0; at < attrs.list.length; at += 2) {
+      const [uri, localName] = attrs.nameAt(at);
+      if (uri ? uri !== XMLNS_NAMESPACE : localName !== 'xmlns') plain.push(at);
+      else writer.declare(localName === 'xmlns' ? '' : localName, stringAt(attrs, at));
+    }
+    const element = writer.qualifiedTag(
+      qualify(name, preferred, false),
+      plain.map((at) => [qualify(attrs.nameAt(at), attrs.qnameAt(at), true), stringAt(attrs, at)]),
+    );
+    this.announced = [];
+    return element;
   }
 
   private send(): Wait {
@@ -340,6 +395,13 @@ export class Writer {
       this.isFlushingItself = false;
     }
   }
+}
+
+function stringAt(attrs: AttributesImpl<unknown>, at: number): string {
+  const value = attrs.valueAt(at);
+  if (typeof value === 'string') return value;
+  const name = quote(attrs.qnameAt(at));
+  refuse(`the value of the attribute ${name} is ${describeType(value)}, not a string`);
 }
 
 function preservesSpace(attrs: AttributesImpl<unknown>): boolean {

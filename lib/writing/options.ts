@@ -17,14 +17,35 @@ export interface GeneratorOptions extends WritingOptions {
   shortEmptyElements?: boolean;
 }
 
+/** How a value is read by `stringify`, `writeObject` and the methods of an edit that add content. */
+export interface ValueOptions {
+  /**
+   * The shape of the value. By default, an object with a `name`, `attributes` and an array `children` is a
+   * node, unless it was read in the shape `compact`.
+   */
+  shape?: 'compact' | 'tree' | 'element';
+}
+
 /** The options of `stringify`. An unknown key is an error. */
-export interface StringifyOptions extends WritingOptions {
+export interface StringifyOptions extends WritingOptions, ValueOptions {
   /** Begins with an XML declaration. */
   declaration?: boolean;
   /** The namespaces of the keys' prefixes, which the root element declares. */
   prefixes?: Prefixes | 'none';
   /** Allows text and any number of elements at the top. */
   fragment?: boolean;
+  /**
+   * What stands before an attribute's name in its key. It cannot be empty.
+   * @default '@'
+   */
+  attributePrefix?: string;
+  /**
+   * The key for the text of an element that is an object.
+   * @default '#text'
+   */
+  textKey?: string;
+  /** The paths of elements whose strings are markup. That must be well-formed content. */
+  raw?: readonly string[];
 }
 
 type Check = [expected: string, test: (value: unknown) => boolean];
@@ -37,9 +58,13 @@ const isPolicy = (value: unknown): boolean => value === 'throw' || value === 're
 const isString = (value: unknown): boolean => typeof value === 'string';
 const isPrefixes = (value: unknown): boolean => typeof value === 'object' || value === 'none';
 
+const isShape = (value: unknown): boolean =>
+  value === 'compact' || value === 'tree' || value === 'element';
+const isMarker = (value: unknown): boolean => isString(value) && value !== '';
 const isBoolean = (value: unknown): boolean => typeof value === 'boolean';
 
-const BOOLEAN: Check = ['true or false', isBoolean];
+/** @internal */
+export const BOOLEAN: Check = ['true or false', isBoolean];
 const WRITING_CHECKS: Record<keyof WritingOptions, Check> = {
   indent: ['a number of spaces, or a string of spaces and tabs', isIndent],
   invalidCharacters: ["'throw' or 'replace'", isPolicy],
@@ -53,11 +78,23 @@ export const GENERATOR_CHECKS: Record<keyof GeneratorOptions, Check> = {
 };
 
 /** @internal */
+export const VALUE_CHECKS: Record<keyof ValueOptions, Check> = {
+  shape: ["'compact', 'tree' or 'element'", isShape],
+};
+
+/** @internal */
 export const STRINGIFY_CHECKS: Record<keyof StringifyOptions, Check> = {
   ...WRITING_CHECKS,
+  ...VALUE_CHECKS,
   declaration: BOOLEAN,
   prefixes: ['an object of prefixes and URIs', isPrefixes],
   fragment: BOOLEAN,
+  attributePrefix: [
+    'a string that is not empty, so that attributes can be told from children',
+    isMarker,
+  ],
+  textKey: ['a string', isString],
+  raw: ['a list of paths', Array.isArray],
 };
 
 /** @internal */
@@ -79,4 +116,11 @@ export function checkOptions<Given extends object>(
 /** @internal Returns the whitespace for one level. */
 export function unitOf(indent: WritingOptions['indent'] = ''): string {
   return typeof indent === 'number' ? ' '.repeat(indent) : indent;
+}
+
+/** @internal */
+export function replacementFor(
+  policy: WritingOptions['invalidCharacters'],
+): (() => string) | undefined {
+  return policy === 'replace' ? () => '\uFFFD' : undefined;
 }

@@ -1,11 +1,10 @@
-// The encodings that XMLGenerator can write.
+// The encodings that can be written.
 import { TextDecoder } from 'node:util';
 import { encodingKey } from '../input/detect-encoding';
 import { quote } from '../sax/printable';
 import defer * as codecs from '../input/codecs';
 import defer * as lazy from '../input/iconv';
 
-/** @internal */
 export interface Encoder {
   /** Whether it has all of Unicode. */
   readonly isComplete: boolean;
@@ -23,7 +22,7 @@ const complete = (encode: Encoder['encode']): Encoder => ({
   encode,
 });
 
-const UTF_8 = complete((utf8) => Buffer.from(utf8));
+export const UTF_8 = complete((utf8) => Buffer.from(utf8));
 const LATIN_1: Encoder = {
   isComplete: false,
   missingAscii: '',
@@ -40,7 +39,6 @@ function withMark(): Encoder {
   });
 }
 
-/** @internal */
 export function encoderFor(encoding: string): Encoder {
   if (!/^[A-Za-z][\w.-]*$/.test(encoding)) {
     throw new RangeError(`${quote(encoding)} is not the name of an encoding`);
@@ -83,7 +81,6 @@ export function encoderFor(encoding: string): Encoder {
   };
 }
 
-/** @internal */
 export function decode(bytes: Uint8Array, encoding: string): string {
   if (encodingKey(encoding) === 'utf8') {
     return new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(bytes);

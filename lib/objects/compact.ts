@@ -1,0 +1,151 @@
+// Builds the shape `compact`. What shapes.ts says about garbage collection holds here too.
+import { setOwn } from '../sax/attributes';
+import { compactObjects } from '../sax/compact-objects';
+import { learnLayout } from '../sax/layouts';
+import type { Name } from '../sax/name';
+import { isName, isWhitespace, trimWhitespace } from '../sax/syntax';
+import { ChildStack, type Builder, type TextValues } from './shapes';
+import type { CompactOptions } from './types';
+
+type Fields = Record<string, unknown>;
+
+/** An open element. One for each depth is used again and again. */
+class Level {
+  object: Fields | null = null;
+  text = '';
+  /** The name of the latest children, which are waiting from `start` on. Empty if it has none. */
+  childName = '';
+  start = 0;
+  isArray = false;
+  /** How many keys the object has for its children. While there is none, a lookup can be spared. */
+  childKeys = 0;
+  /** The children whose own value is an array, which must not be taken for a list of children. */
+  arrayValues: Set<unknown> | null = null;
+  /** The keys of the attributes, if a child or the text could have one of them too. */
+  attributeKeys: Set<string> | null = null;
+  /** With `keepOrder`, the key of each child, and whether the keys of the object tell another order. */
+  order: string[] | null = null;
+  isRegrouped = false;
+}
+
+export class CompactBuilder implements Builder {
+  readonly attributePrefix: string;
+  readonly textKey: string;
+  private readonly trims: boolean;
+  private readonly keepsOrder: boolean;
+  private readonly mayClash: boolean;
+  private readonly levels: Level[] = [];
+  private readonly children = new ChildStack<unknown>();
+  /** The text since the last tag. */
+  private run = '';
+  private isIndent = false;
+
+  constructor({ attributePrefix = '@', textKey = '#text', trim, keepOrder }: CompactOptions) {
+    this.attributePrefix = attributePrefix;
+    this.textKey = textKey;
+    this.trims = trim === true;
+    this.keepsOrder = keepOrder === true;
+    this.mayClash =
+      (attributePrefix !== '@' && isName(`${attributePrefix}a`)) ||
+      textKey.startsWith(attributePrefix);
+  }
+
+  open(depth: number, { qname }: Name, attributes: Fields | null): void {
+    const { levels } = this;
+    if (depth === levels.length) levels.push(new Level());
+    const level = levels[depth];
+    level.object = attributes;
+    level.text = level.childName = '';
+    level.childKeys = 0;
+    if (this.mayClash) level.attributeKeys = attributes && new Set(Object.keys(attributes));
+    if (depth === 0) return;
+    const parent = levels[depth - 1];
+    this.endRunBesideChild(parent);
+    if (this.keepsOrder) (parent.order ??= []).push(qname);
+    if (parent.childName === qname) return;
+    if (parent.childName !== '') this.addChildren(parent);
+    parent.childName = qname;
+    parent.start = this.children.top;
+  }
+
+  text(_depth: number, text: string, isIndent: boolean): void {
+    const isFirst = this.run === '';
+    this.isIndent = isFirst && isIndent;
+    this.run = isFirst ? text : this.run + text;
+  }
+
+  close(depth: number, isArray: boolean, values: TextValues | null): unknown {
+    const level = this.levels[depth];
+    if (level.childName === '') {
+      level.text = this.run;
+      this.run = '';
+    } else this.endChildren(level);
+    const { object } = level;
+    const text = this.trims ? trimWhitespace(level.text) : level.text;
+    let value: unknown = object;
+    if (values?.isNull) value = null;
+    else if (object === null) value = values ? values.convert(text) : text;
+    else if (text !== '') this.addText(level, values ? values.convert(text) : text);
+    level.object = null;
+    if (depth > 0) {
+      const parent = this.levels[depth - 1];
+      this.children.push(value);
+      parent.isArray = isArray;
+      if (values && !isArray && Array.isArray(value)) (parent.arrayValues ??= new Set()).add(value);
+    }
+    return value;
+  }
+
+  private addText(level: Level, value: unknown): void {
+    const { textKey } = this;
+    const object = level.object as Fields;
+    if (textKey === '#text' && !this.mayClash) return void (object['#text'] = value);
+    this.freeKey(level, textKey);
+    setOwn(object, Object.hasOwn(object, textKey) ? '#text' : textKey, value);
+  }
+
+  private endChildren(level: Level): void {
+    this.endRunBesideChild(level);
+    this.addChildren(level);
+    const object = level.object as Fields;
+    learnLayout(object, level.childKeys);
+    if (level.isRegrouped && level.order) object['#order'] = level.order;
+    level.order = level.arrayValues = null;
+    level.isRegrouped = false;
+  }
+
+  private endRunBesideChild(level: Level): void {
+    const { run } = this;
+    if (run === '') return;
+    this.run = '';
+    if (!this.isIndent && !isWhitespace(run)) level.text += run;
+  }
+
+  private addChildren(level: Level): void {
+    const { children } = this;
+    const { childName: name, start } = level;
+    const object = (level.object ??= {});
+    if (name === 'children') compactObjects.add(object);
+    if (this.mayClash) this.freeKey(level, name);
+    const earlier = level.childKeys === 0 ? undefined : object[name];
+    if (earlier === undefined || !Object.hasOwn(object, name)) {
+      level.childKeys++;
+      const isOne = children.top === start + 1 && !level.isArray;
+      setOwn(object, name, isOne ? children.pop() : children.takeFrom(start));
+    } else {
+      const isList = Array.isArray(earlier) && !level.arrayValues?.has(earlier);
+      const list: unknown[] = isList ? earlier : [earlier];
+      for (const child of children.takeFrom(start)) list.push(child);
+      if (!isList) setOwn<unknown>(object, name, list);
+      level.isRegrouped = true;
+    }
+  }
+
+  /** An attribute whose key is needed for something else moves to the usual one, with "@". */
+  private freeKey({ object, attributeKeys }: Level, key: string): void {
+    if (object === null || !attributeKeys?.delete(key)) return;
+    const value = object[key];
+    delete object[key];
+    object[`@${key.slice(this.attributePrefix.length)}`] = value;
+  }
+}

@@ -1,0 +1,108 @@
+// Brings a compact value into its usual form, for the options `attributePrefix`, `textKey` and `raw`.
+import { compilePaths, type PathState } from '../matching/paths';
+import { ExpatParser } from '../reader/reader';
+import { setOwn } from '../sax/attributes';
+import { SAXParseException } from '../sax/exceptions';
+import { Name, NameKind } from '../sax/name';
+import { splitExpanded } from '../sax/prefixes';
+import { quote } from '../sax/printable';
+import { splitQName } from '../sax/syntax';
+import { parseContent } from './content-parser';
+import type { StringifyOptions } from './options';
+import { refuse } from './refusal';
+import type { TagWriter } from './tag-writer';
+import { Markup, textOf, type Fields } from './values';
+
+export class Reshaper {
+  private readonly attributePrefix: string;
+  private readonly textKey: string;
+  private readonly start: PathState | null;
+  private readonly names = new Map<string, Name>();
+
+  constructor(
+    { attributePrefix = '@', textKey = '#text', raw }: StringifyOptions,
+    private readonly prefixes: ReadonlyMap<string, string> | null,
+  ) {
+    this.attributePrefix = attributePrefix;
+    this.textKey = textKey;
+    this.start = raw ? compilePaths(raw).start : null;
+  }
+
+  /** `outer` is what this has returned as `paths` for the element's parent. */
+  apply(
+    key: string,
+    data: Fields | string,
+    outer: PathState | null,
+  ): { fields: Fields; paths: PathState | null } {
+    const fields = typeof data === 'string' ? { '#text': data } : this.withUsualKeys(data);
+    if (this.start === null) return { fields, paths: null };
+    const keys = Object.keys(fields).filter(
+      (field) => field[0] === '@' && (fields[field] ?? null) !== null,
+    );
+    const attributes = {
+      count: keys.length,
+      nameAt: (i: number) => this.nameOf(keys[i]),
+      valueAt: (i: number) => textOf(fields[keys[i]]),
+    };
+    const paths = (outer ?? this.start).enter(this.nameOf(key), attributes, null);
+    const text = fields['#text'];
+    if (paths.isMatch && typeof text === 'string') {
+      fields['#text'] = new Markup((writer) => this.checked(text, writer));
+    }
+    return { fields, paths };
+  }
+
+  /** The usual keys count too, because reading falls back on them where two keys would be the same. */
+  withUsualKeys(data: Fields): Fields {
+    const { attributePrefix: prefix, textKey } = this;
+    const fields: Fields = {};
+    for (const [key, value] of Object.entries(data)) {
+      let usual = key;
+      if (key === textKey && (key === '#text' || !Object.hasOwn(data, '#text'))) usual = '#text';
+      else if (this.isAttribute(key, data)) usual = `@${key.slice(prefix.length)}`;
+      if (Object.hasOwn(fields, usual)) refuse(`two keys stand for ${quote(usual)}`);
+      setOwn(fields, usual, value);
+    }
+    return fields;
+  }
+
+  /** A key is a child's if the attribute of that name has had to take the usual key. */
+  private isAttribute(key: string, data: Fields): boolean {
+    const { attributePrefix: prefix } = this;
+    if (!key.startsWith(prefix) || key === prefix) return false;
+    return prefix[0] === '@' || !Object.hasOwn(data, `@${key.slice(prefix.length)}`);
+  }
+
+  private nameOf(key: string): Name {
+    let name = this.names.get(key);
+    if (name) return name;
+    const { prefixes } = this;
+    const qname = key.replace(/^@/, '');
+    const [prefix, rest] = splitQName(qname);
+    const [uri, localName] = splitExpanded(qname) ?? [
+      (prefix || qname === key) && prefixes?.get(prefix),
+      rest,
+    ];
+    this.names.set(
+      key,
+      (name = new Name(
+        qname,
+        uri || null,
+        localName,
+        prefixes?.has('') ? NameKind.Exact : NameKind.Scoped,
+      )),
+    );
+    return name;
+  }
+
+  private checked(text: string, writer: TagWriter): string {
+    const markup = writer.spelling.allowed(text);
+    try {
+      parseContent(markup, writer, new ExpatParser({ namespaces: this.prefixes !== null }));
+    } catch (error) {
+      if (!(error instanceof SAXParseException)) throw error;
+      refuse(`the raw markup is not well-formed in its line ${error.line}: ${error.reason}`);
+    }
+    return markup;
+  }
+}

@@ -1,0 +1,55 @@
+// Implements `stringify`: checks its options, and makes one document of the serializer's pieces.
+import { checkPrefixes } from '../sax/prefixes';
+import { refuseUnbound } from './key-namer';
+import { checkOptions, replacementFor, STRINGIFY_CHECKS, unitOf } from './options';
+import type { StringifyOptions } from './options';
+import { refuse } from './refusal';
+import { serialize } from './serializer';
+import { TagWriter } from './tag-writer';
+import defer * as reshaping from './reshaper';
+
+export function stringify(value: object, given?: StringifyOptions | null): string {
+  const options = checkOptions(given ?? {}, STRINGIFY_CHECKS);
+  const unit = unitOf(options.indent);
+  const prefixes =
+    options.prefixes && options.prefixes !== 'none' ? checkPrefixes(options.prefixes) : null;
+  const isRoot = !options.fragment && (value as { name?: unknown } | null)?.name !== '#fragment';
+  const writer = new TagWriter({ replaceInvalid: replacementFor(options.invalidCharacters) });
+  const pieces = serialize(writer, value, {
+    margin: unit ? '\n' : null,
+    unit,
+    shape: options.shape,
+    isRoot,
+    prefixes,
+    declaresPrefixes: true,
+    onUnbound: prefixes && refuseUnbound,
+    reshaper:
+      (options.attributePrefix ?? options.textKey ?? options.raw) === undefined
+        ? null
+        : new reshaping.Reshaper(options, prefixes),
+  });
+
+  const hasText = pieces.some(({ kind }) => kind === 'text');
+  const roots = pieces.filter(({ kind }) => kind === 'element').length;
+  const isDocument = roots === 1 && !hasText;
+  if (isRoot && !isDocument) {
+    const found = hasText ? 'text outside the root' : `${roots} elements at the top`;
+    refuse(
+      `a document has one root element, but the value has ${found}; the \`fragment\` option allows that`,
+    );
+  }
+  const declaration = `<?xml version="1.0" encoding="UTF-8"?>${isDocument ? '\n' : ''}`;
+  const markup = pieces.map((piece) => piece.markup).join(unit && !hasText ? '\n' : '');
+  return options.declaration ? declaration + markup : markup;
+}
+
+/** Adds declarations to the source of an element, after the name in its start tag. */
+export function withDeclarations(
+  source: string,
+  uris: Iterable<readonly [string, string]>,
+  given?: TagWriter,
+): string {
+  const writer =
+    given ?? Object.assign(new TagWriter(), { style: { quote: null, emptyEnd: null } });
+  return source.replace(/^<[^ \t\r\n\x85\u2028/>]+/, (start) => start + writer.declarations(uris));
+}
