@@ -16,7 +16,14 @@ export {
 } from './sax/exceptions';
 export type { ErrorCode } from './sax/error-codes';
 export { edit, editString } from './editing/functions';
-export type { EditableElement, EditableTag, EditOptions, Rule, Rules } from './editing/types';
+export type {
+  EditableElement,
+  EditableTag,
+  EditOptions,
+  Rule,
+  Rules,
+  ToObjectOptions,
+} from './editing/types';
 export {
   parseObject,
   parseObjectAsync,
@@ -28,7 +35,8 @@ export {
 export { loadSchema } from './schema/functions';
 export type { SchemaOptions } from './schema/types';
 export type { Schema } from './sax/schema';
+export type { Violation, ViolationKind } from './sax/violation';
 export type { Prefixes } from './sax/prefixes';
-export type { StringifyOptions, ValueOptions } from './writing/options';
+export type { StringifyOptions, ValueOptions, WriteObjectOptions } from './writing/options';
 export type * from './objects/types';
 export { createWritable } from './streams/writable';

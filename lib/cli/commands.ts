@@ -10,6 +10,7 @@ import { ExpatParser } from '../reader/reader';
 import type { ContentHandler } from '../sax/handlers';
 import type { InputSource } from '../sax/input-source';
 import { quote } from '../sax/printable';
+import type { Schema } from '../sax/schema';
 import { stringify } from '../writing/stringify';
 import type { CompiledSchema } from '../schema/compiled-schema';
 import { describeError } from './diagnostics';
@@ -79,13 +80,42 @@ export function loadSchemaFiles(files: string[], printer: Printer): CompiledSche
   return schemas.compile(files, { errorHandler: { warning } });
 }
 
-/** With --typed, records are compact unless another shape is asked for. */
-function objectOptionsFrom(flags: Flags): ObjectOptions {
-  const { typed, schema, shape = typed ? 'compact' : undefined } = flags;
-  if (typed && (!schema || shape !== 'compact')) {
+const KEY_FLAGS: (keyof Flags)[] = ['raw', 'attribute-prefix', 'text-key'];
+const COMPACT_FLAGS: (keyof Flags)[] = [...KEY_FLAGS, 'keep-order', 'trim'];
+const OBJECT_FLAGS: (keyof Flags)[] = [...COMPACT_FLAGS, 'prefix', 'typed', 'lexical'];
+
+function keyOptionsFrom(
+  flags: Flags,
+  schema?: Schema | null,
+): Pick<ObjectOptions, 'raw' | 'attributePrefix' | 'textKey' | 'prefixes'> {
+  return {
+    raw: flags.raw,
+    attributePrefix: flags['attribute-prefix'],
+    textKey: flags['text-key'],
+    prefixes: prefixesFrom(flags, schema),
+  };
+}
+
+/** A flag that is for one shape also chooses that, unless another is asked for. */
+function objectOptionsFrom(flags: Flags, options: Options = {}): ObjectOptions {
+  const { typed, lexical, trim } = flags;
+  const compactFlag = COMPACT_FLAGS.find((flag) => flags[flag] !== undefined);
+  const shape = flags.shape ?? (typed || compactFlag ? 'compact' : lexical && 'tree');
+  if (typed && (!flags.schema || shape !== 'compact')) {
     throw new Error('--typed needs --schema, and the shape compact');
   }
-  return { shape: shape as ObjectOptions['shape'], prefixes: prefixesFrom(flags), typed };
+  if (compactFlag && shape !== 'compact') {
+    throw new Error(`--${compactFlag} needs the shape compact`);
+  }
+  if (lexical && shape !== 'tree') throw new Error('--lexical needs the shape tree');
+  const own = {
+    shape: shape as ObjectOptions['shape'],
+    typed,
+    lexical,
+    trim,
+    keepOrder: flags['keep-order'],
+  };
+  return { ...options, ...keyOptionsFrom(flags, options.schema), ...own };
 }
 
 export const COMMANDS: Record<string, Command> = {
@@ -108,14 +138,14 @@ export const COMMANDS: Record<string, Command> = {
 
   records: {
     operands: 'FILE PATH...',
-    flags: ['prefix', 'typed'],
+    flags: OBJECT_FLAGS,
     shapes: ['element', 'compact', 'tree'],
     prepare([, ...paths], flags, printer) {
       compilePaths(paths); // This throws for a wrong path.
-      const objectOptions = objectOptionsFrom(flags);
+      objectOptionsFrom(flags); // This throws for flags that do not go together.
       return async (source, options, file) => {
         let isFound = false;
-        for await (const record of records(source, paths, { ...options, ...objectOptions })) {
+        for await (const record of records(source, paths, objectOptionsFrom(flags, options))) {
           isFound = true;
           await printer.printJson(toJson(record));
         }
@@ -128,21 +158,31 @@ export const COMMANDS: Record<string, Command> = {
 
   json: {
     operands: 'FILE',
-    flags: ['prefix', 'typed'],
+    flags: OBJECT_FLAGS,
     shapes: ['compact', 'tree'],
     prepare(_, flags, printer) {
-      const objectOptions = objectOptionsFrom(flags);
+      objectOptionsFrom(flags); // This throws for flags that do not go together.
       return async (source, options) =>
-        printer.printJson(toJson(await parseObjectAsync(source, { ...options, ...objectOptions })));
+        printer.printJson(
+          toJson(await parseObjectAsync(source, objectOptionsFrom(flags, options))),
+        );
     },
   },
 
   xml: {
     operands: 'FILE',
-    flags: ['prefix'],
+    flags: [...KEY_FLAGS, 'prefix'],
+    shapes: ['compact', 'tree', 'element'],
     prepare(_, flags, printer) {
-      const options = { prefixes: prefixesFrom(flags), fragment: flags.fragment };
-      return async (source) => {
+      prefixesFrom(flags); // This throws for a wrong one.
+      if (flags['validate-at']) throw new Error('xml takes no --validate-at');
+      return async (source, { schema, fragment }) => {
+        const options = {
+          ...keyOptionsFrom(flags, schema),
+          shape: flags.shape as Shape,
+          schema,
+          fragment,
+        };
         const value = await readJson(source.getByteStream() as AsyncIterable<Buffer>);
         await printer.printXml(stringify(value, options) + (flags.fragment ? '' : '\n'));
       };
@@ -153,30 +193,33 @@ export const COMMANDS: Record<string, Command> = {
     operands: 'FILE',
     flags: ['keep', 'prefix'],
     prepare(_, flags, printer) {
-      const prefixes = prefixesFrom(flags);
-      const formatter = new Formatter(
-        flags.keep ?? [],
-        renamerFor(prefixes),
-        flags.fragment === true,
-        (xml) => printer.printXml(xml),
-      );
-      return (source, options) => ExpatParser.with(formatter, options).parseAsync(source);
+      prefixesFrom(flags); // These two throw for a wrong flag.
+      compilePaths(flags.keep ?? []);
+      return (source, options) => {
+        const renamer = renamerFor(prefixesFrom(flags, options.schema));
+        const formatter = new Formatter(flags.keep ?? [], renamer, flags.fragment === true, (xml) =>
+          printer.printXml(xml),
+        );
+        return ExpatParser.with(formatter, options).parseAsync(source);
+      };
     },
   },
 
   edit: {
     operands: 'FILE',
-    flags: ['set', 'remove', 'in-place', 'prefix'],
+    flags: ['set', 'remove', 'rename', 'in-place', 'prefix'],
     prepare([file], flags, printer) {
       const changes = [
         ...(flags.set ?? []).map((text) => Change.ofSet(text)),
+        ...(flags.rename ?? []).map((text) => Change.ofRename(text)),
         ...(flags.remove ?? []).map((target) => new Change(target, null)),
       ];
       const isInPlace = flags['in-place'] === true;
-      if (changes.length === 0) throw new Error('edit needs --set or --remove');
+      if (changes.length === 0) throw new Error('edit needs --set or --remove, or --rename');
       if (isInPlace && file === '-') throw new Error('--in-place needs a file');
-      const prefixes = prefixesFrom(flags);
+      prefixesFrom(flags); // This throws for a wrong one.
       return (_, options) => {
+        const prefixes = prefixesFrom(flags, options.schema);
         const source = openInputFile(file, printer, isInPlace);
         // A file that is not valid must not be replaced, so its first violation ends the edit.
         const errorHandler = isInPlace

@@ -1,9 +1,11 @@
 // Reads the command's flags, and turns them into the reader's options.
 import { parseArgs } from 'node:util';
+import { compilePaths } from '../matching/paths';
 import type { Options } from '../reader/options';
 import { resolveLimits } from '../sax/limits';
 import { checkPrefixes, type Prefixes } from '../sax/prefixes';
 import { quote } from '../sax/printable';
+import type { Schema } from '../sax/schema';
 
 export const USAGE = `Usage: expat-sax COMMAND [OPTION...] FILE
 
@@ -31,12 +33,21 @@ Options:
   --external-entities  Read the external DTD and external entities (trusted files only)
   --valid              Validate against the DTD; without --dtd, reads external entities too
   --dtd FILE           Use this DTD, and open nothing that the document names
-  --schema FILE        Validate against this XML Schema, and let it shape the objects
+  --schema FILE        Validate against this XML Schema or WSDL; it also shapes objects, and for xml orders them
+  --validate-at PATH   With a schema: validate only the matches, such as Body/*
   --typed              With a schema: give numbers, booleans, lists and null
-  --shape NAME         For records and json: compact, tree, or (for records) element
+  --shape NAME         For records, json and xml: compact, tree, or (but for json) element
   --prefix P=URI       Use this prefix for the namespace, in keys and paths; =URI for none
+  --prefix schema      Use the prefixes of the schema, as the command types does
+  --keep-order         For the shape compact: add "#order" where grouping by name changes the order
+  --lexical            For the shape tree: keep comments, CDATA sections and instructions
+  --raw PATH           For the shape compact: the content of each match is markup, as a string
+  --trim               For the shape compact: trim each text
+  --attribute-prefix P For the shape compact: use this in place of @
+  --text-key KEY       For the shape compact: use this in place of #text
   --set PATH=VALUE     For edit: set the text of each match, or with PATH/@NAME an attribute
   --remove PATH        For edit: remove each match, or with PATH/@NAME an attribute
+  --rename PATH=NAME   For edit: give each match this name
   --in-place           For edit: replace the file
   --keep PATH          For format: leave the whitespace in each match as it is
   --limit NAME=N       Change a limit, such as depth=50000 or recordBytes=Infinity
@@ -58,7 +69,15 @@ const FLAGS = {
   valid: { type: 'boolean' },
   dtd: { type: 'string' },
   schema: { type: 'string', multiple: true },
+  'validate-at': { type: 'string', multiple: true },
   typed: { type: 'boolean' },
+  'keep-order': { type: 'boolean' },
+  lexical: { type: 'boolean' },
+  raw: { type: 'string', multiple: true },
+  trim: { type: 'boolean' },
+  'attribute-prefix': { type: 'string' },
+  'text-key': { type: 'string' },
+  rename: { type: 'string', multiple: true },
   shape: { type: 'string' },
   prefix: { type: 'string', multiple: true },
   set: { type: 'string', multiple: true },
@@ -73,16 +92,6 @@ const FLAGS = {
 type Parsed = ReturnType<typeof parseArgs<{ options: typeof FLAGS; allowPositionals: true }>>;
 
 export type Flags = Parsed['values'];
-
-/** Only some commands take these. */
-export const COMMAND_FLAGS: (keyof Flags)[] = [
-  'prefix',
-  'set',
-  'remove',
-  'in-place',
-  'keep',
-  'typed',
-];
 
 /** Throws in plain words, where parseArgs() would explain itself to a programmer. */
 export function parseFlags(args: string[]): Parsed {
@@ -107,12 +116,19 @@ function guess(name: string): string {
   return similar ? `; did you mean --${similar}?` : '';
 }
 
-export function prefixesFrom({ prefix: given }: Flags): Prefixes | 'none' | undefined {
+/** With `--prefix schema`, there are none until the schema has been loaded. */
+export function prefixesFrom(
+  { prefix: given, schema: files }: Flags,
+  schema?: Schema | null,
+): Prefixes | 'none' | undefined {
+  if (given?.join() === 'schema' && files) return schema?.prefixes;
   if (given === undefined || given.join() === 'none') return given && 'none';
   const pairs = given.map((text) => {
     const [, prefix, uri] = /^([^=]*)=(.*)$/s.exec(text) ?? [];
     if (uri === undefined) {
-      throw new Error(`--prefix takes P=URI, or just "none", not ${quote(text)}`);
+      throw new Error(
+        `--prefix takes P=URI, or just "none", or with --schema "schema", not ${quote(text)}`,
+      );
     }
     return [prefix, uri] as const;
   });
@@ -125,7 +141,10 @@ export function optionsFrom(flags: Flags): Options {
   }
   const rival = (['multiple-documents', 'dtd'] as const).find((flag) => flags[flag] !== undefined);
   if (flags.fragment && rival) throw new Error(`--fragment and --${rival} rule each other out`);
+  if (flags['validate-at'] && !flags.schema) throw new Error('--validate-at needs --schema');
+  compilePaths([...(flags['validate-at'] ?? []), ...(flags.raw ?? [])]); // This throws for a wrong path.
   return {
+    validateAt: flags['validate-at'],
     namespaces: flags.namespaces,
     encoding: flags.encoding,
     entities: flags.entities,

@@ -2,7 +2,7 @@
 import { messageOf, printable, quote } from '../sax/printable';
 import { COMMANDS, loadSchemaFiles, runJob, type Shape } from './commands';
 import { describeError } from './diagnostics';
-import { COMMAND_FLAGS, optionsFrom, parseFlags, USAGE } from './flags';
+import { optionsFrom, parseFlags, USAGE } from './flags';
 import { Printer } from './printer';
 
 /** Throws if the command line is wrong. What it returns gives whether all went well. */
@@ -23,9 +23,9 @@ function readCommandLine(args: string[], printer: Printer): () => Promise<boolea
     ? operands.length >= fewest
     : operands.length === fewest;
   if (!fits) throw new Error(`${name} takes ${command.operands}`);
-  const foreign = COMMAND_FLAGS.find(
-    (flag) => values[flag] !== undefined && !command.flags?.includes(flag),
-  );
+  const foreign = Object.values(COMMANDS)
+    .flatMap(({ flags }) => flags ?? [])
+    .find((flag) => values[flag] !== undefined && !command.flags?.includes(flag));
   if (foreign) throw new Error(`${name} takes no --${foreign}`);
   const shape = values.shape as Shape | undefined;
   if (shape !== undefined && !command.shapes?.includes(shape)) {

@@ -4,7 +4,7 @@ import { ContentHandler, forwardingMethods, type LexicalHandler } from '../sax/h
 import type { Locator } from '../sax/locator';
 import type { Table } from '../sax/table';
 import type { EventWriter } from '../writing/event-writer';
-import type { GeneratorOptions, ValueOptions } from '../writing/options';
+import type { GeneratorOptions, WriteObjectOptions } from '../writing/options';
 import defer * as writing from '../writing/event-writer';
 
 /**
@@ -98,7 +98,7 @@ export class XMLGenerator extends ContentHandler implements LexicalHandler {
   }
 
   /** Writes a value as `stringify` would, where the generator stands. It may hold several elements. */
-  writeObject(value: object, options?: ValueOptions | null): unknown {
+  writeObject(value: object, options?: WriteObjectOptions | null): unknown {
     return this.#writer.object(value, options);
   }
 

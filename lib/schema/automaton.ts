@@ -45,6 +45,7 @@ class Node<Leaf> {
   /** Whether the expression may end here, as far as the counters allow. `edges` works it out. */
   private isLast = false;
   private knownEdges: Edge<Leaf>[] | null = null;
+  private knownLater: Set<Leaf> | null = null;
 
   constructor(
     expression: Expression<Leaf>,
@@ -70,6 +71,14 @@ class Node<Leaf> {
   get edges(): Edge<Leaf>[] {
     if (this.knownEdges === null) this.isLast = this.follow((this.knownEdges = []));
     return this.knownEdges;
+  }
+
+  /** The leaves that may come at any time after this position, whatever the counters say. */
+  get later(): Set<Leaf> {
+    if (this.knownLater) return this.knownLater;
+    const reached = new Set(this.edges.map(({ to }) => to));
+    for (const node of reached) for (const { to } of node.edges) reached.add(to);
+    return (this.knownLater = new Set([...reached].map(({ leaf }) => leaf)));
   }
 
   mayEnd(counts: readonly number[]): boolean {

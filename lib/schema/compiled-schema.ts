@@ -5,16 +5,19 @@ import type { Prefixes } from '../sax/prefixes';
 import { unknownKey } from '../sax/printable';
 import { Schema } from '../sax/schema';
 import { XML_NAMESPACE, XSI_NAMESPACE } from '../sax/syntax';
+import type { Piece, SerializerOptions, WritingSchema } from '../writing/serializer';
+import type { TagWriter } from '../writing/tag-writer';
 import { XSD_NAMESPACE, type Components } from './components';
 import { readSchema } from './reading/read-schema';
 import type { SchemaOptions } from './types';
 import { validate } from './validating/filter';
 import { Rulebook } from './validating/type-rules';
+import defer * as writing from './writing/serialize';
 
 const OPTIONS: Record<keyof SchemaOptions, null> = { entityResolver: null, errorHandler: null };
 
 /** All that belongs to one document is made when the schema joins its parse. */
-export class CompiledSchema extends Schema {
+export class CompiledSchema extends Schema implements WritingSchema {
   readonly book: Rulebook;
   override readonly prefixes: Prefixes;
 
@@ -22,6 +25,10 @@ export class CompiledSchema extends Schema {
     super();
     this.book = new Rulebook(components);
     this.prefixes = Object.freeze(prefixesOf(components));
+  }
+
+  serialize(writer: TagWriter, value: unknown, options: SerializerOptions): Piece[] {
+    return writing.serializeBy(this, this.book, writer, value, options);
   }
 
   override frontEnd(validateAt?: string | readonly string[] | null): FrontEnd {

@@ -1,20 +1,20 @@
 // What stands behind an XMLGenerator: where the document has got to, and what may come next.
-import { describeType } from '../input/chunk-reader';
 import { openSink } from '../output/open-sink';
 import type { OpenSink, Output } from '../output/sink';
-import type { AttributesImpl, AttributesNSImpl, NSName } from '../sax/attributes';
+import type { AttributesImpl, NSName } from '../sax/attributes';
 import type { Locator } from '../sax/locator';
 import type { Frame } from '../sax/namespace-scope';
 import { quote } from '../sax/printable';
-import { isWhitespace, splitQName, XMLNS_NAMESPACE } from '../sax/syntax';
+import { isWhitespace } from '../sax/syntax';
 import type { Wait } from '../sax/waiting';
 import type { ByteBuffer } from './byte-buffer';
 import { Committer } from './committer';
-import { encodedNameOf, type EncodedName } from './encoded-name';
+import type { EncodedName } from './encoded-name';
 import { decode, encoderFor, type Encoder } from './encoder';
+import { EventTags } from './event-tags';
 import type { Indenter } from './indenter';
-import { checkOptions, replacementFor, unitOf, VALUE_CHECKS } from './options';
-import type { GeneratorOptions, ValueOptions } from './options';
+import { checkOptions, namingOf, replacementFor, unitOf, WRITE_OBJECT_CHECKS } from './options';
+import type { GeneratorOptions, WriteObjectOptions } from './options';
 import { refuse } from './refusal';
 import { TagWriter, type TagStyle } from './tag-writer';
 import defer * as indenting from './indenter';
@@ -33,6 +33,7 @@ const enum Place {
 
 export class EventWriter {
   private readonly writer: TagWriter;
+  private readonly tags: EventTags;
   private readonly output: ByteBuffer;
   private readonly target: OpenSink;
   private readonly encoder: Encoder;
@@ -52,8 +53,6 @@ export class EventWriter {
   private readonly open: EncodedName[] = [];
   /** The namespace scope around each open element. */
   private readonly outerFrames: Frame[] = [];
-  /** The prefix mappings that the next element will declare. */
-  private announced: [prefix: string, uri: string][] = [];
 
   /** A subclass of the owner may have its own `flush`. */
   constructor(
@@ -65,6 +64,7 @@ export class EventWriter {
     const opened = (this.target = openSink(target));
     this.writer = new TagWriter({ encoder, replaceInvalid: replacementFor(invalidCharacters) });
     this.writer.style = this.style = { quote: null, emptyEnd: shortEmptyElements ? '/>' : null };
+    this.tags = new EventTags(this.writer);
     this.output = this.writer.out;
     this.committer = new Committer(opened.sink, this);
     this.encoding = /sig$/i.test(encoding) ? 'utf-8' : encoding;
@@ -116,11 +116,9 @@ export class EventWriter {
   }
 
   startPrefixMapping(prefix: string, uri: string): void {
-    this.writer.checkDeclaration(prefix, uri);
-    this.announced.push([prefix, uri]);
+    this.tags.announce(prefix, uri);
   }
 
-  /** With an `expanded` name, `name` is only the one that the program would prefer. */
   startElement(name: string | null, attrs: AttributesImpl<unknown>, expanded?: NSName): Wait {
     const { scope } = this.writer;
     const { frame } = scope;
@@ -130,12 +128,7 @@ export class EventWriter {
 
     const start = this.beginEvent();
     try {
-      const isPlain = !expanded || this.isAsWritten(expanded, name, attrs as AttributesNSImpl);
-      this.open.push(
-        isPlain
-          ? this.plainTag(name as string, attrs)
-          : this.qualifiedTag(expanded, name, attrs as AttributesNSImpl),
-      );
+      this.open.push(this.tags.write(name, attrs, expanded));
     } catch (error) {
       scope.frame = frame;
       throw this.undoEvent(start, error);
@@ -200,18 +193,26 @@ export class EventWriter {
   }
 
   /** The value is turned into markup first, so that nothing of one that is refused gets written. */
-  object(value: object, options?: ValueOptions | null): Wait {
+  object(value: object, given?: WriteObjectOptions | null): Wait {
+    const options = checkOptions(given ?? {}, WRITE_OBJECT_CHECKS);
     const { writer, indenter } = this;
     this.checkOutsideCdata();
     let pieces;
     try {
       writer.style = { ...this.style, quote: '"' }; // A value is quoted as `stringify` quotes it.
-      pieces = serializing.serialize(writer, value, {
-        shape: options ? checkOptions(options, VALUE_CHECKS).shape : undefined,
-        margin: indenter?.margin ?? null,
-        unit: indenter?.unit ?? '',
-        isRoot: !this.isInContent(),
-      });
+      pieces = serializing.serialize(
+        writer,
+        value,
+        {
+          ...namingOf(options),
+          shape: options.shape,
+          around: options.schema ? this.open.map(({ name }) => name) : undefined,
+          margin: indenter?.margin ?? null,
+          unit: indenter?.unit ?? '',
+          isRoot: !this.isInContent(),
+        },
+        options.schema,
+      );
     } finally {
       writer.style = this.style;
     }
@@ -274,57 +275,6 @@ export class EventWriter {
     this.place = Place.AfterDoctype;
     this.unfinished = '';
     return this.write('attach', hasSubset ? ']>\n' : '>\n');
-  }
-
-  private plainTag(name: string, attrs: AttributesImpl<unknown>): EncodedName {
-    const { writer } = this;
-    const element = writer.spelling.name(name);
-    writer.out.addPacked(element.startTag);
-    for (let at = 0; at < attrs.list.length; at += 2) {
-      writer.attribute(writer.spelling.name(attrs.qnameAt(at)), stringAt(attrs, at));
-    }
-    return element;
-  }
-
-  private isAsWritten(name: NSName, qname: string | null, attrs: AttributesNSImpl): boolean {
-    if (this.announced.length > 0 || !qname || !this.means(qname, name, false)) return false;
-    for (let at = 0; at < attrs.list.length; at += 2) {
-      if (!this.means(attrs.qnameAt(at), attrs.nameAt(at), true)) return false;
-    }
-    return true;
-  }
-
-  private means(qname: string, name: NSName, isAttribute: boolean): boolean {
-    const encoded = encodedNameOf(qname);
-    return encoded?.localName === name[1] && this.writer.means(encoded, name[0] ?? '', isAttribute);
-  }
-
-  private qualifiedTag(
-    name: NSName,
-    preferred: string | null,
-    attrs: AttributesNSImpl,
-  ): EncodedName {
-    const { writer } = this;
-    const qualify = (
-      [uri, localName]: NSName,
-      qname: string | null,
-      isAttribute: boolean,
-    ): string =>
-      writer.qualify(uri ?? '', localName, qname ? splitQName(qname)[0] : null, isAttribute);
-    writer.enterElement();
-    for (const [prefix, uri] of this.announced) writer.declare(prefix, uri);
-    const plain: number[] = [];
-    for (let at = 0; at < attrs.list.length; at += 2) {
-      const [uri, localName] = attrs.nameAt(at);
-      if (uri ? uri !== XMLNS_NAMESPACE : localName !== 'xmlns') plain.push(at);
-      else writer.declare(localName === 'xmlns' ? '' : localName, stringAt(attrs, at));
-    }
-    const element = writer.qualifiedTag(
-      qualify(name, preferred, false),
-      plain.map((at) => [qualify(attrs.nameAt(at), attrs.qnameAt(at), true), stringAt(attrs, at)]),
-    );
-    this.announced = [];
-    return element;
   }
 
   private send(): Wait {
@@ -395,13 +345,6 @@ export class EventWriter {
       this.isFlushingItself = false;
     }
   }
-}
-
-function stringAt(attrs: AttributesImpl<unknown>, at: number): string {
-  const value = attrs.valueAt(at);
-  if (typeof value === 'string') return value;
-  const name = quote(attrs.qnameAt(at));
-  refuse(`the value of the attribute ${name} is ${describeType(value)}, not a string`);
 }
 
 function preservesSpace(attrs: AttributesImpl<unknown>): boolean {

@@ -1,6 +1,8 @@
 // The options of XMLGenerator and `stringify`, and their checks.
-import type { Prefixes } from '../sax/prefixes';
+import { checkPrefixes, type Prefixes } from '../sax/prefixes';
 import { unknownKey } from '../sax/printable';
+import { Schema } from '../sax/schema';
+import { refuseUnbound, type Naming } from './key-namer';
 
 interface WritingOptions {
   /** So many spaces, or this whitespace, for each level. Text and mixed content stay as they are. */
@@ -26,13 +28,28 @@ export interface ValueOptions {
   shape?: 'compact' | 'tree' | 'element';
 }
 
-/** The options of `stringify`. An unknown key is an error. */
-export interface StringifyOptions extends WritingOptions, ValueOptions {
-  /** Begins with an XML declaration. */
-  declaration?: boolean;
-  /** The namespaces of the keys' prefixes, which the root element declares. */
+/** The options of a generator's `writeObject`. An unknown key is a TypeError. */
+export interface WriteObjectOptions extends ValueOptions {
+  /** The namespaces of the keys' prefixes. Each element at the top declares those that are not in force. */
   prefixes?: Prefixes | 'none';
-  /** Allows text and any number of elements at the top. */
+  /**
+   * Writes the value by a schema from `loadSchema`: children in its order and namespaces, and values in the
+   * forms of their types. A value that would not be valid is refused, with the path of its key.
+   */
+  schema?: Schema | null;
+}
+
+/** The options of `stringify`. An unknown key is a TypeError. */
+export interface StringifyOptions extends WritingOptions, WriteObjectOptions {
+  /**
+   * Begins with an XML declaration.
+   * @default false
+   */
+  declaration?: boolean;
+  /**
+   * Allows text and any number of elements at the top.
+   * @default false
+   */
   fragment?: boolean;
   /**
    * What stands before an attribute's name in its key. It cannot be empty.
@@ -61,6 +78,7 @@ const isPrefixes = (value: unknown): boolean => typeof value === 'object' || val
 const isShape = (value: unknown): boolean =>
   value === 'compact' || value === 'tree' || value === 'element';
 const isMarker = (value: unknown): boolean => isString(value) && value !== '';
+const isSchema = (value: unknown): boolean => value === null || value instanceof Schema;
 const isBoolean = (value: unknown): boolean => typeof value === 'boolean';
 
 /** @internal */
@@ -83,11 +101,17 @@ export const VALUE_CHECKS: Record<keyof ValueOptions, Check> = {
 };
 
 /** @internal */
+export const WRITE_OBJECT_CHECKS: Record<keyof WriteObjectOptions, Check> = {
+  ...VALUE_CHECKS,
+  prefixes: ['an object of prefixes and URIs', isPrefixes],
+  schema: ['what loadSchema() returns', isSchema],
+};
+
+/** @internal */
 export const STRINGIFY_CHECKS: Record<keyof StringifyOptions, Check> = {
   ...WRITING_CHECKS,
-  ...VALUE_CHECKS,
+  ...WRITE_OBJECT_CHECKS,
   declaration: BOOLEAN,
-  prefixes: ['an object of prefixes and URIs', isPrefixes],
   fragment: BOOLEAN,
   attributePrefix: [
     'a string that is not empty, so that attributes can be told from children',
@@ -111,6 +135,14 @@ export function checkOptions<Given extends object>(
     }
   }
   return options;
+}
+
+/** @internal Returns how the keys of a value are named. */
+export function namingOf({
+  prefixes: given,
+}: WriteObjectOptions): Naming & { declaresPrefixes: true } {
+  const prefixes = given && given !== 'none' ? checkPrefixes(given) : null;
+  return { prefixes, onUnbound: prefixes && refuseUnbound, declaresPrefixes: true };
 }
 
 /** @internal Returns the whitespace for one level. */

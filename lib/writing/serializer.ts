@@ -1,12 +1,12 @@
 // Turns a value of any shape into markup. It calls the tag writer itself, which is faster than events.
 import type { PathState } from '../matching/paths';
 import type { Frame } from '../sax/namespace-scope';
-import { printable, shorten } from '../sax/printable';
+import type { Schema } from '../sax/schema';
 import { declaredPrefix, isWhitespace } from '../sax/syntax';
 import type { EncodedName } from './encoded-name';
 import { KeyNamer, type Naming } from './key-namer';
 import type { ValueOptions } from './options';
-import { Refusal, refuse } from './refusal';
+import { pathOf, Refusal, refuse, type PathStep } from './refusal';
 import type { Reshaper } from './reshaper';
 import type { TagWriter } from './tag-writer';
 import {
@@ -35,6 +35,8 @@ export interface SerializerOptions extends Naming, Pick<ValueOptions, 'shape'> {
   /** Whether the value is to be a document's root. */
   isRoot: boolean;
   reshaper?: Reshaper | null;
+  /** With a schema: the names of the elements that are open around the value. */
+  around?: string[];
 }
 
 /** Something at the top level of a value. The kind `markup` is a comment or an instruction. */
@@ -43,12 +45,14 @@ export interface Piece {
   markup: string;
 }
 
+/** What a compiled schema adds to the public type. */
+export interface WritingSchema extends Schema {
+  serialize(writer: TagWriter, value: unknown, options: SerializerOptions): Piece[];
+}
+
 /** An element that is being written. The chain of them gives an error its path. */
-interface Level {
+interface Level extends PathStep {
   outer: Level | null;
-  key: string;
-  /** Its place in an array, or -1. */
-  index: number;
   depth: number;
   /** The object at the last depth that was a power of two. A circle leads back to one of those. */
   landmark: object;
@@ -64,12 +68,19 @@ type Part = string | (() => void);
 const MAX_RECURSION = 400;
 
 /** Writes nothing that stays: the writer's buffer and scope are as before, also after a refusal. */
-export function serialize(writer: TagWriter, value: unknown, options: SerializerOptions): Piece[] {
+export function serialize(
+  writer: TagWriter,
+  value: unknown,
+  options: SerializerOptions,
+  schema?: Schema | null,
+): Piece[] {
   const { frame } = writer.scope;
   const { length } = writer.out;
   const serializer = new Serializer(writer, options);
   try {
-    return serializer.piecesOf(value);
+    return schema
+      ? (schema as WritingSchema).serialize(writer, value, options)
+      : serializer.piecesOf(value);
   } catch (error) {
     throw error instanceof Refusal ? error.at(serializer.path) : error;
   } finally {
@@ -100,13 +111,7 @@ class Serializer {
   }
 
   get path(): string {
-    const steps: string[] = [];
-    let at: Pick<Level, 'key' | 'index' | 'outer'> | null;
-    for (at = { key: this.key, index: this.index, outer: this.level }; at; at = at.outer) {
-      if (at.key) steps.push(`/${shorten(at.key, 40)}${at.index < 0 ? '' : `[${at.index}]`}`);
-    }
-    if (steps.length > 24) steps.splice(12, steps.length - 24, '/…');
-    return printable(steps.reverse().join(''));
+    return pathOf({ key: this.key, index: this.index, outer: this.level });
   }
 
   piecesOf(given: unknown): Piece[] {
@@ -138,7 +143,7 @@ class Serializer {
     }
     const fields = reshaper?.withUsualKeys(value) ?? value;
     if (hasText(fields)) margin = null;
-    for (const [key, index, child] of childrenOf(fields, true)) {
+    for (const { key, index, value: child } of childrenOf(fields, true)) {
       add(key, () => this.child(key, index, child, false, null, margin));
     }
     return pieces;
@@ -186,7 +191,7 @@ class Serializer {
 
     let isEmpty = true;
     if (data['#order'] !== undefined) {
-      for (const [childKey, i, child] of childrenOf(data)) {
+      for (const { key: childKey, index: i, value: child } of childrenOf(data)) {
         isEmpty = this.child(childKey, i, child, isEmpty, inner, inner);
       }
       return this.close(name, isEmpty, margin);

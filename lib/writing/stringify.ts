@@ -1,7 +1,5 @@
 // Implements `stringify`: checks its options, and makes one document of the serializer's pieces.
-import { checkPrefixes } from '../sax/prefixes';
-import { refuseUnbound } from './key-namer';
-import { checkOptions, replacementFor, STRINGIFY_CHECKS, unitOf } from './options';
+import { checkOptions, namingOf, replacementFor, STRINGIFY_CHECKS, unitOf } from './options';
 import type { StringifyOptions } from './options';
 import { refuse } from './refusal';
 import { serialize } from './serializer';
@@ -11,23 +9,25 @@ import defer * as reshaping from './reshaper';
 export function stringify(value: object, given?: StringifyOptions | null): string {
   const options = checkOptions(given ?? {}, STRINGIFY_CHECKS);
   const unit = unitOf(options.indent);
-  const prefixes =
-    options.prefixes && options.prefixes !== 'none' ? checkPrefixes(options.prefixes) : null;
+  const naming = namingOf(options);
   const isRoot = !options.fragment && (value as { name?: unknown } | null)?.name !== '#fragment';
   const writer = new TagWriter({ replaceInvalid: replacementFor(options.invalidCharacters) });
-  const pieces = serialize(writer, value, {
-    margin: unit ? '\n' : null,
-    unit,
-    shape: options.shape,
-    isRoot,
-    prefixes,
-    declaresPrefixes: true,
-    onUnbound: prefixes && refuseUnbound,
-    reshaper:
-      (options.attributePrefix ?? options.textKey ?? options.raw) === undefined
-        ? null
-        : new reshaping.Reshaper(options, prefixes),
-  });
+  const pieces = serialize(
+    writer,
+    value,
+    {
+      margin: unit ? '\n' : null,
+      unit,
+      shape: options.shape,
+      isRoot,
+      ...naming,
+      reshaper:
+        (options.attributePrefix ?? options.textKey ?? options.raw) === undefined
+          ? null
+          : new reshaping.Reshaper(options, naming.prefixes ?? null),
+    },
+    options.schema,
+  );
 
   const hasText = pieces.some(({ kind }) => kind === 'text');
   const roots = pieces.filter(({ kind }) => kind === 'element').length;

@@ -105,32 +105,31 @@ export function hasOnlyNodes(children: unknown[]): boolean {
 }
 
 /** The index is the child's place in an array, or -1. */
-export type Child = [key: string, index: number, value: unknown];
+export interface Child {
+  key: string;
+  index: number;
+  value: unknown;
+}
 
-/**
- * Lists the children as `#order` has them. Any that it leaves out follow the last of their name, or else
- * come at the end. At the top no key is an attribute's, and "@" is refused like any other wrong name.
- */
+/** At the top no key is an attribute's, and one with "@" is refused like any other wrong name. */
 export function childrenOf(fields: Fields, isTop = false): Child[] {
-  const order = fields['#order'] ?? [];
+  const children = Object.entries(fields).flatMap(([key, value]) => {
+    if (key === '#order' || (key[0] === '@' && !isTop)) return [];
+    return Array.isArray(value) && key !== '#text'
+      ? value.map((item: unknown, index) => ({ key, index, value: item }))
+      : { key, index: -1, value };
+  });
+  return inGivenOrder(children, fields['#order'] ?? []);
+}
+
+/** Follows a value's `#order`. Children that it leaves out follow the last of their name, or else come at the end. */
+export function inGivenOrder<Item extends Child>(children: Item[], order: unknown): Item[] {
   if (!Array.isArray(order)) refuse('"#order" must be an array of keys');
-  const waiting = new Map<unknown, Child[]>();
-  for (const [key, value] of Object.entries(fields)) {
-    if (key === '#order' || (key[0] === '@' && !isTop)) continue;
-    const isList = Array.isArray(value) && key !== '#text';
-    waiting.set(
-      key,
-      isList
-        ? Array.from(value, (item, index): Child => [key, index, item]).reverse()
-        : [[key, -1, value]],
-    );
-  }
+  const waiting = new Map<unknown, Item[]>(children.map(({ key }) => [key, []]));
+  for (const child of children.toReversed()) waiting.get(child.key)?.push(child);
   const lastPlaces = new Map(order.map((key, place) => [key, place]));
-  const children: Child[] = [];
-  for (const [place, key] of [...(order as unknown[]), ...waiting.keys()].entries()) {
+  return [...(order as unknown[]), ...waiting.keys()].flatMap((key, place) => {
     const own = waiting.get(key) ?? [];
-    const count = place < (lastPlaces.get(key) ?? 0) ? 1 : Infinity;
-    for (let i = 0; i < count && own.length > 0; i++) children.push(own.pop() as Child);
-  }
-  return children;
+    return own.splice(place < (lastPlaces.get(key) ?? 0) ? -1 : 0).reverse();
+  });
 }

@@ -1,5 +1,4 @@
 // The facet whiteSpace (Part 2, section 4.3.6).
-import type { SimpleType } from '../components';
 
 const NEEDS_COLLAPSING = /[\t\n\r]|^ | $| {2}/;
 /** A replacement takes some 50 bytes for each match, so a long text is worked on in slices. */
@@ -34,7 +33,10 @@ export function mayHaveWhitespace(text: string): boolean {
   return false;
 }
 
-export function normalize({ facets }: SimpleType, text: string): string {
+export function normalize(
+  { facets }: { facets: { whiteSpace?: { text: string } } },
+  text: string,
+): string {
   const rule = facets.whiteSpace?.text ?? 'preserve';
   if (rule === 'preserve' || !mayHaveWhitespace(text)) return text;
   return rule === 'collapse' ? collapse(text) : replaceAll(text, /[\t\n\r]/g, ' ');

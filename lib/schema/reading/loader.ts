@@ -1,18 +1,17 @@
 // Reads the documents of a schema, following <include>, <import> and <redefine> (Part 1, section 4.2),
 // and lists their global definitions by name.
-import { realpathSync, statSync } from 'node:fs';
-import { isRemote, resolveSystemId, toPath } from '../../input/system-id';
 import { SAXParseException } from '../../sax/exceptions';
-import { askResolver, report } from '../../sax/handlers';
-import { InputSource, type Source } from '../../sax/input-source';
+import { report } from '../../sax/handlers';
+import type { Source } from '../../sax/input-source';
 import { quote } from '../../sax/printable';
 import { XML_NAMESPACE } from '../../sax/syntax';
-import { isThenable } from '../../sax/waiting';
 import { keyOf, XSD_NAMESPACE, type Named } from '../components';
 import type { SchemaOptions } from '../types';
 import { describeNamespace } from '../wildcards';
 import { checkGrammar } from './grammar';
-import { readDocument, type SchemaDocument, type SchemaNode } from './schema-node';
+import { Locations } from './locations';
+import { readFile, type SchemaFile } from './schema-file';
+import type { SchemaDocument, SchemaNode } from './schema-node';
 
 /** The kinds of component. Each has its own names. */
 export type SymbolSpace =
@@ -36,14 +35,6 @@ export function spaceOf({ kind }: SchemaNode): SymbolSpace {
   return kind.endsWith('Type') ? 'type' : (kind as SymbolSpace);
 }
 
-/** Returns the path or URL of a source that has no content of its own. */
-function locationOf(source: Source): string | null {
-  if (source instanceof InputSource) {
-    return source.getByteStream() || source.getCharacterStream() ? null : source.getSystemId();
-  }
-  return typeof source === 'string' || source instanceof URL ? String(source) : null;
-}
-
 export class Loader {
   /** The global definitions, by their symbol space and name. */
   readonly definitions = new Map<string, SchemaNode>();
@@ -51,30 +42,30 @@ export class Loader {
   readonly targetNamespaces: string[];
   /** The documents that were named and could not be read. That is an error only if something is missing. */
   private readonly unread: { node: SchemaNode; namespace: string; explanation: string }[] = [];
-  /** The documents by where they came from and, for a chameleon, the namespace that they took. */
-  private readonly known = new Map<string, SchemaDocument>();
+  /** The loaded copies of each document as it was read, by the namespace that each has. */
+  private readonly loaded = new Map<SchemaDocument, Map<string, SchemaDocument>>();
+  private readonly wsdls = new Set<SchemaFile>();
+  private readonly locations: Locations;
   private readonly pendingImports: SchemaNode[] = [];
 
   constructor(
     sources: readonly Source[],
     private readonly options: SchemaOptions,
   ) {
-    this.targetNamespaces = sources.map((source) => {
-      const location = locationOf(source);
-      if (isRemote(location)) {
-        throw new TypeError(
-          `loadSchema() does not read from the network: fetch ${quote(location ?? '')} first`,
-        );
-      }
-      return this.load(source, null, '').targetNamespace;
-    });
+    this.locations = new Locations(sources, options);
+    const given = this.locations.given.flatMap((file) => this.loadFile(file, false));
+    this.targetNamespaces = given.map(({ targetNamespace }) => targetNamespace);
     // Imports come last, because the sources may serve them.
     for (const node of this.pendingImports) this.import(node);
+    // The schemas of a WSDL often use each other without an <import>, and its other readers allow that.
+    for (const { imported } of this.wsdls.size > 0 ? given : []) {
+      for (const { targetNamespace } of this.documents) imported.add(targetNamespace);
+    }
     if (
       !this.has(XML_NAMESPACE) &&
       this.documents.some(({ imported }) => imported.has(XML_NAMESPACE))
     ) {
-      this.load([XML_ATTRIBUTES], null, '');
+      this.loadFile(readFile([XML_ATTRIBUTES], null), false);
     }
   }
 
@@ -104,26 +95,38 @@ export class Loader {
     return this.documents.some(({ targetNamespace }) => targetNamespace === namespace);
   }
 
-  /** A document without a target namespace takes `includedIn`. `name` stands for a source that is no file. */
-  private load(
-    source: Source,
-    name: string | null,
-    includedIn: string,
-    isSecondCopy = false,
-  ): SchemaDocument {
-    const location = locationOf(source);
-    const origin = location === null ? name : realpathSync(toPath(location));
-    const known = this.known.get(`${origin}`) ?? this.known.get(`${origin} ${includedIn}`);
-    if (known && origin !== null) return known;
+  /** Returns the schemas of a file, and for a WSDL also those of the files that it names. */
+  private loadFile(file: SchemaFile, isSecondCopy: boolean): SchemaDocument[] {
+    if (this.wsdls.has(file)) return [];
+    if (file.isWsdl) this.wsdls.add(file);
+    const documents = file.documents.map((document) =>
+      this.load(document, '', isSecondCopy || file.isWsdl),
+    );
+    for (const node of file.references) {
+      const named = this.follow(node, node.get('namespace') ?? '');
+      if (named) documents.push(...this.loadFile(named, true));
+    }
+    return documents;
+  }
 
-    const document = readDocument(source, name);
+  /** A document without a target namespace takes `includedIn`. */
+  private load(
+    original: SchemaDocument,
+    includedIn: string,
+    isSecondCopy: boolean,
+  ): SchemaDocument {
+    const own = original.root.get('targetNamespace');
+    const copies = this.loaded.get(original) ?? new Map<string, SchemaDocument>();
+    const known = copies.get(own ?? includedIn);
+    if (known) return known;
+
+    const document = original.copy();
+    this.loaded.set(original, copies.set(own ?? includedIn, document));
     const { root } = document;
     checkGrammar(root);
-    const own = root.get('targetNamespace');
     if (own === '') root.reject('targetNamespace is empty; leave it out instead');
     document.targetNamespace = own ?? includedIn;
     document.isChameleon = own === undefined && includedIn !== '';
-    this.known.set(own ? `${origin}` : `${origin} ${includedIn}`, document);
     this.documents.push(document);
 
     for (const node of root.children) {
@@ -156,9 +159,8 @@ export class Loader {
 
   private import(node: SchemaNode): void {
     const namespace = node.get('namespace') ?? '';
-    if (namespace !== '' && this.targetNamespaces.includes(namespace)) return;
     // Schemas often bring their own copies of a common one, such as that of XML Signature. The first holds.
-    const document = this.follow(node, namespace, '', this.has(namespace));
+    const document = this.loadNamed(node, namespace, '', this.has(namespace));
     if (document && document.targetNamespace !== namespace) {
       node.reject(
         `the imported schema is for ${describeNamespace(document.targetNamespace)}; expected ${describeNamespace(namespace)}`,
@@ -168,7 +170,7 @@ export class Loader {
 
   private include(node: SchemaNode, isSecondCopy: boolean): void {
     const { targetNamespace } = node.document;
-    const document = this.follow(node, targetNamespace, targetNamespace, isSecondCopy);
+    const document = this.loadNamed(node, targetNamespace, targetNamespace, isSecondCopy);
     if (document && document.targetNamespace !== targetNamespace) {
       node.reject(
         `the included schema is for ${describeNamespace(document.targetNamespace)}; use <import> for that`,
@@ -187,50 +189,23 @@ export class Loader {
     }
   }
 
-  /** Returns null if the document that the node names cannot be had. */
-  private follow(
+  /** These two return null if the document that the node names cannot be had. */
+  private loadNamed(
     node: SchemaNode,
     namespace: string,
     includedIn: string,
     isSecondCopy: boolean,
   ): SchemaDocument | null {
-    const given = node.get('schemaLocation');
-    const base = node.place.getSystemId();
-    const answer = askResolver(
-      this.options.entityResolver ?? {},
-      namespace || null,
-      given ?? namespace,
-    );
-    if (isThenable(answer)) {
-      throw new TypeError('loadSchema() cannot wait for a promise from the entityResolver');
-    }
-    let source = (answer === (given ?? namespace) ? given : (answer ?? given)) as
-      Source | undefined;
-    if (typeof source === 'string') source = resolveSystemId(source, base);
-
-    const explanation =
-      source === undefined
-        ? `the <import> of ${quote(namespace)} has no schemaLocation`
-        : whyUnreadable(locationOf(source));
-    if (explanation === null) {
-      return this.load(
-        source as Source,
-        resolveSystemId(given ?? namespace, base),
-        includedIn,
-        isSecondCopy,
-      );
-    }
-    this.unread.push({ node, namespace, explanation });
+    const file = this.follow(node, namespace);
+    if (!file?.isWsdl) return file && this.load(file.documents[0], includedIn, isSecondCopy);
+    this.loadFile(file, true);
     return null;
   }
-}
 
-function whyUnreadable(location: string | null): string | null {
-  if (location === null) return null;
-  if (/^(?!file:)[a-z][a-z\d+.-]+:/i.test(location)) {
-    return `${quote(location)} is not a local file, so pass that schema as well, or supply it with an entityResolver`;
+  private follow(node: SchemaNode, namespace: string): SchemaFile | null {
+    const found = this.locations.follow(node, namespace);
+    if (typeof found !== 'string') return found;
+    this.unread.push({ node, namespace, explanation: found });
+    return null;
   }
-  return statSync(toPath(location), { throwIfNoEntry: false })?.isFile()
-    ? null
-    : `there is no file "${location}"`;
 }

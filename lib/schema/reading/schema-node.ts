@@ -1,18 +1,9 @@
 // A schema document as a tree. Schemas are small and refer forwards, so they are not streamed.
-import { ExpatParser } from '../../reader/reader';
-import type { AttributesNSImpl } from '../../sax/attributes';
-import type { Source } from '../../sax/input-source';
-import { FixedLocator } from '../../sax/locator';
+import type { FixedLocator } from '../../sax/locator';
 import { quote } from '../../sax/printable';
-import { isWhitespace, splitQName, XML_NAMESPACE } from '../../sax/syntax';
-import { tag } from '../../validation/context';
-import { reject, XSD_NAMESPACE, type Named } from '../components';
+import { splitQName } from '../../sax/syntax';
+import { reject, type Named } from '../components';
 import { PRIMITIVES, type PrefixResolver } from '../datatypes/primitives';
-import { collapse } from '../datatypes/whitespace';
-
-const VERSIONING_NAMESPACE = 'http://www.w3.org/2007/XMLSchema-versioning';
-/** The whitespace of these attributes depends on a type. All others are collapsed. */
-const VERBATIM = ['value', 'default', 'fixed'];
 
 /** What the nodes of one document share. */
 export class SchemaDocument {
@@ -21,12 +12,26 @@ export class SchemaDocument {
   /** Whether it has no target namespace of its own, and takes that of the document that includes it. */
   isChameleon = false;
   readonly imported = new Set<string>();
+
+  /** A document that is used in two namespaces needs a tree for each. */
+  copy(): SchemaDocument {
+    const document = new SchemaDocument();
+    const copyOf = (
+      { kind, prefixes, place, attributes, children }: SchemaNode,
+      parent: SchemaNode | null,
+    ): SchemaNode => {
+      const node = new SchemaNode(kind, parent, document, prefixes, place, attributes);
+      node.children = children.map((child) => copyOf(child, node));
+      return node;
+    };
+    document.root = copyOf(this.root, null);
+    return document;
+  }
 }
 
 export class SchemaNode implements PrefixResolver {
   /** The elements inside this one. `checkGrammar` drops the annotations. */
   children: SchemaNode[] = [];
-  readonly attributes = new Map<string, string>();
   /** For a child of <redefine>, the definition that it replaces. */
   original: SchemaNode | null = null;
 
@@ -36,6 +41,7 @@ export class SchemaNode implements PrefixResolver {
     readonly document: SchemaDocument,
     readonly prefixes: ReadonlyMap<string, string>,
     readonly place: FixedLocator,
+    readonly attributes = new Map<string, string>(),
   ) {}
 
   /** A component keeps this instead of the node, which would keep the whole tree. */
@@ -84,62 +90,5 @@ export class SchemaNode implements PrefixResolver {
 
   rejectAsVersion11(subject: string): never {
     return this.reject(`${subject} needs XML Schema 1.1, and only 1.0 is supported`);
-  }
-}
-
-export function readDocument(source: Source, systemId: string | null): SchemaDocument {
-  const document = new SchemaDocument();
-  const reader = new ExpatParser({ namespaces: true, systemId });
-  let current: SchemaNode | null = null;
-  let declared: Map<string, string> | null = null;
-  const inScope = (): ReadonlyMap<string, string> =>
-    current?.prefixes ?? new Map([['xml', XML_NAMESPACE]]);
-  /** How many elements are open inside one that is no part of the schema. */
-  let ignored = 0;
-  const isProse = (): boolean =>
-    ignored > 0 || current?.kind === 'documentation' || current?.kind === 'appinfo';
-
-  reader.setContentHandler({
-    startPrefixMapping: (prefix, uri) =>
-      void (declared ??= new Map(inScope())).set(prefix ?? '', uri ?? ''),
-    startElementNS([uri, kind], qname, attrs) {
-      const prefixes = declared ?? inScope();
-      declared = null;
-      if (isProse()) return void ignored++;
-      const node = new SchemaNode(kind, current, document, prefixes, FixedLocator.at(reader));
-      // A schema for both versions marks what version 1.0 is to leave out.
-      if (Number(attrs.get([VERSIONING_NAMESPACE, 'minVersion'])) > 1) {
-        return current ? void ignored++ : node.rejectAsVersion11('this document');
-      }
-      if (uri !== XSD_NAMESPACE || (!current && kind !== 'schema')) {
-        node.reject(
-          `found ${tag(qname)}; expected ${current ? 'an element' : '<schema>'} in the namespace ${quote(XSD_NAMESPACE)}`,
-        );
-      }
-      copyAttributes(attrs, node);
-      current?.children.push(node);
-      document.root ??= node;
-      current = node;
-    },
-    endElementNS() {
-      if (ignored > 0) ignored--;
-      else current = (current as SchemaNode).parent;
-    },
-    characters(text) {
-      if (!isProse() && !isWhitespace(text)) {
-        current?.reject(`${tag(current.kind)} has the text ${quote(text.trim())}`);
-      }
-    },
-  });
-  reader.parse(source);
-  return document;
-}
-
-/** Attributes from other namespaces mean nothing to a schema, but `xml:lang` has a type to check. */
-function copyAttributes(attrs: AttributesNSImpl, node: SchemaNode): void {
-  for (const [name, value] of attrs) {
-    const qname = attrs.getQNameByName(name);
-    if (name[0] !== null && name[0] !== XSD_NAMESPACE && qname !== 'xml:lang') continue;
-    node.attributes.set(qname, VERBATIM.includes(qname) ? value : collapse(value));
   }
 }

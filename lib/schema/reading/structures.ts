@@ -12,6 +12,7 @@ import {
   type ModelGroup,
   type Particle,
   type TypeDefinition,
+  type Wildcard,
 } from '../components';
 import { ANY_TYPE } from '../datatypes/built-ins';
 import { declaredName, readWildcard, valueConstraintOf } from './attributes';
@@ -124,7 +125,11 @@ export class StructureReader {
     if (node.kind === 'any') return readWildcard(node);
     if (node.kind === 'group') return this.group(this.registry.find('group', node, ref as string));
     if (node.kind !== 'element') return this.modelGroup(node);
-    return this.element(ref === undefined ? node : this.registry.find('element', node, ref));
+    if (ref === undefined) return this.element(node);
+    const name = node.resolve(ref);
+    const isSchema =
+      keyOf(name) === `{${XSD_NAMESPACE}}schema` && !this.registry.loader.find('element', name);
+    return isSchema ? inlineSchemaAt(node) : this.element(this.registry.find('element', node, ref));
   }
 
   private typeNamed(node: SchemaNode, qname: string): TypeDefinition {
@@ -195,6 +200,41 @@ export class StructureReader {
     });
     return constraint;
   }
+}
+
+/** A DataSet of .NET has its schema inside the document, as `xs:schema`. That may hold anything. */
+function inlineSchemaAt({ place }: SchemaNode): ElementDeclaration {
+  const anything: Wildcard = {
+    kind: 'wildcard',
+    isNegated: true,
+    namespaces: [],
+    processContents: 'skip',
+  };
+  const type = {
+    ...ANY_TYPE,
+    name: '',
+    base: ANY_TYPE,
+    attributeWildcard: anything,
+    particle: { min: 0, max: Infinity, term: anything },
+  };
+  const plain = {
+    value: null,
+    isNillable: false,
+    isAbstract: false,
+    block: [],
+    final: [],
+    head: null,
+    substitutes: null,
+  };
+  return {
+    kind: 'element',
+    namespace: XSD_NAMESPACE,
+    name: 'schema',
+    place,
+    type,
+    identityConstraints: [],
+    ...plain,
+  };
 }
 
 /** Returns the <restriction> or <extension> of a complex type, if it has one. */

@@ -2,10 +2,11 @@
 import type { SAXParseException } from '../../sax/exceptions';
 import { detach } from '../../sax/intern';
 import { quote, shorten } from '../../sax/printable';
+import type { Violation } from '../../sax/violation';
 import type { SimpleType } from '../components';
+import type { PrefixResolver } from '../datatypes/primitives';
 import { atomsOf, shortKey } from '../datatypes/values';
 import { collapse } from '../datatypes/whitespace';
-import type { Assessment } from './assessment';
 import {
   errorAt,
   KEY_BYTES,
@@ -20,6 +21,16 @@ interface Reference extends Referrer {
   readonly text?: string;
   /** How many keys of the table have it. Its memory is counted until none has. */
   readonly users: { count: number };
+}
+
+/** What the table needs of the document's assessment. */
+interface Ledger extends PrefixResolver {
+  heldBytes: number;
+  readonly exceeded: unknown;
+  hold(bytes: number): number;
+  referrerOf(subject: Subject): Referrer;
+  violateAt(path: string, reason: string, facts: Violation): void;
+  reportDangling(errors: Iterator<SAXParseException, void>): void;
 }
 
 function* danglingErrors(references: Map<string, Reference>): Generator<SAXParseException, void> {
@@ -37,7 +48,7 @@ export class IdTable {
   private references: Map<string, Reference> | null = null;
   private referrer: Reference | null = null;
 
-  constructor(private readonly assessment: Assessment) {}
+  constructor(private readonly assessment: Ledger) {}
 
   /** Takes a valid value of a type that has references. */
   note(type: SimpleType, text: string, subject: Subject): void {

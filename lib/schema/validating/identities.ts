@@ -131,7 +131,10 @@ export class Identities {
   end(element: OpenElement): void {
     const { scopes, targets, waiting } = this;
     const { depth } = element;
-    for (let value; waiting.length > 0 && waiting[waiting.length - 1].depth === depth;) {
+    for (
+      let value: Value | undefined;
+      waiting.length > 0 && waiting[waiting.length - 1].depth === depth;
+    ) {
       const { target, field } = waiting.pop() as (typeof waiting)[number];
       if (element.isNil) continue;
       target.values[field] = value ??= this.valueOf(

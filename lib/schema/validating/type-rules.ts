@@ -16,7 +16,7 @@ import { Acceptor, hasNames } from '../datatypes/values';
 import { allows } from '../wildcards';
 import { Selectors } from './selectors';
 
-const XSI_ATTRIBUTES = ['type', 'nil', 'schemaLocation', 'noNamespaceSchemaLocation'];
+export const XSI_ATTRIBUTES = ['type', 'nil', 'schemaLocation', 'noNamespaceSchemaLocation'];
 
 /** Why an element may have an attribute, if it may. */
 export const enum Permission {
@@ -33,6 +33,7 @@ export class AttributeRule {
   readonly acceptor: Acceptor | null = null;
   /** Whether any value is right, so that its string need not be made. */
   readonly takesAnything: boolean;
+  readonly hasNames: boolean;
   /** The fixed value, if any text that equals it is right. */
   readonly fixedText: string | null = null;
   /** The number of the latest start tag that had the attribute. */
@@ -46,10 +47,11 @@ export class AttributeRule {
     isUnchecked = false,
   ) {
     this.isRequired = declaration !== null && 'isRequired' in declaration && declaration.isRequired;
+    this.hasNames = declaration !== null && hasNames(declaration.type);
     if (declaration && !declaration.type.hasReferences) {
       const { type, value } = declaration;
       if (!value?.isFixed) this.acceptor = new Acceptor(type);
-      else if (!hasNames(type)) this.fixedText = value.text;
+      else if (!this.hasNames) this.fixedText = value.text;
     }
     if (declaration?.namespace === '') {
       this.defaultName = new Name(declaration.name, null, declaration.name, NameKind.Scoped);
@@ -70,6 +72,7 @@ export class TypeRules {
   readonly model: ContentModel<ElementRules> | null;
   readonly takesText: boolean;
   readonly checksText: boolean;
+  readonly hasNames: boolean;
   readonly isAbstract: boolean;
   readonly uses: AttributeUse[];
   readonly requiredCount: number;
@@ -95,6 +98,7 @@ export class TypeRules {
     this.model = complex?.particle && !this.isSkipped ? new ContentModel(complex.particle) : null;
     this.takesText = simpleType !== null || complex?.isMixed === true;
     this.checksText = simpleType !== null && this.acceptor?.tests.length !== 0;
+    this.hasNames = simpleType !== null && hasNames(simpleType);
     this.isAbstract = complex?.isAbstract === true;
     this.uses = [...(complex?.attributeUses.values() ?? [])];
     this.attributes = new Map(
@@ -166,6 +170,7 @@ export class Rulebook {
 
   private readonly types = new Map<TypeDefinition, TypeRules>();
   private readonly elements = new Map<ElementDeclaration, ElementRules>();
+  private readonly byLocalName = new Map<string, TypeDefinition[]>();
   private readonly roots = new NameCache<ElementRules>();
 
   constructor(readonly components: Components) {}
@@ -192,6 +197,15 @@ export class Rulebook {
     return match.kind === 'element'
       ? this.ofElement(match)
       : this.ofGlobal(name, match.processContents);
+  }
+
+  typesNamed(localName: string): TypeDefinition[] {
+    if (this.byLocalName.size === 0) {
+      for (const type of this.components.types.values()) {
+        this.byLocalName.set(type.name, [...(this.byLocalName.get(type.name) ?? []), type]);
+      }
+    }
+    return this.byLocalName.get(localName) ?? [];
   }
 
   ofRoot(name: Name): ElementRules {

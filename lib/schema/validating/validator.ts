@@ -37,6 +37,15 @@ export class Validator {
     this.attributes = new AttributeChecker(assessment);
   }
 
+  /** Returns the rules that a child of this name would get next, or null if it may not come. */
+  rulesFor(name: Name): ElementRules | null {
+    const { state, rules } = this.current;
+    const transition = state && rules.model?.advance(state, name);
+    return transition
+      ? (transition.rules ?? this.assessment.book.ofMatch(transition.match, name))
+      : null;
+  }
+
   /** Adds the defaults to the attributes. A caller that knows the declaration of a root gives its rules. */
   start(name: Name, attributes: Attributes, ofRoot?: ElementRules): OpenElement {
     const { assessment, elements, current: parent } = this;
