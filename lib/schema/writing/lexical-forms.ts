@@ -59,7 +59,10 @@ function* formsOf(value: unknown): Generator<string> {
 }
 
 function* formsOfNumber(text: string): Generator<string> {
-  if (!/\d/.test(text)) return yield text.replace('Infinity', 'INF');
+  if (!/\d/.test(text)) {
+    yield text.replace('Infinity', 'INF');
+    return;
+  }
   const [, sign, head, tail = '', exponent] = /^(-?)(\d+)(?:\.(\d+))?(?:e(.*))?$/.exec(
     text,
   ) as string[];
