@@ -6,7 +6,7 @@ export const TAIL = 64;
 export const HEAD = 3;
 
 /** Only `recover` lets such an ending through. */
-const DANGLING = /(?:<|&#?[\w.:\x80-\xFF-]*)$/;
+const DANGLING = /(?:<(?:[/!?][^<>]*)?|&#?[\w.:\x80-\xFF-]*)$/;
 
 /**
  * Returns what must replace the first so many bytes of `head`, for it to mean after `tail` what it does

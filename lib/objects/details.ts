@@ -19,6 +19,8 @@ interface Parent {
   ancestor: Ancestor;
   declarations: Declarations;
   outer: Parent | null;
+  /** The next element outward that has declarations, so that `toXML` need not visit the others. */
+  declarer: Parent | null;
   depth: number;
   list: readonly Ancestor[] | null;
 }
@@ -36,7 +38,7 @@ function ancestorsIn(parent: Parent | null): readonly Ancestor[] {
 /** Returns the declarations that a record inherits, less those that its `own` override. */
 function inheritedBy(own: Declarations, parent: Parent | null): [prefix: string, uri: string][] {
   const outward: Declarations[] = [];
-  for (let at = parent; at; at = at.outer) outward.push(at.declarations);
+  for (let at = parent; at; at = at.declarer) outward.push(at.declarations);
   const uris = new Map(
     outward.reverse().flatMap((list) => list?.map(({ prefix, uri }) => [prefix, uri]) ?? []),
   );
@@ -73,7 +75,9 @@ export class Details {
   ): void {
     const ancestor = Object.freeze({ name, attributes: Object.freeze(attributes) });
     const outer = this.parent;
-    this.parent = { ancestor, declarations, outer, depth: (outer?.depth ?? 0) + 1, list: null };
+    const declarer = outer?.declarations?.length ? outer : (outer?.declarer ?? null);
+    const depth = (outer?.depth ?? 0) + 1;
+    this.parent = { ancestor, declarations, outer, declarer, depth, list: null };
   }
 
   leaveAncestor(): void {

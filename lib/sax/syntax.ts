@@ -58,7 +58,8 @@ export function xmlnsAttribute(prefix: string | null): string {
 
 /** Returns the prefix that an attribute declares, or null if it is no declaration. */
 export function declaredPrefix(attribute: string): string | null {
-  return attribute === 'xmlns' || attribute.startsWith('xmlns:') ? attribute.slice(6) : null;
+  if (attribute === 'xmlns') return '';
+  return (attribute.startsWith('xmlns:') && attribute.slice(6)) || null;
 }
 
 /** Whether Namespaces in XML 1.0 lets `prefix`, or '' for the default, stand for `uri`. */

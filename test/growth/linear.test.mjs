@@ -1,33 +1,7 @@
-// Ten times the input may take about ten times the work, under every pair of options. A quadratic
-// step takes a hundred times. The work is processor time, so other processes hardly count.
-import * as sax from 'expat-sax';
+// Reading grows with its input, under every pair of options.
 import { describe, expect, test } from 'vitest';
+import { growthOf, MAX_RATIO, NO_LIMITS } from '../support/growth.mjs';
 import { OPTION_PAIRS, readRecords, repeat } from '../support/option-pairs.mjs';
-
-const MAX_RATIO = 30;
-const ATTEMPTS = 4;
-/** The smaller input is doubled until it takes this long, so that fixed costs hide nothing. */
-const MIN_MICROSECONDS = 4000;
-
-function microsecondsOf(action) {
-  const before = process.cpuUsage();
-  action();
-  const { user, system } = process.cpuUsage(before);
-  return user + system;
-}
-
-/** `prepare(n)` returns the action for an input of size n. */
-function growthOf(prepare, smallest = 250) {
-  let n = smallest;
-  prepare(n)();
-  while (n < 64_000 && microsecondsOf(prepare(n)) < MIN_MICROSECONDS) n *= 2;
-  const [small, large] = [prepare(n), prepare(10 * n)];
-  let ratio = Infinity;
-  for (let attempt = 0; attempt < ATTEMPTS && ratio > MAX_RATIO; attempt++) {
-    ratio = microsecondsOf(large) / Math.max(microsecondsOf(small), MIN_MICROSECONDS / 4);
-  }
-  return ratio;
-}
 
 const nested = (n, inside) => '<a>'.repeat(n) + inside + '</a>'.repeat(n);
 const doctype = (subset) => `<!DOCTYPE a [${subset}]>`;
@@ -75,35 +49,14 @@ const SHAPES = [
   ],
   ['recover', 'text outside the root', (n) => `<a/>${'x \n<b/>'.repeat(n)}`],
 ];
-const LIMITS = { depth: Infinity, attributes: Infinity, names: Infinity };
 
 describe.each(OPTION_PAIRS)('with %s', (_, pair) => {
   const applies = ([needs]) => needs === '' || (needs === 'doctype' ? !pair.fragment : pair[needs]);
   test.each(SHAPES.filter(applies).map(([, ...shape]) => shape))('%s', (_, make, smallest) => {
     const ratio = growthOf((n) => {
       const xml = make(n);
-      return () => readRecords(xml, 'b', { ...pair, limits: LIMITS }, 1400);
+      return () => readRecords(xml, 'b', { ...pair, limits: NO_LIMITS }, 1400);
     }, smallest);
     expect(ratio).toBeLessThan(MAX_RATIO);
   });
-});
-
-test.each([
-  ['declare one more', (generator) => generator.startPrefixMapping('z', 'z')],
-  ['need a prefix for a new URI', () => {}],
-])('XMLGenerator with many prefixes in scope, and elements that %s', (_, declare) => {
-  const ratio = growthOf(
-    (n) => () => {
-      const generator = new sax.XMLGenerator({ write() {} }, {});
-      for (let i = 0; i < n; i++) generator.startPrefixMapping(`p${i}`, `u${i}`);
-      generator.startElementNS([null, 'a'], 'a');
-      for (let i = 0; i < 5 * n; i++) {
-        declare(generator);
-        generator.startElementNS(['z', 'b'], null);
-        generator.endElementNS(['z', 'b']);
-      }
-    },
-    3000,
-  );
-  expect(ratio).toBeLessThan(MAX_RATIO);
 });

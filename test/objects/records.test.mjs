@@ -4,7 +4,7 @@ import { PassThrough, Readable } from 'node:stream';
 import { createParser, propertyXmlString, records, recordsSync } from 'expat-sax';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { check, chunkSizes, cut, documents } from '../support/documents.mjs';
+import { check, chunkSizes, cut, documents, SEED } from '../support/documents.mjs';
 import { canCountDescriptors, openDescriptors, withFiles } from '../support/system.mjs';
 
 async function collect(iterator, into = []) {
@@ -126,7 +126,7 @@ test("a record's source is whole, wherever the input is cut", () => {
 });
 
 test('recordsSync gives what records gives, in each shape', async () => {
-  for (const xml of fc.sample(documents(), { seed: 1, numRuns: 60 })) {
+  for (const xml of fc.sample(documents(), { seed: SEED, numRuns: 60 })) {
     for (const shape of ['element', 'compact', 'tree']) {
       const options = { shape, namespaces: xml.length % 2 === 0 };
       const expected = await collect(records([xml], '/root/*', options));

@@ -2,7 +2,8 @@
 // @ts-nocheck: the fuzzer, whose types are checked, takes its seeds from here.
 import fc from 'fast-check';
 
-export const SEED = 20240517;
+/** Set the variable SEED to try other inputs. A failure prints the seed that it had. */
+export const SEED = Number(process.env.SEED || 20240517);
 
 const some = (pieces, maxLength = 6) =>
   fc.array(fc.constantFrom(...pieces), { maxLength }).map((list) => list.join(''));

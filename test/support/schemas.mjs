@@ -24,3 +24,14 @@ export function violationsOf(schema, xml, options) {
   );
   return errors;
 }
+
+export const constraint = (kind, name, selector, field, more = '') =>
+  `<${kind} name="${name}" ${more}><selector xpath="${selector}"/><field xpath="${field}"/></${kind}>`;
+
+/** An <s> has these constraints, and holds any number of <s> and <i>. An <i> has the attributes id and ref. */
+export const recursiveXsd = (constraints, idType = 'xs:token') =>
+  xsd(`<element name="s"><complexType><choice minOccurs="0" maxOccurs="unbounded"><element ref="s"/>
+    <element name="i"><complexType><attribute name="id" type="${idType}"/><attribute name="ref" type="xs:token"/></complexType></element>
+  </choice></complexType>${constraints}</element>`);
+
+export const recursiveSchema = (...args) => loadSchema(Buffer.from(recursiveXsd(...args)));
