@@ -3,8 +3,8 @@ import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
 const APART = ['test/{package,drop-in,growth}/**'];
-/** Its huge inputs take a minute, which `npm test` cannot spare on a slow machine. */
-const MEMORY = 'test/engine/memory.test.mjs';
+/** Their huge inputs take a minute, which `npm test` cannot spare on a slow machine. */
+const MEMORY = 'test/memory/*.test.mjs';
 /** These run no engine, or compare two builds of the addon. */
 const NOT_ON_WASM = ['test/project/{bench,vendoring}.test.mjs', 'test/engine/stock-expat.test.mjs'];
 

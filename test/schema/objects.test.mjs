@@ -1,4 +1,3 @@
-import path from 'node:path';
 import {
   createParser,
   editString,
@@ -10,11 +9,11 @@ import {
   recordsSync,
   stringify,
 } from 'expat-sax';
-import ts from 'typescript';
 import { describe, expect, test } from 'vitest';
 import { run } from '../support/command.mjs';
 import { violationsOf, XS, XSI, xsd } from '../support/schemas.mjs';
 import { withFiles } from '../support/system.mjs';
+import { complaintsOfTypeScript } from '../support/typescript.mjs';
 
 const ORDER = xsd(`<element name="order"><complexType><sequence>
   <element name="item" minOccurs="0" maxOccurs="unbounded"><complexType><simpleContent><extension base="xs:integer">
@@ -199,22 +198,13 @@ describe('the command', () => {
         withFiles(files)(),
       );
       const values = [parseObject(FULL, { schema, typed }), { order: { item: { '#text': '1' } } }];
-      const at = withFiles(
-        Object.fromEntries(
-          values.map((value, i) => [
-            `${i}.ts`,
-            `${stdout}const value: Document = ${JSON.stringify(value, (_, item) => (item === -Infinity ? 0 : item))};`,
-          ]),
-        ),
-      );
-      const program = ts.createProgram([at('0.ts'), at('1.ts')], {
-        strict: true,
-        types: [],
-        lib: ['lib.es5.d.ts'],
-      });
-      expect(
-        ts.getPreEmitDiagnostics(program).map(({ file }) => path.basename(file.fileName)),
-      ).toEqual(['1.ts']);
+      const modules = values.map((value, i) => [
+        `${i}.ts`,
+        `${stdout}const value: Document = ${JSON.stringify(value, (_, item) => (item === -Infinity ? 0 : item))};`,
+      ]);
+      expect(complaintsOfTypeScript(Object.fromEntries(modules))).toEqual([
+        expect.stringMatching(/^1.ts/),
+      ]);
     },
   );
 });
