@@ -5,9 +5,11 @@ import type { SchemaOptions } from './types';
 import defer * as compiling from './compiled-schema';
 
 /**
- * Compiles an XML Schema 1.0, for the option `schema`. A string is a path. An array is several schemas,
- * which also serve each other's imports.
+ * Compiles an XML Schema 1.0, or the schemas in a WSDL, for the option `schema`. It never uses the network.
  *
+ * @param source A path, or any other synchronous source. The documents in an array are loaded as one
+ * schema, and may include and import each other.
+ * @throws SAXParseException with the code `INVALID_SCHEMA`, and the file and line of the fault.
  * @example
  * const schema = loadSchema('order.xsd');
  * const { order } = await parseObjectAsync(request, { schema, typed: true });
