@@ -32,6 +32,7 @@ class Renamer {
   private readonly elementPrefixes = new Map([[XML_NAMESPACE, 'xml']]);
   private readonly attributePrefixes = new Map([[XML_NAMESPACE, 'xml']]);
   private readonly elements = new NameCache<Name>();
+  private readonly scopedElements = new NameCache<Name>();
   private readonly attributes = new NameCache<Name>();
 
   constructor(readonly prefixes: Prefixes | 'none') {
@@ -47,6 +48,14 @@ class Renamer {
     return (
       this.elements.get(name) ?? this.elements.set(name, this.rename(name, this.elementPrefixes))
     );
+  }
+
+  /** With this name, a path such as `Body/*` matches a local name even if the program has a default namespace. */
+  scopedElement(name: Name): Name {
+    const known = this.scopedElements.get(name);
+    if (known) return known;
+    const { qname, uri, localName } = this.element(name);
+    return this.scopedElements.set(name, new Name(qname, uri, localName, NameKind.Scoped));
   }
 
   attribute(name: Name): Name {

@@ -277,6 +277,12 @@ describe('SOAP', () => {
     },
   );
 
+  test('the path needs no prefix, also if the program has a default namespace', () => {
+    const schema = loadSchema(Buffer.from(wsdl(types)));
+    const options = { schema, validateAt: ['Body/*'], prefixes: { '': 'urn:s' } };
+    expect(() => parseObject(add('x'), options)).toThrow('expected a whole number');
+  });
+
   test('a document without such an element is invalid', () => {
     expect(
       factsOf(loadSchema(Buffer.from(wsdl(types))), envelope(''), { validateAt: ['Body/*'] }),

@@ -229,7 +229,9 @@ describe.each(PAIRS)('with %s', (_, { encoding, ...options }) => {
         { write: (text) => void (copy += text) },
         { encoding },
       );
-      const { prefixes: _, ...forReader } = options;
+      const forReader = Object.fromEntries(
+        Object.entries(options).filter(([key]) => key !== 'prefixes'),
+      );
       const handlers = { ...forReader, lexicalHandler: generator };
       if (attempt(() => sax.parseString(encode(xml, encoding), generator, handlers)) === REFUSED)
         return;

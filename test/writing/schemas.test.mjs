@@ -69,6 +69,19 @@ test.each([false, true])(
   },
 );
 
+test("names in no namespace stay there, beside the schema's default one", () => {
+  const source = xsd(
+    `<element name="r"><complexType><sequence><any processContents="lax"/></sequence>
+      <attribute name="own" type="xs:QName"/><attribute name="bare" type="xs:QName"/></complexType></element>`,
+    'targetNamespace="urn:t" xmlns="urn:t"',
+  );
+  const options = { schema: loadSchema(Buffer.from(source)), prefixes: { '': 'urn:t' } };
+  const value = parseObject('<t:r xmlns:t="urn:t" own="t:a" bare="b"><entry/></t:r>', options);
+  const written = stringify(value, options);
+  expect(parseObject(written, options)).toEqual({ r: { '@own': 'a', '@bare': '{}b', entry: '' } });
+  expect(readBack(written)[0].children[0].name).toBe('entry');
+});
+
 describe('a value that would not be valid', () => {
   test.each([
     [{}, '/invoice:'],

@@ -52,7 +52,7 @@ class RootFinder implements Roots {
   }
 
   enter(name: Name, attributes: TagAttributes): boolean {
-    const { isMatch } = this.tracker.enter(this.renamer?.element(name) ?? name, attributes);
+    const { isMatch } = this.tracker.enter(this.renamer?.scopedElement(name) ?? name, attributes);
     this.hasFound ||= isMatch;
     return isMatch;
   }

@@ -2,9 +2,10 @@
 // at its word. Any other gets the namespace that the content model has for its local name.
 import { Name, NameKind } from '../../sax/name';
 import { splitExpanded } from '../../sax/prefixes';
+import { quote } from '../../sax/printable';
 import { splitQName, XSI_NAMESPACE } from '../../sax/syntax';
 import { encodedNameOf, type EncodedName } from '../../writing/encoded-name';
-import { refuseUnbound } from '../../writing/key-namer';
+import { refuse } from '../../writing/refusal';
 import type { TagWriter } from '../../writing/tag-writer';
 import type { Named, Wildcard } from '../components';
 import { leavesOf, namedOf, withSubstitutes } from '../content-model';
@@ -32,6 +33,12 @@ export type KeyTables = Map<TypeRules | null, Map<string, Key>>;
 
 /** Lists things that a name in a value may stand for, among them all that have its local name. */
 export type Candidates = (localName: string) => Named[];
+
+function refuseUnbound(name: string): never {
+  refuse(
+    `the prefix of ${quote(name)} is not declared; parse and write with \`prefixes: schema.prefixes\``,
+  );
+}
 
 export class Keys {
   constructor(
@@ -146,7 +153,9 @@ export class Keys {
         [hint, ''].find((uri) => own.includes(uri)) ??
         [hint, ''].find((uri) => globals.includes(uri));
       const isExact = this.prefixes !== null || isAttribute;
-      const allowed = literal ?? (isExact && rules ? [hint, ''].find(isAllowed) : undefined);
+      // A name that the schema lacks is hardly in one of the schema's own namespaces.
+      const likely = this.book.components.targetNamespaces.includes(hint) ? ['', hint] : [hint, ''];
+      const allowed = literal ?? (isExact && rules ? likely.find(isAllowed) : undefined);
       if (allowed !== undefined) return allowed;
     }
     const usable = [...own, ...globals].filter((uri) => prefix === '' || uri !== '');

@@ -34,6 +34,8 @@ export class StartTag implements Attributes {
   private readonly names: Name[] = [];
   private readonly values: string[] = [];
   private element!: Key;
+  /** The element's fields, or its value if it has none. */
+  private data: unknown;
   /** Whether the tag has a frame of its own, and whether a value depends on the default namespace. */
   private hasFrame = false;
   private hasNames = false;
@@ -62,10 +64,12 @@ export class StartTag implements Attributes {
 
   begin(
     element: Key,
+    data: unknown,
     declared: ElementRules,
     declarations: ReadonlyMap<string, string> | null,
   ): void {
     this.element = element;
+    this.data = data;
     this.rules = declared.type;
     this.count = 0;
     this.hasFrame = this.hasNames = false;
@@ -192,10 +196,26 @@ export class StartTag implements Attributes {
     const [uri, localName, prefix] = this.resolver.resolveValue(collapse(text), candidates);
     if (!isName(localName)) refuse(`${quote(text)} is not a name`);
     const writer = this.ownFrame();
+    // A name in no namespace takes the default one away, so no value on this tag may come to rely on that.
+    if (!this.hasNames && writer.scope.uriOf('') !== '' && this.hasNameInNoNamespace()) {
+      writer.scope.unbind('');
+      if (writer.scope.uriOf('') !== '') writer.declare('', '');
+    }
     this.hasNames = true;
-    // An element in no namespace takes the default one away, so the value must not come to rely on that.
-    if (this.element.name.uri === null && writer.scope.uriOf('') !== '') writer.declare('', '');
     return writer.qualify(uri, localName, prefix, false);
+  }
+
+  private hasNameInNoNamespace(): boolean {
+    const { data } = this;
+    const isOwn = ([key]: [string, unknown]): boolean => key[0] === '@' || key === '#text';
+    const values =
+      Array.isArray(data) || typeof data !== 'object'
+        ? [data]
+        : Object.entries(data ?? {}).filter(isOwn);
+    return (
+      this.element.name.uri === null ||
+      values.flat(2).some((value) => typeof value === 'string' && value.includes('{}'))
+    );
   }
 
   private ownFrame(): TagWriter {

@@ -170,6 +170,7 @@ export class ValueWriter {
     const given = outer === null && options.declaresPrefixes ? options.prefixes : null;
     tag.begin(
       resolved,
+      fields === NO_FIELDS ? value : fields,
       declared,
       given && own ? new Map([...given, ...own]) : (own ?? given ?? null),
     );
