@@ -8,16 +8,18 @@ export interface Attribute {
   /** This is null if the attribute is removed. */
   value: string | null;
   readonly isDefault: boolean;
+  readonly isInSource: boolean;
   isChanged: boolean;
 }
 
-/** Up to so many attributes are searched one by one. */
+/** Up to so many attributes are searched one by one, and so are any number for so many searches. */
 const MAX_UNINDEXED = 16;
 
 export class EditedAttributes {
   readonly all: Attribute[];
   /** The attributes that have been set or removed, in the order in which that first happened. */
   changed: Attribute[] | null = null;
+  private searches = 0;
   private byLocalName: Map<string, Attribute[]> | null = null;
 
   constructor(given: TagAttributes) {
@@ -29,6 +31,7 @@ export class EditedAttributes {
         name: given.nameAt(i),
         value: given.valueAt(i),
         isDefault: i >= firstDefault,
+        isInSource: i < firstDefault,
         isChanged: false,
       };
     }
@@ -46,7 +49,7 @@ export class EditedAttributes {
 
   /** Returns a short list that includes the attributes with a local name. */
   candidates(localName: string): readonly Attribute[] {
-    if (this.all.length <= MAX_UNINDEXED) return this.all;
+    if (this.all.length <= MAX_UNINDEXED || this.searches++ < MAX_UNINDEXED) return this.all;
     if (this.byLocalName === null) {
       this.byLocalName = new Map();
       for (const attribute of this.all) this.index(attribute);
@@ -61,7 +64,7 @@ export class EditedAttributes {
   }
 
   add(name: Name): Attribute {
-    const attribute = { name, value: null, isDefault: false, isChanged: false };
+    const attribute = { name, value: null, isDefault: false, isInSource: false, isChanged: false };
     this.all.push(attribute);
     this.index(attribute);
     return attribute;

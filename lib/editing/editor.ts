@@ -136,6 +136,7 @@ export class Editor implements FrontEnd, ElementHandler, PrologHandler {
     this.current = isNode
       ? new ElementNode(outer, name, attributes, state)
       : new OpenElement(outer, attributes, state);
+    if (this.watchesText) this.current.noteXmlSpace(attributes);
     this.earlierRepairs = repairs;
     if (outer.outer === null) this.splicer.settleEncoding();
     workspace.hasDeclarations ||= this.current.declarations !== null;

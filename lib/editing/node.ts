@@ -11,7 +11,7 @@ import { EditedAttributes } from './attributes';
 /** What is known of any open element, or of the document. It is also the frame of its declarations. */
 export class OpenElement extends Frame {
   declare readonly outer: OpenElement | null;
-  readonly preservesSpace: boolean;
+  preservesSpace = false;
   /** The byte index of the first text directly inside it that is more than whitespace. */
   textFrom = Infinity;
   isClosed = false;
@@ -23,13 +23,16 @@ export class OpenElement extends Frame {
     readonly state: PathState,
   ) {
     super(outer);
-    const space = attributes ? indexOfAttribute(attributes, 'xml:space') : -1;
-    this.preservesSpace =
-      space < 0 ? outer?.preservesSpace === true : attributes?.valueAt(space) === 'preserve';
     const declarations = attributes?.declarations;
     if (declarations) {
       this.declarations = new Map(declarations.map(({ prefix, uri }) => [prefix, uri]));
     }
+  }
+
+  noteXmlSpace(attributes: TagAttributes): void {
+    const at = indexOfAttribute(attributes, 'xml:space');
+    this.preservesSpace =
+      at < 0 ? this.outer?.preservesSpace === true : attributes.valueAt(at) === 'preserve';
   }
 }
 

@@ -80,9 +80,9 @@ export class OriginalBytes {
 
   private encode(text: string): string {
     const { encoder } = this;
-    return this.unitBytes === 1 && PLAIN.test(text)
-      ? text
-      : encoder.encode(Buffer.from(text)).toString('latin1');
+    if (this.encoding === 'utf-16le') return Buffer.from(text, 'utf16le').toString('latin1');
+    if (this.unitBytes === 1 && PLAIN.test(text)) return text;
+    return encoder.encode(Buffer.from(text)).toString('latin1');
   }
 
   /** Passes the bytes that decode to some UTF-8, and returns them. */

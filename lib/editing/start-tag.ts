@@ -37,7 +37,11 @@ function patchTag(
   const isFound = new Array<boolean>(names.length);
   const scanner = new AttributeScanner(tag);
   let [doneTo, isBare] = [0, false];
-  while (scanner.next()) {
+  // With namespaces, a declaration is in the source although it is not among the attributes.
+  const maySkip = changes.length === 1 && !node.isTagRepaired && changes[0].name.declares === null;
+  if (maySkip && changes[0].isInSource) scanner.skipTo(names[0]);
+  else if (maySkip) scanner.skipToLast();
+  while (!(maySkip && isFound[0]) && scanner.next()) {
     const { name, from, nameFrom, nameTo, valueFrom, to, quote } = scanner;
     const index = indexes ? (indexes.get(name) ?? -1) : names.indexOf(name);
     const value = index < 0 ? undefined : changes[index].value;

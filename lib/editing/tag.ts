@@ -49,13 +49,7 @@ export class EditedTag implements EditableTag {
   }
 
   getAttribute(key: string): string | null {
-    const { node, workspace } = this;
-    const attribute = this.findAttribute(key);
-    const value = attribute?.value ?? null;
-    if (!workspace.renamer || !attribute || value === null || !isXsiType(attribute.name)) {
-      return value;
-    }
-    return workspace.renamer.value(value, workspace.writerIn(node).scope);
+    return this.shownValue(this.findAttribute(key));
   }
 
   setAttribute(key: string, given: string | number | boolean | bigint | Date): void {
@@ -64,9 +58,9 @@ export class EditedTag implements EditableTag {
       this.refuse(`the value for ${quote(key)} is ${String(given)}`);
     }
     const value = typeof given === 'string' ? given : workspace.checked(node, () => textOf(given));
-    if (value === this.getAttribute(key)) return;
-    this.checkChangeable();
     const found = this.findAttribute(key);
+    if (value === this.shownValue(found)) return;
+    this.checkChangeable();
     if (workspace.isPlainValue(value) && this.isPlainKey(key, found)) {
       return node.attributes.change(found ?? node.attributes.add(this.nameFor(key, true)), value);
     }
@@ -110,6 +104,15 @@ export class EditedTag implements EditableTag {
 
   protected refuse(explanation: string): never {
     return this.workspace.refuse(this.node, explanation);
+  }
+
+  private shownValue(attribute: Attribute | undefined): string | null {
+    const { node, workspace } = this;
+    const value = attribute?.value ?? null;
+    if (!workspace.renamer || !attribute || value === null || !isXsiType(attribute.name)) {
+      return value;
+    }
+    return workspace.renamer.value(value, workspace.writerIn(node).scope);
   }
 
   /** A new default namespace would also move the elements inside, so it needs one that is known to have none. */

@@ -54,11 +54,44 @@ export class AttributeScanner {
     return true;
   }
 
-  private skip(at: number, kinds: number): number {
-    for (const { tag } = this; at < tag.length; at++) {
-      const code = tag.charCodeAt(at);
-      if (((code < 0x80 ? KINDS[code] : Kind.Other) & kinds) === 0) break;
+  /**
+   * In a well-formed tag that has an attribute, makes that the next one. It does nothing if a value looks like
+   * the attribute too. These two spare an edit of wide tags a third of its time.
+   */
+  skipTo(name: string): void {
+    const { tag } = this;
+    let found = -1;
+    for (let at = this.to; (at = tag.indexOf(name, at)) >= 0; at += name.length) {
+      if (!this.is(at - 1, Kind.Space) || !this.is(at + name.length, Kind.Space | Kind.Equals)) {
+        continue;
+      }
+      if (found >= 0) return;
+      found = at;
     }
+    if (found >= 0) this.to = this.skipBack(found, Kind.Space);
+  }
+
+  /** In a well-formed tag, makes the last attribute the next one. */
+  skipToLast(): void {
+    const { tag } = this;
+    const close = this.skipBack(tag.length, Kind.Space | Kind.Slash | Kind.End) - 1;
+    if (close < this.to) return;
+    const nameTo = this.skipBack(tag.lastIndexOf(tag[close], close - 1), Kind.Space | Kind.Equals);
+    this.to = this.skipBack(this.skipBack(nameTo, Kind.Other), Kind.Space);
+  }
+
+  private is(at: number, kinds: number): boolean {
+    const code = this.tag.charCodeAt(at);
+    return ((code < 0x80 ? KINDS[code] : Kind.Other) & kinds) !== 0;
+  }
+
+  private skip(at: number, kinds: number): number {
+    while (at < this.tag.length && this.is(at, kinds)) at++;
+    return at;
+  }
+
+  private skipBack(at: number, kinds: number): number {
+    while (at > 0 && this.is(at - 1, kinds)) at--;
     return at;
   }
 }
