@@ -26,8 +26,10 @@ export interface Primitive extends LexicalSpace {
   length?: (text: string) => number;
 }
 
+const SHORT_ASCII_NAME = /^[A-Za-z_][\w.-]{0,200}$/;
+
 export function isNCName(text: string): boolean {
-  return isName(text) && !text.includes(':');
+  return SHORT_ASCII_NAME.test(text) || (isName(text) && !text.includes(':'));
 }
 
 function matching(form: RegExp): LexicalSpace['test'] {
@@ -77,8 +79,11 @@ function isBase64(text: string): boolean {
   return /^(?:[A-Za-z0-9+/]*(?:[AEIMQUYcgkosw048]=|[AQgw]==)?)$/.test(digits.slice(-4));
 }
 
+const SHORT_PLAIN_URI = /^(?:[a-z]+:[^#%][^#%]{0,200}|[^#%:]{0,200})$/;
+
 /** Any character could be escaped, so only the structure of a URI can be wrong. */
 function isUri(text: string): boolean {
+  if (SHORT_PLAIN_URI.test(text)) return true;
   if (/%(?![\dA-Fa-f]{2})/.test(text) || text.indexOf('#') !== text.lastIndexOf('#')) return false;
   return !/^[^/?#:]*:/.test(text) || /^[A-Za-z][A-Za-z\d+.-]*:[^#]/.test(text);
 }

@@ -63,7 +63,9 @@ export class AttributeChecker implements Subject {
         continue;
       }
       this.qname = name.qname;
-      this.checkFully(rule, attributes, i);
+      if (rule.referenceAcceptor?.accepts(value, assessment)) {
+        assessment.ids.note(rule.referenceAcceptor.type, value, this);
+      } else this.checkFully(rule, attributes, i);
     }
     if (requiredOrUnknown < rules.requiredCount) this.reportMissing(attributes);
     for (const rule of rules.defaulted) if (rule.seenIn !== tag) this.addDefault(rule, attributes);

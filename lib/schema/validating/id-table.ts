@@ -2,11 +2,11 @@
 import type { SAXParseException } from '../../sax/exceptions';
 import { detach } from '../../sax/intern';
 import { quote, shorten } from '../../sax/printable';
+import { trimWhitespace } from '../../sax/syntax';
 import type { Violation } from '../../sax/violation';
 import type { SimpleType } from '../components';
 import type { PrefixResolver } from '../datatypes/primitives';
 import { atomsOf, shortKey } from '../datatypes/values';
-import { collapse } from '../datatypes/whitespace';
 import {
   errorAt,
   KEY_BYTES,
@@ -53,7 +53,7 @@ export class IdTable {
   /** Takes a valid value of a type that has references. */
   note(type: SimpleType, text: string, subject: Subject): void {
     this.referrer = null;
-    if (type.primitive !== null) return void this.noteAtom(type, collapse(text), subject);
+    if (type.primitive !== null) return void this.noteAtom(type, trimWhitespace(text), subject);
     for (const [atomic, value] of atomsOf(type, text, this.assessment)) {
       if (!this.noteAtom(atomic, value, subject) || this.assessment.exceeded) return;
     }

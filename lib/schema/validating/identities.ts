@@ -12,7 +12,7 @@ import { collapse } from '../datatypes/whitespace';
 import type { Assessment } from './assessment';
 import type { OpenElement } from './open-element';
 import { errorAt, KEY_BYTES, REFERRER_BYTES, violation, type Referrer } from './reports';
-import { leadsTo, passes, type Selectors } from './selectors';
+import { hasAttribute, leadsTo, passes, type Selectors } from './selectors';
 
 /** An element whose paths are being matched. */
 interface Origin {
@@ -116,7 +116,7 @@ export class Identities {
     // A path that begins with `.//` is tried from every open scope, so nesting those multiplies the work.
     let steps = 0;
     for (let i = scopes.length; i-- > 0 && scopes[i].reach >= depth; steps++) {
-      this.select(scopes[i], element);
+      this.select(scopes[i], element, attributes);
     }
     for (let i = targets.length; i-- > 0 && targets[i].reach >= depth; steps++) {
       const { fields } = targets[i].constraint;
@@ -152,10 +152,13 @@ export class Identities {
     }
   }
 
-  private select(scope: Scope, element: OpenElement): void {
+  private select(scope: Scope, element: OpenElement, attributes: AttributeList): void {
     const { targets } = this;
     const { depth } = element;
-    for (const { constraint, paths, fieldReach } of scope.selectors.candidatesFor(element.name)) {
+    for (const { constraint, paths, fieldReach, needed } of scope.selectors.candidatesFor(
+      element.name,
+    )) {
+      if (needed !== null && !hasAttribute(attributes, needed)) continue;
       let i = 0;
       while (i < paths.length && !leadsTo(paths[i], scope.depth, element)) i++;
       if (i === paths.length) continue;

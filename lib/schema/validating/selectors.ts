@@ -1,4 +1,5 @@
 // Finds the identity constraints of an element that can select a descendant, by that one's name.
+import type { AttributeList } from '../../sax/front-end';
 import { NameCache, type Name } from '../../sax/name';
 import type { IdentityConstraint, NameTest, XPath } from '../components';
 
@@ -17,6 +18,8 @@ export interface Candidate {
   paths: Path[];
   /** How many levels below the selected element its fields can lie. */
   fieldReach: number;
+  /** An attribute of the selected element without which the constraint ignores it, if there is one. */
+  needed: NameTest | null;
 }
 
 export function passes({ name, namespace }: NameTest, given: Name): boolean {
@@ -42,6 +45,23 @@ function reachOf(xpaths: XPath[]): number {
     (most, { isDeep, steps }) => Math.max(most, isDeep ? Infinity : steps.length),
     0,
   );
+}
+
+/** Only a key reports a missing field. Any other constraint passes over an element that lacks one. */
+function neededBy({ category, fields }: IdentityConstraint): NameTest | null {
+  const isOwnAttribute = ({ paths }: XPath): boolean =>
+    paths.length === 1 &&
+    !paths[0].isDeep &&
+    paths[0].steps.length === 0 &&
+    Boolean(paths[0].attribute?.name);
+  return category !== 'key' && fields.every(isOwnAttribute)
+    ? fields[fields.length - 1].paths[0].attribute
+    : null;
+}
+
+export function hasAttribute(attributes: AttributeList, test: NameTest): boolean {
+  for (let i = 0; i < attributes.count; i++) if (passes(test, attributes.nameAt(i))) return true;
+  return false;
 }
 
 export class Selectors {
@@ -79,7 +99,12 @@ export class Selectors {
         const paths = constraint.selector.paths.filter(
           ({ steps }) => steps.length === 0 || passes(steps[steps.length - 1], name),
         );
-        return { constraint, paths, fieldReach: reachOf(constraint.fields) };
+        return {
+          constraint,
+          paths,
+          fieldReach: reachOf(constraint.fields),
+          needed: neededBy(constraint),
+        };
       });
   }
 }

@@ -31,6 +31,8 @@ export class AttributeRule {
   readonly isRequired: boolean;
   /** This is null if a value needs more than a test of its type. */
   readonly acceptor: Acceptor | null = null;
+  /** For an ID, a reference or an entity that has no fixed value: the test of its type. */
+  readonly referenceAcceptor: Acceptor | null = null;
   /** Whether any value is right, so that its string need not be made. */
   readonly takesAnything: boolean;
   readonly hasNames: boolean;
@@ -52,6 +54,8 @@ export class AttributeRule {
       const { type, value } = declaration;
       if (!value?.isFixed) this.acceptor = new Acceptor(type);
       else if (!this.hasNames) this.fixedText = value.text;
+    } else if (declaration && !declaration.value?.isFixed && permission === Permission.Declared) {
+      this.referenceAcceptor = new Acceptor(declaration.type);
     }
     if (declaration?.namespace === '') {
       this.defaultName = new Name(declaration.name, null, declaration.name, NameKind.Scoped);

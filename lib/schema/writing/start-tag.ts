@@ -163,7 +163,7 @@ export class StartTag implements Attributes {
   static declarationsIn(fields: string[], data: Fields): Map<string, string> | null {
     let declarations: Map<string, string> | null = null;
     for (let i = fields.length; i-- > 0;) {
-      const prefix = fields[i].startsWith('@xmlns') ? declaredPrefix(fields[i].slice(1)) : null;
+      const prefix = fields[i][1] === 'x' ? declaredPrefix(fields[i].slice(1)) : null;
       if (prefix !== null) {
         (declarations ??= new Map()).set(prefix, textOf(data[fields.splice(i, 1)[0]]));
       }
