@@ -26,7 +26,7 @@ int32_t Batch::close(int32_t consumed) {
   const int32_t end = std::max(run_.span.to, consumed);
   if (std::max<size_t>(end - run_.span.from, run_.text.size()) >= kShortestPart) {
     run_.span.to = end;
-    recordRun(Event::TextPart, run_.earlierUnits == 0);
+    addRunEntry(Event::TextPart, run_.earlierUnits == 0);
     run_ = {true, {end, end}, {end, end}, runLength()};
   } else if (run_.text.isDecoded()) {
     carried_.assign(decodedAt(run_.text), run_.text.size());
@@ -38,16 +38,16 @@ int32_t Batch::close(int32_t consumed) {
 void Batch::add(Event kind, int32_t value, Span span,
                 std::initializer_list<std::string_view> fields) {
   endRun();
-  Cursor cursor = reserve(kRecordWords + fields.size() * kFieldWords, 0);
-  cursor.record(kind, fields.size(), value, span);
+  Cursor cursor = reserve(kEntryWords + fields.size() * kFieldWords, 0);
+  cursor.entry(kind, fields.size(), value, span);
   for (const std::string_view field : fields)
     cursor.field(field.data() ? kText : kNull, store(field));
   memory_.words.setEnd(cursor.words);
 }
 
 void Batch::add(Event kind, int32_t value, Span span, int32_t tag, Text field) {
-  Cursor cursor = reserve(kRecordWords + kFieldWords, 0);
-  cursor.record(kind, 1, value, span);
+  Cursor cursor = reserve(kEntryWords + kFieldWords, 0);
+  cursor.entry(kind, 1, value, span);
   cursor.field(tag, field);
   commit(cursor);
 }
@@ -125,10 +125,12 @@ void Batch::extendRun(Span span) {
 
 void Batch::endRun() {
   if (!run_.isOpen) return;
-  recordRun(run_.earlierUnits > 0 ? Event::TextEnd : Event::Characters, 0);
+  addRunEntry(run_.earlierUnits > 0 ? Event::TextEnd : Event::Characters, 0);
   run_ = {};
 }
 
-void Batch::recordRun(Event kind, int32_t value) { add(kind, value, run_.span, kText, run_.text); }
+void Batch::addRunEntry(Event kind, int32_t value) {
+  add(kind, value, run_.span, kText, run_.text);
+}
 
 }  // namespace expat_sax

@@ -1,6 +1,6 @@
 // THE BATCH FORMAT. lib/engine/batch.ts holds the same constants for the reading side.
 //
-// A batch is an array of 32-bit words and two strings. The words are records, one an event:
+// A batch is an array of 32-bit words and two strings. The words have an entry for each event:
 //
 //   kind | fieldCount << 8,  value,  from,  to,  and for each field:  tag,  textFrom,  textTo
 //
@@ -101,7 +101,7 @@ struct BatchMemory {
 
 class Batch {
  public:
-  static constexpr size_t kRecordWords = 4;
+  static constexpr size_t kEntryWords = 4;
   static constexpr size_t kFieldWords = 3;
   static constexpr size_t kLongestRun = 16 << 20;
 
@@ -114,7 +114,7 @@ class Batch {
     int32_t textEnd() const { return static_cast<int32_t>(text - textStart); }
     Text textSince(int32_t start) const { return Text::decoded(start, textEnd()); }
 
-    void record(Event kind, size_t fieldCount, int32_t value, Span span) {
+    void entry(Event kind, size_t fieldCount, int32_t value, Span span) {
       *words++ = static_cast<int32_t>(kind) | static_cast<int32_t>(fieldCount << 8);
       *words++ = value;
       *words++ = span.from;
@@ -157,7 +157,7 @@ class Batch {
            std::initializer_list<std::string_view> fields = {});
   void add(Event kind, int32_t value, Span span, int32_t tag, Text field);
 
-  // Stores text for a field of a record that is about to be written.
+  // Stores text for a field of an entry that is about to be written.
   Text store(std::u16string_view text);
   Text store(std::string_view utf8);
   char16_t* decodedAt(Text text) const { return memory_.text.data() + ~text.from; }
@@ -195,7 +195,7 @@ class Batch {
   };
 
   void extendRun(Span span);
-  void recordRun(Event kind, int32_t value);
+  void addRunEntry(Event kind, int32_t value);
 
   BatchMemory& memory_;
   const char* window_ = nullptr;

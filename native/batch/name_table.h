@@ -38,6 +38,13 @@ struct Name {
   Name *prefix = nullptr, *localName = nullptr;
   std::string text;
 
+  bool isValid(bool withNamespaces) const {
+    return !(flags & (kNotAName | (withNamespaces ? kNotQualified : 0)));
+  }
+  bool isDeclaration() const { return flags & kDeclares; }
+  // Whether namespaces ask nothing of it: it is valid, and has no prefix but "xml".
+  bool isOrdinary() const { return flags == 0; }
+
   // Two whole Blocks must be readable at `at`.
   EXPAT_SAX_INLINE bool isAt(const char* at) const {
     if (size <= Block::kSize) return Block(at).startsLike(Block(head), size);

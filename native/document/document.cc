@@ -71,10 +71,10 @@ void Document::cdata(Event startOrEnd, Span span) {
 void Document::startElement(Span span, Name& name, uint32_t bindings, size_t defaults) {
   const std::vector<Attribute>& attributes = thread.attributes;
   Batch::Cursor cursor =
-      batch.reserve(2 * Batch::kRecordWords + attributes.size() * Batch::kFieldWords, 0);
+      batch.reserve(2 * Batch::kEntryWords + attributes.size() * Batch::kFieldWords, 0);
   if (defaults > 0)
-    cursor.record(Event::DefaultedAttributes, 0, static_cast<int32_t>(defaults), span);
-  cursor.record(Event::StartElement, attributes.size(), name.index, span);
+    cursor.entry(Event::DefaultedAttributes, 0, static_cast<int32_t>(defaults), span);
+  cursor.entry(Event::StartElement, attributes.size(), name.index, span);
   for (const Attribute& attribute : attributes)
     cursor.field(attribute.name->index, attribute.value);
   batch.commit(cursor);
@@ -99,10 +99,10 @@ void Document::endElement(Span span) {
   batch.endRun();
   const OpenElement element = scope.elements.back();
   scope.elements.truncate(scope.depth() - 1);
-  Batch::Cursor cursor = batch.reserve((1 + element.bindings) * Batch::kRecordWords, 0);
-  cursor.record(Event::EndElement, 0, element.name->index, span);
+  Batch::Cursor cursor = batch.reserve((1 + element.bindings) * Batch::kEntryWords, 0);
+  cursor.entry(Event::EndElement, 0, element.name->index, span);
   for (uint32_t i = 0; i < element.bindings; ++i) {
-    cursor.record(Event::EndPrefixMapping, 0, scope.unbind().index, span);
+    cursor.entry(Event::EndPrefixMapping, 0, scope.unbind().index, span);
   }
   batch.commit(cursor);
   if (scope.depth() == 0 && !has(Switch::Fragment)) phase = Phase::Epilog;

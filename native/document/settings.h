@@ -19,7 +19,7 @@ enum class Limit {
   DocumentBytes,
   Amplification,
   AmplificationThreshold,
-  Allocation,
+  AllocationAmplification,
   AllocationThreshold,
 };
 constexpr size_t kLimitCount = 11;

@@ -86,7 +86,7 @@ void StartTag::dropAttributes(Unwanted isUnwanted) {
 bool StartTag::bindDeclarations() {
   bool isFine = true;
   dropAttributes([&](const Attribute& attribute) {
-    if (!(attribute.name->flags & Name::kDeclares)) return false;
+    if (!attribute.name->isDeclaration()) return false;
     Name& prefix = attribute.name->prefix ? *attribute.name->localName : document_.names.table()[0];
     std::string decoded;
     const std::string_view uri = document_.batch.utf8Of(attribute.value, decoded);
@@ -108,8 +108,7 @@ bool StartTag::bindDeclarations() {
 
 bool StartTag::checkPrefixes() {
   const auto isAcceptable = [&](const Name& name) {
-    if (name.flags & Name::kNotQualified)
-      return faults_ != nullptr;  // The recovery tokenizer has reported it.
+    if (!name.isValid(true)) return faults_ != nullptr;  // The recovery tokenizer has reported it.
     if (!name.prefix || name.prefix->text == "xml") return true;
     const size_t uriBytes = document_.scope.uriOf(*name.prefix).size();
     if (uriBytes > Scope::kLongUri) addedBytes_ += uriBytes;
@@ -118,7 +117,7 @@ bool StartTag::checkPrefixes() {
   const uint64_t tag = document_.thread.tag;
   bool mayHaveDuplicates = false;
   for (const auto& [name, value] : attributes_) {
-    if (name->flags == 0) continue;
+    if (name->isOrdinary()) continue;
     if (!isAcceptable(*name)) return false;
     if (name->prefix) mayHaveDuplicates |= std::exchange(name->localName->localNameIn, tag) == tag;
   }

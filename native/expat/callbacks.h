@@ -1,4 +1,12 @@
 // Expat's callbacks. They report to the Document, and hold it to its limits.
+//
+// Expat is C, so no exception may leave a callback, and it goes on calling for a while after it has
+// been stopped. Every callback therefore does its work inside one of these three, each of which
+// adds to the one before it:
+//
+//   guard()        Does nothing after a failure, turns a lack of memory into one, and stops expat.
+//   report()       Ignores made-up markup, finds the event's bytes, and suspends at a full batch.
+//   reportToken()  Holds those bytes to limits.tokenBytes.
 #pragma once
 
 #include <string_view>
@@ -10,7 +18,8 @@
 namespace expat_sax {
 
 struct Callbacks {
-  // For a document's expat parser, and for one of an external entity, which inherits the callbacks.
+  // install() is for a document's parser. That of an external entity inherits the callbacks, and
+  // needs only adopt().
   static void install(ExpatDriver& driver);
   static void adopt(ExpatDriver& driver);
 
@@ -21,7 +30,6 @@ struct Callbacks {
 
   static ExpatDriver& driverOf(void* userData) { return *static_cast<ExpatDriver*>(userData); }
 
-  // Expat makes a few more calls after it has been stopped.
   template <typename Action>
   static void guard(ExpatDriver& driver, Action action) {
     Document& document = driver.document_;
@@ -31,17 +39,16 @@ struct Callbacks {
   }
 
   template <typename Action>
-  static void record(void* userData, Action action) {
+  static void report(void* userData, Action action) {
     ExpatDriver& driver = driverOf(userData);
     if (driver.input_ == Input::MadeUp) return;
     guard(driver, [&] { action(driver.document_, driver.lastEvent_ = driver.currentSpan()); });
     if (!driver.document_.failure && driver.document_.batch.isFull()) driver.suspend();
   }
 
-  // Records an event whose bytes are one token, which must be within limits.tokenBytes.
   template <typename Action>
-  static void recordToken(void* userData, Action action) {
-    record(userData, [&](Document& document, Span span) {
+  static void reportToken(void* userData, Action action) {
+    report(userData, [&](Document& document, Span span) {
       if (document.check(Limit::TokenBytes, span.to - span.from, span)) action(document, span);
     });
   }

@@ -1,4 +1,9 @@
-// Brings expat to where the document stands. Each element is opened and closed for it once at most.
+// Brings expat to where the document stands, by giving it made-up markup.
+//
+// knownElements_ lists the elements that expat takes to be open. Catching up closes those that have
+// ended since, and opens those that have begun, with their namespace declarations. So each element
+// is opened and closed for expat once at most, and the work stays linear. A new parser for each
+// turn would be simpler, but would have to read the DTD and all the ancestors again every time.
 #include "expat/callbacks.h"
 #include "expat/driver.h"
 #include "util/characters.h"
@@ -6,10 +11,14 @@
 namespace expat_sax {
 namespace {
 
+// Unicode has a visible symbol for each control character, from this code on.
+constexpr int kControlPictures = 0x2400;
+
 bool guardAllocations([[maybe_unused]] XML_Parser expat,
                       [[maybe_unused]] const Settings& settings) {
 #if EXPAT_AT_LEAST(2, 7, 2)
-  return XML_SetAllocTrackerMaximumAmplification(expat, settings.factor(Limit::Allocation)) &&
+  return XML_SetAllocTrackerMaximumAmplification(expat,
+                                                 settings.factor(Limit::AllocationAmplification)) &&
          XML_SetAllocTrackerActivationThreshold(expat, settings.count(Limit::AllocationThreshold));
 #else
   return true;
@@ -25,10 +34,12 @@ void appendDeclaration(std::string& tag, std::string_view prefix, std::string_vi
     const char byte = uri[i];
     const bool isControl = isAscii(byte) && byte < ' ';
     if (uri.substr(i, 3) == "\xEF\xBF\xBE" || uri.substr(i, 3) == "\xEF\xBF\xBF") {
-      tag += "\xEE";
+      tag += "\xEE";  // This first byte turns U+FFFE and U+FFFF into private-use characters.
     } else if (isControl || byte == '<' || byte == '&' || byte == '\'') {
       const bool isAllowed = !isControl || isSpace(byte) || allowsControls;
-      tag.append("&#").append(std::to_string(isAllowed ? byte : 0x2400 + byte)).append(";");
+      tag.append("&#")
+          .append(std::to_string(isAllowed ? byte : kControlPictures + byte))
+          .append(";");
     } else {
       tag += byte;
     }
@@ -38,7 +49,7 @@ void appendDeclaration(std::string& tag, std::string_view prefix, std::string_vi
 
 }  // namespace
 
-bool ExpatDriver::catchUp(bool needsContent) {
+bool ExpatDriver::catchUp(Goal goal) {
   givenTo_ = window_.consumed();
   lastEvent_ = {givenTo_, givenTo_};
   if (kind_ == EntityKind::Parameter) return true;
@@ -46,13 +57,14 @@ bool ExpatDriver::catchUp(bool needsContent) {
 
   std::string markup;
   describeProlog(markup);
-  describeElements(markup, needsContent);
+  describeElements(markup, goal);
   if (document_.isInCdata) markup += "<![CDATA[";
   if (!markup.empty()) parseMadeUp(markup);
   return !document_.failure;
 }
 
-// Always a new one: XML_ParserReset() keeps free lists, which count against the next document.
+// The parser is always a new one, because XML_ParserReset() keeps free lists, which count against
+// the next document.
 bool ExpatDriver::create() {
   expat_ = createExpat(document_.has(Switch::Namespaces));
   if (!expat_) return false;
@@ -63,6 +75,9 @@ bool ExpatDriver::create() {
          setSalt(expat_.get(), document_.thread.keys.next());
 }
 
+// Expat's verdicts depend on three facts of the prolog: whether anything came before, which rules
+// out an XML declaration; whether the document is standalone; and whether it has a DOCTYPE or an
+// external subset.
 void ExpatDriver::describeProlog(std::string& markup) {
   const Prolog& prolog = document_.prolog;
   const bool isDocument = kind_ == EntityKind::Document;
@@ -75,7 +90,7 @@ void ExpatDriver::describeProlog(std::string& markup) {
   }
 }
 
-void ExpatDriver::describeElements(std::string& markup, bool needsContent) {
+void ExpatDriver::describeElements(std::string& markup, Goal goal) {
   const Scope& scope = document_.scope;
   const std::string& wrapper = document_.thread.wrapperName;
   // The recovery tokenizer matches end tags itself, and its names may be none that expat would
@@ -92,7 +107,7 @@ void ExpatDriver::describeElements(std::string& markup, bool needsContent) {
 
   const Phase phase = document_.phase;
   if (kind_ == EntityKind::Document && root_ == Root::NotSeen &&
-      (needsContent || phase == Phase::Content || phase == Phase::Epilog)) {
+      (goal == Goal::InContent || phase == Phase::Content || phase == Phase::Epilog)) {
     // The wrapper stays open where there may be content outside the root, or more than one root.
     root_ = recovers || document_.has(Switch::Fragment) ? Root::Wrapper : Root::Seen;
     if (root_ == Root::Wrapper)

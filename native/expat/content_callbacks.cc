@@ -1,3 +1,4 @@
+// The callbacks for elements, text, comments, instructions and CDATA sections.
 #include <cstring>
 #include <utility>
 
@@ -29,7 +30,7 @@ void Callbacks::installForContent(XML_Parser expat) {
   XML_SetElementHandler(expat, startElement, endElement);
   XML_SetStartNamespaceDeclHandler(expat, startPrefixMapping);
   XML_SetCharacterDataHandler(expat, [](void* userData, const char* text, int length) {
-    record(userData, [&](Document& document, Span span) {
+    report(userData, [&](Document& document, Span span) {
       // Expat sets no end for the brackets in which an entity ends.
       ExpatDriver& driver = driverOf(userData);
       if (driver.input_ == Input::LastPiece && *text == ']' &&
@@ -44,23 +45,23 @@ void Callbacks::installForContent(XML_Parser expat) {
   });
   XML_SetProcessingInstructionHandler(
       expat, [](void* userData, const char* target, const char* data) {
-        recordToken(userData, [&](Document& document, Span span) {
+        reportToken(userData, [&](Document& document, Span span) {
           document.batch.add(Event::ProcessingInstruction, 0, span, {target, data});
           stopIfAfterRoot(driverOf(userData));
         });
       });
   XML_SetCommentHandler(expat, [](void* userData, const char* text) {
-    recordToken(userData, [&](Document& document, Span span) {
+    reportToken(userData, [&](Document& document, Span span) {
       document.batch.add(Event::Comment, 0, span, {text});
       stopIfAfterRoot(driverOf(userData));
     });
   });
   XML_SetStartCdataSectionHandler(expat, [](void* userData) {
-    recordToken(userData,
+    reportToken(userData,
                 [](Document& document, Span span) { document.cdata(Event::StartCdata, span); });
   });
   XML_SetEndCdataSectionHandler(expat, [](void* userData) {
-    recordToken(userData,
+    reportToken(userData,
                 [](Document& document, Span span) { document.cdata(Event::EndCdata, span); });
   });
 }
@@ -68,15 +69,17 @@ void Callbacks::installForContent(XML_Parser expat) {
 void Callbacks::startElement(void* userData, const char* name, const char** attributes) {
   ExpatDriver& driver = driverOf(userData);
   if (driver.root_ == Root::NotSeen) driver.root_ = Root::Seen;
-  // To call this handler expat walks all entities. Without it, references go to otherMarkup().
+  // Before each call of the handler for external entities, expat walks through all declared
+  // entities, which a document could make quadratic. Without the handler, references go to
+  // otherMarkup().
   if (!driver.document_.has(Switch::GeneralEntities) &&
       !driver.document_.has(Switch::SuppliedDtdEntities)) {
     XML_SetExternalEntityRefHandler(driver.expat_.get(), nullptr);
   }
   // This is how expandInValue() gets its result.
   if (driver.input_ == Input::MadeUp && attributes[0])
-    guard(driver, [&] { driver.scratch_ = attributes[1]; });
-  recordToken(userData,
+    guard(driver, [&] { driver.expandedValue_ = attributes[1]; });
+  reportToken(userData,
               [&](Document&, Span span) { reportStartTag(driver, span, name, attributes); });
 }
 
@@ -110,7 +113,7 @@ void Callbacks::reportStartTag(ExpatDriver& driver, Span span, const char* name,
   driver.knownElements_.push_back({element, document.scope.elements.back().tag});
 }
 
-// With namespaces, expat gives "local", "uri SEP local" or "uri SEP local SEP prefix". We record
+// With namespaces, expat gives "local", "uri SEP local" or "uri SEP local SEP prefix". We report
 // the name as it was written, and JavaScript resolves its prefix again.
 Name* Callbacks::tagName(ExpatDriver& driver, std::string_view expanded, Span span) {
   Document& document = driver.document_;
@@ -121,13 +124,13 @@ Name* Callbacks::tagName(ExpatDriver& driver, std::string_view expanded, Span sp
   const std::string_view rest = expanded.substr(uriEnd + 1);
   const size_t localEnd = rest.find(kNamespaceSeparator);
   if (localEnd == rest.npos) return document.countName(rest, span);
-  driver.scratch_.assign(rest.substr(localEnd + 1)).append(":").append(rest.substr(0, localEnd));
-  return document.countName(driver.scratch_, span);
+  driver.joinedName_.assign(rest.substr(localEnd + 1)).append(":").append(rest.substr(0, localEnd));
+  return document.countName(driver.joinedName_, span);
 }
 
 void Callbacks::endElement(void* userData, const char*) {
   ExpatDriver& driver = driverOf(userData);
-  recordToken(userData, [&](Document& document, Span span) {
+  reportToken(userData, [&](Document& document, Span span) {
     if (driver.knownElements_.empty()) {
       // Only input that has guessed the wrapper's name gets here.
       document.fail(XML_ERROR_TAG_MISMATCH, span.from + 2);
@@ -152,7 +155,7 @@ void Callbacks::stopIfAfterRoot(ExpatDriver& driver) {
 }
 
 void Callbacks::startPrefixMapping(void* userData, const char* prefix, const char* uri) {
-  recordToken(userData, [&](Document& document, Span span) {
+  reportToken(userData, [&](Document& document, Span span) {
     if (!document.check(Limit::Attributes, ++driverOf(userData).bindingsInTag_, span) ||
         !document.check(Limit::TokenBytes, nullable(uri).size(), span)) {
       return;

@@ -8,8 +8,12 @@
 namespace expat_sax {
 namespace {
 
+// A start tag of this size could have enough attributes for their memory to matter.
+constexpr size_t kHugeTag = 128 << 10;
+
 bool contains(std::string_view text, std::string_view part) { return text.find(part) != text.npos; }
 
+// Counts the quoted values, which needs no well-formed tag and no end of it.
 size_t countAttributes(std::string_view startTag) {
   size_t count = 0;
   char quote = 0;
@@ -41,7 +45,7 @@ ExpatDriver::ExpatDriver(Document& document, InputWindow& window, PendingEntity 
 }
 
 Step ExpatDriver::readPiece(bool isFinal, bool takesAll) {
-  if (state_ == State::Idle && !catchUp(false)) return Step::Advanced;
+  if (state_ == State::Idle && !catchUp(Goal::WhereDocumentIs)) return Step::Advanced;
   state_ = State::Reading;
   const bool isExhausted = givenTo_ == window_.size();
   if (isExhausted && !isFinal) return Step::NeedsInput;
@@ -56,19 +60,18 @@ Step ExpatDriver::readPiece(bool isFinal, bool takesAll) {
 // long as the unfinished token before it, so that expat scans no byte more than a few times.
 int32_t ExpatDriver::pieceEnd() const {
   const std::string_view bytes = window_.source({0, window_.size()});
-  const size_t from = 2 * static_cast<size_t>(givenTo_) - window_.consumed();
+  const size_t from = givenTo_ + unparsedInput().size();
   const bool isInSubset = document_.phase == Phase::Doctype;
-  const size_t last =
-      isInSubset
-          ? bytes.find('>', bytes.find(']', from))
-          : bytes.find_first_of(bytes.size() > from && *window_.next() == '&' ? ";>" : ">", from);
+  const bool isAtReference = bytes.size() > from && *window_.next() == '&';
+  const size_t last = isInSubset ? bytes.find('>', bytes.find(']', from))
+                                 : bytes.find_first_of(isAtReference ? ";>" : ">", from);
   return last == bytes.npos ? window_.size() : static_cast<int32_t>(last + 1);
 }
 
 // Expat would store all of a huge tag's attributes before we could count them.
 void ExpatDriver::checkUnfinishedTag() {
   const std::string_view bytes = window_.pending();
-  if (bytes.size() > 128 << 10 && kind_ != EntityKind::Parameter && !document_.isInCdata &&
+  if (bytes.size() > kHugeTag && kind_ != EntityKind::Parameter && !document_.isInCdata &&
       bytes[0] == '<' && bytes[1] != '!' && bytes[1] != '?') {
     const int32_t tag = window_.consumed();
     document_.check(Limit::Attributes, countAttributes(bytes), {tag, tag});
@@ -76,7 +79,7 @@ void ExpatDriver::checkUnfinishedTag() {
 }
 
 void ExpatDriver::readDeclaration(std::string_view token, int32_t end) {
-  if (catchUp(false)) parse(token, end, Input::WholeToken);
+  if (catchUp(Goal::WhereDocumentIs)) parse(token, end, Input::WholeToken);
 }
 
 void ExpatDriver::implyDoctype() {
@@ -85,21 +88,24 @@ void ExpatDriver::implyDoctype() {
 }
 
 void ExpatDriver::readReference(int32_t end) {
-  if (catchUp(true)) parse(window_.source({window_.consumed(), end}), end, Input::WholeToken);
+  if (catchUp(Goal::InContent))
+    parse(window_.source({window_.consumed(), end}), end, Input::WholeToken);
 }
 
 void ExpatDriver::readMadeUp(std::string_view markup) {
-  if (catchUp(false)) parseMadeUp(markup);
+  if (catchUp(Goal::WhereDocumentIs)) parseMadeUp(markup);
 }
 
 std::string_view ExpatDriver::expandInValue(std::string_view reference) {
-  if (!catchUp(true)) return {};
+  if (!catchUp(Goal::InContent)) return {};
   parseMadeUp(("<" + document_.thread.wrapperName).append(" v='").append(reference).append("'/>"));
-  return scratch_;
+  return expandedValue_;
 }
 
+// Expat reads `bytes`, which stand for the window up to `end`.
 void ExpatDriver::parse(std::string_view bytes, int32_t end, Input input) {
-  syncTotals();
+  exchangeTotals();
+  applyXmlVersion();
   int size = 0;
   if (!load(bytes, size)) return;
   givenTo_ = end;
@@ -107,17 +113,20 @@ void ExpatDriver::parse(std::string_view bytes, int32_t end, Input input) {
   run([this, size] { status_ = XML_ParseBuffer(expat_.get(), size, input_ == Input::LastPiece); });
 }
 
+// Made-up markup makes no event and opens no external entity, so expat never has to wait in it.
 void ExpatDriver::parseMadeUp(std::string_view markup) {
-  syncTotals();
+  exchangeTotals();
+  applyXmlVersion();
   int size = 0;
   if (!load(markup, size)) return;
   input_ = Input::MadeUp;
   if (XML_ParseBuffer(expat_.get(), size, XML_FALSE) != XML_STATUS_OK) {
     document_.fail(XML_GetErrorCode(expat_.get()), window_.consumed());
   }
-  syncTotals();
+  exchangeTotals();
 }
 
+// Copies bytes into expat's buffer, and sets `size` to the number that it now has to parse.
 bool ExpatDriver::load(std::string_view bytes, int& size) {
   const std::string_view mark = givenBytes_ == 0 ? kByteOrderMark : "";
   size = static_cast<int>(mark.size() + bytes.size());
@@ -128,8 +137,12 @@ bool ExpatDriver::load(std::string_view bytes, int& size) {
   return true;
 }
 
-void ExpatDriver::syncTotals() {
+void ExpatDriver::exchangeTotals() {
   document_.amplification.exchangeWith(expat_.get(), window_.pending().size());
+}
+
+// The lane may have read the XML declaration, and then expat has not seen the version.
+void ExpatDriver::applyXmlVersion() {
 #ifdef EXPAT_SAX_TUNED
   if (document_.isXml11()) expatAllowXml11(expat_.get());
 #endif
@@ -146,6 +159,7 @@ void ExpatDriver::resume() {
 
 template <typename Call>
 void ExpatDriver::run(Call call) {
+  noteDoctypeKeyword();
   if (mayMeetParameterEntity()) {
     if (!coroutine_) coroutine_ = std::make_unique<Coroutine>();
     coroutine_->start(call);
@@ -155,22 +169,33 @@ void ExpatDriver::run(Call call) {
   afterCall();
 }
 
+// The keyword makes no event, and by the next call expat may have consumed it.
+void ExpatDriver::noteDoctypeKeyword() {
+  if (doctype_ == Doctype::NotSeen && document_.phase == Phase::Prolog &&
+      contains(unparsedInput(), "<!DOCTYPE")) {
+    doctype_ = Doctype::MayBeInInput;
+  }
+}
+
 // A Coroutine costs a thread, so only a call that may meet an external parameter entity gets one.
-bool ExpatDriver::mayMeetParameterEntity() {
+// The external subset counts as such an entity. A wrong yes costs only time, but after a wrong no
+// the parse fails, because externalEntity() cannot wait.
+bool ExpatDriver::mayMeetParameterEntity() const {
   const Phase phase = document_.phase;
   const bool mayRead =
       document_.has(Switch::ParameterEntities) || document_.has(Switch::SuppliedDtd);
   if (!mayRead || phase == Phase::Content || phase == Phase::Epilog) return false;
-  const std::string_view bytes = window_.source({window_.consumed(), givenTo_});
-  if (kind_ == EntityKind::Parameter) return contains(bytes, "%");
+  // Every reference to a parameter entity begins with "%", also one that leads to further ones.
+  const bool mayHaveReference = contains(unparsedInput(), "%");
+  if (kind_ == EntityKind::Parameter) return mayHaveReference;
   const bool asksForSubset =
       document_.prolog.hasExternalSubset || document_.has(Switch::SuppliedDtd);
-  if (doctype_ == Doctype::NotSeen && contains(bytes, "<!DOCTYPE"))
-    doctype_ = Doctype::MayBeInInput;
-  if (doctype_ != Doctype::Seen) return doctype_ != Doctype::NotSeen || asksForSubset;
-  return phase == Phase::Doctype && (asksForSubset || contains(bytes, "%"));
+  if (doctype_ == Doctype::NotSeen) return asksForSubset;
+  if (doctype_ != Doctype::Seen) return true;
+  return phase == Phase::Doctype && (asksForSubset || mayHaveReference);
 }
 
+// Moves to the state in which a call of expat has left the driver.
 void ExpatDriver::afterCall() {
   if (document_.failure) return;
   if (state_ == State::StoppedAfterRoot) {
@@ -178,26 +203,28 @@ void ExpatDriver::afterCall() {
   } else if (isPaused() || status_ == XML_STATUS_SUSPENDED) {
     state_ = State::Suspended;
     return window_.consumeTo(std::max(lastEvent_.from, window_.consumed()));
-  } else if (status_ == XML_STATUS_ERROR && reportError()) {
-    return;
+  } else if (status_ == XML_STATUS_ERROR && !isOnlyWrapperOpen()) {
+    return reportError();
   } else {
     advance();
   }
   reportUnknownEntities(lastEvent_);
-  syncTotals();
+  exchangeTotals();
 }
 
-// Returns false for the one error that is none: we never close the wrapper around a fragment.
-bool ExpatDriver::reportError() {
+// At the end of a fragment, expat reports XML_ERROR_NO_ELEMENTS for the made-up element around it.
+// That is harmless if all of the fragment's own elements have been closed.
+bool ExpatDriver::isOnlyWrapperOpen() const {
+  return XML_GetErrorCode(expat_.get()) == XML_ERROR_NO_ELEMENTS && root_ == Root::Wrapper &&
+         document_.scope.depth() == 0;
+}
+
+void ExpatDriver::reportError() {
   const XML_Error code = XML_GetErrorCode(expat_.get());
-  if (code == XML_ERROR_NO_ELEMENTS && root_ == Root::Wrapper && document_.scope.depth() == 0) {
-    return false;
-  }
   const int32_t offset = currentSpan().from;
   if (code == XML_ERROR_INVALID_TOKEN) restoreTextBefore(offset);
   if (isInsideJunk(offset)) document_.fail(XML_ERROR_JUNK_AFTER_DOC_ELEMENT, lastEvent_.to);
-  document_.fail(code, offset);
-  return true;
+  document_.fail(code, offset);  // Only the first failure counts.
 }
 
 // Consumes what expat has read, and decides whether it must read the next token too.
@@ -242,6 +269,7 @@ void ExpatDriver::restoreTextBefore(int32_t errorOffset) {
   document_.batch.addText(text, lastEvent_);
 }
 
+// Expat refuses to be suspended twice, and inside a parameter entity at all.
 void ExpatDriver::suspend() {
   XML_ParsingStatus status;
   XML_GetParsingStatus(expat_.get(), &status);
@@ -253,6 +281,8 @@ void ExpatDriver::suspend() {
   }
 }
 
+// Expat counts the bytes that it has been given, made-up ones too. So the place of its current
+// token is worked out backwards, from the end of what it has.
 Span ExpatDriver::currentSpan() const {
   const int32_t first = window_.consumed();
   const XML_Index index = XML_GetCurrentByteIndex(expat_.get());

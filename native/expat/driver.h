@@ -1,9 +1,35 @@
 // Runs expat for one entity, on whatever the fast lane declines.
 //
-// The expat parser is made when it is first needed. Before each turn it catches up: it reads
-// made-up markup that brings it to where the document stands, and its callbacks ignore that markup.
-// Then it reads the input a piece at a time, until a piece ends between two tokens and the lane can
-// go on.
+// The obvious design would give expat every byte. Here expat sees only the tokens that the lane has
+// declined, so it would not know which elements are open, or which prefixes are bound. Before each
+// turn it therefore "catches up": it reads markup that we make up, and its callbacks ignore that.
+//
+// For <a xmlns:p="u"><b/><c>&e;</c></a>, where only the reference is declined:
+//
+//   The lane takes   <a xmlns:p="u"><b/><c>
+//   Expat is told    <!----><a xmlns:p='u'><c>   (made up; the comment says that input came before)
+//   Expat reads      &e;
+//   The lane takes   </c></a>                    (expat hears of these only if it has another turn)
+//
+// The states, and what moves the driver between them:
+//
+//   From        Cause                                                  To
+//   Idle        readPiece(), which catches up first                    Reading
+//   Reading     The piece ends between two tokens                      Idle
+//   Reading     It ends in a token, a CDATA section or the DOCTYPE     Reading
+//   Reading     The batch is full, or an external entity is needed     Suspended
+//   Suspended   resume()                                               Reading
+//   Reading     A token after the root, with multiple documents        StoppedAfterRoot
+//   Reading     The input has ended                                    Finished
+//
+// readDeclaration() and readReference() give expat one whole token, and go from Idle back to Idle
+// or to Suspended. An error changes no state: it sets Document::failure, which ends the parse.
+//
+// What must hold:
+// - No other tokenizer consumes input unless the driver is Idle.
+// - Made-up markup adds nothing to the batch, and the input can never close a made-up element.
+// - Expat's totals of amplification equal the Document's whenever expat starts to parse.
+// - While expat is suspended, the window keeps every byte that expat has been given.
 #pragma once
 
 #include <cstdint>
@@ -60,13 +86,14 @@ class ExpatDriver {
   void readMadeUp(std::string_view markup);
   // Makes expat ask for the supplied DTD in a document that has no DOCTYPE.
   void implyDoctype();
-  // Returns what a reference stands for in an attribute value. Report unknown entities after the
+  // Returns what a reference stands for in an attribute value. The unknown entities that expat
+  // meets on the way are held until reportUnknownEntities(), which the caller must call after the
   // tag.
   std::string_view expandInValue(std::string_view reference);
   void reportUnknownEntities(Span span);
 
   // Brings the totals of the guard against amplification up to date, in expat and in the Document.
-  void syncTotals();
+  void exchangeTotals();
 
   bool hasPendingEntity() const { return pendingEntity_.expat != nullptr; }
   PendingEntity takePendingEntity() { return std::move(pendingEntity_); }
@@ -78,44 +105,72 @@ class ExpatDriver {
  private:
   friend struct Callbacks;
 
-  // What expat was given last.
-  enum class Input { Piece, LastPiece, WholeToken, MadeUp };
-  // What expat has seen of the DOCTYPE, and of the root element.
-  enum class Doctype { NotSeen, MayBeInInput, Implied, Seen };
-  enum class Root { NotSeen, Seen, Wrapper };
+  // What expat was given last. It decides how far the window is consumed afterwards.
+  enum class Input {
+    Piece,       // Input that may end inside a token.
+    LastPiece,   // The end of the input, with no bytes.
+    WholeToken,  // One token from the RecoveryTokenizer, which may differ from the input.
+    MadeUp,      // Markup that is not in the input, and makes no events.
+  };
+  // What expat has seen of the DOCTYPE. These only move downwards.
+  enum class Doctype {
+    NotSeen,
+    MayBeInInput,  // It has been given the keyword, but has not reported a DOCTYPE yet.
+    Implied,       // It is reading one that we have made up, to have it ask for the supplied DTD.
+    Seen,
+  };
+  // What expat takes for the root element.
+  enum class Root {
+    NotSeen,
+    Seen,     // The document's own root, or a made-up one if that has ended.
+    Wrapper,  // A made-up element that is never closed, so that any content is allowed at the top.
+  };
+  // Where catching up leaves expat.
+  enum class Goal {
+    WhereDocumentIs,
+    InContent,  // Also before the root, expat must be inside an element to read a reference.
+  };
 
   struct KnownElement {
     const Name* name;
     uint64_t tag;
   };
   struct UnknownEntity {
+    // Dropped and Kept are for an entity that an unread DTD may declare, and the others for
+    // `recover`.
     enum class Treatment { Dropped, Kept, Html, Repaired };
     std::string name;
     Treatment treatment;
   };
 
   // These four are in catch_up.cc.
-  bool catchUp(bool needsContent);
+  bool catchUp(Goal goal);
   bool create();
   void describeProlog(std::string& markup);
-  void describeElements(std::string& markup, bool needsContent);
+  void describeElements(std::string& markup, Goal goal);
 
   int32_t pieceEnd() const;
   void checkUnfinishedTag();
   void parse(std::string_view bytes, int32_t end, Input input);
   void parseMadeUp(std::string_view markup);
   bool load(std::string_view bytes, int& size);
+  void applyXmlVersion();
   template <typename Call>
   void run(Call call);
-  bool mayMeetParameterEntity();
+  void noteDoctypeKeyword();
+  bool mayMeetParameterEntity() const;
+  std::string_view unparsedInput() const { return window_.source({window_.consumed(), givenTo_}); }
   void afterCall();
-  bool reportError();
+  bool isOnlyWrapperOpen() const;
+  void reportError();
   void advance();
   void restoreTextBefore(int32_t errorOffset);
   bool isInsideJunk(int32_t errorOffset) const;
 
-  // The callbacks use these. suspend() takes effect after the current token, where expat allows it.
-  // pause() returns only after resume(), and with false if the parse has been given up instead.
+  // The callbacks use these. Expat has two ways to wait: it can be suspended between two tokens,
+  // but inside a parameter entity only its whole Coroutine can pause. suspend() takes effect after
+  // the current token, where expat allows it. pause() returns only after resume(), and with false
+  // if the parse has been given up instead.
   void suspend();
   bool isPaused() const { return coroutine_ && coroutine_->isUnfinished(); }
   bool pause() { return isPaused() && coroutine_->yield(); }
@@ -142,7 +197,12 @@ class ExpatDriver {
 
   uint32_t bindingsInTag_ = 0;
   std::vector<UnknownEntity> unknownEntities_;
-  std::string undeclaredEntity_, scratch_, suppliedName_, suppliedText_;
+  // The latest entity that expat has not found, for the message of an error.
+  std::string undeclaredEntity_;
+  // The result of expandInValue(), and a name that is being joined with its prefix.
+  std::string expandedValue_, joinedName_;
+  // Expat holds pointers to these after findEntity() has returned.
+  std::string suppliedName_, suppliedText_;
 
   // The order matters, because each of these must be destroyed while the one before it still
   // exists.

@@ -1,3 +1,7 @@
+// The callbacks for entities that are external, skipped or undeclared.
+//
+// Expat never opens anything. mayRead() decides whether JavaScript is asked for an external entity
+// at all, so it is what keeps external entities off by default.
 #include <algorithm>
 #include <cstdlib>
 #include <string>
@@ -17,6 +21,8 @@ bool readsParameterEntities(const Document& document) {
          (document.has(Switch::AlwaysParameterEntities) || !document.prolog.isStandalone);
 }
 
+// `declaringEntity` is 0 if the document itself has declared the entity. What the supplied DTD
+// declares is trusted, unless the document can have added to that DTD through a parameter entity.
 bool mayRead(const Document& document, bool isParameter, int declaringEntity) {
   // Only `recover` gets to such a reference, and an entity has no notion of outside the root.
   if (!isParameter && document.phase != Phase::Content) return false;
@@ -59,14 +65,14 @@ void Callbacks::installForEntities(XML_Parser expat) {
 }
 
 void Callbacks::skippedEntity(void* userData, const char* name, int isParameter) {
-  recordToken(userData, [&](Document& document, Span span) {
+  reportToken(userData, [&](Document& document, Span span) {
     document.batch.add(Event::SkippedEntity, 0, span, {std::string(isParameter ? "%" : "") + name});
   });
 }
 
 // The default handler is the only place where expat names an external entity that is not read.
 void Callbacks::otherMarkup(void* userData, const char* text, int length) {
-  record(userData, [&](Document& document, Span span) {
+  report(userData, [&](Document& document, Span span) {
     if (document.has(Switch::SuppliedDtd) && driverOf(userData).kind_ == EntityKind::Parameter) {
       reportIgnoredDeclaration(document, {text, static_cast<size_t>(length)}, span);
     }
@@ -125,6 +131,8 @@ int Callbacks::externalEntity(XML_Parser expat, const char* context, const char*
   return XML_STATUS_OK;
 }
 
+// Expat asks here about an entity that is not declared. `isFatal` says that it would fail, and is
+// false where a DTD that was not read may declare the entity.
 SuppliedEntity Callbacks::findEntity(void* userData, const char* name, int inAttribute,
                                      int isFatal) {
   using Treatment = ExpatDriver::UnknownEntity::Treatment;
@@ -137,12 +145,13 @@ SuppliedEntity Callbacks::findEntity(void* userData, const char* name, int inAtt
       return;
     }
     driver.undeclaredEntity_ = name;
+    // Expat reports these two cases itself: as an error, and as a skipped entity.
     if (isFatal ? !document.has(Switch::Recover) : !inAttribute) return;
 
     const std::string* const html = isFatal ? findIn(document.thread.htmlEntities, name) : nullptr;
-    const Treatment treatment = isFatal ? (html ? Treatment::Html : Treatment::Repaired)
-                                : document.has(Switch::KeepReferences) ? Treatment::Kept
-                                                                       : Treatment::Dropped;
+    Treatment treatment =
+        document.has(Switch::KeepReferences) ? Treatment::Kept : Treatment::Dropped;
+    if (isFatal) treatment = html ? Treatment::Html : Treatment::Repaired;
     auto& unknown = driver.unknownEntities_;
     const auto isSame = [&](const auto& entity) { return entity.name == name; };
     if (unknown.size() < kMaxUnknownInToken &&
@@ -150,7 +159,8 @@ SuppliedEntity Callbacks::findEntity(void* userData, const char* name, int inAtt
       unknown.push_back({name, treatment});
     }
     if (treatment == Treatment::Dropped || !document.countName(name, driver.currentSpan())) return;
-    // Under a name that no document can use: each reference asks again, and a declaration wins.
+    // The text is declared under a name that no document can use. So each reference asks again, and
+    // a later declaration of the real name still counts.
     driver.suppliedName_.assign("&").append(name);
     driver.suppliedText_ = html ? *html : std::string("&#38;") + name + ';';
     supplied = {driver.suppliedName_.c_str(), driver.suppliedText_.c_str()};

@@ -1,3 +1,5 @@
+// The callbacks for the XML declaration and the DTD. They also note in Document::dtd what the other
+// tokenizers need: default attributes, and the entities that are plain text.
 #include <algorithm>
 #include <utility>
 #include <vector>
@@ -10,7 +12,8 @@ namespace {
 
 constexpr size_t kLongestPlainEntity = 256;
 
-// A content model as DeclHandler reports it. Not recursive: the document decides how deep it nests.
+// Returns a content model as DeclHandler reports it. This is a loop, because the document decides
+// how deeply the model nests.
 std::string describe(const XML_Content& model) {
   if (model.type == XML_CTYPE_EMPTY) return "EMPTY";
   if (model.type == XML_CTYPE_ANY) return "ANY";
@@ -65,14 +68,14 @@ bool isPlain(const Document& document, const Name& name, std::string_view text) 
 void Callbacks::installForProlog(XML_Parser expat) {
   XML_SetXmlDeclHandler(expat, xmlDeclaration);
   XML_SetDoctypeDeclHandler(expat, startDoctype, [](void* userData) {
-    record(userData, [](Document& document, Span span) { document.endDoctype(span); });
+    report(userData, [](Document& document, Span span) { document.endDoctype(span); });
   });
   XML_SetElementDeclHandler(expat, elementDecl);
   XML_SetAttlistDeclHandler(expat, attributeDecl);
   XML_SetEntityDeclHandler(expat, entityDecl);
   XML_SetNotationDeclHandler(expat, [](void* userData, const char* name, const char*,
                                        const char* systemId, const char* publicId) {
-    recordToken(userData, [&](Document& document, Span span) {
+    reportToken(userData, [&](Document& document, Span span) {
       if (!declare(document, name, span)) return;
       document.batch.add(Event::NotationDecl, 0, span,
                          {name, nullable(publicId), nullable(systemId)});
@@ -83,12 +86,10 @@ void Callbacks::installForProlog(XML_Parser expat) {
 void Callbacks::xmlDeclaration(void* userData, const char* version, const char* encoding,
                                int standalone) {
   ExpatDriver& driver = driverOf(userData);
-  recordToken(userData, [&](Document& document, Span span) {
+  reportToken(userData, [&](Document& document, Span span) {
     if (driver.kind_ == EntityKind::Document) {
       document.xmlDeclaration(span, nullable(version), nullable(encoding), standalone);
-#ifdef EXPAT_SAX_TUNED
-      if (document.isXml11()) expatAllowXml11(driver.expat_.get());
-#endif
+      driver.applyXmlVersion();
     } else if (nullable(version) == "1.1" && !document.prolog.declaresXml11) {
       // An entity may not have a later version than its document. Expat does not check that.
       document.fail(XML_ERROR_TEXT_DECL, span.from);
@@ -103,13 +104,13 @@ void Callbacks::startDoctype(void* userData, const char* name, const char* syste
                              const char* publicId, int) {
   ExpatDriver& driver = driverOf(userData);
   if (std::exchange(driver.doctype_, Doctype::Seen) == Doctype::Implied) name = nullptr;
-  recordToken(userData, [&](Document& document, Span span) {
+  reportToken(userData, [&](Document& document, Span span) {
     document.startDoctype(span, nullable(name), nullable(publicId), nullable(systemId));
   });
 }
 
 void Callbacks::elementDecl(void* userData, const char* name, XML_Content* model) {
-  record(userData, [&](Document& document, Span span) {
+  report(userData, [&](Document& document, Span span) {
     if (!declare(document, name, span)) return;
     const std::string description = describe(*model);
     if (!document.check(Limit::TokenBytes, description.size(), span)) return;
@@ -120,7 +121,7 @@ void Callbacks::elementDecl(void* userData, const char* name, XML_Content* model
 
 void Callbacks::attributeDecl(void* userData, const char* element, const char* name,
                               const char* type, const char* value, int isRequired) {
-  recordToken(userData, [&](Document& document, Span span) {
+  reportToken(userData, [&](Document& document, Span span) {
     Name* const attribute = declare(document, name, span);
     Name* const owner = attribute ? document.countName(element, span) : nullptr;
     if (!owner) return;
@@ -148,7 +149,7 @@ void Callbacks::attributeDecl(void* userData, const char* element, const char* n
 void Callbacks::entityDecl(void* userData, const char* name, int isParameter, const char* value,
                            int length, const char*, const char* systemId, const char* publicId,
                            const char* notation) {
-  recordToken(userData, [&](Document& document, Span span) {
+  reportToken(userData, [&](Document& document, Span span) {
     const Name* const entity = declare(document, name, span);
     if (!entity || !document.check(Limit::TokenBytes, length, span)) return;
     const std::string_view text(value, value ? length : 0);

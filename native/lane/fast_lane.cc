@@ -1,4 +1,4 @@
-// The general way: any token that the lane takes, one at a time.
+// Takes any token that the lane can, one at a time.
 #include "lane/fast_lane.h"
 
 #include <algorithm>
@@ -11,7 +11,7 @@
 namespace expat_sax {
 namespace {
 
-// The most that declared entities may add to one stretch.
+// The most that declared entities may add in one turn of the lane, which bounds the room for text.
 constexpr size_t kMaxReplacedBytes = 64 << 10;
 // The lane declines a tag whose attributes alone could take expat past its limit on allocations.
 constexpr size_t kExpatBytesPerAttribute = 128;
@@ -49,7 +49,7 @@ FastLane::Stop FastLane::take() {
     window_.consumeTo(at);
     const bool endsDocument = document_.phase == Phase::Epilog && !document_.isInCdata &&
                               document_.has(Switch::MultipleDocuments);
-    stop_ = Stop::Paused;
+    stop_ = Stop::Advanced;
     if (batch_.isFull() || endsDocument) break;
     const size_t replacedBefore = replacedBytes_;
     if (!(at = takeToken(at))) {
@@ -61,7 +61,7 @@ FastLane::Stop FastLane::take() {
   return stop_;
 }
 
-// After a DTD, the root's start tag is left to the general way, which checks the amplification.
+// After a DTD, the root's start tag is left to takeToken(), which checks the amplification.
 bool FastLane::suitsHotLoop(const char* at) const {
   if (document_.isInCdata || batch_.hasRun()) return false;
   if (document_.phase != Phase::Prolog) return document_.phase == Phase::Content;
@@ -71,7 +71,7 @@ bool FastLane::suitsHotLoop(const char* at) const {
 FastLane::Stop FastLane::takeMisc() {
   const char* const next = takeToken(window_.next());
   if (next) window_.consumeTo(next);
-  return next ? Stop::Paused : stop_;
+  return next ? Stop::Advanced : stop_;
 }
 
 const char* FastLane::takeToken(const char* at) {
@@ -81,7 +81,7 @@ const char* FastLane::takeToken(const char* at) {
     if (phase == Phase::Content) return takeText(at);
     // Whitespace after text outside the root is more of that text, which is not ours.
     if (document_.continuesStrayText(window_.byteIndexAt(window_.offsetOf(at)))) {
-      return stopFor(false);
+      return decline();
     }
     return isSpace(*at) ? skipSpace(at) : stopAt(at);
   }
@@ -96,7 +96,7 @@ const char* FastLane::takeToken(const char* at) {
   batch_.endRun();
   if (at[1] == '/') return takeEndTag(at);
   if (at[1] == '?') return takeInstruction(at);
-  if (at[1] != '!') return phase == Phase::Epilog ? stopFor(false) : takeStartTag(at);
+  if (at[1] != '!') return phase == Phase::Epilog ? decline() : takeStartTag(at);
   if (startsWith(at, kComment)) return takeComment(at);
 
   const std::string_view other = phase == Phase::Content ? kCdata : kDoctype;
@@ -169,7 +169,7 @@ const char* FastLane::takeStartTag(const char* tag) {
     if (*at != quote) return stopInText(at);
     ++at;
     if (thread.attributes.size() >= maxAttributes_ || !StartTag::add(thread, *attribute, value)) {
-      return stopFor(false);
+      return decline();
     }
   }
   const bool isEmpty = *at == '/';
@@ -179,19 +179,19 @@ const char* FastLane::takeStartTag(const char* tag) {
 
   batch_.commit(cursor);
   StartTag startTag(document_, *name, nullptr);
-  if (!isShortEnough(tag, at) || !startTag.resolve(end_ - at)) return stopFor(false);
+  if (!isShortEnough(tag, at) || !startTag.resolve(end_ - at)) return decline();
   startTag.report(window_.spanOf(tag, at), isEmpty);
   return at;
 }
 
 const char* FastLane::takeEndTag(const char* tag) {
-  if (document_.scope.depth() <= baseDepth_) return stopFor(false);
+  if (document_.scope.depth() <= baseDepth_) return decline();
   const Name& name = *document_.scope.elements.back().name;
   const char* at = tag + 2;
-  if (name.flags & Name::kNotAName) return stopFor(false);
+  if (!name.isValid(false)) return decline();
   if (!name.isAt(at)) return stopBefore(name.text, at);
   if (*(at = skipSpace(at + name.text.size())) != '>') return stopAt(at);
-  if (!isShortEnough(tag, ++at)) return stopFor(false);
+  if (!isShortEnough(tag, ++at)) return decline();
   document_.endElement(window_.spanOf(tag, at));
   return at;
 }
@@ -202,7 +202,7 @@ const char* FastLane::takeComment(const char* start) {
   const int32_t textStart = cursor.textEnd();
   const char* const to = copyRawText(from, "--", cursor.text);
   if (!startsWith(to, "-->")) return *to == '-' ? stopBefore("-->", to) : stopInText(to);
-  if (!isShortEnough(start, to + 3)) return stopFor(false);
+  if (!isShortEnough(start, to + 3)) return decline();
   // With as many units as bytes, the text is plain ASCII, unless it has a lone carriage return.
   const bool isPlain =
       cursor.textEnd() - textStart == to - from && !std::memchr(from, '\r', to - from);
@@ -221,14 +221,14 @@ const char* FastLane::takeInstruction(const char* start) {
   if (!isSpace(*at) && !startsWith(at, "?>")) return stopBefore("?>", at);
 
   Batch::Cursor cursor =
-      batch_.reserve(Batch::kRecordWords + 2 * Batch::kFieldWords, maxTextUnits(start));
+      batch_.reserve(Batch::kEntryWords + 2 * Batch::kFieldWords, maxTextUnits(start));
   const int32_t targetStart = cursor.textEnd();
   cursor.text = writeUtf16(target, cursor.text);
   const Text targetText = cursor.textSince(targetStart);
   at = copyRawText(skipSpace(at), "?>", cursor.text);
   if (!startsWith(at, "?>")) return *at == '?' ? stopBefore("?>", at) : stopInText(at);
-  if (!isShortEnough(start, at += 2)) return stopFor(false);
-  cursor.record(Event::ProcessingInstruction, 2, 0, window_.spanOf(start, at));
+  if (!isShortEnough(start, at += 2)) return decline();
+  cursor.entry(Event::ProcessingInstruction, 2, 0, window_.spanOf(start, at));
   cursor.field(kText, targetText);
   cursor.field(kText, cursor.textSince(targetText.to));
   batch_.commit(cursor);
@@ -242,11 +242,10 @@ Name* FastLane::takeName(const char*& at) {
   if (!name) {
     const char* const nameEnd = skipName(start);
     if (at == end_) return stopFor(nameEnd == end_ || isCutSequence(between(nameEnd, end_)));
-    if (nameEnd != at || !isShortEnough(start, at)) return stopFor(false);
+    if (nameEnd != at || !isShortEnough(start, at)) return decline();
     name = &document_.names.intern(between(start, at));
   }
-  const uint8_t wrong = document_.has(Switch::Namespaces) ? Name::kNotQualified : 0;
-  return name->flags & (Name::kNotAName | wrong) ? stopFor(false) : name;
+  return name->isValid(document_.has(Switch::Namespaces)) ? name : decline();
 }
 
 const char* FastLane::copyEntity(const char* reference, char16_t*& target) {
@@ -269,13 +268,13 @@ size_t FastLane::maxTextUnits(const char* at) const {
   return end_ - at + Block::kSize + (document_.dtd.isEmpty() ? 0 : kMaxReplacedBytes);
 }
 
-// Expat's text comes with the places at which such a run is to be cut.
+// A run of text is cut at Batch::kLongestRun. Only Batch::addText() does that, which expat calls.
 bool FastLane::mayOverfillRun(const char* at) const {
   return batch_.runLength() + maxTextUnits(at) > Batch::kLongestRun;
 }
 
 std::nullptr_t FastLane::stopFor(bool isUnfinished) {
-  stop_ = isUnfinished ? Stop::Unfinished : Stop::Declined;
+  stop_ = isUnfinished ? Stop::NeedsInput : Stop::Declined;
   return nullptr;
 }
 

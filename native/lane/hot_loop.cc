@@ -1,5 +1,9 @@
-// Text, and tags of known names that declare nothing: kept in registers, from the first byte to the
-// last. Whatever else comes leaves the loop for one token.
+// Takes text, and tags whose names are known and declare nothing. Those are nearly all of a
+// document.
+//
+// The loop works on copies of the Document's state, which the compiler can keep in registers, and
+// writes them back at its end. Each take…() returns the end of its token, or null to leave the
+// token to FastLane::takeToken(). Whatever it has written for that token is then dropped.
 #include <algorithm>
 #include <utility>
 
@@ -12,11 +16,11 @@ namespace {
 
 // A tag with this many attributes always fits into the words that a full batch has to spare.
 constexpr size_t kMaxAttributes = 256;
-static_assert(Batch::kFieldWords * (kMaxAttributes + 1) + 3 * Batch::kRecordWords <=
+static_assert(Batch::kFieldWords * (kMaxAttributes + 1) + 3 * Batch::kEntryWords <=
               BatchMemory::kSpareWords);
 
-// Any other "<" may be more text to the recovery tokenizer. Names outside ASCII are left to the
-// general way.
+// Any other "<" may be more text to the recovery tokenizer. Names outside ASCII are left to
+// takeToken().
 EXPAT_SAX_INLINE bool startsMarkup(const char* at) {
   return *at == '<' && (isAsciiNameStart(at[1 + (at[1] == '/')]) || at[1] == '!');
 }
@@ -29,9 +33,11 @@ struct FastLane::Loop {
   NameTable& table;
   const Dtd* const dtd;
   const char* const begin;
-  const uint8_t flags;
+  // The flags of a Name that matter: all of them with namespaces, and otherwise only kNotAName.
+  const uint8_t relevantFlags;
   const size_t maxAttributes;
   Batch::Cursor cursor;
+  // The serial number of the latest start tag. A Name that holds it has occurred in that tag.
   uint64_t tag;
   // The end of the open elements, and how far it may move.
   OpenElement *top, *lowest, *highest;
@@ -40,6 +46,15 @@ struct FastLane::Loop {
 
   EXPAT_SAX_INLINE Span spanOf(const char* from, const char* to) const {
     return {static_cast<int32_t>(from - begin), static_cast<int32_t>(to - begin)};
+  }
+
+  EXPAT_SAX_INLINE bool isOrdinary(const Name& name) const { return !(name.flags & relevantFlags); }
+  // Whether the name is ordinary, or would be once its prefix is bound.
+  EXPAT_SAX_INLINE bool isUsable(const Name& name) const {
+    return !(name.flags & relevantFlags & ~Name::kNeedsBinding);
+  }
+  EXPAT_SAX_INLINE bool isBound(const Name& name) const {
+    return !lane.document_.scope.uriOf(*name.prefix).empty();
   }
 
   // JavaScript has these strings ready, which spares it half of all that it would make.
@@ -53,7 +68,7 @@ struct FastLane::Loop {
     if (width == Block::kSize) width += countAt(first + Block::kSize);
     if (first[-1] != '\n' || width == kWidest || !startsMarkup(first + width)) return nullptr;
     const int32_t indent = (fill == ' ' ? kSpaces : kTabs) + width;
-    cursor.record(Event::Characters, 0, indent, spanOf(from, first + width));
+    cursor.entry(Event::Characters, 0, indent, spanOf(from, first + width));
     return first + width;
   }
 
@@ -63,16 +78,16 @@ struct FastLane::Loop {
     }
     const char* end = skipPlain(from, specialInText);
     if (startsMarkup(end)) {
-      cursor.record(Event::Characters, 0, 0, spanOf(from, end));
+      cursor.entry(Event::Characters, 0, 0, spanOf(from, end));
       return end;
     }
-    if (*end == '\0') return nullptr;
+    if (*end == '\0') return nullptr;  // The text may go on in the next input.
     const int32_t start = cursor.textEnd();
     char16_t* text = cursor.text;
     end = copyText(from, text, lane.entityCopierForText());
     if (!startsMarkup(end)) return nullptr;
     cursor.text = text;
-    cursor.record(Event::Characters, 1, 0, spanOf(from, end));
+    cursor.entry(Event::Characters, 1, 0, spanOf(from, end));
     cursor.field(kText, cursor.textSince(start));
     return end;
   }
@@ -80,11 +95,7 @@ struct FastLane::Loop {
   EXPAT_SAX_INLINE Name* takeName(const char*& at, char follower) {
     Name* const name = findName(table, context, at, follower);
     if (!name) return nullptr;
-    if (const uint8_t found = name->flags & flags) {
-      if (found != Name::kNeedsBinding || lane.document_.scope.uriOf(*name->prefix).empty()) {
-        return nullptr;
-      }
-    }
+    if (!isOrdinary(*name) && !(isUsable(*name) && isBound(*name))) return nullptr;
     if (names.isCounted(*name)) return name;
     // If any other byte follows, the name may be only the start of a longer one, and must not
     // count.
@@ -96,7 +107,7 @@ struct FastLane::Loop {
     Name* const name = takeName(at, '=');
     if (!name || std::exchange(name->attributeIn, tag) == tag) return nullptr;
     // Two prefixes may stand for one URI, which would make this a duplicate as well.
-    if (name->flags & flags && std::exchange(name->localName->localNameIn, tag) == tag) {
+    if (!isOrdinary(*name) && std::exchange(name->localName->localNameIn, tag) == tag) {
       return nullptr;
     }
     context = 5 * context + name->index;
@@ -124,7 +135,7 @@ struct FastLane::Loop {
     if (!name || top >= highest || (dtd && dtd->hasRules(*name))) return nullptr;
 
     Batch::Cursor header = {cursor.words, nullptr, nullptr};
-    cursor.words += Batch::kRecordWords;
+    cursor.words += Batch::kEntryWords;
     ++tag;
     context = name->index;
     size_t attributes = 0;
@@ -136,11 +147,11 @@ struct FastLane::Loop {
 
     const bool isEmpty = *at == '/';
     at += isEmpty;
-    // An empty root ends the document, which is the business of the general way.
+    // An empty root ends the document, which is the business of takeToken().
     if (*at++ != '>' || (isEmpty && top < lowest)) return nullptr;
-    header.record(Event::StartElement, attributes, name->index, spanOf(start, at));
+    header.entry(Event::StartElement, attributes, name->index, spanOf(start, at));
     if (isEmpty) {
-      cursor.record(Event::EndElement, 0, name->index, spanOf(at, at));
+      cursor.entry(Event::EndElement, 0, name->index, spanOf(at, at));
     } else {
       *top++ = {name, tag, 0};
     }
@@ -150,18 +161,19 @@ struct FastLane::Loop {
   EXPAT_SAX_INLINE const char* takeEndTag(const char* start) {
     if (top <= lowest || top[-1].bindings > 0) return nullptr;
     const Name& name = *top[-1].name;
-    if (name.flags & flags & ~Name::kNeedsBinding || !name.isAt(start + 2)) return nullptr;
+    if (!isUsable(name) || !name.isAt(start + 2)) return nullptr;
     const char* const end = start + 2 + name.size;
     if (*end != '>') return nullptr;
     --top;
     context = ~name.index;
-    cursor.record(Event::EndElement, 0, name.index, spanOf(start, end + 1));
+    cursor.entry(Event::EndElement, 0, name.index, spanOf(start, end + 1));
     return end + 1;
   }
 };
 
 const char* FastLane::takeCommonContent(const char* at) {
-  // With these out of the way, nothing in the loop has to watch the size of a token or a run.
+  // If all the rest of the window is within these two bounds, the loop need not check any token's
+  // size.
   if (maxTextUnits(at) > longestToken_ || mayOverfillRun(at)) return at;
 
   const Settings& settings = document_.settings;

@@ -31,32 +31,32 @@ std::string_view takeLiteral(const char*& at) {
 }  // namespace
 
 const char* FastLane::takeXmlDeclaration(const char* start) {
-  if (document_.phase != Phase::Prolog || !window_.isAtStart()) return stopFor(false);
+  if (document_.phase != Phase::Prolog || !window_.isAtStart()) return decline();
   const XmlDeclaration declaration = readXmlDeclaration(start);
-  if (!declaration.end || !isShortEnough(start, declaration.end)) return stopFor(false);
+  if (!declaration.end || !isShortEnough(start, declaration.end)) return decline();
   document_.xmlDeclaration(window_.spanOf(start, declaration.end), declaration.version,
                            declaration.encoding, declaration.standalone);
   return declaration.end;
 }
 
 const char* FastLane::takeDoctype(const char* start) {
-  if (document_.phase != Phase::Prolog || document_.prolog.hasDoctype) return stopFor(false);
+  if (document_.phase != Phase::Prolog || document_.prolog.hasDoctype) return decline();
   const char* const keywordEnd = start + std::string_view("<!DOCTYPE").size();
   const char* const name = skipSpace(keywordEnd);
   const char* const nameEnd = skipQualifiedName(name);
-  if (name == keywordEnd || nameEnd == name) return stopFor(false);
+  if (name == keywordEnd || nameEnd == name) return decline();
 
   const char* at = skipSpace(nameEnd);
   std::string_view publicId, systemId;
   if (const bool isPublic = startsWith(at, "PUBLIC"); isPublic || startsWith(at, "SYSTEM")) {
     at += std::string_view("PUBLIC").size();
-    if (isPublic && !isNormalizedPublicId(publicId = takeLiteral(at))) return stopFor(false);
-    if (!(systemId = takeLiteral(at)).data()) return stopFor(false);
+    if (isPublic && !isNormalizedPublicId(publicId = takeLiteral(at))) return decline();
+    if (!(systemId = takeLiteral(at)).data()) return decline();
     at = skipSpace(at);
   }
   const bool asksForSubset = document_.has(Switch::SuppliedDtd) ||
                              (systemId.data() && document_.has(Switch::ParameterEntities));
-  if (*at != '>' || asksForSubset || !isShortEnough(start, at + 1)) return stopFor(false);
+  if (*at != '>' || asksForSubset || !isShortEnough(start, at + 1)) return decline();
 
   const Span close = window_.spanOf(at, at + 1);  // Expat puts both events at the ">".
   document_.startDoctype(close, between(name, nameEnd), publicId, systemId);

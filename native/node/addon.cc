@@ -179,8 +179,7 @@ napi_value countLines(const Call& call) {
   size_t wordRoom = 0, lineRoom = 0;
   const auto* const words = call.array<int32_t>(1, napi_int32_array, wordRoom);
   auto* const lines = call.array<int32_t>(3, napi_int32_array, lineRoom);
-  const size_t count =
-      std::min({size_t(call.integer(2)), wordRoom, lineRoom * Batch::kRecordWords});
+  const size_t count = std::min({size_t(call.integer(2)), wordRoom, lineRoom * Batch::kEntryWords});
   call.binding().countLines(call.parser(), words, count, lines);
   return nullptr;
 }

@@ -58,13 +58,13 @@ void Binding::countLines(Parser& parser, const int32_t* words, size_t count, int
   InputWindow& window = parser.window();
   slots_[kLine] = static_cast<double>(window.firstLine());
   LineCounter counter = window.lineCounter();
-  for (size_t at = 0; at + Batch::kRecordWords <= count;) {
+  for (size_t at = 0; at + Batch::kEntryWords <= count;) {
     const auto head = static_cast<uint32_t>(words[at]);
     if (static_cast<Event>(head & 0xFF) == Event::StartElement) {
-      lines[at / Batch::kRecordWords] =
+      lines[at / Batch::kEntryWords] =
           counter.lineEndsBefore(std::min(words[at + 2], window.size()));
     }
-    at += Batch::kRecordWords + Batch::kFieldWords * (head >> 8);
+    at += Batch::kEntryWords + Batch::kFieldWords * (head >> 8);
   }
 }
 

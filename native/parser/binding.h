@@ -63,7 +63,7 @@ class Binding {
   // Writes the position of an offset in the window into the slots.
   void locate(Parser& parser, int32_t offset);
 
-  // Gives each start tag among the words its line, less that of kLine. The line of the record at
+  // Gives each start tag among the words its line, less that of kLine. The line of the entry at
   // word N goes to lines[N / 4].
   void countLines(Parser& parser, const int32_t* words, size_t count, int32_t* lines);
 

@@ -50,8 +50,8 @@ void Parser::end() {
   status_ = Status::Failed;
   // The failure silences the callbacks of paused parsers as they give up.
   document_.fail(XML_ERROR_ABORTED, 0);
-  for (; !externals_.empty(); externals_.pop_back()) {
-  }  // Each entity depends on the one before it, so the last goes first.
+  // Each entity depends on the one before it, so the last goes first.
+  while (!externals_.empty()) externals_.pop_back();
   current_ = &main_;
   recovery_.reset();
   document_.endInput();
@@ -137,7 +137,7 @@ bool Parser::enterEntity(int32_t id, bool wasReadBefore) {
   current_ = externals_.back().get();
   status_ = Status::NeedsInput;
   if (current_->isSuppliedDtd && std::exchange(hasReadSuppliedDtd_, true)) {
-    main_.driver->syncTotals();
+    main_.driver->exchangeTotals();
     document_.amplification.beginRereading(!document_.dtd.isEmpty());
   }
   return true;
@@ -146,7 +146,7 @@ bool Parser::enterEntity(int32_t id, bool wasReadBefore) {
 void Parser::leaveEntity() {
   if (current_->isSuppliedDtd && document_.amplification.isRereading()) {
     document_.amplification.endRereading();
-    main_.driver->syncTotals();
+    main_.driver->exchangeTotals();
   }
   externals_.pop_back();
   current_ = externals_.empty() ? &main_ : externals_.back().get();
@@ -221,7 +221,7 @@ Step Parser::readWithFastLane() {
   Entity& entity = *current_;
   if (!usesLane_) return readDeclinedToken();
   const FastLane::Stop stop = FastLane(document_, entity.window, entity.driver->baseDepth()).take();
-  if (stop == FastLane::Stop::Paused) return Step::Advanced;
+  if (stop == FastLane::Stop::Advanced) return Step::Advanced;
   // An error in the unfinished token comes before a limit, and before input that cannot be decoded.
   const size_t pending = entity.window.pending().size();
   const bool cannotWait = (entity.mode == Feed::Flush && pending > 0) || entity.isFinal() ||
@@ -269,7 +269,7 @@ Step Parser::readFragmentStart() {
     document_.phase = Phase::Content;
     return Step::Advanced;
   }
-  if (offerOneToken() == FastLane::Stop::Paused) return Step::Advanced;
+  if (offerOneToken() == FastLane::Stop::Advanced) return Step::Advanced;
   if (document_.has(Switch::Recover)) return readDeclinedToken();
   const int32_t last = window.consumed() + static_cast<int32_t>(close) - 1;
   main_.driver->readDeclaration(bytes.substr(0, close + 2), last + 3);
@@ -286,7 +286,7 @@ Step Parser::readBeforeSuppliedDtd() {
   const bool isStillProlog = *at == '<'
                                  ? at[1] == '?' || (at[1] == '!' && !startsWith(at, "<![CDATA["))
                                  : isSpace(*at) || bytes.empty();
-  if (isStillProlog && offerOneToken() == FastLane::Stop::Paused) return Step::Advanced;
+  if (isStillProlog && offerOneToken() == FastLane::Stop::Advanced) return Step::Advanced;
   // Expat asks for the DTD when it meets the root, but under `recover` it never gets to see the
   // root.
   if (isStillProlog || !document_.has(Switch::Recover)) return readDeclinedToken();
@@ -311,7 +311,7 @@ Step Parser::readBetweenDocuments() {
   }
   if (!main_.isFinal() && mayStartDocument(window.pending())) return Step::NeedsInput;
   const FastLane::Stop stop = offerOneToken();
-  if (stop == FastLane::Stop::Paused) return Step::Advanced;
+  if (stop == FastLane::Stop::Advanced) return Step::Advanced;
   return stop == FastLane::Stop::Declined || main_.isFinal() ? readDeclinedToken()
                                                              : Step::NeedsInput;
 }

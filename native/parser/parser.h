@@ -1,6 +1,9 @@
 // Reads one input after another, and leaves its events in a batch. It offers each token to the fast
 // lane; what that declines goes to expat, or with `recover` to the recovery tokenizer. It knows
 // nothing of JavaScript, and never calls out: whenever it needs something, it returns.
+//
+// Each call returns a Status, which says what may be called next. While an external entity is read,
+// that is the current Entity, with its own window and ExpatDriver; the Document is shared.
 #pragma once
 
 #include <cstdint>

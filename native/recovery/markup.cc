@@ -83,17 +83,17 @@ Step RecoveryTokenizer::takeXmlDeclaration(const char* start) {
   }
 
   const Prolog& prolog = document_.prolog;
-  const bool holds =
+  const bool isUsable =
       declaration.end && phase == Phase::Prolog && !prolog.hasXmlDeclaration && !prolog.hasDoctype;
-  if (!holds || !window_.isAtStart()) {
+  if (!isUsable || !window_.isAtStart()) {
     const std::string_view context = phase == Phase::Epilog ? "<a/>"
                                      : window_.isAtStart()  ? ""
                                                             : " ";
-    addFaultAsExpatWould(holds ? Repair::LateDeclaration : Repair::IgnoredDeclaration, context,
+    addFaultAsExpatWould(isUsable ? Repair::LateDeclaration : Repair::IgnoredDeclaration, context,
                          token);
     reportFaults();
   }
-  if (holds) {
+  if (isUsable) {
     document_.xmlDeclaration(window_.spanOf(start, declaration.end), declaration.version,
                              declaration.encoding, declaration.standalone);
   }

@@ -8,6 +8,9 @@ namespace {
 
 constexpr char32_t kBeyondUnicode = 0x110000;
 
+bool isHighSurrogate(char32_t code) { return code >= 0xD800 && code < 0xDC00; }
+bool isLowSurrogate(char32_t code) { return code >= 0xDC00 && code < 0xE000; }
+
 struct Number {
   char32_t code;
   const char *digits, *end;
@@ -66,10 +69,10 @@ const char* RecoveryTokenizer::readCharacterReference(const char* reference) {
   end += *end == ';';
 
   // Programs that escape UTF-16 a unit at a time write a pair as two references.
-  if ((code & ~0x3FF) == 0xD800) {
+  if (isHighSurrogate(code)) {
     const Number low = startsWith(end, "&#") ? readNumber(end) : Number{0, end, end};
     if (!isFinal_ && (low.end == end_ || isStartOf("&#", between(end, end_)))) return nullptr;
-    if ((low.code & ~0x3FF) == 0xDC00 && *low.end == ';') {
+    if (isLowSurrogate(low.code) && *low.end == ';') {
       addFault(Repair::SurrogatePair, XML_ERROR_BAD_CHAR_REF, reference,
                between(reference, low.end + 1));
       appendUtf8(text_, 0x10000 + ((code & 0x3FF) << 10 | (low.code & 0x3FF)));
@@ -82,12 +85,13 @@ const char* RecoveryTokenizer::readCharacterReference(const char* reference) {
     addFault(Repair::SloppyReference, XML_ERROR_UNCLOSED_TOKEN, reference, written);
   if (isSloppy && fault < end_)
     addFault(Repair::SloppyReference, XML_ERROR_INVALID_TOKEN, fault, written);
-  const bool isNone = code == 0 || code == kBeyondUnicode || (code & ~0x7FF) == 0xD800;
-  if (isNone || !(isXmlCharacter(code) || (code < ' ' && document_.isXml11()))) {
-    addFault(isNone ? Repair::ReplacedCharacter : Repair::ControlCharacter, XML_ERROR_BAD_CHAR_REF,
-             reference, written);
+  const bool isNoCharacter =
+      code == 0 || code == kBeyondUnicode || isHighSurrogate(code) || isLowSurrogate(code);
+  if (isNoCharacter || !(isXmlCharacter(code) || (code < ' ' && document_.isXml11()))) {
+    addFault(isNoCharacter ? Repair::ReplacedCharacter : Repair::ControlCharacter,
+             XML_ERROR_BAD_CHAR_REF, reference, written);
   }
-  appendUtf8(text_, isNone ? 0xFFFD : code);
+  appendUtf8(text_, isNoCharacter ? 0xFFFD : code);
   return end;
 }
 

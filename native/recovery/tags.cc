@@ -113,7 +113,7 @@ void RecoveryTokenizer::checkName(std::string_view written) {
 
 Name* RecoveryTokenizer::readName(std::string_view written) {
   Name* const known = document_.names.table().findPadded(written);
-  if (known && !(known->flags & (Name::kNotAName | Name::kNotQualified))) return known;
+  if (known && known->isValid(true)) return known;
   checkName(written);
   text_.clear();
   readRaw(written);

@@ -3,7 +3,25 @@
 // lane.
 //
 // Expat never sees a fault, so it never has to start again: it gets only the declarations that a
-// probe has passed, and references to entities that are declared.
+// probe has passed, and references to entities that are declared. Catching expat's errors and
+// restarting it would be simpler, but would read the DTD again for each fault.
+//
+// A tokenizer lasts for one step. The Document says where it stands, and that chooses what it
+// reads:
+//
+//   In a CDATA section     takeCdataText()
+//   In the DOCTYPE         takeFromSubset(), a declaration at a time
+//   At markup              takeMarkup()
+//   At anything else       takeText(), through takeOutsideRoot() before and after the root
+//   At the input's end     takeEnd(), which closes what is open
+//
+// What must hold:
+// - The result does not depend on where the input is cut. Where the next bytes could change the
+//   meaning of a token, the step needs input.
+// - Faults are gathered by addFault(), and reported only once the token is known to be complete.
+// - A limit is never repaired. It sets Document::failure, and the step counts as Advanced.
+// - A fault has the code and the place that expat would give it. To learn those, a probe reads the
+//   token after a short made-up context, such as "<a>" for content and "<a/>" for after the root.
 #pragma once
 
 #include <cstdint>
@@ -34,6 +52,7 @@ struct WrittenAttribute {
 // Holds what must last from one token to the next.
 struct RecoveryState {
   OpenNames openNames;
+  // Whether the rest of a malformed declaration, which has been reported, is being passed over.
   bool isSkippingDeclaration = false;
 
   // These are kept only so that their memory is reused.
@@ -48,7 +67,8 @@ class RecoveryTokenizer {
   RecoveryTokenizer(Document& document, InputWindow& window, ExpatDriver& driver,
                     RecoveryState& memory, bool isFinal);
 
-  // Takes one token. Returns false, with nothing changed, if that needs more input.
+  // Takes one token. Returns Step::NeedsInput if the token is not complete, and is then called
+  // again.
   Step step();
 
   // Whitespace outside the root is no event, unless text follows it. So it must stay in the window.
@@ -79,6 +99,7 @@ class RecoveryTokenizer {
   void readValue(std::string_view bytes);
 
   // These are in references.cc.
+  // `isForExpat` becomes true for an entity that only expat can expand. Nothing is appended then.
   const char* readReference(const char* reference, Context context, bool& isForExpat);
   const char* readCharacterReference(const char* reference);
   void readEntity(std::string_view reference, Context context, bool& isForExpat);
@@ -117,6 +138,7 @@ class RecoveryTokenizer {
   bool awaitsCharacter(const char* at) const {
     return !isFinal_ && (at == end_ || isCutSequence(between(at, end_)));
   }
+  // Fails the parse, and returns false, if a token is over limits.tokenBytes.
   bool isShortEnough(const char* start, const char* end);
 
   void addFault(Repair repair, XML_Error code, const char* place, std::string_view subject = {});

@@ -52,7 +52,7 @@ Scanner::Scanner(Document& document, std::u16string_view units)
   at_ = begin_ = bytes;
   end_ = bytes + units_.size();
   document.batch.open(bytes);
-  cursor_ = document.batch.reserve(3 * units_.size() + 2 * Batch::kRecordWords, 0);
+  cursor_ = document.batch.reserve(3 * units_.size() + 2 * Batch::kEntryWords, 0);
 }
 
 Scanner::Summary Scanner::scan() {
@@ -82,10 +82,10 @@ Scanner::Summary Scanner::scan() {
   return {offsetOf(token_), lineFeeds, irregular == 0};
 }
 
-EXPAT_SAX_INLINE void Scanner::record(Batch::Cursor& cursor, Event kind, int32_t scanFlags,
-                                      size_t fields, int32_t value) {
-  cursor.record(static_cast<Event>(static_cast<int32_t>(kind) | scanFlags), fields, value,
-                {offsetOf(token_), offsetOf(at_)});
+EXPAT_SAX_INLINE void Scanner::addEntry(Batch::Cursor& cursor, Event kind, int32_t scanFlags,
+                                        size_t fields, int32_t value) {
+  cursor.entry(static_cast<Event>(static_cast<int32_t>(kind) | scanFlags), fields, value,
+               {offsetOf(token_), offsetOf(at_)});
 }
 
 // Stops at either character, or at the end. Returns the ScanFlags of what it has passed.
@@ -110,7 +110,7 @@ EXPAT_SAX_INLINE bool Scanner::takeText() {
       const int32_t scanFlags = *at_ == '\r' ? kHasSpaces : 0;
       const auto indent = static_cast<int32_t>((fill == ' ' ? kSpaces : kTabs) + (end - first));
       at_ = end;
-      record(cursor_, Event::Characters, scanFlags, 0, indent);
+      addEntry(cursor_, Event::Characters, scanFlags, 0, indent);
       return true;
     }
   }
@@ -120,7 +120,7 @@ EXPAT_SAX_INLINE bool Scanner::takeText() {
     scanFlags |= skipTo('<', ']');
   }
   if (at_ == end_ && at_[-1] == '\r') scanFlags |= kIsUnusual;
-  record(cursor_, Event::Characters, scanFlags, 0, 0);
+  addEntry(cursor_, Event::Characters, scanFlags, 0, 0);
   return true;
 }
 
@@ -160,7 +160,7 @@ EXPAT_SAX_INLINE bool Scanner::takeStartTag() {
   if (!name) return false;
   context_ = name->index;
   Batch::Cursor header = {cursor_.words, nullptr, nullptr};
-  cursor_.words += Batch::kRecordWords;
+  cursor_.words += Batch::kEntryWords;
   ++document_.thread.tag;
   size_t attributes = 0;
   int32_t scanFlags = 0;
@@ -175,7 +175,7 @@ EXPAT_SAX_INLINE bool Scanner::takeStartTag() {
   }
   if (*at_ != '>') return false;
   ++at_;
-  record(header, Event::StartElement, scanFlags, attributes, name->index);
+  addEntry(header, Event::StartElement, scanFlags, attributes, name->index);
   return true;
 }
 
@@ -186,7 +186,7 @@ EXPAT_SAX_INLINE bool Scanner::takeEndTag() {
   if (!name || *at_ != '>') return false;
   context_ = ~name->index;
   ++at_;
-  record(cursor_, Event::EndElement, 0, 0, name->index);
+  addEntry(cursor_, Event::EndElement, 0, 0, name->index);
   return true;
 }
 
@@ -200,7 +200,7 @@ bool Scanner::takeSection(Event kind, std::string_view opener, std::string_view 
   at_ += 2;
   if (*at_ != '>') return false;
   ++at_;
-  record(cursor_, kind, scanFlags & ~kHasReferences, 0, 0);
+  addEntry(cursor_, kind, scanFlags & ~kHasReferences, 0, 0);
   return true;
 }
 

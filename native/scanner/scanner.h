@@ -39,7 +39,7 @@ class Scanner {
   int32_t skipTo(char first, char second);
 
   int32_t offsetOf(const char* at) const { return static_cast<int32_t>(at - begin_); }
-  void record(Batch::Cursor& cursor, Event kind, int32_t scanFlags, size_t fields, int32_t value);
+  void addEntry(Batch::Cursor& cursor, Event kind, int32_t scanFlags, size_t fields, int32_t value);
 
   Document& document_;
   const std::u16string_view units_;

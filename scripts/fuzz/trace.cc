@@ -94,10 +94,10 @@ class Tracer {
     bool wantsEntity = false;
     for (const int32_t* word = words.data(); word < words.end();) {
       wantsEntity |= static_cast<Event>(*word & 0xFF) == Event::ExternalEntity;
-      noteRecord(word);
+      noteEntry(word);
       checkDelivered(word);
       if (depth == 0) checkPrompt(word);
-      word += Batch::kRecordWords + Batch::kFieldWords * (*word >> 8);
+      word += Batch::kEntryWords + Batch::kFieldWords * (*word >> 8);
     }
     return wantsEntity;
   }
@@ -113,13 +113,13 @@ class Tracer {
             "too many names are held");
   }
 
-  void checkDelivered(const int32_t* record) {
-    const auto kind = static_cast<Event>(record[0] & 0xFF);
-    const size_t fieldCount = record[0] >> 8;
+  void checkDelivered(const int32_t* entry) {
+    const auto kind = static_cast<Event>(entry[0] & 0xFF);
+    const size_t fieldCount = entry[0] >> 8;
     uris_ += kind == Event::StartPrefixMapping;
-    if (kind == Event::StartElement) names_.insert(record[1]);
+    if (kind == Event::StartElement) names_.insert(entry[1]);
     for (size_t i = 0; i < fieldCount && kind != Event::Repair; ++i) {
-      const int32_t* const field = record + Batch::kRecordWords + Batch::kFieldWords * i;
+      const int32_t* const field = entry + Batch::kEntryWords + Batch::kFieldWords * i;
       if (kind == Event::StartElement) names_.insert(field[0]);
       deliveredUnits_ += Text{field[1], field[2]}.size();
     }
@@ -134,24 +134,24 @@ class Tracer {
   }
 
   // An event of the document comes with the chunk that has its last byte.
-  void checkPrompt(const int32_t* record) {
-    const auto kind = static_cast<Event>(record[0] & 0xFF);
+  void checkPrompt(const int32_t* entry) {
+    const auto kind = static_cast<Event>(entry[0] & 0xFF);
     const bool isMarkup = kind == Event::StartElement || kind == Event::EndElement ||
                           (kind >= Event::ProcessingInstruction && kind <= Event::EndCdata);
-    if (!isMarkup || record[2] == record[3]) return;
+    if (!isMarkup || entry[2] == entry[3]) return;
     // A repair may have had to look ahead, as for the end of a quote that is never closed.
     if (trace_.repairs > earlierRepairs_) return;
-    require(parser_.window().byteIndexAt(record[3]) > earlierBytes_, "an event comes late");
+    require(parser_.window().byteIndexAt(entry[3]) > earlierBytes_, "an event comes late");
   }
 
-  void noteRecord(const int32_t* record) {
-    const auto kind = static_cast<Event>(record[0] & 0xFF);
-    const int32_t value = record[1];
-    const Span span = {record[2], record[3]};
+  void noteEntry(const int32_t* entry) {
+    const auto kind = static_cast<Event>(entry[0] & 0xFF);
+    const int32_t value = entry[1];
+    const Span span = {entry[2], entry[3]};
     if (kind == Event::Characters || kind == Event::TextPart || kind == Event::TextEnd) {
       if (kind == Event::Characters || (kind == Event::TextPart && value))
         run_ = {"", placeOf(span), ""};
-      run_.text += textOfRun(record);
+      run_.text += textOfRun(entry);
       run_.source += sourceOf(span);
       if (kind != Event::TextPart)
         trace_.events.push_back("text " + run_.text + run_.place + run_.source);
@@ -161,9 +161,9 @@ class Tracer {
     const bool isNamed = kind <= Event::EndPrefixMapping;
     std::string line = std::to_string(static_cast<int>(kind)) + ' ';
     line += isNamed ? nameAt(value) : std::to_string(value);
-    for (int32_t i = 0; i < record[0] >> 8; ++i) {
+    for (int32_t i = 0; i < entry[0] >> 8; ++i) {
       if (kind == Event::Error && i == 2) continue;  // stock expat cannot name the entity
-      const int32_t* const field = record + Batch::kRecordWords + Batch::kFieldWords * i;
+      const int32_t* const field = entry + Batch::kEntryWords + Batch::kFieldWords * i;
       const std::string text = textOf({field[1], field[2]});
       line += ' ' + (kind == Event::StartElement ? nameAt(field[0]) + '=' + text
                      : field[0] >= kFirstName    ? nameAt(field[0] - kFirstName)
@@ -206,10 +206,10 @@ class Tracer {
     return utf8;
   }
 
-  std::string textOfRun(const int32_t* record) {
-    if (record[0] >> 8) return textOf({record[5], record[6]});
-    const int32_t indent = record[1];
-    if (indent == 0) return sourceOf({record[2], record[3]});
+  std::string textOfRun(const int32_t* entry) {
+    if (entry[0] >> 8) return textOf({entry[5], entry[6]});
+    const int32_t indent = entry[1];
+    if (indent == 0) return sourceOf({entry[2], entry[3]});
     return '\n' + std::string((indent - kSpaces) % kWidest, indent < kTabs ? ' ' : '\t');
   }
 
