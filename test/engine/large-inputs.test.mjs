@@ -1,5 +1,4 @@
-// Inputs on which some step was, or could easily be, quadratic. Each is large enough that this would
-// run into the time-out, so none of them reads a clock.
+// Large inputs give the right results. That their time is linear is tested in test/growth.
 import * as sax from 'expat-sax';
 import saxLayer from 'expat-sax/sax';
 import { expect, test } from 'vitest';

@@ -39,8 +39,7 @@ describe.skipIf(isSanitized)('at scale', () => {
     expect(rss).toBeLessThan(400 * MB);
   });
 
-  // Scanning these again for each chunk would take minutes, and run into the time-out.
-  test('a huge attribute in small chunks stays linear, even when full of ">"', () => {
+  test('a huge attribute in small chunks is read whole, even when full of ">"', () => {
     const lengths = inChild((sax) =>
       [
         [1e6, 16_000, 'x'],

@@ -64,5 +64,7 @@ describe.each(pages)('%s', (page) => {
 
 test('the reference names every export', () => {
   const camelCase = Object.keys(sax).filter((name) => !/_|^default$|\./.test(name));
-  expect(camelCase.filter((name) => !read('docs/api.md').includes(name))).toEqual([]);
+  const prose = read('docs/api.md').replace(/^```[^]*?^```/gm, '');
+  const named = new Set(prose.match(/(?<=`(?:new )?)\w+(?=[`(])/g));
+  expect(camelCase.filter((name) => !named.has(name))).toEqual([]);
 });
