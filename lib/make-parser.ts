@@ -10,6 +10,8 @@ export type Driver = { createParser(): XMLReader } | { create_parser(): XMLReade
 /**
  * Makes a reader with the first driver that is available, and otherwise with expat. A name is
  * loaded as `require` would from the working directory.
+ *
+ * @throws TypeError if the list is a string, or a driver has no function that makes a reader.
  */
 export function makeParser(): ExpatParser;
 export function makeParser(parserList: Iterable<string | Driver>): XMLReader;

@@ -23,6 +23,11 @@ function isErrorHandler(given?: ErrorHandlerOrOptions): given is Partial<ErrorHa
 /**
  * Parses a file, a URL, bytes or chunks, synchronously. A string is a system id, not XML.
  *
+ * @param source A path, a URL, a descriptor, bytes, or an iterable of chunks.
+ * @param handler Any object with some of the methods of a `ContentHandler`. What one throws ends the parse.
+ * @param errorHandlerOrOptions The options, or as in Python just an error handler.
+ * @throws SAXParseException for a malformed or invalid document, or one over a limit.
+ * @throws TypeError for an unknown option, or one of the wrong type.
  * @example
  * parse('feed.xml', { startElement: (name) => console.log(name) });
  */
@@ -37,6 +42,11 @@ export function parse<Given extends Handler>(
 /**
  * Parses XML that is in memory. The encoding declaration of a string is ignored.
  *
+ * @param xml The document, as a string or as bytes.
+ * @param handler Any object with some of the methods of a `ContentHandler`. What one throws ends the parse.
+ * @param errorHandlerOrOptions The options, or as in Python just an error handler.
+ * @throws SAXParseException for a malformed or invalid document, or one over a limit.
+ * @throws TypeError for an unknown option, or one of the wrong type.
  * @example
  * parseString('<p>Hello</p>', { characters: (text) => console.log(text) });
  */
@@ -53,6 +63,11 @@ export function parseString<Given extends Handler>(
  * Parses what `parse` does, and also streams and async iterables. When a handler returns a promise,
  * the next event waits for it. The source is closed however the parse ends.
  *
+ * @param source A path, a URL, bytes, a Node or web stream, a `Response`, or an iterable of chunks.
+ * @param handler Any object with some of the methods of a `ContentHandler`. What one throws ends the parse.
+ * @param errorHandlerOrOptions The options, or as in Python just an error handler.
+ * @returns A promise that rejects with a `SAXParseException` for a malformed or invalid document, or with
+ * the error of the source or the handler.
  * @example
  * await parseAsync(request, { endElement: (name) => (name === 'row' ? save() : undefined) });
  */

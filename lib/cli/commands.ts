@@ -1,8 +1,8 @@
 // The commands of `expat-sax`, and what each does with its file.
-import { edit } from '../editing/runs';
+import { edit } from '../editing/pipeline';
 import { compilePaths } from '../matching/paths';
 import { renamerFor } from '../matching/renamer';
-import { parseObjectAsync, records } from '../objects/runs';
+import { parseObjectAsync, records } from '../objects/parsing';
 import type { ObjectOptions, Shapes } from '../objects/types';
 import { readerFor } from '../parse';
 import type { Options } from '../reader/options';

@@ -13,7 +13,7 @@ import { WORDINGS } from './repairs';
 
 /** What it takes to put a repair into words. The strings have a character for each byte. */
 export interface RepairFacts {
-  /** The value of the Repair record: the kind of repair, and expat's code above it. */
+  /** The value of the Repair entry: the kind of repair, and expat's code above it. */
   value: number;
   subject: string;
   source: string;

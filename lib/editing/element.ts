@@ -1,6 +1,7 @@
 // The object that a rule gets for a whole element. It notes each change in the node; patches.ts applies it.
 import { compilePaths, PathTracker } from '../matching/paths';
-import { BOOLEAN, checkOptions, VALUE_CHECKS, type ValueOptions } from '../writing/options';
+import { checkOptions } from '../sax/option-checks';
+import { BOOLEAN, VALUE_CHECKS, type ValueOptions } from '../writing/options';
 import { textOf as textOfValue } from '../writing/values';
 import { additionOf, copyOf } from './additions';
 import { objectOf, textOf, walk } from './content';

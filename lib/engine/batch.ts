@@ -31,7 +31,7 @@ export const enum Event {
   Error,
 }
 
-/** The words of a record. */
+/** The words of an entry. */
 export const enum Word {
   Head,
   Value,
@@ -45,7 +45,7 @@ export const enum Head {
   CountShift = 8,
 }
 
-/** The scanner adds these flags to the kind in the head of a record. */
+/** The scanner adds these flags to the kind in the head of an entry. */
 export const enum ScanFlag {
   KindMask = 0xf,
   HasReferences = 1 << 4,
@@ -72,7 +72,7 @@ export type Field = string | null;
 
 const WIDEST_INDENT = 32;
 
-/** The strings for a line feed with indentation, by the value of a Characters record. */
+/** The strings for a line feed with indentation, by the value of a Characters entry. */
 export const INDENTS = [''];
 for (const fill of [' ', '\t']) {
   // join() makes a flat string, whereas "+" would make a rope.

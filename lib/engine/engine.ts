@@ -190,13 +190,13 @@ export class Engine {
    * Counts the lines for the whole batch in one call, because a call for each tag would halve the
    * speed.
    */
-  lineOfStartTag(record: number): number {
+  lineOfStartTag(entry: number): number {
     if (!this.lines) {
       this.lines = new Int32Array((this.wordCount >> 2) + 1);
       binding.countLines(this.id, this.words, this.wordCount, this.lines);
       this.firstLine = binding.slots[Slot.Line];
     }
-    return this.firstLine + this.lines[record >> 2];
+    return this.firstLine + this.lines[entry >> 2];
   }
 
   /** The input on either side of an offset, as far as it is at hand. */

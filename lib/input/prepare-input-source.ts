@@ -6,6 +6,8 @@ import { DEFAULT_TIMEOUT, isFileLike, openSource, toInputSource } from './open';
 /**
  * Returns a new InputSource that is ready to be read: its character stream, or else its byte stream,
  * has `read(size)`. A system id is resolved against `base` and opened; close the stream after use.
+ *
+ * @throws Node's own error, such as `ENOENT`, if the source cannot be opened.
  */
 export function prepareInputSource(source: Source, base = ''): InputSource {
   const { chunks, ...origin } = openSource(source, base, {

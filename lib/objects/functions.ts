@@ -15,7 +15,7 @@ import type {
   TypedValue,
 } from './types';
 import defer * as writing from '../writing/stringify';
-import defer * as runs from './runs';
+import defer * as parsing from './parsing';
 
 type CompactRecordOptions = RecordOptions<'compact', false> & { shape: 'compact' };
 type Typed = { typed: true };
@@ -25,6 +25,10 @@ type NotAShape<Value> = [Value] extends [keyof Shapes] ? never : unknown;
 /**
  * Returns a whole document as objects. A string is XML.
  *
+ * @param xml The document, as a string or as bytes.
+ * @returns By default `{ rootName: value }`, in which every text is an untrimmed string.
+ * @throws SAXParseException for a malformed or invalid document, or one over a limit.
+ * @throws TypeError for an unknown option, or one of the wrong type.
  * @example
  * parseObject('<a k="v"><b>1</b><b>2</b></a>'); // { a: { '@k': 'v', b: ['1', '2'] } }
  */
@@ -44,13 +48,15 @@ export function parseObject<Shape extends 'compact' | 'tree' = 'compact'>(
   options?: ObjectOptions<Shape> | null,
 ): Shape extends 'tree' ? TreeNode : CompactObject;
 export function parseObject(xml: Chunk | ArrayBuffer, options?: ObjectOptions | null): unknown {
-  return runs.parseObject(xml, options);
+  return parsing.parseObject(xml, options);
 }
 
 /**
- * Like `parseObject`, for the sources of `parseAsync`. A string is a path or URL. It resolves only
- * when all of the input has been checked.
+ * Reads a whole document from a file, a URL or a stream, and gives it as objects. A string is a path or URL.
+ * It resolves only when all of the input has been checked.
  *
+ * @returns A promise that rejects with a `SAXParseException` for a malformed or invalid document, or with
+ * the error of the source.
  * @example
  * const { order } = await parseObjectAsync(request, { limits: { documentBytes: 1e6 } });
  */
@@ -74,12 +80,16 @@ export function parseObjectAsync(
   source: AsyncSource,
   options?: ObjectOptions | null,
 ): Promise<unknown> {
-  return runs.parseObjectAsync(source, options);
+  return parsing.parseObjectAsync(source, options);
 }
 
 /**
  * Yields the elements that match a path, in flat memory. Leaving the loop closes the source.
  *
+ * @param source A path, a URL, bytes, a Node or web stream, a `Response`, or an iterable of chunks.
+ * @param paths One or more paths, such as `entry`, `/feed/entry` or `item[@id]`.
+ * @throws TypeError at once, for a wrong path or option.
+ * @throws SAXParseException from the loop, after the records before the fault.
  * @example
  * for await (const entry of records('feed.xml', '/feed/entry')) console.log(entry.attributes);
  */
@@ -103,12 +113,16 @@ export function records(
   paths: string | readonly string[],
   options?: RecordOptions | null,
 ): unknown {
-  return runs.records(source, paths, options);
+  return parsing.records(source, paths, options);
 }
 
 /**
- * Like `records`, as a plain iterator over the sources of `parse`.
+ * Yields the elements that match a path, synchronously and in flat memory. Leaving the loop closes the source.
  *
+ * @param source A path, a URL, a descriptor, bytes, or an iterable of chunks.
+ * @param paths One or more paths, such as `entry`, `/feed/entry` or `item[@id]`.
+ * @throws TypeError at once, for a wrong path or option.
+ * @throws SAXParseException from the loop, after the records before the fault.
  * @example
  * const titles = [...recordsSync('feed.xml', 'entry/title', { shape: 'compact' })];
  */
@@ -135,12 +149,15 @@ export function recordsSync(
   paths: string | readonly string[],
   options?: RecordOptions | null,
 ): unknown {
-  return runs.recordsSync(source, paths, options);
+  return parsing.recordsSync(source, paths, options);
 }
 
 /**
- * The inverse of `parseObject`, for any shape. The result is well-formed, or it throws.
+ * Writes a value as well-formed XML. It is the inverse of `parseObject`, for any shape.
  *
+ * @param value An object with a key for the root, or a node. Its strings are always text, never markup.
+ * @throws SAXException with the path of the key, for a value that cannot be written or breaks the `schema`.
+ * @throws TypeError for an unknown option, or one of the wrong type.
  * @example
  * stringify({ a: { '@k': 1, b: ['x', 'y'] } }); // '<a k="1"><b>x</b><b>y</b></a>'
  */
@@ -149,8 +166,9 @@ export function stringify(value: object, options?: StringifyOptions | null): str
 }
 
 /**
- * All the text in a node of the shape `tree`, in order.
+ * Returns all the text in a node of the shape `tree`, in order.
  *
+ * @throws TypeError for a node of another shape.
  * @example
  * textOf(parseObject('<p>a<b>x</b>c</p>', { shape: 'tree' })); // 'axc'
  */

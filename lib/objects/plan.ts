@@ -1,7 +1,9 @@
 // Checks the arguments of a function that makes objects, and sets up its reader.
 import type { Paths } from '../matching/paths';
 import { renamerFor } from '../matching/renamer';
+import { OPTION_CHECKS } from '../reader/options';
 import { ExpatParser } from '../reader/reader';
+import { ANY_VALUE, checkOptions, type Check } from '../sax/option-checks';
 import { quote } from '../sax/printable';
 import { Collector, type Plan } from './collector';
 import { CompactBuilder } from './compact';
@@ -28,6 +30,12 @@ const OWN_OPTIONS: Record<string, [type: string, shape: string] | null> = {
   lexical: ['boolean', 'tree'],
 };
 
+/** The checks of the own options depend on the shape, so `plan` makes those. */
+const CHECKS = {
+  ...Object.fromEntries(Object.keys(OWN_OPTIONS).map((key) => [key, ANY_VALUE])),
+  ...OPTION_CHECKS,
+} as Record<keyof RecordOptions, Check>;
+
 export interface Job {
   reader: ExpatParser;
   collector: Collector;
@@ -40,7 +48,7 @@ export function plan(
   given: RecordOptions | null | undefined,
   take: Plan['take'],
 ): Job {
-  if (typeof (given ??= {}) !== 'object') throw new TypeError('the options must be an object');
+  checkOptions((given ??= {}), CHECKS);
   const { arrays, raw, objects, convert, details, typed } = given;
   const shape = given.shape ?? (paths ? 'element' : 'compact');
   if (!Object.hasOwn(BUILDERS, shape) || (shape === 'element' && !paths)) {
@@ -74,7 +82,7 @@ export function plan(
     keepsIgnorableWhitespace: shape !== 'element',
     take,
   });
-  return { reader: ExpatParser.with(collector, options, OWN_OPTIONS), collector };
+  return { reader: ExpatParser.with(collector, options), collector };
 }
 
 function checkOption(key: string, value: unknown, shape: string): void {

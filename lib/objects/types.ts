@@ -152,9 +152,17 @@ export interface ObjectOptions<Shape extends keyof Shapes = 'compact' | 'tree'>
    * @default false
    */
   lexical?: boolean;
-  /** The prefixes for keys, names and paths, whichever the document has; or `'none'` for local names. */
+  /**
+   * The prefixes to use in keys, names and paths, whichever the document has; or `'none'` for local
+   * names. It turns namespaces on.
+   * @default the document's own prefixes
+   */
   prefixes?: Prefixes | 'none';
-  /** For the shape `compact` with a schema: gives booleans, numbers, arrays for lists, and null for `xsi:nil`. */
+  /**
+   * For the shape `compact` with a schema: gives booleans, numbers, arrays for lists, and null for
+   * `xsi:nil`.
+   * @default false
+   */
   typed?: boolean;
 }
 
@@ -162,7 +170,10 @@ export interface RecordOptions<
   Shape extends keyof Shapes = keyof Shapes,
   Details extends boolean = boolean,
 > extends ObjectOptions<Shape> {
-  /** Yields each record with its name, ancestors, position and source text. */
+  /**
+   * Yields each record with its name, ancestors, position and source text.
+   * @default false
+   */
   details?: Details;
 }
 

@@ -11,7 +11,7 @@ import type { Declarations } from './declarations';
 
 /** What the views need of the dispatcher. */
 interface Cursor {
-  readonly record: number;
+  readonly entry: number;
   readonly defaultedAttributes: number;
   readonly declarations: Declarations | null;
 }
@@ -49,8 +49,8 @@ export class BatchAttributes implements TagAttributes {
   }
 
   /** Turns to a start tag that has so many attributes, and so many declarations before it. */
-  load(record: number, count: number, declared: number): this {
-    this.firstField = record + Word.FirstField;
+  load(entry: number, count: number, declared: number): this {
+    this.firstField = entry + Word.FirstField;
     this.count = this.inBatch = count;
     this.addedDefaults = 0;
     this.declared = declared;
@@ -95,8 +95,8 @@ export class BatchAttributes implements TagAttributes {
       list[2 * i] = isPlain ? name.qname : name.qualified;
       list[2 * i + 1] = this.valueAt(i);
     }
-    const { declarations, record } = this.cursor;
-    const types = declarations?.typesOf(this.engine.words[record + Word.Value], qname) ?? null;
+    const { declarations, entry } = this.cursor;
+    const types = declarations?.typesOf(this.engine.words[entry + Word.Value], qname) ?? null;
     return isPlain ? AttributesImpl.of(list, types) : AttributesNSImpl.ofNS(list, types);
   }
 
@@ -119,10 +119,10 @@ export class BatchText implements TextRun {
   get value(): string {
     const { engine } = this;
     const { words } = engine;
-    const { record } = this.cursor;
-    if (this.isIndentation) return INDENTS[words[record + Word.Value]];
-    return words[record] >> Head.CountShift !== 0
-      ? engine.textAt(record + Word.FirstField)
-      : engine.source.slice(words[record + Word.From], words[record + Word.To]);
+    const { entry } = this.cursor;
+    if (this.isIndentation) return INDENTS[words[entry + Word.Value]];
+    return words[entry] >> Head.CountShift !== 0
+      ? engine.textAt(entry + Word.FirstField)
+      : engine.source.slice(words[entry + Word.From], words[entry + Word.To]);
   }
 }

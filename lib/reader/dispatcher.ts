@@ -1,4 +1,4 @@
-// Turns the records of a batch into calls of the handlers.
+// Turns the entries of a batch into calls of the handlers.
 import type { RepairFacts } from '../diagnostics/repair-warning';
 import { Event, FieldWord, Head, INDENTS, Tag, Word, type Field } from '../engine/batch';
 import type { Engine } from '../engine/engine';
@@ -31,7 +31,7 @@ export interface DispatchOptions {
   signal: AbortSignal | null;
 }
 
-export const NO_RECORD = -1;
+export const NO_ENTRY = -1;
 
 /** The first front end of a chain, and what it is shown. */
 interface FirstFrontEnd {
@@ -42,8 +42,8 @@ interface FirstFrontEnd {
 
 /** Walks a batch, and calls the handlers. */
 export class Dispatcher {
-  /** The word at which the current event's record begins. */
-  record = NO_RECORD;
+  /** The word at which the current event's entry begins. */
+  entry = NO_ENTRY;
   /** The latest run of text that came in parts. */
   longText: LongText | null = null;
   /** This is null until the document has a declaration. */
@@ -52,7 +52,7 @@ export class Dispatcher {
   private next = 0;
   private end = 0;
   private defaults = 0;
-  private defaultsAt = NO_RECORD;
+  private defaultsAt = NO_ENTRY;
   readonly namespaces: Namespaces | null;
   private frontEnd: FirstFrontEnd | null = null;
   /** How many namespace declarations have come since the last start tag. */
@@ -71,7 +71,7 @@ export class Dispatcher {
 
   /** How many of the current element's attributes, the last ones, come from the DTD. */
   get defaultedAttributes(): number {
-    return this.defaultsAt === this.record ? this.defaults : 0;
+    return this.defaultsAt === this.entry ? this.defaults : 0;
   }
 
   /** The handler of elements and text, if front ends stand before the program's handlers. */
@@ -92,7 +92,7 @@ export class Dispatcher {
   /** Turns to the batch that the engine has just left. */
   load(): void {
     const { engine, namespaces } = this;
-    this.record = this.defaultsAt = NO_RECORD;
+    this.entry = this.defaultsAt = NO_ENTRY;
     this.next = 0;
     this.end = engine.wordCount;
     if (namespaces === null) return;
@@ -114,12 +114,12 @@ export class Dispatcher {
     for (let next = this.next; next < this.end;) {
       if (signal !== null) signal.throwIfAborted();
       const { words } = engine; // The words move when a handler runs another parser.
-      const record = (this.record = next);
-      const head = words[record];
-      const value = words[record + Word.Value];
+      const entry = (this.entry = next);
+      const head = words[entry];
+      const value = words[entry + Word.Value];
       const fieldCount = head >> Head.CountShift;
       const kind: Event = head & Head.KindMask;
-      next = record + Word.FirstField + FieldWord.Count * fieldCount;
+      next = entry + Word.FirstField + FieldWord.Count * fieldCount;
 
       let result: Wait;
       if (frontEnd !== null && kind <= Event.Characters) {
@@ -131,8 +131,8 @@ export class Dispatcher {
       } else if (kind === Event.Characters) {
         let text: string;
         if (value !== 0) text = INDENTS[value];
-        else if (fieldCount !== 0) text = engine.textAt(record + Word.FirstField);
-        else text = source.slice(words[record + Word.From], words[record + Word.To]);
+        else if (fieldCount !== 0) text = engine.textAt(entry + Word.FirstField);
+        else text = source.slice(words[entry + Word.From], words[entry + Word.To]);
         result = handlers.content.characters?.(text);
       } else if (kind === Event.StartElement) {
         result =
@@ -171,7 +171,7 @@ export class Dispatcher {
   ): Wait {
     const { namespaces, declared } = this;
     const { nameTable } = this.engine;
-    attributes.load(this.record, count, declared);
+    attributes.load(this.entry, count, declared);
     if (namespaces === null) return handler.start(nameTable.plainName(index), attributes);
     if (declared > 0) {
       this.declared = 0;
@@ -185,7 +185,7 @@ export class Dispatcher {
     const { words } = engine;
     const { names } = engine.nameTable;
     const list = new Array<string>(2 * count);
-    for (let i = 0, field = this.record + Word.FirstField; i < list.length; i += 2) {
+    for (let i = 0, field = this.entry + Word.FirstField; i < list.length; i += 2) {
       list[i] = names[words[field]];
       list[i + 1] = engine.textAt(field);
       field += FieldWord.Count;
@@ -200,7 +200,7 @@ export class Dispatcher {
     const { words } = engine;
     const { elements, attributes } = engine.nameTable;
     let list = new Array<string | QualifiedName>(2 * count);
-    for (let i = 0, field = this.record + Word.FirstField; i < list.length; i += 2) {
+    for (let i = 0, field = this.entry + Word.FirstField; i < list.length; i += 2) {
       list[i] = attributes[words[field]].resolve(uris);
       list[i + 1] = engine.textAt(field);
       field += FieldWord.Count;
@@ -217,7 +217,7 @@ export class Dispatcher {
   private dispatchOther(kind: Event, value: number, fieldCount: number): Wait {
     const { engine } = this;
     const { content, lexical } = this.handlers;
-    const field = this.record + Word.FirstField;
+    const field = this.entry + Word.FirstField;
     switch (kind) {
       case Event.StartPrefixMapping:
         return this.startPrefixMapping(value, engine.fieldAt(field));
@@ -243,7 +243,7 @@ export class Dispatcher {
         );
       case Event.TextPart:
         if (value !== 0) {
-          this.longText = new LongText(engine.locate(engine.words[this.record + Word.From]));
+          this.longText = new LongText(engine.locate(engine.words[this.entry + Word.From]));
         }
         return void this.addPart();
       case Event.TextEnd: {
@@ -266,7 +266,7 @@ export class Dispatcher {
   }
 
   private fields(count: number): Field[] {
-    const first = this.record + Word.FirstField;
+    const first = this.entry + Word.FirstField;
     const fields: Field[] = [];
     for (let i = 0; i < count; i++) fields.push(this.engine.fieldAt(first + FieldWord.Count * i));
     return fields;
@@ -277,13 +277,13 @@ export class Dispatcher {
     const given = this.engine.fieldAt(field) as string;
     const isSource = (words[field] as Tag) === Tag.Text;
     const subject = isSource ? given : Buffer.from(given).toString('latin1');
-    return this.reader.repair({ value, subject, source, offset: words[this.record + Word.From] });
+    return this.reader.repair({ value, subject, source, offset: words[this.entry + Word.From] });
   }
 
   private startPrefixMapping(index: number, uri: Field): Wait {
     const { nameTable } = this.engine;
     const prefix = nameTable.names[index] || null;
-    const isSlice = (this.engine.words[this.record + Word.FirstField] as Tag) === Tag.Text;
+    const isSlice = (this.engine.words[this.entry + Word.FirstField] as Tag) === Tag.Text;
     // A front end's names are shared by documents, and two interned URIs are compared by their addresses.
     const kept = uri && (this.frontEnd !== null ? intern(uri) : isSlice ? detach(uri) : uri);
     this.namespaces?.bind(nameTable.prefixAt(index), prefix ?? '', kept);
@@ -297,13 +297,13 @@ export class Dispatcher {
 
   /** Returns the whole run so far. */
   private addPart(): string {
-    const { engine, record } = this;
+    const { engine, entry } = this;
     const run = this.longText as LongText;
     const source = engine.source.slice(
-      engine.words[record + Word.From],
-      engine.words[record + Word.To],
+      engine.words[entry + Word.From],
+      engine.words[entry + Word.To],
     );
-    run.add(engine.textAt(record + Word.FirstField), source);
+    run.add(engine.textAt(entry + Word.FirstField), source);
     return run.text;
   }
 }

@@ -14,7 +14,7 @@ import { offerSkippedEntity, report, type Handlers } from '../sax/handlers';
 import type { Chunk } from '../sax/input-source';
 import type { Limits } from '../sax/limits';
 import type { Wait } from '../sax/waiting';
-import { Dispatcher, NO_RECORD, type ReaderEvents } from './dispatcher';
+import { Dispatcher, NO_ENTRY, type ReaderEvents } from './dispatcher';
 import type { EntityHost, ExternalEntities } from './external-entities';
 import { DocumentLocator } from './locator';
 import { openEntity } from './open-entity';
@@ -255,12 +255,15 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
     const { decoder, source, depth } = this.locator.entity;
     if (source && depth === 0) for (const frontEnd of this.frontEnds) frontEnd.inputComing?.(slice);
     const input = decoder.decode(slice, mode === Feed.Final);
-    const isUsual = decoder.failure === null && source === null;
-    return isUsual ? this.parse(input, mode, isWhole) : this.feedUnusual(input, mode);
+    const needsInspection = decoder.failure !== null || source !== null;
+    return needsInspection ? this.feedAndInspect(input, mode) : this.parse(input, mode, isWhole);
   }
 
-  /** Feeds input that could not all be decoded, or may be XML 1.1, or whose source is kept. */
-  private *feedUnusual(decoded: Chunk, mode: Feed): Steps {
+  /**
+   * Feeds input that needs more than the engine: it reports bytes that could not be decoded, applies the
+   * line ends and controls of XML 1.1, and keeps the source for the front ends that want it.
+   */
+  private *feedAndInspect(decoded: Chunk, mode: Feed): Steps {
     const { decoder, xml11, source } = this.locator.entity;
     const { recover } = this.settings;
     // A handler may run another decoder, which would overwrite the output.
@@ -314,7 +317,7 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
   private endBatch(): boolean {
     if (this.isOver) return true;
     const { engine, dispatcher } = this;
-    dispatcher.record = NO_RECORD;
+    dispatcher.entry = NO_ENTRY;
     if (engine.status === Status.NeedsInput) engine.trim();
     if (engine.status === Status.Finished && this.locator.entity.depth === 0) this.isOver = true;
     return engine.status !== Status.Suspended;

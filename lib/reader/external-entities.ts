@@ -11,7 +11,7 @@ import type { ParseContext } from '../sax/front-end';
 import { askResolver, type Handlers } from '../sax/handlers';
 import { InputSource, type AsyncSource, type Chunk } from '../sax/input-source';
 import { messageOf, quote } from '../sax/printable';
-import { NO_RECORD, type Dispatcher } from './dispatcher';
+import { NO_ENTRY, type Dispatcher } from './dispatcher';
 import type { DocumentLocator } from './locator';
 import { openEntity } from './open-entity';
 import type { Settings } from './settings';
@@ -126,7 +126,7 @@ export class ExternalEntities {
     engine.enterEntity(id, this.places.has(place) && !isSuppliedDtd);
     this.places.add(place);
 
-    parser.dispatcher.record = NO_RECORD;
+    parser.dispatcher.entry = NO_ENTRY;
     const encoding = origin.encoding ?? origin.charset ?? null;
     locator.entity = openEntity(origin, encoding, parser.settings, parent.depth + 1);
     yield* parser.read(chunks, first);

@@ -6,7 +6,7 @@ import type { EventLocator } from '../sax/front-end';
 import { Locator, type Position } from '../sax/locator';
 import type { ObservableLocator, ParseObserver } from '../sax/parse-observer';
 import type { SourceLog } from '../sax/source-log';
-import { NO_RECORD, type Dispatcher } from './dispatcher';
+import { NO_ENTRY, type Dispatcher } from './dispatcher';
 import type { LongText } from './long-text';
 import type { OpenEntity } from './open-entity';
 
@@ -47,7 +47,7 @@ export class DocumentLocator extends Locator implements EventLocator, Observable
 
   override getLineNumber(): number {
     return this.kind === Event.StartElement
-      ? this.engine.lineOfStartTag(this.dispatcher.record)
+      ? this.engine.lineOfStartTag(this.dispatcher.entry)
       : this.start().line;
   }
 
@@ -87,7 +87,7 @@ export class DocumentLocator extends Locator implements EventLocator, Observable
   }
 
   get isInEvent(): boolean {
-    return this.last === null && this.dispatcher.record !== NO_RECORD;
+    return this.last === null && this.dispatcher.entry !== NO_ENTRY;
   }
 
   get isInExternalEntity(): boolean {
@@ -100,21 +100,21 @@ export class DocumentLocator extends Locator implements EventLocator, Observable
 
   get isEmptyElementTag(): boolean {
     const { words, wordCount } = this.engine;
-    const { record } = this.dispatcher;
-    const next = record + Word.FirstField + FieldWord.Count * (words[record] >> Head.CountShift);
+    const { entry } = this.dispatcher;
+    const next = entry + Word.FirstField + FieldWord.Count * (words[entry] >> Head.CountShift);
     if (next >= wordCount || (words[next] as Event) !== Event.EndElement) return false;
     // Inside an internal entity all events share one span, and <a></a> passes for <a/>.
-    return words[next + Word.To] === words[record + Word.To];
+    return words[next + Word.To] === words[entry + Word.To];
   }
 
   get isIndentation(): boolean {
-    return this.engine.words[this.dispatcher.record + Word.Value] !== 0;
+    return this.engine.words[this.dispatcher.entry + Word.Value] !== 0;
   }
 
   get sourceLength(): number {
     const { words } = this.engine;
-    const { record } = this.dispatcher;
-    return this.longText?.sourceLength ?? words[record + Word.To] - words[record + Word.From];
+    const { entry } = this.dispatcher;
+    return this.longText?.sourceLength ?? words[entry + Word.To] - words[entry + Word.From];
   }
 
   getSourceText(): string {
@@ -147,7 +147,7 @@ export class DocumentLocator extends Locator implements EventLocator, Observable
   }
 
   private get kind(): Event | null {
-    return this.isInEvent ? this.engine.words[this.dispatcher.record] & Head.KindMask : null;
+    return this.isInEvent ? this.engine.words[this.dispatcher.entry] & Head.KindMask : null;
   }
 
   private get longText(): LongText | null {
@@ -156,8 +156,8 @@ export class DocumentLocator extends Locator implements EventLocator, Observable
 
   /** Between events there is no offset, which the engine takes for the end of the input so far. */
   private offset(edge: Word.From | Word.To): number | undefined {
-    const { record } = this.dispatcher;
-    return record === NO_RECORD ? undefined : this.engine.words[record + edge];
+    const { entry } = this.dispatcher;
+    return entry === NO_ENTRY ? undefined : this.engine.words[entry + edge];
   }
 
   private byteIndexOf(edge: Word.From | Word.To): number {

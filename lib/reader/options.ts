@@ -6,71 +6,153 @@ import type * as sax from '../sax/handlers';
 import { checkHandler } from '../sax/handlers';
 import type { AsyncSource } from '../sax/input-source';
 import { resolveLimits, type Limits } from '../sax/limits';
-import { unknownKey } from '../sax/printable';
+import { ANY_VALUE, checkOptions, ofType, type Check } from '../sax/option-checks';
 import { Schema } from '../sax/schema';
 import type { Table } from '../sax/table';
 import type { XMLReader } from '../sax/xml-reader';
 import type { Settings } from './settings';
 
-/** Shorthand for a reader's setters. An unknown key is an error. */
+/** How a document is read. An unknown key, or a value of the wrong type, is a TypeError. */
 export interface Options {
-  /** `featureNamespaces`. */
+  /**
+   * Resolves and checks prefixes. A handler then gets `startElementNS` in place of `startElement`.
+   * @default false, unless `schema`, `prefixes` or a path needs them
+   */
   namespaces?: boolean;
-  /** `featureNamespacePrefixes`. */
+  /**
+   * With namespaces, also gives the `xmlns` declarations as attributes.
+   * @default false
+   */
   namespacePrefixes?: boolean;
-  /** `featureStringInterning`. */
+  /**
+   * Is accepted as in Python, and changes nothing, because names are always interned.
+   * @default false
+   */
   stringInterning?: boolean;
-  /** `featureValidation`. It reads external entities, unless `externalEntities` is false. */
+  /**
+   * Validates against the document's DTD, and reports violations to the error handler's `error`. It
+   * reads external entities, unless `dtd` is given or `externalEntities` is false.
+   * @default false
+   */
   validation?: boolean;
-  /** `featureExternalGes` and `featureExternalPes`. Never turn this on for untrusted input. */
+  /**
+   * Reads the external DTD and external entities. A document can then read any file or URL that the
+   * process can, so never turn this on for untrusted input.
+   * @default false, unless `validation` needs them
+   */
   externalEntities?: boolean;
-  /** `featureExternalPes` alone: the external DTD and external parameter entities. */
+  /**
+   * Reads the external DTD and external parameter entities, whatever holds for general ones.
+   * @default the value of `externalEntities`
+   */
   externalParameterEntities?: boolean;
   /**
-   * A source to read as the external subset, in place of any that the document names. Nothing that
-   * the document names is opened, unless `externalEntities` is true.
+   * A source to read as the external DTD, in place of any that the document names. Nothing that the
+   * document names is opened, unless `externalEntities` is true.
+   * @default null
    */
   dtd?: AsyncSource | null;
-  /** Validates against an XML Schema from `loadSchema`, and applies its defaults. It turns namespaces on. */
+  /**
+   * Validates against an XML Schema from `loadSchema`, and applies its defaults. Violations go to
+   * the error handler's `error`. It turns namespaces on.
+   * @default null
+   */
   schema?: Schema | null;
   /**
-   * With `schema`: the paths of the elements to validate, each as a root, such as `Body/*`. The rest only
-   * has to be well-formed. A document with no such element is invalid.
+   * With `schema`: the paths of the elements to validate, each as a root, such as `Body/*`. The
+   * rest only has to be well-formed. A document with no such element is invalid.
+   * @default null, which validates the whole document
    */
   validateAt?: string | readonly string[] | null;
-  /** Overrides the encoding that the document declares. */
+  /**
+   * The encoding of the input's bytes, which overrides the one that the document declares.
+   * @default null
+   */
   encoding?: string | null;
-  /** Text for entities that the document does not declare: HTML's, or a table of your own. */
+  /**
+   * Text for entities that the document does not declare: `'html'` for HTML's, or a table of your
+   * own.
+   * @default none
+   */
   entities?: 'html' | Table;
-  /** Allows text and any number of elements at the top, and no DOCTYPE. */
+  /**
+   * Allows text and any number of elements at the top, and no DOCTYPE.
+   * @default false
+   */
   fragment?: boolean;
-  /** Mends a malformed document, with a `warning` for each repair. */
+  /**
+   * Mends a malformed document, and gives the error handler a `warning` for each repair. Limits
+   * still hold.
+   * @default false
+   */
   recover?: boolean;
-  /** The input is documents one after another, each with its `startDocument` and `endDocument`. */
+  /**
+   * Reads documents that follow one another, each with its `startDocument` and `endDocument`.
+   * @default false
+   */
   multipleDocuments?: boolean;
-  /** Reads a document that declares version 1.1 by the rules of XML 1.1 and Namespaces 1.1. */
+  /**
+   * Reads a document that declares version 1.1 by the rules of XML 1.1 and Namespaces 1.1.
+   * @default false
+   */
   xml11?: boolean;
-  /** With `false`, expat reads every byte of a strict parse. That is slower, and the results are the same. */
+  /**
+   * With `false`, expat reads every byte of a strict parse, and our own tokenizer none. That is
+   * slower, and the results are the same.
+   * @default true
+   */
   fastLane?: boolean;
-  /** Changes some of the bounds on what a document may ask of the parser. */
+  /**
+   * Changes some of the bounds on what a document may ask of the parser. A value that is no number,
+   * or is negative, is a RangeError.
+   * @default the default of each limit
+   */
   limits?: Partial<Limits>;
-  /** Names input that has no name of its own, in errors and as the base for system ids. */
+  /**
+   * Names input that has no name of its own, in errors and as the base for relative system ids.
+   * @default null
+   */
   systemId?: string | null;
-  /** How many milliseconds to wait for an HTTP server. The default is 30,000. */
+  /**
+   * How many milliseconds to wait for an HTTP server, each time that it is waited for.
+   * @default 30000
+   */
   timeout?: number;
-  /** Ends the parse with the signal's reason. */
+  /**
+   * Ends the parse when it is aborted. The parse then throws the signal's reason.
+   * @default null
+   */
   signal?: AbortSignal | null;
-  /** `setContentHandler`. */
+  /**
+   * Gets the elements, text and instructions. Functions that take a handler as an argument use that
+   * one.
+   * @default a handler that does nothing
+   */
   contentHandler?: Partial<sax.ContentHandler> | null;
-  /** `setDTDHandler`. */
+  /**
+   * Gets the declarations of notations and unparsed entities.
+   * @default a handler that does nothing
+   */
   dtdHandler?: Partial<sax.DTDHandler> | null;
-  /** `setErrorHandler`. */
+  /**
+   * Gets `fatalError` for a malformed document, `error` for an invalid one, and `warning`.
+   * @default a handler that throws errors, and prints a document's first ten warnings
+   */
   errorHandler?: Partial<sax.ErrorHandler> | null;
-  /** `setEntityResolver`. */
+  /**
+   * While external entities are on, chooses the source for each.
+   * @default a resolver that opens the entity's system id
+   */
   entityResolver?: Partial<sax.EntityResolver> | null;
-  /** `propertyLexicalHandler`. */
+  /**
+   * Gets comments, and the bounds of CDATA sections and of the DOCTYPE.
+   * @default null
+   */
   lexicalHandler?: Partial<sax.LexicalHandler> | null;
-  /** `propertyDeclarationHandler`. */
+  /**
+   * Gets the DTD's declarations of elements, attributes and parsed entities.
+   * @default null
+   */
   declarationHandler?: Partial<sax.DeclHandler> | null;
 }
 
@@ -82,7 +164,7 @@ type Setter<K extends Key> = (
 ) => unknown;
 
 /** The type of each option, and how to apply it if it is more than a setting of the same name. */
-const OPTIONS: { [K in Key]-?: [type: string | null, set?: Setter<K>] } = {
+const OPTIONS: { [K in Key]-?: [type: Parameters<typeof ofType>[0] | null, set?: Setter<K>] } = {
   namespaces: ['boolean'],
   namespacePrefixes: ['boolean'],
   stringInterning: ['boolean'],
@@ -131,24 +213,18 @@ const OPTIONS: { [K in Key]-?: [type: string | null, set?: Setter<K>] } = {
   ],
 };
 
-/** @internal `others` has the options that the caller has taken out already. */
-export function checkKeys(options: Options, others?: object): void {
-  if (typeof options !== 'object') throw new TypeError('the options must be an object');
-  for (const key of Object.keys(options)) {
-    if (!Object.hasOwn(OPTIONS, key)) throw unknownKey('option', key, { ...others, ...OPTIONS });
-  }
-}
+/** @internal */
+export const OPTION_CHECKS = Object.fromEntries(
+  Object.entries(OPTIONS).map(([key, [type]]) => [key, type ? ofType(type) : ANY_VALUE]),
+) as Record<Key, Check>;
 
 /** @internal */
 export function applyOptions(options: Options, settings: Settings, reader: XMLReader): void {
-  checkKeys(options);
+  checkOptions(options, OPTION_CHECKS);
   for (const key of Object.keys(options) as Key[]) {
     const value = options[key];
     if (value === undefined || value === null) continue;
-    const [type, set] = OPTIONS[key];
-    if (type !== null && typeof value !== type) {
-      throw new TypeError(`the option "${key}" must be of type ${type}, not ${typeof value}`);
-    }
+    const set = OPTIONS[key][1];
     if (set) set(value as never, settings, reader);
     else (settings as Record<Key & keyof Settings, unknown>)[key as Key & keyof Settings] = value;
   }

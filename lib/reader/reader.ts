@@ -1,6 +1,6 @@
 // The public reader. It keeps the settings between documents, and refuses calls out of turn.
 import { Feed } from '../engine/binding';
-import { toChunk } from '../input/chunk-reader';
+import { toChunk, type ChunkReader } from '../input/chunk-reader';
 import { IncrementalParser } from '../input/incremental-parser';
 import { openSource, type Origin } from '../input/open';
 import { SAXException, SAXNotSupportedException } from '../sax/exceptions';
@@ -8,9 +8,10 @@ import * as names from '../sax/features';
 import type { FrontEnd } from '../sax/front-end';
 import type { AsyncSource, Chunk, InputSource, Source } from '../sax/input-source';
 import type { Locator } from '../sax/locator';
+import { checkOptions } from '../sax/option-checks';
 import { DocumentParser } from './document-parser';
 import type { DocumentLocator } from './locator';
-import { applyOptions, checkKeys, type Options } from './options';
+import { applyOptions, OPTION_CHECKS, type Options } from './options';
 import { featureNamed, Settings } from './settings';
 import { CHECKPOINT, runAsync, runSync, waitFor, type Task } from './steps';
 
@@ -83,7 +84,7 @@ export class ExpatParser extends IncrementalParser implements Locator {
 
   /** @internal Makes a reader whose last front end is this one. An error also lists the front end's `own` options. */
   static with(frontEnd: FrontEnd, options: Options, own: object = {}): ExpatParser {
-    checkKeys(options, own);
+    checkOptions(options, OPTION_CHECKS, own);
     if (frontEnd.needsNamespaces && options.namespaces === false) {
       throw new TypeError(
         'a path with {uri} in it needs namespaces, and so does the option "prefixes"',
@@ -136,7 +137,20 @@ export class ExpatParser extends IncrementalParser implements Locator {
   }
 
   /** @internal */
-  *feedSteps(chunk: Chunk, mode: Feed, isAsync: boolean): Task {
+  *parseSteps(source: AsyncSource, isAsync: boolean): Task {
+    this.checkNotBusy(isAsync ? 'parseAsync' : 'parse');
+    this.endDocument();
+    const opened = openSource(source, null, { isAsync, timeout: this.settings.timeout });
+    this.origin = opened;
+    try {
+      yield* this.feedSteps(opened.chunks, Feed.Final, isAsync);
+    } finally {
+      yield* waitFor(opened.chunks.close());
+    }
+  }
+
+  /** @internal The life cycle of a call: it begins a document if need be, reads its input, and ends the document if that is final. */
+  *feedSteps(input: Chunk | ChunkReader, mode: Feed, isAsync: boolean): Task {
     this.checkNotBusy('feed');
     if (this.failure) throw this.failure.error;
     this.isBusy = true;
@@ -144,8 +158,10 @@ export class ExpatParser extends IncrementalParser implements Locator {
       this.settings.signal?.throwIfAborted();
       let { document } = this;
       if (document === null) yield* (document = this.beginDocument(this.origin, isAsync)).start();
-      yield* document.feed(chunk, mode);
-      if (isAsync || this.settings.signal) yield CHECKPOINT;
+      if (typeof input === 'string' || ArrayBuffer.isView(input)) {
+        yield* document.feed(input, mode);
+        if (isAsync || this.settings.signal) yield CHECKPOINT;
+      } else yield* document.read(input);
       if (mode === Feed.Final) yield* document.finish();
       // A Writable always has an end, whereas a program need not close what it has fed.
       if (document.locator.isObserved && (mode === Feed.Final || !isAsync)) {
@@ -159,29 +175,6 @@ export class ExpatParser extends IncrementalParser implements Locator {
       this.isBusy = false;
       if (mode === Feed.Final) this.endDocument();
       else if (this.failure || this.document?.isOver) this.document?.release();
-    }
-  }
-
-  /** @internal */
-  *parseSteps(source: AsyncSource, isAsync: boolean): Task {
-    this.checkNotBusy(isAsync ? 'parseAsync' : 'parse');
-    this.endDocument();
-    const opened = openSource(source, null, { isAsync, timeout: this.settings.timeout });
-    this.isBusy = true;
-    try {
-      this.settings.signal?.throwIfAborted();
-      const document = this.beginDocument(opened, isAsync);
-      yield* document.start();
-      yield* document.read(opened.chunks);
-      yield* document.finish();
-      if (document.locator.isObserved) yield* document.settle();
-    } catch (error) {
-      this.document?.noteOutcome('failed');
-      throw error;
-    } finally {
-      this.isBusy = false;
-      this.endDocument();
-      yield* waitFor(opened.chunks.close());
     }
   }
 
@@ -291,7 +284,12 @@ export class ExpatParser extends IncrementalParser implements Locator {
   }
 }
 
-/** Makes a reader on expat. As in Python, a number or a boolean says whether namespaces are on. */
+/**
+ * Makes a reader on expat, which can parse a source or be fed chunks.
+ *
+ * @param options As in Python, a number or a boolean says whether namespaces are on.
+ * @throws TypeError for an unknown option, or one of the wrong type.
+ */
 export function createParser(options?: Options | number | boolean | null): ExpatParser {
   const isSwitch = typeof options === 'number' || typeof options === 'boolean';
   return new ExpatParser(isSwitch ? { namespaces: Boolean(options) } : options);

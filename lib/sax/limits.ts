@@ -1,43 +1,100 @@
 // The limits on a document: their defaults, their checks and their messages.
 import { unknownKey } from './printable';
 
-/** Bounds on what a document may ask of the parser. `Infinity` lifts one. */
+/**
+ * Bounds on what a document may ask of the parser. One that goes over gets a `SAXParseException` with the
+ * code `LIMIT_EXCEEDED`. `Infinity` lifts a limit.
+ */
 export interface Limits {
-  /** Elements inside each other. */
+  /**
+   * The most elements that may be open inside each other.
+   * @default 10,000
+   */
   depth: number;
-  /** Attributes on one element. */
+  /**
+   * The most attributes and namespace declarations on one element. It cannot be raised above
+   * 4,000,000.
+   * @default 10,000
+   */
   attributes: number;
-  /** Attribute declarations for one element type. */
+  /**
+   * The most attributes that a DTD may declare for one element type. Expat's time for each tag
+   * grows with this.
+   * @default 1,000
+   */
   declaredAttributes: number;
-  /** Bytes in one tag, comment, processing instruction or declaration. */
+  /**
+   * The most bytes in one tag, comment, processing instruction or declaration. It cannot be raised
+   * above 480 MiB.
+   * @default 64 MiB
+   */
   tokenBytes: number;
-  /** Distinct names in a document. */
+  /**
+   * The most distinct names in a document.
+   * @default 1,000,000
+   */
   names: number;
-  /** Those of them that are over 16,000 bytes long, which V8 cannot look up quickly. */
+  /**
+   * The most distinct names of over 16,000 bytes, which V8 cannot look up quickly.
+   * @default 64
+   */
   longNames: number;
-  /** Bytes in the document and its external entities together, counted as UTF-8. */
+  /**
+   * The most bytes in the document and its external entities together, counted as UTF-8. A server
+   * should set it.
+   * @default Infinity
+   */
   documentBytes: number;
-  /** How many times entities and default attributes may multiply the input… */
+  /**
+   * How many times entities, default attributes and long namespace URIs may multiply the input. It
+   * is checked once the result has reached `amplificationThreshold`.
+   * @default 100
+   */
   amplification: number;
-  /** …once the result has reached this many bytes. */
+  /**
+   * The size in bytes, with entities and defaults expanded, below which a document is not held to
+   * `amplification`.
+   * @default 8 MiB
+   */
   amplificationThreshold: number;
-  /** How many times expat's memory may exceed the input… */
+  /**
+   * How many times expat's memory may exceed the input. It is checked once that memory has reached
+   * `allocationThreshold`.
+   * @default 100
+   */
   allocationAmplification: number;
-  /** …once it has reached this many bytes. */
+  /**
+   * The bytes of memory that expat may use without being held to `allocationAmplification`.
+   * @default 64 MiB
+   */
   allocationThreshold: number;
-  /** External entities inside each other. */
+  /**
+   * The most external entities that may be open inside each other.
+   * @default 32
+   */
   externalEntityDepth: number;
-  /** Roughly the memory of one record of `records`. */
+  /**
+   * The most memory, as an estimate in bytes, for one record, for an element that an edit holds, or
+   * for the result of `parseObject`.
+   * @default 256 MiB
+   */
   recordBytes: number;
-  /** With a schema: roughly the memory of the IDs and keys that must be held. */
+  /**
+   * With a schema: the most memory, as an estimate in bytes, for the IDs and keys that must be
+   * held.
+   * @default 256 MiB
+   */
   keyBytes: number;
-  /** With a schema: the characters in the text of one element, if that has to be checked. */
+  /**
+   * With a schema: the most characters in the text of one element, if that has to be checked. It
+   * cannot be raised above 480 MiB.
+   * @default 64 MiB
+   */
   valueBytes: number;
 }
 
 const MIB = 1024 * 1024;
 
-/** The first eleven are the engine's, in the order of native/document/settings.h. */
 export const DEFAULT_LIMITS: Readonly<Limits> = Object.freeze({
   depth: 10_000,
   attributes: 10_000,
@@ -56,7 +113,20 @@ export const DEFAULT_LIMITS: Readonly<Limits> = Object.freeze({
   valueBytes: 64 * MIB,
 });
 
-export const NATIVE_LIMITS = Object.keys(DEFAULT_LIMITS).slice(0, 11) as (keyof Limits)[];
+/** The limits that the engine checks, in the order of Limit in native/document/settings.h. */
+export const NATIVE_LIMITS: readonly (keyof Limits)[] = [
+  'depth',
+  'attributes',
+  'declaredAttributes',
+  'tokenBytes',
+  'names',
+  'longNames',
+  'documentBytes',
+  'amplification',
+  'amplificationThreshold',
+  'allocationAmplification',
+  'allocationThreshold',
+];
 
 /** What a batch can express, and the longest string that V8 can hold. */
 const CEILINGS: Partial<Limits> = {

@@ -17,7 +17,7 @@ export function escape(data: string, entities?: Table): string {
   return entities ? replaceEach(escaped, entities) : escaped;
 }
 
-/** Undoes `escape`. The keys of `entities` are the references. */
+/** Replaces `&amp;`, `&lt;` and `&gt;` with their characters, and each key of `entities` with its value. */
 export function unescape(data: string, entities?: Table): string {
   const text = data.replaceAll('&lt;', '<').replaceAll('&gt;', '>');
   return (entities ? replaceEach(text, entities) : text).replaceAll('&amp;', '&');

@@ -1,8 +1,8 @@
 import { compilePaths } from '../matching/paths';
 import type { Chain, FrontEnd, ParseContext } from '../sax/front-end';
 import type { Source } from '../sax/input-source';
+import { ANY_VALUE, checkOptions } from '../sax/option-checks';
 import type { Prefixes } from '../sax/prefixes';
-import { unknownKey } from '../sax/printable';
 import { Schema } from '../sax/schema';
 import { XML_NAMESPACE, XSI_NAMESPACE } from '../sax/syntax';
 import type { Piece, SerializerOptions, WritingSchema } from '../writing/serializer';
@@ -13,8 +13,6 @@ import type { SchemaOptions } from './types';
 import { validate } from './validating/filter';
 import { Rulebook } from './validating/type-rules';
 import defer * as writing from './writing/serialize';
-
-const OPTIONS: Record<keyof SchemaOptions, null> = { entityResolver: null, errorHandler: null };
 
 /** All that belongs to one document is made when the schema joins its parse. */
 export class CompiledSchema extends Schema implements WritingSchema {
@@ -61,10 +59,7 @@ export function compile(
   source: Source | readonly Source[],
   options: SchemaOptions,
 ): CompiledSchema {
-  if (typeof options !== 'object') throw new TypeError('the options must be an object');
-  for (const key of Object.keys(options)) {
-    if (!Object.hasOwn(OPTIONS, key)) throw unknownKey('option', key, OPTIONS);
-  }
+  checkOptions(options, { entityResolver: ANY_VALUE, errorHandler: ANY_VALUE });
   const sources = (Array.isArray(source) ? source : [source]) as Source[];
   if (sources.length === 0) throw new TypeError('a schema is needed');
   return new CompiledSchema(readSchema(sources, options));

@@ -12,6 +12,8 @@ import defer * as stream from 'node:stream';
 /**
  * A stream that parses what is written to it. It waits for the promises that handlers return.
  *
+ * @returns A stream that fails with a `SAXParseException` for a malformed or invalid document.
+ * @throws TypeError for an unknown option, or one of the wrong type.
  * @example
  * await pipeline(createReadStream('big.xml.gz'), createGunzip(), createWritable(handler));
  */

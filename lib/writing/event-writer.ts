@@ -13,14 +13,16 @@ import type { EncodedName } from './encoded-name';
 import { decode, encoderFor, type Encoder } from './encoder';
 import { EventTags } from './event-tags';
 import type { Indenter } from './indenter';
-import { checkOptions, namingOf, replacementFor, unitOf, WRITE_OBJECT_CHECKS } from './options';
+import { checkOptions } from '../sax/option-checks';
+import { namingOf, replacementFor, unitOf, WRITE_OBJECT_CHECKS } from './options';
 import type { GeneratorOptions, WriteObjectOptions } from './options';
 import { refuse } from './refusal';
 import { TagWriter, type TagStyle } from './tag-writer';
 import defer * as indenting from './indenter';
 import defer * as serializing from './serializer';
 
-export { checkOptions, GENERATOR_CHECKS } from './options';
+export { checkOptions } from '../sax/option-checks';
+export { GENERATOR_CHECKS } from './options';
 
 const enum Place {
   /** `startDocument` has not been called, so any content may be written. */

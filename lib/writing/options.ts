@@ -1,21 +1,33 @@
 // The options of XMLGenerator and `stringify`, and their checks.
+import { mustBe, type Check } from '../sax/option-checks';
 import { checkPrefixes, type Prefixes } from '../sax/prefixes';
-import { unknownKey } from '../sax/printable';
 import { Schema } from '../sax/schema';
 import { refuseUnbound, type Naming } from './key-namer';
 
 interface WritingOptions {
-  /** So many spaces, or this whitespace, for each level. Text and mixed content stay as they are. */
+  /**
+   * So many spaces, or this whitespace, for each level. Text and mixed content stay as they are.
+   * @default no indentation
+   */
   indent?: number | string;
-  /** For a character that XML does not allow: `'throw'`, the default, or `'replace'` with U+FFFD. */
+  /**
+   * What to do about a character that XML does not allow: `'throw'`, or `'replace'` it with U+FFFD.
+   * @default 'throw'
+   */
   invalidCharacters?: 'throw' | 'replace';
 }
 
 /** The options of `new XMLGenerator(out, options)`. An unknown key is an error. */
 export interface GeneratorOptions extends WritingOptions {
-  /** UTF-8 unless given. A character that it lacks becomes a reference. */
+  /**
+   * The encoding of the output. A character that it lacks becomes a reference.
+   * @default 'UTF-8'
+   */
   encoding?: string;
-  /** Writes `<a/>` for an element without content. */
+  /**
+   * Writes `<a/>` in place of `<a></a>` for an element without content.
+   * @default false
+   */
   shortEmptyElements?: boolean;
 }
 
@@ -65,8 +77,6 @@ export interface StringifyOptions extends WritingOptions, WriteObjectOptions {
   raw?: readonly string[];
 }
 
-type Check = [expected: string, test: (value: unknown) => boolean];
-
 const isIndent = (value: unknown): boolean =>
   typeof value === 'string'
     ? /^[ \t]*$/.test(value)
@@ -82,29 +92,29 @@ const isSchema = (value: unknown): boolean => value === null || value instanceof
 const isBoolean = (value: unknown): boolean => typeof value === 'boolean';
 
 /** @internal */
-export const BOOLEAN: Check = ['true or false', isBoolean];
+export const BOOLEAN: Check = mustBe('true or false', isBoolean);
 const WRITING_CHECKS: Record<keyof WritingOptions, Check> = {
-  indent: ['a number of spaces, or a string of spaces and tabs', isIndent],
-  invalidCharacters: ["'throw' or 'replace'", isPolicy],
+  indent: mustBe('a number of spaces, or a string of spaces and tabs', isIndent),
+  invalidCharacters: mustBe("'throw' or 'replace'", isPolicy),
 };
 
 /** @internal */
 export const GENERATOR_CHECKS: Record<keyof GeneratorOptions, Check> = {
-  encoding: ['a string', isString],
+  encoding: mustBe('a string', isString),
   shortEmptyElements: BOOLEAN,
   ...WRITING_CHECKS,
 };
 
 /** @internal */
 export const VALUE_CHECKS: Record<keyof ValueOptions, Check> = {
-  shape: ["'compact', 'tree' or 'element'", isShape],
+  shape: mustBe("'compact', 'tree' or 'element'", isShape),
 };
 
 /** @internal */
 export const WRITE_OBJECT_CHECKS: Record<keyof WriteObjectOptions, Check> = {
   ...VALUE_CHECKS,
-  prefixes: ['an object of prefixes and URIs', isPrefixes],
-  schema: ['what loadSchema() returns', isSchema],
+  prefixes: mustBe('an object of prefixes and URIs', isPrefixes),
+  schema: mustBe('what loadSchema() returns', isSchema),
 };
 
 /** @internal */
@@ -113,29 +123,13 @@ export const STRINGIFY_CHECKS: Record<keyof StringifyOptions, Check> = {
   ...WRITE_OBJECT_CHECKS,
   declaration: BOOLEAN,
   fragment: BOOLEAN,
-  attributePrefix: [
+  attributePrefix: mustBe(
     'a string that is not empty, so that attributes can be told from children',
     isMarker,
-  ],
-  textKey: ['a string', isString],
-  raw: ['a list of paths', Array.isArray],
+  ),
+  textKey: mustBe('a string', isString),
+  raw: mustBe('a list of paths', Array.isArray),
 };
-
-/** @internal */
-export function checkOptions<Given extends object>(
-  options: Given,
-  checks: Record<keyof Given, Check>,
-): Given {
-  if (typeof options !== 'object') throw new TypeError('the options must be an object');
-  for (const [key, value] of Object.entries(options)) {
-    if (!Object.hasOwn(checks, key)) throw unknownKey('option', key, checks);
-    const [expected, test] = checks[key as keyof Given];
-    if (value !== undefined && !test(value)) {
-      throw new TypeError(`the option "${key}" must be ${expected}`);
-    }
-  }
-  return options;
-}
 
 /** @internal Returns how the keys of a value are named. */
 export function namingOf({

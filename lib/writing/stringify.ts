@@ -1,5 +1,6 @@
 // Implements `stringify`: checks its options, and makes one document of the serializer's pieces.
-import { checkOptions, namingOf, replacementFor, STRINGIFY_CHECKS, unitOf } from './options';
+import { checkOptions } from '../sax/option-checks';
+import { namingOf, replacementFor, STRINGIFY_CHECKS, unitOf } from './options';
 import type { StringifyOptions } from './options';
 import { refuse } from './refusal';
 import { serialize } from './serializer';

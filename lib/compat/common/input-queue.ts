@@ -2,7 +2,7 @@ import { isChunk, toChunk } from '../../input/chunk-reader';
 import { ByteDecoder } from './byte-decoder';
 import type { Tokenizer } from './tokenizer';
 
-/** What a program writes to a layer's parser, on its way to the tokenizer of one document. */
+/** Decodes what a program writes to a layer's parser, and holds back what its listeners write meanwhile. */
 export class InputQueue {
   private decoder: ByteDecoder | null = null;
   /** The text that listeners have written, which waits until the tokenizer has returned. */

@@ -27,7 +27,7 @@ export class LimitChecker {
     if (amount > this.limits[limit]) this.refuse(limit);
   }
 
-  /** For every tag. `check` looks its limit up by name, which is slow once it has seen several. */
+  /** This is called for every tag. `check` looks its limit up by name, which is slow once it has seen several. */
   checkDepth(depth: number): void {
     if (depth > this.limits.depth) this.refuse('depth');
   }

@@ -1,5 +1,14 @@
-// The way of a layer's input. The engine scans it for plain tokens, which go straight to the layer's
-// events. Whatever is left, the layer reads a character at a time, by the rules of its peer.
+// Reads the input of the sax layer or the saxes layer.
+//
+// Those peers accept what expat refuses, and report errors at their own places, so the reader cannot
+// serve. Instead, the engine scans each slice for plain tokens, which mean the same to every parser, and
+// `replay` turns those into events. At any other token, the layer's own `readToken` reads a character at
+// a time by the rules of its peer. That is a generator, which yields when a chunk ends inside the token.
+//
+// So a tokenizer is either between tokens (`task` is null) or inside one. What must hold:
+// - A scanned token is used only if it begins exactly where the input stands. The scanner cannot know
+//   where an odd token ends, so its entries inside one are skipped.
+// - A listener may close this parser or run another, so the batch is read anew after each event.
 import { Event, FieldWord, Head, ScanFlag, Word } from '../../engine/batch';
 import { Engine } from '../../engine/engine';
 import { learnLayout } from '../../sax/layouts';
@@ -10,6 +19,7 @@ import { LimitExceeded, type LimitChecker } from './limit-checker';
 const SLICE = 16 * 1024;
 /** A shorter slice is not worth the call to the engine. */
 const SHORTEST_SLICE = 4;
+const PAST_ANY_BATCH = 2 ** 30;
 
 /** The calls through which a plain tag reaches either layer's document state. */
 export interface TagHandler {
@@ -22,7 +32,7 @@ export interface TagHandler {
 
 export abstract class Tokenizer {
   abstract readonly state: TagHandler;
-  /** Listeners are running. */
+  /** Whether listeners may be running, so that a write must be queued. */
   isBusy = false;
   /** The limit that has ended the document. */
   limitMessage: string | null = null;
@@ -31,9 +41,9 @@ export abstract class Tokenizer {
   private task: TokenSteps | null = null;
   private tokenStart = 0;
   private engine: Engine | null = null;
-  /** Where the scanned slice begins in the chunk, its next record, and when to scan again. */
+  /** Where the scanned slice begins in the chunk, its next entry, and when to scan again. */
   private offset = 0;
-  private record = 0;
+  private entry = 0;
   private nextScan = 0;
 
   constructor(
@@ -47,7 +57,8 @@ export abstract class Tokenizer {
   protected abstract get takesPlainTokens(): boolean;
   protected abstract fail(message: string): void;
 
-  // For plain tokens. Offsets are the chunk's. Those that can decline do so before any event.
+  // These take a plain token, at offsets into the chunk. One that returns false or null leaves the token to
+  // `readToken`, and must not have made an event.
   /** An indent is an index into INDENTS. */
   protected abstract takeText(from: number, to: number, scanFlags: number, indent: number): boolean;
   protected abstract takeComment(from: number, to: number, scanFlags: number): boolean;
@@ -93,7 +104,7 @@ export abstract class Tokenizer {
   /** Drops the chunk after the current token, because a listener has closed the parser. */
   stop(): void {
     this.input.dropRest();
-    this.record = 2 ** 30;
+    this.entry = PAST_ANY_BATCH;
   }
 
   /**
@@ -148,27 +159,27 @@ export abstract class Tokenizer {
     const { names, countedBy } = engine.nameTable;
     while (countedBy.length < names.length) countedBy.push(0);
     this.offset = at;
-    this.record = 0;
+    this.entry = 0;
     // The next scan begins at least half a slice later, or the same text could be scanned many
     // times.
     const isLast = at + SLICE >= text.length;
     this.nextScan = at + (isLast ? SLICE : Math.max(engine.end.byteIndex, SLICE / 2));
   }
 
-  /** Takes records for as long as each begins where the input stands. */
+  /** Takes entries for as long as each begins where the input stands. */
   private replay(engine: Engine): void {
     const { input, offset } = this;
-    while (this.record < engine.wordCount) {
-      const { record } = this;
+    while (this.entry < engine.wordCount) {
+      const { entry } = this;
       const { words } = engine; // The words move when a listener runs another parser.
-      const from = offset + words[record + Word.From];
+      const from = offset + words[entry + Word.From];
       if (from > input.at) return;
-      const head = words[record];
-      this.record += Word.FirstField + FieldWord.Count * (head >> Head.CountShift);
+      const head = words[entry];
+      this.entry += Word.FirstField + FieldWord.Count * (head >> Head.CountShift);
       if (from < input.at) continue;
 
-      const to = offset + words[record + Word.To];
-      const value = words[record + Word.Value];
+      const to = offset + words[entry + Word.To];
+      const value = words[entry + Word.Value];
       const kind: Event = head & ScanFlag.KindMask;
       if (kind === Event.Characters) {
         if (!this.takeText(from, to, head, value)) return;
@@ -176,7 +187,7 @@ export abstract class Tokenizer {
         continue;
       }
       if (kind === Event.StartElement) {
-        if (!this.takeStartTag(engine, record, from, to)) return;
+        if (!this.takeStartTag(engine, entry, from, to)) return;
       } else if (kind === Event.EndElement) {
         this.enterMarkup(from, to);
         this.state.closeTag(engine.nameTable.names[value]);
@@ -189,17 +200,17 @@ export abstract class Tokenizer {
     }
   }
 
-  private takeStartTag(engine: Engine, record: number, from: number, to: number): boolean {
+  private takeStartTag(engine: Engine, entry: number, from: number, to: number): boolean {
     const { input, offset } = this;
     const { text } = input;
-    const head = engine.words[record];
+    const head = engine.words[entry];
     const count = head >> Head.CountShift;
-    let field = record + Word.FirstField;
+    let field = entry + Word.FirstField;
     const needsWork = head & (ScanFlag.HasReferences | ScanFlag.HasSpaces | ScanFlag.IsUnusual);
     const values = needsWork ? this.valuesOf(engine, field, count, head) : null;
     if (needsWork && values === null) return false;
 
-    this.takeTagStart(from, this.nameAt(engine, record + Word.Value));
+    this.takeTagStart(from, this.nameAt(engine, entry + Word.Value));
     for (let i = 0; i < count; i++, field += FieldWord.Count) {
       const { words } = engine;
       const end = offset + words[field + FieldWord.To];
