@@ -43,6 +43,7 @@ export default defineConfig(
   // Imports flow one way.
   ...Object.entries({
     sax: [],
+    bench: [],
     input: ['sax'],
     validation: ['sax'],
     output: ['sax', 'input'],

@@ -22,13 +22,18 @@ import { readJson } from './json-input';
 import { eventPrinter, toJson } from './json-lines';
 import type { Printer } from './printer';
 import { Statistics } from './statistics';
+import defer * as benchmarks from './bench/benchmark';
 import defer * as schemas from '../schema/compiled-schema';
 import defer * as typeScript from '../schema/typescript';
 
 export type Shape = keyof Shapes;
 
 /** Does a command's work on one file, and throws if that fails. */
-type Job = (source: InputSource, options: Options, file: string) => Promise<unknown>;
+interface Job {
+  (source: InputSource, options: Options, file: string): Promise<unknown>;
+  /** Runs after the last file, and returns whether all went well. */
+  finish?(): boolean;
+}
 
 interface Command {
   operands: string;
@@ -245,6 +250,15 @@ export const COMMANDS: Record<string, Command> = {
           typeScript.declareTypes(schema.book, prefixes ?? schema.prefixes, flags.typed === true),
         );
       };
+    },
+  },
+
+  bench: {
+    operands: 'FILE...',
+    flags: ['handler', 'json', 'baseline', 'max-regression', 'rounds'],
+    prepare(files, flags, printer) {
+      const benchmark = new benchmarks.Benchmark(files, flags, printer);
+      return Object.assign(benchmark.measure.bind(benchmark), { finish: () => benchmark.finish() });
     },
   },
 

@@ -19,6 +19,7 @@ Commands:
   format FILE          Print the document indented, in UTF-8
   stats FILE           Count the elements, attributes and text
   types SCHEMA...      Print the TypeScript types of the objects that an XML Schema gives
+  bench FILE...        Time events and objects, beside the other parsers that the project has
 
 FILE may be gzip-compressed, and - is standard input.
 
@@ -50,11 +51,17 @@ Options:
   --rename PATH=NAME   For edit: give each match this name
   --in-place           For edit: replace the file
   --keep PATH          For format: leave the whitespace in each match as it is
+  --handler MODULE     For bench: time the handler that this module exports by default
+  --json               For bench: print JSON, which also serves as a baseline
+  --baseline FILE      For bench: fail if a ratio is lower than in this earlier run
+  --max-regression N   For bench: allow a ratio to be so many percent lower (15)
+  --rounds N           For bench: measure each parser in so many processes (5)
   --limit NAME=N       Change a limit, such as depth=50000 or recordBytes=Infinity
   -h, --help           Show this help
   -v, --version        Show the version
 
-Exit status: 0 if all is well, 1 for a file that is bad or unreadable, 2 for a wrong command line.
+Exit status: 0 if all is well, 1 for a file that is bad or unreadable or for a failed benchmark,
+2 for a wrong command line.
 `;
 
 const FLAGS = {
@@ -85,6 +92,11 @@ const FLAGS = {
   'in-place': { type: 'boolean' },
   keep: { type: 'string', multiple: true },
   limit: { type: 'string', multiple: true },
+  handler: { type: 'string' },
+  json: { type: 'boolean' },
+  baseline: { type: 'string' },
+  'max-regression': { type: 'string' },
+  rounds: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
 } as const;

@@ -45,7 +45,7 @@ function readCommandLine(args: string[], printer: Printer): () => Promise<boolea
     for (const file of command.operands === 'FILE...' ? operands : operands.slice(0, 1)) {
       isOk = (await runJob(job, file, options, printer)) && isOk;
     }
-    return isOk;
+    return (job.finish?.() ?? true) && isOk;
   };
 }
 

@@ -1,51 +1,24 @@
-// How each parser is driven. All get the same bytes, count the elements, and take the length of
-// every attribute value and text, with references decoded.
+// The contenders that give events. lib/bench/drivers.ts says what work each has to do.
 import { createReadStream } from 'node:fs';
 import { createRequire } from 'node:module';
-import { StringDecoder } from 'node:string_decoder';
+import {
+  emitterDriver,
+  listeners,
+  Reading,
+  saxDriver,
+  saxesDriver,
+  writeDecoded,
+} from '../../dist/bench.js';
 import { replayer } from './replay.mjs';
 
 const load = createRequire(import.meta.url);
 
-/**
- * @typedef {object} Input
- * @property {Buffer[]} chunks
- * @property {string} file
- * @property {Record<string, string> | null} entities
- * @property {import('./documents.mjs').Form | null} form
- * @property {string | null} text what to parse instead of the chunks, if the form is a string
- */
-/** @typedef {{ elements: number, length: number }} Tally */
+/** @typedef {import('../../dist/bench.js').Input & { file: string, form: import('./documents.mjs').Form | null }} Input */
+/** @typedef {import('../../dist/bench.js').Tally} Tally */
 /** @typedef {(input: Input, tally: Tally) => () => unknown} Contender returns one whole parse */
 
 /** @returns {typeof import('../../dist/index.js')} */
 export const ours = () => load('../..');
-
-export class Reading {
-  /** @param {Tally} tally */
-  constructor(tally) {
-    this.tally = tally;
-  }
-
-  /** @type {(name: unknown, attrs: { values(): string[] }) => void} */
-  startElement(name, attrs) {
-    this.tally.elements++;
-    for (const value of attrs.values()) this.tally.length += value.length;
-  }
-
-  /** @type {(name: unknown, qname: string, attrs: { values(): string[] }) => void} */
-  startElementNS(name, qname, attrs) {
-    this.startElement(name, attrs);
-  }
-
-  /** @param {string} text */
-  characters(text) {
-    this.tally.length += text.length;
-  }
-
-  endElement() {}
-  endElementNS() {}
-}
 
 class ReadingLines extends Reading {
   /** @param {import('../../dist/index.js').Locator} locator */
@@ -80,92 +53,17 @@ const expatSax =
     };
   };
 
-/**
- * The parsers in JavaScript take strings, so decoding is part of their work.
- * @param {Input} input
- * @param {{ write(text: string): unknown }} parser
- */
-function writeDecoded({ chunks, form, text }, parser) {
-  if (chunks.length === 1) return void parser.write(text ?? chunks[0].toString(form?.encoding));
-  const decoder = new StringDecoder('utf8');
-  for (const chunk of chunks) parser.write(decoder.write(chunk));
-}
-
-/** @param {Tally} tally */
-export function listeners(tally) {
-  return {
-    /** @param {Record<string, string>} attributes */
-    start(attributes) {
-      tally.elements++;
-      for (const name in attributes) tally.length += attributes[name].length;
-    },
-    /** @param {Record<string, { value: string }>} attributes */
-    startNS(attributes) {
-      tally.elements++;
-      for (const name in attributes) tally.length += attributes[name].value.length;
-    },
-    /** @param {string} text */
-    text(text) {
-      tally.length += text.length;
-    },
-    end() {},
-  };
-}
-
 /** @type {(module: string, xmlns?: boolean) => Contender} */
 const saxes =
-  (module, wantsXmlns = false) =>
-  (input, tally) => {
-    const { entities, form } = input;
-    const xmlns = wantsXmlns || form?.namespaces === true;
-    const { SaxesParser } = load(module);
-    const { start, startNS, text, end } = listeners(tally);
-    /** @type {(tag: { attributes: never }) => void} */
-    const open = xmlns ? (tag) => startNS(tag.attributes) : (tag) => start(tag.attributes);
-    return () => {
-      const parser = new SaxesParser({ xmlns });
-      if (entities) Object.assign(parser.ENTITIES, entities);
-      parser.on('opentag', open);
-      parser.on('closetag', end);
-      parser.on('text', text);
-      parser.on('cdata', text);
-      writeDecoded(input, parser);
-      parser.close();
-    };
-  };
+  (module, xmlns = false) =>
+  (input, tally) =>
+    saxesDriver(xmlns || input.form?.namespaces === true)(load(module), input, tally);
 
 /** @type {(module: string) => Contender} */
-const sax = (module) => (input, tally) => {
-  const { entities } = input;
-  const api = load(module);
-  const { start, text, end } = listeners(tally);
-  /** @type {(tag: { attributes: never }) => void} */
-  const open = (tag) => start(tag.attributes);
-  return () => {
-    const parser = api.parser(true);
-    if (entities) Object.assign(parser.ENTITIES, entities);
-    parser.onopentag = open;
-    parser.onclosetag = end;
-    parser.ontext = parser.oncdata = text;
-    writeDecoded(input, parser);
-    parser.close();
-  };
-};
+const sax = (module) => (input, tally) => saxDriver(load(module), input, tally);
 
-/** @type {(loadParser: () => new () => import('node:stream').Writable, takesBytes: boolean) => Contender} */
-const emitter = (loadParser, takesBytes) => (input, tally) => {
-  const Parser = loadParser();
-  const { start, text, end } = listeners(tally);
-  /** @type {(name: string, attributes: Record<string, string>) => void} */
-  const open = (name, attributes) => start(attributes);
-  return () => {
-    const parser = new Parser();
-    parser.on('startElement', open).on('endElement', end).on('text', text);
-    if (takesBytes) for (const chunk of input.chunks) parser.write(chunk);
-    else writeDecoded(input, parser);
-    parser.end();
-  };
-};
+/** @type {(module: string) => Contender} */
+const nodeExpat = (module) => (input, tally) => emitterDriver(true)(load(module), input, tally);
 
 /** @type {Contender} */
 function easysax(input, tally) {
@@ -244,10 +142,11 @@ export const CONTENDERS = {
   'expat-sax': expatSax(),
   easysax,
   saxen,
-  ltx: emitter(() => load('ltx/lib/parsers/ltx.js'), false),
+  ltx: (input, tally) =>
+    emitterDriver(false)({ Parser: load('ltx/lib/parsers/ltx.js') }, input, tally),
   saxes: saxes('saxes'),
   sax: sax('sax'),
-  'node-expat': emitter(() => load('node-expat').Parser, true),
+  'node-expat': nodeExpat('node-expat'),
   'expat-sax, namespaces': expatSax({ namespaces: true }),
   'saxes, xmlns': saxes('saxes', true),
   'expat-sax, line numbers': expatSax(undefined, ReadingLines),
@@ -276,6 +175,6 @@ export const CONTENDERS = {
       ours().parseAsync(createReadStream(file), new Reading(tally)),
   'expat-sax/saxes': saxes('../../dist/saxes.js'),
   'expat-sax/sax': sax('../../dist/sax.js'),
-  'expat-sax/node-expat': emitter(() => load('../../dist/node-expat.js').Parser, true),
+  'expat-sax/node-expat': nodeExpat('../../dist/node-expat.js'),
   'ceiling: JS, no parsing': ({ chunks }, tally) => replayer(ours(), chunks, new Reading(tally)),
 };

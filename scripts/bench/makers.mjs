@@ -3,6 +3,12 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isDeepStrictEqual } from 'node:util';
+import {
+  countElements as inDocument,
+  fastXmlParserDriver,
+  inputOf,
+  xml2jsDriver,
+} from '../../dist/bench.js';
 
 const load = createRequire(import.meta.url);
 /** @type {typeof import('../../dist/index.js') | undefined} */
@@ -13,17 +19,6 @@ const ours = () => (api ??= load('../..'));
 /** @typedef {Record<string, unknown>} Value */
 
 /**
- * @param {unknown} value
- * @returns {number} the elements in it, and itself
- */
-function inCompact(value) {
-  if (Array.isArray(value)) return value.reduce((sum, item) => sum + inCompact(item), 0);
-  if (typeof value !== 'object' || value === null) return 1;
-  const children = Object.entries(value).filter(([key]) => !/^([@#?$]|_$)/.test(key));
-  return 1 + inCompact(children.map(([, child]) => child));
-}
-
-/**
  * @param {unknown} node
  * @returns {number}
  */
@@ -32,8 +27,6 @@ function inTree(node) {
   const { name, tagName = name, children } = /** @type {Value} */ (node);
   return typeof tagName === 'string' && tagName[0] !== '?' ? 1 + inTree(children) : 0;
 }
-
-const inDocument = (/** @type {unknown} */ document) => inCompact(document) - 1;
 
 /** @param {unknown} xml */
 function inXml(xml) {
@@ -117,6 +110,39 @@ const fromJson = (shape) => (bytes) => {
   return () => JSON.parse(json.toString());
 };
 
+/** @type {(driver: import('../../dist/bench.js').Driver<never>, module: string) => Make} */
+const peer = (driver, module) => (bytes) =>
+  driver(/** @type {never} */ (load(module)), inputOf(bytes), { elements: 0, length: 0 });
+
+/** The options with which a program that comes from fast-xml-parser keeps its keys. */
+const MIGRATED = {
+  attributePrefix: '@_',
+  textKey: '#text',
+  trim: true,
+  objects: ['title'],
+  convert: { '*/@id': String },
+};
+
+/** @type {(bytes: Buffer) => Run} */
+function withPrefixes(bytes) {
+  /** @type {Record<string, string>} */
+  const prefixes = {};
+  ours().parseString(
+    bytes,
+    { startPrefixMapping: (prefix, uri) => void (prefixes[prefix ?? ''] ??= uri ?? '') },
+    { namespaces: true },
+  );
+  return () => ours().parseObject(bytes, { prefixes });
+}
+
+/** @type {Make} */
+function writingBySchema(bytes, document) {
+  const schema = ours().loadSchema(document.schema ?? '');
+  const options = { schema, prefixes: schema.prefixes };
+  const value = ours().parseObject(bytes, options);
+  return () => Buffer.from(ours().stringify(value, options));
+}
+
 /** @type {(compact: boolean) => Maker[0]} */
 const bun = (compact) => (bytes) => {
   const { XML } = load('bun');
@@ -130,21 +156,19 @@ const bun = (compact) => (bytes) => {
 export const MAKERS = {
   'expat-sax, compact': [parseObject('compact'), inDocument],
   'expat-sax, compact, kept': [parseObject('compact'), inDocument],
+  'expat-sax, compact, prefixes': [withPrefixes, inDocument],
+  'expat-sax, compact, migrated': [
+    (bytes) => () => ours().parseObject(bytes, MIGRATED),
+    inDocument,
+  ],
   'expat-sax, tree': [parseObject('tree'), inTree],
   'Bun, compact': [bun(true), inDocument],
   'Bun, compact, kept': [bun(true), inDocument],
   'Bun, tree': [bun(false), inTree],
   'JSON.parse, compact': [fromJson('compact'), inDocument],
   'JSON.parse, tree': [fromJson('tree'), inTree],
-  'fast-xml-parser': [
-    (bytes) => {
-      const options = { ignoreAttributes: false, parseTagValue: false, trimValues: false };
-      const parser = new (load('fast-xml-parser').XMLParser)(options);
-      return () => parser.parse(bytes.toString());
-    },
-    inDocument,
-  ],
-  xml2js: [(bytes) => () => load('xml2js').parseStringPromise(bytes.toString()), inDocument],
+  'fast-xml-parser': [peer(fastXmlParserDriver, 'fast-xml-parser'), inDocument],
+  xml2js: [peer(xml2jsDriver, 'xml2js'), inDocument],
   txml: [(bytes) => () => load('txml').parse(bytes.toString()), inTree],
 
   'expat-sax, schema': [
@@ -155,6 +179,7 @@ export const MAKERS = {
     withSchema((bytes, options) => ours().parseObject(bytes, options)),
     inDocument,
   ],
+  'expat-sax, schema, stringify': [writingBySchema, inXml],
   'libxml2-wasm, schema': [libxml2, inXml],
   'xmllint --stream --schema': [xmllint, inXml],
 

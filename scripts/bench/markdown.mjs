@@ -1,26 +1,6 @@
-import { geometricMean } from './ratios.mjs';
+import { asText, geometricMean, table } from '../../dist/bench.js';
 
 /** @typedef {import('./ratios.mjs').Report} Report */
-
-/**
- * A file name must stay text, in Markdown and on a terminal.
- * @param {string} text
- */
-const cell = (text) => text.replace(/[|\\<>[\]`*]/g, '\\$&').replace(/\p{Cc}/gu, '?');
-
-/** @param {string[][]} rows the first is the header */
-function table(rows) {
-  const cells = rows.map((row) => row.map(cell));
-  const widths = cells[0].map((_, i) => Math.max(3, ...cells.map((row) => row[i].length)));
-  const rule = widths.map((width, i) =>
-    i === 0 ? '-'.repeat(width) : `${'-'.repeat(width - 1)}:`,
-  );
-  /** @type {(text: string, i: number) => string} */
-  const pad = (text, i) => (i === 0 ? text.padEnd(widths[i]) : text.padStart(widths[i]));
-  return [cells[0], rule, ...cells.slice(1)]
-    .map((row) => `| ${row.map(pad).join(' | ')} |`)
-    .join('\n');
-}
 
 /**
  * @param {Report} report
@@ -83,7 +63,7 @@ export function toMarkdown(report) {
     ...(service ? [serviceTable(service)] : []),
     `Loading: ${loads.join(', ')}.`,
     ...failures.map(({ parser, document, reason }) =>
-      cell(`${parser} failed on ${document}: ${reason}`),
+      asText(`${parser} failed on ${document}: ${reason}`),
     ),
   ].join('\n\n');
 }

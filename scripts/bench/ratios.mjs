@@ -1,4 +1,5 @@
 // What the benchmark is about: ratios between parsers within one run.
+import { geometricMean } from '../../dist/bench.js';
 
 export const PEERS = ['easysax', 'saxen', 'ltx', 'saxes', 'sax', 'node-expat'];
 
@@ -50,9 +51,12 @@ const COMPARISONS = [
   ['expat-sax, compact, kept', 'Bun, compact, kept'],
   ['expat-sax, tree', 'Bun, tree'],
   ['expat-sax, compact', 'fast-xml-parser'],
+  ['expat-sax, compact, migrated', 'fast-xml-parser'],
+  ['expat-sax, compact, prefixes', 'expat-sax, compact'],
   ['expat-sax, schema', 'libxml2-wasm, schema'],
   ['expat-sax, schema', 'xmllint --stream --schema'],
   ['expat-sax, schema, compact', 'expat-sax, compact'],
+  ['expat-sax, schema, stringify', 'expat-sax, stringify'],
   ['expat-sax, stringify', 'Bun, stringify'],
   ['expat-sax, stringify', 'fast-xml-parser, builder'],
   ['expat-sax, edit of each start tag', 'saxes'],
@@ -65,19 +69,6 @@ const COMPARISONS = [
   ['ceiling: pugixml in C++', 'saxes'],
   ['ceiling: stock expat in C', 'saxes'],
 ];
-
-/** @param {number[]} values */
-export function geometricMean(values) {
-  return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
-}
-
-/**
- * @param {number[]} values
- * @param {number} share
- */
-export function quantile(values, share) {
-  return values.toSorted((a, b) => a - b)[Math.round(share * (values.length - 1))];
-}
 
 /**
  * @param {Pick<Report, 'documents' | 'results'>} report
@@ -112,23 +103,4 @@ export function computeRatios(report) {
   return COMPARISONS.map(([parser, against]) => ratioOf(report, parser, against)).filter(
     ({ byDocument }) => Object.keys(byDocument).length > 0,
   );
-}
-
-/**
- * Compares each ratio's geometric mean over the documents that both runs have.
- * @param {Ratio[]} current
- * @param {Ratio[]} baseline
- * @returns {{ label: string, lossPercent: number }[]}
- */
-export function compareWithBaseline(current, baseline) {
-  return current.flatMap(({ parser, against, byDocument }) => {
-    const before = baseline.find((ratio) => ratio.parser === parser && ratio.against === against);
-    const changes = Object.entries(before?.byDocument ?? {})
-      .filter(([name]) => Object.hasOwn(byDocument, name))
-      .map(([name, ratio]) => byDocument[name] / ratio);
-    if (changes.length === 0) return [];
-    return [
-      { label: `${parser} against ${against}`, lossPercent: 100 * (1 - geometricMean(changes)) },
-    ];
-  });
 }

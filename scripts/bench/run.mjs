@@ -1,12 +1,11 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { basename } from 'node:path';
 import { parseArgs } from 'node:util';
+import { documentName, passesGate, ratiosIn } from '../../dist/bench.js';
 import { installManifest } from '../build/manifest.mjs';
 import { fromUser } from '../toolchain.mjs';
 import { toSvg } from './chart.mjs';
 import { DOCUMENT_NAMES, obtainDocuments } from './documents.mjs';
 import { toMarkdown } from './markdown.mjs';
-import { compareWithBaseline } from './ratios.mjs';
 import { PARSER_NAMES, runBenchmark } from './runner.mjs';
 import { measureService } from './service.mjs';
 
@@ -65,18 +64,13 @@ async function main() {
   demand(Number.isInteger(rounds) && rounds > 0, '--rounds takes a positive integer');
   demand(tolerance >= 0, '--max-regression takes a percentage, such as 10');
   demand(values.baseline || !values['max-regression'], '--max-regression needs --baseline');
-  const baseline = values.baseline && JSON.parse(readFileSync(fromUser(values.baseline), 'utf8'));
-  demand(!values.baseline || Array.isArray(baseline?.ratios), 'the baseline is not from --json');
+  const baseline = values.baseline && ratiosIn(readFileSync(fromUser(values.baseline), 'utf8'));
 
   installManifest(new URL('.', import.meta.url));
   const documents = await obtainDocuments(names);
-  // A path heads its column only where two files have the same name.
-  const taken = [...names, ...positionals.map((file) => basename(file))];
-  const nameOf = (/** @type {string} */ file) =>
-    taken.indexOf(basename(file)) === taken.lastIndexOf(basename(file)) ? basename(file) : file;
   for (const file of positionals)
     documents.push({
-      name: nameOf(file),
+      name: documentName(file, [...names, ...positionals]),
       file: fromUser(file),
       group: 'real',
       schema: values.schema && fromUser(values.schema),
@@ -90,15 +84,8 @@ async function main() {
   console.log(values.json ? JSON.stringify(report, null, 2) : toMarkdown(report));
   if (values.svg) writeFileSync(fromUser(values.svg), toSvg(report));
   if (report.failures.some(({ parser }) => parser.startsWith('expat-sax'))) process.exitCode = 1;
-  if (!baseline) return;
-
-  const changes = compareWithBaseline(report.ratios, baseline.ratios);
-  demand(changes.length > 0, 'this run and the baseline have no ratio in common');
-  for (const { label, lossPercent } of changes) {
-    const isRegression = lossPercent > tolerance;
-    console.error(`${isRegression ? 'REGRESSION' : 'ok'}: ${label}: ${(-lossPercent).toFixed(1)}%`);
-    if (isRegression) process.exitCode = 1;
-  }
+  if (baseline && !passesGate(report.ratios, baseline, tolerance, console.error))
+    process.exitCode = 1;
 }
 
 main().catch((error) => {

@@ -2,14 +2,14 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { cpus } from 'node:os';
 import path from 'node:path';
+import { describeMachine, quantile } from '../../dist/bench.js';
 import { compile, expatLibrary } from '../build/sources.mjs';
 import { cacheDirectory, root } from '../toolchain.mjs';
 import { CONTENDERS } from './contenders.mjs';
 import { obtainPugixml } from './documents.mjs';
 import { MAKERS } from './makers.mjs';
-import { computeRatios, quantile } from './ratios.mjs';
+import { computeRatios } from './ratios.mjs';
 
 /** @type {Record<string, () => string>} each compiles a program that speaks like measure.mjs */
 const CEILINGS = {
@@ -165,6 +165,6 @@ export function runBenchmark(parsers, given, { milliseconds, rounds }) {
       });
     }
   }
-  const machine = `${cpus()[0]?.model.trim()}, ${cpus().length} cores, ${process.platform}-${process.arch}, Node ${process.versions.node}`;
+  const machine = describeMachine();
   return { machine, ...report, ratios: computeRatios(report), loadMilliseconds: measureLoading() };
 }

@@ -1,7 +1,8 @@
 // Answers each upload with the number of its elements: server.mjs PARSER ANSWER_WITHOUT_PARSING
 import { createServer } from 'node:http';
 import { createRequire } from 'node:module';
-import { listeners, ours, Reading } from './contenders.mjs';
+import { listeners, Reading } from '../../dist/bench.js';
+import { ours } from './contenders.mjs';
 
 /** @type {Record<string, import('node:http').RequestListener>} */
 const LISTENERS = {

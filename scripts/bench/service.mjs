@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import { order, orders } from './generated.mjs';
-import { quantile } from './ratios.mjs';
+import { quantile } from '../../dist/bench.js';
 
 const CONNECTIONS = 16;
 const MILLISECONDS = 1500;

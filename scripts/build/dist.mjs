@@ -24,6 +24,8 @@ const ENTRIES = {
   'node-expat': 'compat/node-expat/index',
   cli: 'cli/main',
   'http-worker': 'input/http-worker',
+  bench: 'bench',
+  'bench-worker': 'cli/bench/worker',
 };
 
 /**
@@ -81,7 +83,7 @@ function pruneDeclarations() {
       needed.add(path.resolve(file, '..', `${name}.d.ts`));
     }
   }
-  for (const entry of [ENTRIES.cli, ENTRIES['http-worker']])
+  for (const entry of [ENTRIES.cli, ENTRIES['http-worker'], ENTRIES['bench-worker']])
     needed.delete(path.join(dist, `${entry}.d.ts`));
   for (const name of listFiles(dist)) {
     if (name.endsWith('.d.ts') && !needed.has(path.join(dist, name))) rmSync(path.join(dist, name));

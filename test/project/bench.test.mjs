@@ -1,8 +1,9 @@
 // The benchmark's arithmetic and reports. Nothing here is timed.
 import { expect, test } from 'vitest';
+import { compareWithBaseline } from '../../dist/bench.js';
 import { toSvg } from '../../scripts/bench/chart.mjs';
 import { toMarkdown } from '../../scripts/bench/markdown.mjs';
-import { compareWithBaseline, computeRatios } from '../../scripts/bench/ratios.mjs';
+import { computeRatios } from '../../scripts/bench/ratios.mjs';
 import { textOf } from '../support/events.mjs';
 
 function reportOf(speeds) {
