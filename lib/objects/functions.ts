@@ -6,7 +6,9 @@ import type {
   CompactFields,
   CompactObject,
   CompactValue,
+  ListedFields,
   ObjectOptions,
+  RecordDetails,
   RecordOf,
   RecordOptions,
   Shapes,
@@ -18,6 +20,8 @@ import defer * as writing from '../writing/stringify';
 import defer * as parsing from './parsing';
 
 type CompactRecordOptions = RecordOptions<'compact', false> & { shape: 'compact' };
+type DetailedOptions = RecordOptions<'compact', true> & { shape: 'compact'; details: true };
+type Listing<Paths extends string> = ObjectOptions<'compact'> & { arrays: readonly Paths[] };
 type Typed = { typed: true };
 /** Leaves a call such as `recordsSync<'compact'>(…)` to the overload whose first parameter is the shape. */
 type NotAShape<Value> = [Value] extends [keyof Shapes] ? never : unknown;
@@ -38,6 +42,10 @@ export function parseObject<Result extends object = CompactObject>(
 export function parseObject<Result extends object = TypedObject>(
   xml: Chunk | ArrayBuffer,
   options: ObjectOptions<'compact'> & Typed,
+): Result;
+export function parseObject<Paths extends string, Result extends object = ListedFields<Paths>>(
+  xml: Chunk | ArrayBuffer,
+  options: Listing<Paths> & NotAShape<Paths>,
 ): Result;
 export function parseObject<Result extends object = CompactFields>(
   xml: Chunk | ArrayBuffer,
@@ -67,6 +75,10 @@ export function parseObjectAsync(
 export function parseObjectAsync<Result extends object = TypedObject>(
   source: AsyncSource,
   options: ObjectOptions<'compact'> & Typed,
+): Promise<Result>;
+export function parseObjectAsync<Paths extends string, Result extends object = ListedFields<Paths>>(
+  source: AsyncSource,
+  options: Listing<Paths>,
 ): Promise<Result>;
 export function parseObjectAsync<Result extends object = CompactFields>(
   source: AsyncSource,
@@ -108,6 +120,11 @@ export function records<Shape extends keyof Shapes = 'element', Details extends 
   paths: string | readonly string[],
   options?: RecordOptions<Shape, Details> | null,
 ): AsyncGenerator<RecordOf<Shape, Details>, void, undefined>;
+export function records<Value>(
+  source: AsyncSource,
+  paths: string | readonly string[],
+  options: DetailedOptions,
+): AsyncGenerator<RecordDetails<Value>, void, undefined>;
 export function records(
   source: AsyncSource,
   paths: string | readonly string[],
@@ -144,6 +161,11 @@ export function recordsSync<
   paths: string | readonly string[],
   options?: RecordOptions<Shape, Details> | null,
 ): Generator<RecordOf<Shape, Details>, void, undefined>;
+export function recordsSync<Value>(
+  source: Source,
+  paths: string | readonly string[],
+  options: DetailedOptions,
+): Generator<RecordDetails<Value>, void, undefined>;
 export function recordsSync(
   source: Source,
   paths: string | readonly string[],

@@ -55,6 +55,34 @@ export type CompactElement = CompactFields | (string & CompactFields);
 /** What the key of a child holds: one element, or an array of them. */
 export type CompactNode = CompactElement | (CompactElement[] & CompactFields);
 
+/** The name in the last step of a path, which is the key of the elements that the path matches. */
+type KeyOf<Path extends string> = Path extends `${infer Before}[${string}]${infer After}`
+  ? KeyOf<`${Before}${After}`>
+  : Path extends `${string}/${infer Rest}`
+    ? KeyOf<Rest>
+    : Path;
+
+/** A CompactFields in which the keys of the option `arrays` can be used as arrays, without a check. */
+export type ListedFields<Paths extends string> = string extends Paths
+  ? CompactFields
+  : Outer<KeyOf<Paths>>;
+
+type OwnFields = { [attribute: `@${string}`]: string | undefined; '#text'?: string };
+type MaybeText<Fields> = Fields | (string & Fields);
+type Lists<Key extends string> = { [key in Key]: MaybeText<MaybeText<Item<Key>>[] & Item<Key>> };
+
+/** An element outside the arrays. */
+type Outer<Key extends string> = OuterChildren<Key> & OwnFields & Lists<Key>;
+interface OuterChildren<Key extends string> {
+  [child: string]: MaybeText<Outer<Key>> | (MaybeText<Outer<Key>>[] & Outer<Key>);
+}
+
+/** An item of an array, or an element inside one. Its children can be used as their text, which they mostly are. */
+type Item<Key extends string> = ItemChildren<Key> & OwnFields & Lists<Key>;
+interface ItemChildren<Key extends string> {
+  [child: string]: (string & Item<Key>) | (MaybeText<Item<Key>>[] & string & Item<Key>);
+}
+
 /** An element of the shape `compact` with the option `typed`. `expat-sax types` gives exact types for a schema. */
 export type TypedValue = string | number | boolean | null | TypedValue[] | TypedObject;
 

@@ -53,6 +53,17 @@ const OWN = `
   is<TreeNode>()(sax.parseObject<'tree'>('<a/>', { shape: 'tree' }));
   const whole: sax.CompactObject = sax.parseObject('<a/>', { arrays: ['item'] });
   console.log(whole, sax.parseObject('<a/>', { arrays: ['item'] }).rss.item);
+  const { rss } = sax.parseObject('<a/>', { arrays: ['item', 'item/category[@domain]'] });
+  for (const item of rss.item) console.log(item.title, item.category.length, item['@id']?.trim());
+  const titles: string[] = rss.channel.item.map((item) => item.title);
+  const title: string = (await sax.parseObjectAsync('f', { arrays: ['item'] })).rss.item[0].title;
+  const checked = Array.isArray(rss.item) ? rss.item : [rss.item];
+  for (const item of checked) console.log(titles, title, typeof item === 'string' ? item.trim() : item.title);
+  for (const { guid } of checked) console.log(typeof guid === 'string' ? guid : guid['#text']);
+  const inferred: Invoice = sax.parseObject('<a/>', { arrays: ['line'] });
+  is<Invoice>()(sax.parseObject<Invoice>('<a/>', { arrays: ['line'] }) ?? inferred);
+  for await (const { value } of sax.records<Invoice>('f', 'a', { shape: 'compact', details: true })) is<Invoice>()(value);
+  for (const { value } of sax.recordsSync<Invoice>('f', 'a', { shape: 'compact', details: true })) is<Invoice>()(value);
   for await (const entry of sax.records('f', 'a', { shape: 'compact' })) {
     const value: CompactValue = entry;
     is<string | undefined>()(entry['@id']);
