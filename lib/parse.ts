@@ -1,8 +1,9 @@
 // The functions that make a reader, run it once, and let it go.
 import { toChunk } from './input/chunk-reader';
-import type { Options } from './reader/options';
+import { OPTION_CHECKS, type Options } from './reader/options';
 import { ExpatParser } from './reader/reader';
 import type { ErrorHandler, Handler } from './sax/handlers';
+import { Schema } from './sax/schema';
 import type { AsyncSource, Chunk, Source } from './sax/input-source';
 
 type ErrorHandlerOrOptions = Partial<ErrorHandler> | Options | null;
@@ -10,7 +11,7 @@ type ErrorHandlerOrOptions = Partial<ErrorHandler> | Options | null;
 /** @internal */
 export function readerFor(handler: Handler, given?: ErrorHandlerOrOptions): ExpatParser {
   if (handler === undefined || handler === null) throw new TypeError('a content handler is needed');
-  const reader = new ExpatParser(isErrorHandler(given) ? { errorHandler: given } : given);
+  const reader = new ExpatParser(isErrorHandler(given) ? optionsBeside(given) : given);
   reader.setContentHandler(handler);
   return reader;
 }
@@ -18,6 +19,27 @@ export function readerFor(handler: Handler, given?: ErrorHandlerOrOptions): Expa
 function isErrorHandler(given?: ErrorHandlerOrOptions): given is Partial<ErrorHandler> {
   if (typeof given !== 'object' || given === null) return false;
   return 'fatalError' in given || 'error' in given || 'warning' in given;
+}
+
+/**
+ * A literal such as `{ limits, warning() {} }` is both an error handler and options. Any field that could not
+ * be an option, by its name or its type, is the handler's own, and so are all the fields of a class.
+ */
+function optionsBeside(handler: Partial<ErrorHandler>): Options {
+  const options: Record<string, unknown> = { errorHandler: handler };
+  const prototype = Object.getPrototypeOf(handler) as object | null;
+  if (prototype !== null && Object.getPrototypeOf(prototype) !== null) return options;
+  for (const [key, value] of Object.entries(handler) as [keyof Options, unknown][]) {
+    if (!Object.hasOwn(OPTION_CHECKS, key) || OPTION_CHECKS[key](value) !== null) continue;
+    const isOwn =
+      key === 'schema' ? !(value instanceof Schema) : key === 'entities' && Array.isArray(value);
+    if (isOwn || value === null || value === undefined) continue;
+    if (key === 'errorHandler') {
+      throw new TypeError('the options have both an "errorHandler" and methods of one');
+    }
+    options[key] = value;
+  }
+  return options;
 }
 
 /**

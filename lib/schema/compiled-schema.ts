@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { compilePaths } from '../matching/paths';
 import type { Chain, FrontEnd, ParseContext } from '../sax/front-end';
 import type { Source } from '../sax/input-source';
@@ -62,5 +63,12 @@ export function compile(
   checkOptions(options, { entityResolver: ANY_VALUE, errorHandler: ANY_VALUE });
   const sources = (Array.isArray(source) ? source : [source]) as Source[];
   if (sources.length === 0) throw new TypeError('a schema is needed');
+  if (
+    sources.some((given) => typeof given === 'string' && /^\s*</.test(given) && !existsSync(given))
+  ) {
+    throw new TypeError(
+      'loadSchema() takes a string for a path, and this looks like XML: pass Buffer.from(xsd)',
+    );
+  }
   return new CompiledSchema(readSchema(sources, options));
 }

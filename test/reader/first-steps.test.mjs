@@ -78,3 +78,42 @@ test("Python's create_parser(1) turns namespaces on", () => {
   const isOn = (given) => sax.create_parser(given).getFeature(sax.featureNamespaces);
   expect([isOn(1), isOn(0)]).toEqual([true, false]);
 });
+
+test('a literal with options and the methods of an error handler is both', () => {
+  const both = { limits: { depth: 1 }, warning() {} };
+  expect(() => sax.parseString('<a><b/></a>', {}, both)).toThrow('limits.depth');
+  expect(() => sax.parseString('<a/>', {}, { ...both, errorHandler: {} })).toThrow('both');
+});
+
+test('an error handler keeps its own fields, even those with the name of an option', () => {
+  const literal = {
+    validation: [],
+    schema: 'mine',
+    fatalError(error) {
+      this.validation.push(error.code);
+    },
+  };
+  const instance = new (class {
+    limits = { mine: 1 };
+    validation = [];
+    fatalError = literal.fatalError;
+  })();
+  for (const handler of [literal, instance]) {
+    sax.parseString('<a>', {}, handler);
+    expect(handler.validation).toEqual(['NO_ELEMENTS']);
+  }
+});
+
+test('a slip is answered with what was meant', () => {
+  expect(() => sax.parseObject('<a/>', { array: [] })).toThrow('did you mean "arrays"');
+  expect(() => sax.loadSchema('<xs:schema/>')).toThrow(/^loadSchema\(\).*Buffer\.from/);
+  const warnings = inChild(async ({ parseString }) => {
+    const messages = [];
+    process.on('warning', ({ message }) => messages.push(message));
+    parseString('<a/>', { startElement() {}, startElements() {}, character: 'no method' });
+    parseString('<a/>', { startelement() {} });
+    await new Promise(setImmediate);
+    return messages;
+  });
+  expect(warnings).toEqual([expect.stringMatching(/startelement\(\).*startElement\(\)/)]);
+});
