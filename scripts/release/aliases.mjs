@@ -27,8 +27,9 @@ for (const [peer, main] of Object.entries(MAINS)) {
     main: 'index.js',
     dependencies,
   };
-  // This path is both a file and an export, so it also serves Jest 27, which reads no `exports`.
-  const code = `module.exports = require('expat-sax/dist/${peer}.js');`;
+  // This path is both a file and an export, so it also serves Jest 27, which reads no `exports`. It has no
+  // extension, because many projects have Jest take that off.
+  const code = `module.exports = require('expat-sax/dist/${peer}');`;
   const types = `export * from 'expat-sax/${peer}';`;
   const files = {
     'package.json': JSON.stringify(manifest, null, 2),

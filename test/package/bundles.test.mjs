@@ -1,5 +1,5 @@
 // The package where its files are moved, or where no addon may be loaded.
-import { cpSync, readdirSync, rmSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { expect, test } from 'vitest';
@@ -8,25 +8,10 @@ import { modules, projectWith, run, tarball } from './projects.mjs';
 
 const load = createRequire(import.meta.url);
 
-// It uses several of the parts that are loaded only when needed.
-const PROGRAM = `
-  const { engine, parseObject } = require('expat-sax');
-  const { SaxesParser } = require('expat-sax/saxes');
-  const xml = Buffer.from('<?xml version="1.0" encoding="koi8-r"?><a>\\xf1&euro;&own;<b></a>', 'latin1');
-  const dtd = Buffer.from('<!ENTITY own "!">');
-  const errorHandler = { warning() {} };
-  const { a } = parseObject(xml, { dtd, entities: 'html', recover: true, errorHandler });
-  const parser = new SaxesParser();
-  parser.on('opentag', ({ name }) => console.log(engine, a['#text'], name));
-  try {
-    parseObject('<');
-  } catch (error) {
-    if (error.name !== 'SAXParseException') throw new Error(error.name);
-  }
-  parser.write('<layer/>').close();`;
+const PROGRAM = readFileSync(new URL('every-export.cjs', import.meta.url), 'utf8');
 
 function installed() {
-  const at = projectWith({ 'main.js': PROGRAM });
+  const at = projectWith({ 'main.js': PROGRAM, 'sample.xml': '<a/>' });
   run(at(), ['npm', 'install', '--ignore-scripts']);
   return at;
 }
@@ -76,7 +61,7 @@ test('traced by nft, it runs on the addon', async () => {
   const at = installed();
   const { fileList } = await load('@vercel/nft').nodeFileTrace([at('main.js')], { base: at() });
   const traced = withFiles();
-  for (const file of fileList) cpSync(at(file), traced(file));
+  for (const file of [...fileList, 'sample.xml']) cpSync(at(file), traced(file));
   expect(run(traced(), [node, 'main.js'])).toBe('native Я€! layer\n');
 });
 
@@ -88,7 +73,7 @@ test('without addons, and under the permission model, it runs on WebAssembly', (
     `--allow-fs-read=${at()}/`,
   ];
   for (const flags of [['--no-addons'], permission]) {
-    expect(run(at(), [node, ...flags, 'main.js'])).toBe('wasm Я€! layer\n');
+    expect(run(at(), [node, ...flags, 'main.js', 'read-only'])).toBe('wasm Я€! layer\n');
   }
 });
 
@@ -104,6 +89,30 @@ test('Jest 27, which reads no exports, finds an alias', () => {
       .numPassedTests,
   ).toBe(1);
 });
+
+test.each(['jest27', 'jest'])(
+  '%s finds each alias, also if it maps names that end in .js',
+  (jest) => {
+    const peers = ['sax', 'saxes', 'node-expat'];
+    const manifest = {
+      dependencies: Object.fromEntries(
+        peers.map((peer) => [peer, `file:${tarball(`expat-sax-${peer}`)}`]),
+      ),
+      jest: { moduleNameMapper: { '(.+)\\.js': '$1' } },
+    };
+    const program = `test('it', () => {
+    expect(require('sax').parser(true).write('<a>&amp;').tags[0].name).toBe('a');
+    expect(new (require('saxes').SaxesParser)().write('<a>').line).toBe(1);
+    expect(new (require('node-expat').Parser)().parse('<a></b>')).toBe(false);
+  });`;
+    const at = projectWith({ 'a.test.js': program }, { manifest });
+    run(at(), ['npm', 'install', '--ignore-scripts']);
+    expect(
+      JSON.parse(run(at(), [node, path.join(modules, jest, 'bin/jest.js'), '--json']))
+        .numPassedTests,
+    ).toBe(1);
+  },
+);
 
 test('under Jest with jsdom, it reads a long input and a Blob asynchronously', () => {
   const at = projectWith({
@@ -138,6 +147,7 @@ test.runIf(isLinuxX64)('on Deno, with no permission but to read, it runs on WebA
     '--allow-read',
     '--no-prompt',
     'main.cjs',
+    'read-only',
   ];
   expect(run(at(), deno, { DENO_DIR: at('.deno'), DENO_NO_UPDATE_CHECK: '1' })).toBe(
     'wasm Я€! layer\n',

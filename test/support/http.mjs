@@ -39,7 +39,8 @@ export async function connectTo(version, listener) {
     close() {
       agent.destroy();
       session?.destroy();
-      server.close().closeAllConnections?.();
+      server.close();
+      server.closeAllConnections?.();
     },
   };
 }

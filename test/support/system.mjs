@@ -1,7 +1,7 @@
 // Files, servers and processes that a test sets up for itself.
 import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, readlinkSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
@@ -62,7 +62,18 @@ export function inChild(action, { flags = [], env, input } = {}) {
 
 export const isPosix = process.platform !== 'win32';
 export const canCountDescriptors = process.platform === 'linux';
-export const openDescriptors = () => readdirSync('/proc/self/fd').length;
+
+/** Counts the open files of the tests. Node and the test runner open and close others at any time. */
+export function openDescriptors() {
+  const targets = readdirSync('/proc/self/fd').map((descriptor) => {
+    try {
+      return readlinkSync(`/proc/self/fd/${descriptor}`);
+    } catch {
+      return ''; // The listing's own descriptor has been closed.
+    }
+  });
+  return targets.filter((target) => target.includes(`${path.sep}expat-sax-`)).length;
+}
 
 /** A sanitizer's own memory makes figures of RSS meaningless. */
 export const isSanitized = Boolean(process.env.ASAN_OPTIONS);
