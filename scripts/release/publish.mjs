@@ -15,5 +15,9 @@ for (const file of readdirSync(directory).sort()) {
     encoding: 'utf8',
   });
   if (stdout.trim() === version) console.log(`${name}@${version} is published already`);
-  else npm(['publish', path.resolve(directory, file), '--access=public', ...flags], directory);
+  else {
+    // npm refuses a version such as 1.0.0-rc.1 without a tag, as it must not become the latest.
+    const tag = /^[\d.]+-/.test(version) ? ['--tag=next'] : [];
+    npm(['publish', path.resolve(directory, file), '--access=public', ...tag, ...flags], directory);
+  }
 }
