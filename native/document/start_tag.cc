@@ -148,6 +148,10 @@ bool StartTag::checkLimits(size_t unreadBytes) {
   for (const auto& [name, value] : attributes_) {
     valueBytes += value.size() * (value.isDecoded() && !faults_ ? 3 : 1);
   }
+  // A declaration is no longer among the attributes, and its URI is held to the limit by itself.
+  for (size_t i = scope.bindingCount() - bindings_; i < scope.bindingCount(); ++i) {
+    valueBytes = std::max(valueBytes, scope.uriAt(i).size());
+  }
   return within(Limit::Amplification, !document_.amplification.isExcessive(unreadBytes)) &&
          within(Limit::Depth, scope.depth() < settings.count(Limit::Depth)) &&
          within(Limit::Attributes,
