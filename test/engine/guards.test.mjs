@@ -1,5 +1,5 @@
 // One case for each refusal of the fast lane, and each guard of the engine. Generated documents seldom hit
-// these, and with any one of them switched off, a case here fails.
+// these, so each is written out.
 import * as sax from 'expat-sax';
 import { describe, expect, test } from 'vitest';
 import { bytes, errorOf, eventsOf, traceOf } from '../support/events.mjs';
@@ -93,17 +93,20 @@ test.each([
     '<r><a!>x</a!><a:b:c>x</a:b:c></r>',
     { recover: true, namespaces: true },
   ],
-  [
-    'a name that only begins with a known one',
-    '<r><a/><a!/><b\x01/></r>',
-    { limits: { names: 2 } },
-  ],
-  [
-    'the root, after a DTD that has multiplied the input',
-    `${doctype(`<!ENTITY e "${long(200)}"><!ATTLIST r xmlns:p CDATA #IMPLIED>`)}<r/>`,
-    { limits: { amplification: 1, amplificationThreshold: 0 } },
-  ],
 ])('the lane leaves to expat %s', (_, xml, options) => expectAsExpat(xml, options));
+
+test('a known name that only begins a longer one does not count towards limits.names', () => {
+  sax.parseString('<b/>', {});
+  const options = { recover: true, errorHandler, limits: { names: 2 } };
+  expect(eventsOf('<r><b\x01/></r>', options)).toHaveLength(4);
+});
+
+test('what a DTD has expanded counts at the root, once the input has passed the threshold', () => {
+  const prolog = doctype(`<!ENTITY e "${long(100)}"><!ATTLIST a k CDATA "${'&e;'.repeat(7)}">`);
+  const options = { limits: { amplification: 2, amplificationThreshold: 1000 } };
+  sax.parseString(`${prolog}<r></r>`, {}, options);
+  expect(errorOf(`${prolog}${' '.repeat(150)}<r></r>`, options).message).toContain('limits.amplification');
+});
 
 describe.each([{}, { fastLane: false }, { recover: true }])('with %j', (mode) => {
   const limitOf = (xml, limits, options) =>
