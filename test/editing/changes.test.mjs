@@ -144,6 +144,12 @@ describe('refuses', () => {
     expect(editString(xml, { a: { startTag() {} } }, options)).toBe(xml);
   });
 
+  test('an element whose source passes the limit, though it makes no nodes', async () => {
+    const chunks = ['<a><!--', ...Array(10).fill('x'.repeat(1000)), '--></a>'];
+    const options = { limits: { recordBytes: 5000 } };
+    await expect(edit(chunks, { write() {} }, { a() {} }, options)).rejects.toThrow('recordBytes');
+  });
+
   test('a malformed document, even if the error handler returns', () => {
     expect(() => editString('<a>', {}, { errorHandler: { fatalError() {} } })).toThrow(
       'no element',

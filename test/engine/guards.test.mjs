@@ -101,11 +101,21 @@ test('a known name that only begins a longer one does not count towards limits.n
   expect(eventsOf('<r><b\x01/></r>', options)).toHaveLength(4);
 });
 
-test('what a DTD has expanded counts at the root, once the input has passed the threshold', () => {
-  const prolog = doctype(`<!ENTITY e "${long(100)}"><!ATTLIST a k CDATA "${'&e;'.repeat(7)}">`);
-  const options = { limits: { amplification: 2, amplificationThreshold: 1000 } };
-  sax.parseString(`${prolog}<r></r>`, {}, options);
-  expect(errorOf(`${prolog}${' '.repeat(150)}<r></r>`, options).message).toContain('limits.amplification');
+test.each([true, false])(
+  'what a DTD has expanded counts at the root, once the input has passed the threshold; fastLane: %s',
+  (fastLane) => {
+    const prolog = doctype(`<!ENTITY e "${long(100)}"><!ATTLIST a k CDATA "${'&e;'.repeat(7)}">`);
+    const options = { fastLane, limits: { amplification: 2, amplificationThreshold: 1000 } };
+    sax.parseString(`${prolog}<r></r>`, {}, options);
+    const error = errorOf(`${prolog}${' '.repeat(150)}<r></r>`, options);
+    expect(error.message).toContain('limits.amplification');
+  },
+);
+
+test('the lane leaves to expat a tag whose attributes could pass the limit on allocations', () => {
+  const xml = `<r${repeat(5000, (i) => ` k${i}=""`)}/>`;
+  const options = { limits: { allocationAmplification: 1, allocationThreshold: 100_000 } };
+  expect(errorOf(xml, options).message).toContain('limits.allocation');
 });
 
 describe.each([{}, { fastLane: false }, { recover: true }])('with %j', (mode) => {
@@ -180,6 +190,11 @@ describe.each([{}, { fastLane: false }, { recover: true }])('with %j', (mode) =>
 });
 
 describe('a tag that has not ended', () => {
+  test('is refused once it is longer than limits.tokenBytes', () => {
+    const reader = sax.createParser({ limits: { tokenBytes: 50 } });
+    expect(() => reader.feed(`<r k="${long()}`)).toThrow('limits.tokenBytes');
+  });
+
   test.each([{}, { recover: true }])(
     'is refused once it has too many attributes, with %j',
     (mode) => {

@@ -68,6 +68,15 @@ test.each([
       ),
   ],
   [
+    'keys that V8 would hash by their length',
+    (n) =>
+      validate(
+        recursiveSchema(constraint('unique', 'u', 'i', '@id')),
+        `<s>${repeat(n, (i) => `<i id="${`${i}`.padStart(16_400, 'n')}"/>`)}</s>`,
+      ),
+    150,
+  ],
+  [
     'a qualified default among shadowed prefixes',
     (n) => {
       const schema = schemaOf(
