@@ -89,8 +89,12 @@ export class NameTable {
   /** Returns a name for a front end, when namespaces are off. */
   plainName(index: number): Name {
     const { plainNames } = this;
-    while (plainNames.length <= index) plainNames.push(null);
-    return (plainNames[index] ??= new Name(this.names[index]));
+    return (index < plainNames.length && plainNames[index]) || this.makePlainName(index);
+  }
+
+  private makePlainName(index: number): Name {
+    while (this.plainNames.length <= index) this.plainNames.push(null);
+    return (this.plainNames[index] = new Name(this.names[index]));
   }
 
   prefixAt(index: number): number {

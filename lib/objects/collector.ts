@@ -66,6 +66,8 @@ export class Collector implements FrontEnd, ElementHandler, TextValues {
   private converter: Converter | null = null;
   /** How many elements are open from a raw one inwards. */
   private rawDepth = 0;
+  /** Whether no option has a say inside a record. Elements then go a shorter way, which gains up to a tenth. */
+  private readonly isPlain: boolean;
   private isCut = false;
   private hasFound = false;
   private nearMiss: string | null = null;
@@ -76,6 +78,7 @@ export class Collector implements FrontEnd, ElementHandler, TextValues {
     this.needsSource = plan.hasDetails || plan.hasRaw;
     this.prefixes = renamer?.prefixes;
     this.builder = plan.builder;
+    this.isPlain = !(renamer || byPath || plan.hasDetails || plan.followsSchema);
     this.recordPaths = paths && new PathTracker(paths, renamer);
     this.optionPaths = byPath && new PathTracker(byPath.paths, renamer);
     if (paths === null) this.builder.open((this.depth = 0), WHOLE, null);
@@ -102,7 +105,19 @@ export class Collector implements FrontEnd, ElementHandler, TextValues {
     return this.builder.close(0, false, null);
   }
 
-  start(written: Name, attributes: TagAttributes): Wait {
+  start(name: Name, attributes: TagAttributes): Wait {
+    if (!this.isPlain || this.depth < 0) return this.startWithOptions(name, attributes);
+    const object = attributes.count > 0 ? this.plainAttributesOf(attributes) : null;
+    this.builder.open(++this.depth, name, object);
+    return this.grow(ELEMENT_BYTES);
+  }
+
+  end(): Wait {
+    if (!this.isPlain || this.depth <= 0) return this.endWithOptions();
+    this.builder.close(this.depth--, false, null);
+  }
+
+  private startWithOptions(written: Name, attributes: TagAttributes): Wait {
     const { plan, details } = this;
     if (this.rawDepth > 0) {
       this.rawDepth++;
@@ -141,7 +156,7 @@ export class Collector implements FrontEnd, ElementHandler, TextValues {
     return this.grow(STRING_BYTES + value.length);
   }
 
-  end(): Wait {
+  private endWithOptions(): Wait {
     const { plan } = this;
     if (this.depth < 0) {
       this.optionPaths?.leave();
@@ -211,6 +226,19 @@ export class Collector implements FrontEnd, ElementHandler, TextValues {
     return isMatch;
   }
 
+  private plainAttributesOf(attributes: TagAttributes): Record<string, string> {
+    const { count } = attributes;
+    const prefix = this.builder.attributePrefix;
+    const object: Record<string, string> = {};
+    for (let i = 0; i < count; i++) {
+      const text = this.own(attributes.valueAt(i));
+      this.bytes += STRING_BYTES + text.length;
+      setAttribute(object, prefix, attributes.nameAt(i), text);
+    }
+    learnLayout(object, count);
+    return object;
+  }
+
   /** Only in the compact shape, with `info` or `matched`, can the values be other than strings. */
   private attributesOf(
     attributes: TagAttributes,
@@ -240,8 +268,7 @@ export class Collector implements FrontEnd, ElementHandler, TextValues {
       else if (converts && value === text) {
         value = info.convertAttribute(written, text, i >= count - info.defaultedAttributes, plan);
       }
-      if (prefix === '@') object[name.keyWith(prefix)] = value;
-      else setOwn(object, prefix === '' ? name.qname : name.keyWith(prefix), value);
+      setAttribute(object, prefix, name, value);
     }
     learnLayout(object, count);
     return object as Record<string, string>;
@@ -288,4 +315,15 @@ export class Collector implements FrontEnd, ElementHandler, TextValues {
     });
     return report(this.next.error, 'warning', warning);
   }
+}
+
+function setAttribute(
+  object: Record<string, unknown>,
+  prefix: string,
+  name: Name,
+  value: unknown,
+): void {
+  // No key with "@" is "__proto__", so it needs no care.
+  if (prefix === '@') object[name.keyWith(prefix)] = value;
+  else setOwn(object, prefix === '' ? name.qname : name.keyWith(prefix), value);
 }

@@ -49,7 +49,8 @@ export class Name {
   /** Returns a key such as "@id". A new string would be looked up by its characters for each object. */
   keyWith(prefix: string): string {
     if (prefix !== this.keyPrefix) {
-      [this.keyPrefix, this.key] = [prefix, intern(prefix + this.qname)];
+      this.keyPrefix = prefix;
+      this.key = intern(prefix + this.qname);
     }
     return this.key;
   }

@@ -42,7 +42,8 @@ export function isQuote(character: string): character is '"' | "'" {
 }
 
 export function isWhitespace(text: string): boolean {
-  return !/[^ \t\r\n]/.test(text);
+  // Most text shows at its first character that it is none, which spares the call of the pattern.
+  return !(text.charCodeAt(0) > 0x20 || /[^ \t\r\n]/.test(text));
 }
 
 /** The prefix is '' if there is none. */
