@@ -146,7 +146,10 @@ export class Editor implements FrontEnd, ElementHandler, PrologHandler {
     node.locate(this.parse.locator, workspace.source);
     if (this.options.recover) node.repairs = [earlierRepairs, repairs, repairs];
     if (holder.current !== null || (this.watchesText && this.wantsWhole(state.matches))) {
-      if (holder.current === null) [this.outermost, this.heldBytes] = [node, 0];
+      if (holder.current === null) {
+        this.outermost = node;
+        this.heldBytes = 0;
+      }
       holder.enter(node);
       const wait = this.grow(2 * (ELEMENT_BYTES + STRING_BYTES * attributes.count));
       if (this.parse.isOver) return wait;
@@ -157,7 +160,7 @@ export class Editor implements FrontEnd, ElementHandler, PrologHandler {
   text(run: TextRun): Wait {
     if (!this.watchesText) return;
     const { current, holder } = this;
-    if (current.textFrom === Infinity && !run.isIndentation && !isWhitespace(run.value)) {
+    if (current.textFrom === null && !run.isIndentation && !isWhitespace(run.value)) {
       const { locator } = this.parse;
       current.textFrom = locator.isInExternalEntity ? 0 : locator.begin();
     }

@@ -79,7 +79,7 @@ export class EditedElement extends EditedTag implements EditableElement {
   }
 
   remove(): void {
-    this.checkChangeable();
+    this.beginChange();
     if (this.isRoot) this.refuse('a document must have a root element');
     this.node.isRemoved = true;
   }
@@ -107,7 +107,7 @@ export class EditedElement extends EditedTag implements EditableElement {
   }
 
   private changes(): Changes {
-    this.checkChangeable();
+    this.beginChange();
     return (this.node.changes ??= new Changes());
   }
 

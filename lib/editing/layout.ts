@@ -48,7 +48,7 @@ export interface Spot {
 export const LOOKAHEAD = 16 * 1024;
 
 export function hasTextBeside({ outer, to }: ElementNode): boolean {
-  return outer.textFrom < to + LOOKAHEAD;
+  return outer.textFrom !== null && outer.textFrom < to + LOOKAHEAD;
 }
 
 export function siblingSpot(node: ElementNode, source: SourceLog): Spot {
@@ -64,7 +64,7 @@ export function childSpot(parent: ElementNode, source: SourceLog, end: 'first' |
   const child = end === 'first' ? children.find(isElement) : children.findLast(isElement);
   const neighbour = child?.fixedBecause === null ? child : null;
   const spot = { parent, neighbour, margin: null };
-  if (parent.changes?.isEmptied || parent.preservesSpace || parent.textFrom < Infinity) return spot;
+  if (parent.changes?.isEmptied || parent.preservesSpace || parent.textFrom !== null) return spot;
   if (child) return { ...spot, margin: neighbour && marginBefore(source, neighbour.from) };
   // Without a child to follow, the element's own end tag or start tag shows whether lines are indented.
   const closing = marginBefore(source, parent.contentTo);

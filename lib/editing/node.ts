@@ -2,27 +2,28 @@
 import type { PathState } from '../matching/paths';
 import { indexOfAttribute, type EventLocator, type TagAttributes } from '../sax/front-end';
 import type { Name } from '../sax/name';
-import { Frame } from '../sax/namespace-scope';
+import type { Frame } from '../sax/namespace-scope';
 import type { SourceLog } from '../sax/source-log';
 import type { Piece } from '../writing/serializer';
 import type { TagStyle } from '../writing/tag-writer';
 import { EditedAttributes } from './attributes';
 
 /** What is known of any open element, or of the document. It is also the frame of its declarations. */
-export class OpenElement extends Frame {
-  declare readonly outer: OpenElement | null;
+export class OpenElement implements Frame {
+  readonly height: number;
+  declarations: Frame['declarations'] = null;
   preservesSpace = false;
   /** The byte index of the first text directly inside it that is more than whitespace. */
-  textFrom = Infinity;
+  textFrom: number | null = null;
   isClosed = false;
 
   constructor(
-    outer: OpenElement | null,
+    readonly outer: OpenElement | null,
     attributes: TagAttributes | null,
     /** How far it has got along the paths of the rules. */
     readonly state: PathState,
   ) {
-    super(outer);
+    this.height = outer === null ? 0 : outer.height + 1;
     const declarations = attributes?.declarations;
     if (declarations) {
       this.declarations = new Map(declarations.map(({ prefix, uri }) => [prefix, uri]));
@@ -91,7 +92,11 @@ export class ElementNode extends OpenElement {
   oldName: Name | null = null;
   changes: Changes | null = null;
   isRemoved = false;
-  /** Only the outermost element has these: whether the changes have gone to the output, and its source. */
+  /**
+   * Only the outermost element has these: whether a rule has changed an element inside it, whether the changes
+   * have gone to the output, and its source.
+   */
+  hasChangesInside = false;
   isWritten = false;
   source: SourceLog | null = null;
 

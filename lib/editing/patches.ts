@@ -68,7 +68,8 @@ export class Patcher {
       this.patchStartTag(node);
       if (changes) this.patchOpening(node);
       if (changes ?? node.oldName) steps.push(() => this.patchClosing(node));
-      const children = (!changes?.isEmptied && node.children) || [];
+      if (changes?.isEmptied || !node.outermost.hasChangesInside) continue;
+      const children = node.children ?? [];
       for (let i = children.length; i-- > 0;) {
         const child = children[i];
         if (child instanceof ElementNode && child.fixedBecause === null) steps.push(child);

@@ -36,7 +36,8 @@ function patchTag(
   const indexes = names.length > 8 ? new Map(names.map((name, index) => [name, index])) : null;
   const isFound = new Array<boolean>(names.length);
   const scanner = new AttributeScanner(tag);
-  let [doneTo, isBare] = [0, false];
+  let doneTo = 0;
+  let isBare = false;
   // With namespaces, a declaration is in the source although it is not among the attributes.
   const maySkip = changes.length === 1 && !node.isTagRepaired && changes[0].name.declares === null;
   if (maySkip && changes[0].isInSource) scanner.skipTo(names[0]);

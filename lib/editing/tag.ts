@@ -26,7 +26,7 @@ export class EditedTag implements EditableTag {
   set name(key: string) {
     if (key === this.name) return;
     const { node } = this;
-    this.checkChangeable();
+    this.beginChange();
     const name = this.naming(key, (namer) => {
       const [oldPrefix] = splitQName(node.name.qname);
       const keepsPrefix =
@@ -60,7 +60,7 @@ export class EditedTag implements EditableTag {
     const value = typeof given === 'string' ? given : workspace.checked(node, () => textOf(given));
     const found = this.findAttribute(key);
     if (value === this.shownValue(found)) return;
-    this.checkChangeable();
+    this.beginChange();
     if (workspace.isPlainValue(value) && this.isPlainKey(key, found)) {
       return node.attributes.change(found ?? node.attributes.add(this.nameFor(key, true)), value);
     }
@@ -90,16 +90,18 @@ export class EditedTag implements EditableTag {
     if (attribute.isDefault) {
       this.refuse(`the attribute ${quote(key)} is a default, which cannot be removed`);
     }
-    this.checkChangeable();
+    this.beginChange();
     node.attributes.change(attribute, null);
     if (attribute.name.declares === null) return;
     workspace.writerIn(node).scope.unbind(attribute.name.declares);
   }
 
-  protected checkChangeable(): void {
+  /** Every change calls this first. It refuses one that can no longer be written. */
+  protected beginChange(): void {
     const { node } = this;
     if (node.fixedBecause !== null) this.refuse(node.fixedBecause);
     if (node.outermost.isWritten) this.refuse('its rule has ended, and it has been written');
+    if (node !== node.outermost) node.outermost.hasChangesInside = true;
   }
 
   protected refuse(explanation: string): never {
