@@ -1,7 +1,8 @@
 // Makes the markup for what a rule adds: a value, or a copy of an element.
 import { splitQName } from '../sax/syntax';
 import { prefixesIn } from '../writing/content-parser';
-import { serialize, type Piece, type SerializerOptions } from '../writing/serializer';
+import { serialize } from '../writing/serialize';
+import type { Piece, SerializerOptions } from '../writing/serializer';
 import { withDeclarations } from '../writing/stringify';
 import { USUAL_STYLE } from '../writing/tag-writer';
 import { objectOf, walk } from './content';

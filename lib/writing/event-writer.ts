@@ -19,7 +19,7 @@ import type { GeneratorOptions, WriteObjectOptions } from './options';
 import { refuse } from './refusal';
 import { TagWriter, type TagStyle } from './tag-writer';
 import defer * as indenting from './indenter';
-import defer * as serializing from './serializer';
+import defer * as serializing from './serialize';
 
 export { checkOptions } from '../sax/option-checks';
 export { GENERATOR_CHECKS } from './options';

@@ -1,12 +1,11 @@
 // Turns a value of any shape into markup. It calls the tag writer itself, which is faster than events.
 import type { PathState } from '../matching/paths';
 import type { Frame } from '../sax/namespace-scope';
-import type { Schema } from '../sax/schema';
 import { declaredPrefix, isWhitespace } from '../sax/syntax';
 import type { EncodedName } from './encoded-name';
 import { KeyNamer, type Naming } from './key-namer';
 import type { ValueOptions } from './options';
-import { pathOf, Refusal, refuse, type PathStep } from './refusal';
+import { pathOf, refuse, type PathStep } from './refusal';
 import type { Reshaper } from './reshaper';
 import type { TagWriter } from './tag-writer';
 import {
@@ -45,11 +44,6 @@ export interface Piece {
   markup: string;
 }
 
-/** What a compiled schema adds to the public type. */
-export interface WritingSchema extends Schema {
-  serialize(writer: TagWriter, value: unknown, options: SerializerOptions): Piece[];
-}
-
 /** An element that is being written. The chain of them gives an error its path. */
 interface Level extends PathStep {
   outer: Level | null;
@@ -58,6 +52,9 @@ interface Level extends PathStep {
   landmark: object;
   /** The scope around the element. */
   frame: Frame;
+  /** What writing the start tag has shown of the other keys. It spares lookups, which are slow in varied objects. */
+  mayHaveChildren: boolean;
+  mayHaveOrder: boolean;
   /** How far it has got along the paths of the option `raw`. */
   paths: PathState | null;
 }
@@ -67,29 +64,7 @@ type Part = string | (() => void);
 
 const MAX_RECURSION = 400;
 
-/** Writes nothing that stays: the writer's buffer and scope are as before, also after a refusal. */
-export function serialize(
-  writer: TagWriter,
-  value: unknown,
-  options: SerializerOptions,
-  schema?: Schema | null,
-): Piece[] {
-  const { frame } = writer.scope;
-  const { length } = writer.out;
-  const serializer = new Serializer(writer, options);
-  try {
-    return schema
-      ? (schema as WritingSchema).serialize(writer, value, options)
-      : serializer.piecesOf(value);
-  } catch (error) {
-    throw error instanceof Refusal ? error.at(serializer.path) : error;
-  } finally {
-    writer.scope.frame = frame;
-    writer.out.length = length;
-  }
-}
-
-class Serializer {
+export class Serializer {
   /** Where our bytes begin in the writer's buffer, and the parts that come before them. */
   private readonly start: number;
   private readonly parts: Part[] = [];
@@ -185,12 +160,14 @@ class Serializer {
     const reshaped = reshaper?.apply(key, given, this.level?.paths ?? null);
     const data = reshaped?.fields ?? (given as Fields);
     const name = this.open(typeof given === 'string' ? data : given, data, '@', undefined);
-    if (reshaped) (this.level as Level).paths = reshaped.paths;
+    const level = this.level as Level;
+    if (!level.mayHaveChildren) return this.close(name, true, margin);
+    if (reshaped) level.paths = reshaped.paths;
     if (margin !== null && (hasText(data) || data['@xml:space'] === 'preserve')) margin = null;
     const inner = margin === null ? null : margin + unit;
 
     let isEmpty = true;
-    if (data['#order'] !== undefined) {
+    if (level.mayHaveOrder && data['#order'] !== undefined) {
       for (const { key: childKey, index: i, value: child } of childrenOf(data)) {
         isEmpty = this.child(childKey, i, child, isEmpty, inner, inner);
       }
@@ -295,14 +272,27 @@ class Serializer {
     const { frame } = writer.scope;
     const { length } = writer.out;
     const name = this.nameAsWritten(key, uri);
-    const level = { outer, key, index, depth, landmark, frame, paths: null };
+    const level = {
+      outer,
+      key,
+      index,
+      depth,
+      landmark,
+      frame,
+      mayHaveChildren: false,
+      mayHaveOrder: false,
+      paths: null,
+    };
     this.level = level;
-    if (name !== null && this.plainTag(name, fields, marker)) return name;
+    if (name !== null && this.plainTag(name, fields, marker, level)) return name;
 
-    [this.level, writer.scope.frame, writer.out.length] = [outer, frame, length];
+    this.level = outer;
+    writer.scope.frame = frame;
+    writer.out.length = length;
     this.locate(key, index);
     const qualified = this.qualifiedTag(key, fields, marker, uri);
     this.level = level;
+    level.mayHaveChildren = level.mayHaveOrder = true;
     return qualified;
   }
 
@@ -315,12 +305,16 @@ class Serializer {
   }
 
   /** Returns false at an attribute whose namespace needs thought, and the caller then starts again. */
-  private plainTag(name: EncodedName, fields: Fields, marker: '@' | ''): boolean {
+  private plainTag(name: EncodedName, fields: Fields, marker: '@' | '', level: Level): boolean {
     const { writer } = this;
     writer.out.addPacked(name.startTag);
     let prefix = '';
     for (const key in fields) {
-      if (marker !== '' && key.charCodeAt(0) !== 0x40) continue;
+      if (marker !== '' && key.charCodeAt(0) !== 0x40) {
+        level.mayHaveChildren = true;
+        level.mayHaveOrder ||= key === '#order';
+        continue;
+      }
       const value = fields[key];
       if (value === undefined || value === null) continue;
       if (!Object.prototype.hasOwnProperty.call(fields, key)) continue;
@@ -361,7 +355,7 @@ class Serializer {
 
   /** These two return the new value of `isEmpty`. */
   private text(value: unknown, isEmpty: boolean): boolean {
-    const isMarkup = value instanceof Markup;
+    const isMarkup = typeof value === 'object' && value instanceof Markup;
     const text = isMarkup ? value.checkedIn(this.writer) : textOf(value);
     if (text === '') return isEmpty;
     this.beginChild(isEmpty, null);

@@ -3,7 +3,7 @@ import { checkOptions } from '../sax/option-checks';
 import { namingOf, replacementFor, STRINGIFY_CHECKS, unitOf } from './options';
 import type { StringifyOptions } from './options';
 import { refuse } from './refusal';
-import { serialize } from './serializer';
+import { serialize } from './serialize';
 import { TagWriter } from './tag-writer';
 import defer * as reshaping from './reshaper';
 

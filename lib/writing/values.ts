@@ -113,13 +113,14 @@ export interface Child {
 
 /** At the top no key is an attribute's, and one with "@" is refused like any other wrong name. */
 export function childrenOf(fields: Fields, isTop = false): Child[] {
-  const children = Object.entries(fields).flatMap(([key, value]) => {
-    if (key === '#order' || (key[0] === '@' && !isTop)) return [];
-    return Array.isArray(value) && key !== '#text'
-      ? value.map((item: unknown, index) => ({ key, index, value: item }))
-      : { key, index: -1, value };
-  });
-  return inGivenOrder(children, fields['#order'] ?? []);
+  const children: Child[] = [];
+  for (const [key, value] of Object.entries(fields)) {
+    if (key === '#order' || (key[0] === '@' && !isTop)) continue;
+    if (!Array.isArray(value) || key === '#text') children.push({ key, index: -1, value });
+    else value.forEach((item: unknown, index) => children.push({ key, index, value: item }));
+  }
+  const order = fields['#order'] ?? null;
+  return order === null ? children : inGivenOrder(children, order);
 }
 
 /** Follows a value's `#order`. Children that it leaves out follow the last of their name, or else come at the end. */
