@@ -66,7 +66,7 @@ export class Collector implements FrontEnd, ElementHandler, TextValues {
   private converter: Converter | null = null;
   /** How many elements are open from a raw one inwards. */
   private rawDepth = 0;
-  /** Whether no option has a say inside a record. Elements then go a shorter way, which gains up to a tenth. */
+  /** Whether neither paths nor a schema have a say inside a record. Elements then go a way that is up to a tenth faster. */
   private readonly isPlain: boolean;
   private isCut = false;
   private hasFound = false;
@@ -78,7 +78,7 @@ export class Collector implements FrontEnd, ElementHandler, TextValues {
     this.needsSource = plan.hasDetails || plan.hasRaw;
     this.prefixes = renamer?.prefixes;
     this.builder = plan.builder;
-    this.isPlain = !(renamer || byPath || plan.hasDetails || plan.followsSchema);
+    this.isPlain = !(byPath || plan.hasDetails || plan.followsSchema);
     this.recordPaths = paths && new PathTracker(paths, renamer);
     this.optionPaths = byPath && new PathTracker(byPath.paths, renamer);
     if (paths === null) this.builder.open((this.depth = 0), WHOLE, null);
@@ -107,8 +107,9 @@ export class Collector implements FrontEnd, ElementHandler, TextValues {
 
   start(name: Name, attributes: TagAttributes): Wait {
     if (!this.isPlain || this.depth < 0) return this.startWithOptions(name, attributes);
+    const { renamer } = this.plan;
     const object = attributes.count > 0 ? this.plainAttributesOf(attributes) : null;
-    this.builder.open(++this.depth, name, object);
+    this.builder.open(++this.depth, renamer === null ? name : renamer.element(name), object);
     return this.grow(ELEMENT_BYTES);
   }
 
@@ -230,11 +231,15 @@ export class Collector implements FrontEnd, ElementHandler, TextValues {
     const { count } = attributes;
     const prefix = this.builder.attributePrefix;
     const object: Record<string, string> = {};
+    let bytes = 0;
     for (let i = 0; i < count; i++) {
+      const name = attributes.nameAt(i);
+      if (name.uri !== null) return this.attributesOf(attributes, prefix, null, null);
       const text = this.own(attributes.valueAt(i));
-      this.bytes += STRING_BYTES + text.length;
-      setAttribute(object, prefix, attributes.nameAt(i), text);
+      bytes += STRING_BYTES + text.length;
+      setAttribute(object, prefix, name, text);
     }
+    this.bytes += bytes;
     learnLayout(object, count);
     return object;
   }
