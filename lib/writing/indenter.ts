@@ -122,7 +122,7 @@ export class Indenter {
 
   private addGap(depth: number): void {
     const isInContent = this.open.length > 0 || this.isFragment;
-    if (isInContent && this.space !== '' && !this.space.includes('\n')) this.keepAsItIs();
+    if (isInContent && this.space !== '' && !/[\r\n]/.test(this.space)) this.keepAsItIs();
     if (this.open.length >= this.textDepth) return;
     if (this.open.length > 0 && this.space !== '') this.open[this.open.length - 1].isLaidOut = true;
     if (this.open.length === 0 && this.isAtLineStart) {

@@ -22,6 +22,10 @@ describe('format', () => {
     expect(format(xml)).toBe(xml);
   });
 
+  test('takes a lone CR for the line end that it is in XML', () => {
+    expect(format('<r>\r<a><b/></a>\r</r>')).toBe('<r>\n  <a>\n    <b/>\n  </a>\n</r>');
+  });
+
   test('keeps mixed content in a fragment, and what --keep names', () => {
     expect(format('<b>un</b><i>like</i>ly', '--fragment')).toBe('<b>un</b><i>like</i>ly');
     expect(format('<tr><td><b>x</b><sub>50</sub></td></tr>', '--keep', 'td')).toBe(
