@@ -34,3 +34,8 @@ export async function sample(
   }
   return times;
 }
+
+/** Returns the speed over all of the samples together, so that a slow one counts in full. */
+export function megabytesPerSecond(documentBytes: number, times: number[]): number {
+  return (documentBytes * times.length) / 1e3 / times.reduce((sum, time) => sum + time);
+}

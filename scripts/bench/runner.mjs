@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { describeMachine, quantile } from '../../dist/bench.js';
+import { describeMachine, megabytesPerSecond, quantile } from '../../dist/bench.js';
 import { compile, expatLibrary } from '../build/sources.mjs';
 import { cacheDirectory, root } from '../toolchain.mjs';
 import { CONTENDERS } from './contenders.mjs';
@@ -158,7 +158,7 @@ export function runBenchmark(parsers, given, { milliseconds, rounds }) {
       report.results.push({
         parser,
         document: name,
-        megabytesPerSecond: (bytes * times.length) / 1e3 / times.reduce((sum, time) => sum + time),
+        megabytesPerSecond: megabytesPerSecond(bytes, times),
         spread: (quantile(times, 0.75) - quantile(times, 0.25)) / median,
         peakMegabytes:
           Math.max(...measurements.map(({ peakBytes }) => peakBytes ?? 0)) / 1e6 || null,

@@ -3,8 +3,8 @@ import * as sax from 'expat-sax';
 import saxLayer from 'expat-sax/sax';
 import { expect, test } from 'vitest';
 import { cutEvery, errorOf } from '../support/events.mjs';
+import { repeat } from '../support/option-pairs.mjs';
 
-const times = (count, make) => Array.from({ length: count }, (_, i) => make(i)).join('');
 const quiet = { error() {}, warning() {} };
 
 function countElements(input, options) {
@@ -19,7 +19,7 @@ function countElements(input, options) {
 }
 
 test('many names that V8 hashes by their length are refused', () => {
-  const xml = (count) => `<a>${times(count, (i) => `<${`n${i}`.padStart(16_400, 'n')}/>`)}</a>`;
+  const xml = (count) => `<a>${repeat(count, (i) => `<${`n${i}`.padStart(16_400, 'n')}/>`)}</a>`;
   expect(countElements(xml(64))).toBe(65);
   expect(errorOf(xml(65)).message).toContain('limits.longNames is 64');
   expect(countElements(xml(4000), { limits: { longNames: Infinity } })).toBe(4001);
@@ -30,7 +30,7 @@ test('many such IDs are read', () => {
   const row = (i) => `<a k="${`n${i}`.padStart(16_400, 'n')}"/>`;
   const errors = [];
   const errorHandler = { error: (error) => errors.push(error.message) };
-  countElements(`${dtd}<a>${times(4000, row)}${row(7)}</a>`, { validation: true, errorHandler });
+  countElements(`${dtd}<a>${repeat(4000, row)}${row(7)}</a>`, { validation: true, errorHandler });
   expect(errors).toEqual([expect.stringContaining('repeats the ID')]);
 });
 
@@ -40,7 +40,7 @@ test("copies of the DTD for external entities count as amplification, and a firs
     entityResolver: { resolveEntity: () => [content] },
   });
   const xml = (declarations, references) =>
-    `<!DOCTYPE a [${times(declarations, (i) => `<!ENTITY e${i} "">`)}<!ENTITY x SYSTEM "x">]><a>${'&x;'.repeat(references)}</a>`;
+    `<!DOCTYPE a [${repeat(declarations, (i) => `<!ENTITY e${i} "">`)}<!ENTITY x SYSTEM "x">]><a>${'&x;'.repeat(references)}</a>`;
   expect(countElements(xml(500, 500), options('<b/>'))).toBe(501);
   expect(errorOf(xml(10_000, 10_000), options('<b/>')).message).toContain('limits.amplification');
 
@@ -52,7 +52,7 @@ test("copies of the DTD for external entities count as amplification, and a firs
 });
 
 test('all of many attributes can be read by name', () => {
-  const tag = `<a${times(200_000, (i) => ` k${i}="${i}"`)}/>`;
+  const tag = `<a${repeat(200_000, (i) => ` k${i}="${i}"`)}/>`;
   for (const namespaces of [false, true]) {
     let found = 0;
     const read = (...args) => {
@@ -70,7 +70,7 @@ test('all of many attributes can be read by name', () => {
 });
 
 test('a wrong value of a huge enumeration is reported many times', () => {
-  const dtd = `<!DOCTYPE a [<!ELEMENT a ANY><!ATTLIST a k (${times(100_000, (i) => `v${i}|`)}v) #IMPLIED>]>`;
+  const dtd = `<!DOCTYPE a [<!ELEMENT a ANY><!ATTLIST a k (${repeat(100_000, (i) => `v${i}|`)}v) #IMPLIED>]>`;
   expect(countElements(`${dtd}<a>${'<a k="x"/>'.repeat(20_000)}</a>`, { validation: true })).toBe(
     20_001,
   );

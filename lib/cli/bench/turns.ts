@@ -3,6 +3,7 @@
 // better or worse in each process, so every round has new processes.
 import { fork, type ChildProcess } from 'node:child_process';
 import { join } from 'node:path';
+import { megabytesPerSecond } from '../../bench/sampler';
 import type { Flags } from '../flags';
 
 export interface Task {
@@ -73,7 +74,10 @@ export async function measureRound(
   } finally {
     for (const worker of workers) worker.end();
   }
-  const speedOf = (times: number[]): number =>
-    (task.bytes.length * times.length) / 1e3 / times.reduce((sum, time) => sum + time);
-  return new Map(workers.map(({ row, times, failure }) => [row, failure ?? speedOf(times)]));
+  return new Map(
+    workers.map(({ row, times, failure }) => [
+      row,
+      failure ?? megabytesPerSecond(task.bytes.length, times),
+    ]),
+  );
 }
