@@ -66,7 +66,10 @@ export class Collector implements FrontEnd, ElementHandler, TextValues {
   private converter: Converter | null = null;
   /** How many elements are open from a raw one inwards. */
   private rawDepth = 0;
-  /** Whether neither paths nor a schema have a say inside a record. Elements then go a way that is up to a tenth faster. */
+  /**
+   * Whether there are no options by path, no details and no schema. `start` and `end` then skip the tests for
+   * those, which builds objects up to a tenth faster.
+   */
   private readonly isPlain: boolean;
   private isCut = false;
   private hasFound = false;

@@ -55,8 +55,8 @@ export class AttributeScanner {
   }
 
   /**
-   * In a well-formed tag that has an attribute, makes that the next one. It does nothing if a value looks like
-   * the attribute too. These two spare an edit of wide tags a third of its time.
+   * In a well-formed tag that has the named attribute, makes that the next one. It does nothing if the name also
+   * stands in a value. This and `skipToLast` spare an edit of wide tags a third of its time.
    */
   skipTo(name: string): void {
     const { tag } = this;

@@ -52,7 +52,10 @@ interface Level extends PathStep {
   landmark: object;
   /** The scope around the element. */
   frame: Frame;
-  /** What writing the start tag has shown of the other keys. It spares lookups, which are slow in varied objects. */
+  /**
+   * Whether the element's object may have keys other than attributes, and the key `#order`. `plainTag` visits every
+   * key anyway, and so spares `element` a second loop and a lookup.
+   */
   mayHaveChildren: boolean;
   mayHaveOrder: boolean;
   /** How far it has got along the paths of the option `raw`. */
@@ -355,7 +358,7 @@ export class Serializer {
 
   /** These two return the new value of `isEmpty`. */
   private text(value: unknown, isEmpty: boolean): boolean {
-    const isMarkup = typeof value === 'object' && value instanceof Markup;
+    const isMarkup = value instanceof Markup;
     const text = isMarkup ? value.checkedIn(this.writer) : textOf(value);
     if (text === '') return isEmpty;
     this.beginChild(isEmpty, null);

@@ -11,12 +11,10 @@
 //
 // What must hold:
 // - A token is taken only if expat would accept it, with the same events and within the same
-// limits.
-//   When in doubt, decline: that costs only time.
+//   limits. When in doubt, decline: that costs only time.
 // - A token that is not taken leaves no event and no binding behind, since expat reads it again.
 // - The window ends in zero bytes, which stop every scan. So no scan compares its place with the
-// end,
-//   and only a stop at the end means that more input may help.
+//   end, and only a stop at the end means that more input may help.
 #pragma once
 
 #include <cstddef>
