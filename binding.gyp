@@ -12,7 +12,7 @@
       'MACOSX_DEPLOYMENT_TARGET': '11.0',
     },
     'conditions': [
-      ['expat != "system"', {'defines': ['XML_STATIC', 'XML_LARGE_SIZE']}],
+      ['expat != "system"', {'defines': ['XML_STATIC']}],
       ['expat == "tuned"', {
         'defines': ['EXPAT_SAX_TUNED'],
         'include_dirs': ['native/expat', 'native/vendor/tuned/lib'],
@@ -56,7 +56,7 @@
             ],
           },
           'cflags': ['-Wno-unused-function'],  # the patches leave one without callers
-          'sources': ['<(lib)/xmlparse.c', '<(lib)/xmlrole.c', '<(lib)/xmltok.c'],
+          'sources': ['<(lib)/xcs.c', '<(lib)/xmlparse.c', '<(lib)/xmlrole.c', '<(lib)/xmltok.c'],
           'conditions': [
             ['OS == "win"',
               {'sources': ['<(lib)/random_rand_s.c']},

@@ -118,6 +118,10 @@ export function explain(code: ExpatCode, facts: ErrorFacts): string | undefined 
   switch (code) {
     case 'TEXT_DECL':
       return 'a DTD or an external entity must declare its encoding here, and no standalone or later version';
+    case 'XML_DECL':
+      return /version\s*=\s*["']$/.test(before)
+        ? 'the version must be "1." and digits, such as "1.0"'
+        : undefined;
     case 'INVALID_TOKEN':
       if (isCutCharacter(facts)) return explainToken(facts);
       return (

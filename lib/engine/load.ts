@@ -77,7 +77,7 @@ export const engine: 'native' | 'wasm' = loaded[0];
 /** @internal */
 export const binding: Binding = loaded[1];
 
-/** The version of expat in use, such as `"2.8.3"`. */
+/** The version of expat in use, such as `"2.9.0"`. */
 export const expatVersion: string = binding.expatVersion;
 
 /** @internal */

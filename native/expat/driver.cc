@@ -285,11 +285,11 @@ void ExpatDriver::suspend() {
 // token is worked out backwards, from the end of what it has.
 Span ExpatDriver::currentSpan() const {
   const int32_t first = window_.consumed();
-  const XML_Index index = XML_GetCurrentByteIndex(expat_.get());
+  const int64_t index = currentByteIndex(expat_.get());
   if (index == -1) return {first, first};
   // A system expat may count in 32 bits, which the difference survives.
   const int32_t from = givenTo_ - static_cast<int32_t>(givenBytes_ - index);
-  const int32_t to = from + XML_GetCurrentByteCount(expat_.get());
+  const int32_t to = from + static_cast<int32_t>(currentByteCount(expat_.get()));
   const int32_t start = std::clamp(from, first, givenTo_);
   return {start, std::clamp(to, start, givenTo_)};
 }

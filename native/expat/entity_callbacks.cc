@@ -36,9 +36,8 @@ bool mayRead(const Document& document, bool isParameter, int declaringEntity) {
 // Tells a parameter entity from the external subset, which expat asks for at a ">" or at the root's
 // "<".
 bool isAtReference(XML_Parser expat) {
-  int offset = 0, size = 0;
-  const char* const input = XML_GetInputContext(expat, &offset, &size);
-  return input && offset < size && input[offset] != '>' && input[offset] != '<';
+  const std::string_view input = currentInput(expat);
+  return !input.empty() && input[0] != '>' && input[0] != '<';
 }
 
 // Expat passes the tokens of a declaration that it ignores to the default handler: all of them

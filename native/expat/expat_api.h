@@ -43,6 +43,29 @@ inline bool setSalt([[maybe_unused]] XML_Parser parser, [[maybe_unused]] const S
 #endif
 }
 
+// The current event's place among the bytes that expat has been given, or -1, and its length. An
+// older expat may count in 32 bits.
+#if EXPAT_AT_LEAST(2, 9, 0)
+inline int64_t currentByteIndex(XML_Parser parser) { return XML_GetCurrentByteIndex64(parser); }
+inline uint64_t currentByteCount(XML_Parser parser) { return XML_GetCurrentByteCount64(parser); }
+#else
+inline int64_t currentByteIndex(XML_Parser parser) { return XML_GetCurrentByteIndex(parser); }
+inline uint64_t currentByteCount(XML_Parser parser) { return XML_GetCurrentByteCount(parser); }
+#endif
+
+// Returns what expat holds of its input, from the current event on.
+inline std::string_view currentInput(XML_Parser parser) {
+#if EXPAT_AT_LEAST(2, 9, 0)
+  int64_t offset = 0;
+  uint64_t size = 0;
+  const char* const input = XML_GetInputContext64(parser, &offset, &size);
+#else
+  int offset = 0, size = 0;
+  const char* const input = XML_GetInputContext(parser, &offset, &size);
+#endif
+  return input ? std::string_view(input + offset, size - offset) : std::string_view();
+}
+
 struct FreeExpat {
   void operator()(XML_Parser parser) const { XML_ParserFree(parser); }
 };

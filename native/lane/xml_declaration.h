@@ -34,6 +34,12 @@ inline std::string_view takePseudoAttribute(const char*& position, std::string_v
   return between(quote + 1, at);
 }
 
+// Production [26] of the fifth edition.
+inline bool isVersionNumber(std::string_view version) {
+  return version.size() > 2 && version.substr(0, 2) == "1." &&
+         version.find_first_not_of("0123456789", 2) == version.npos;
+}
+
 // The input must be padded.
 inline XmlDeclaration readXmlDeclaration(const char* at) {
   if (!startsWith(at, "<?xml")) return {};
@@ -45,7 +51,7 @@ inline XmlDeclaration readXmlDeclaration(const char* at) {
   const bool isEncoding = !encoding.data() || (!encoding.empty() && encoding[0] != '_' &&
                                                isAsciiNameStart(encoding[0]));
   const bool isStandalone = !standalone.data() || standalone == "yes" || standalone == "no";
-  if (version.empty() || !isEncoding || !isStandalone || !startsWith(at, "?>")) return {};
+  if (!isVersionNumber(version) || !isEncoding || !isStandalone || !startsWith(at, "?>")) return {};
   return {at + 2, version, encoding, standalone.data() ? standalone == "yes" : -1};
 }
 

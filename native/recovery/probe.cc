@@ -22,8 +22,8 @@ ProbeResult probe(Document& document, std::string_view context, std::string_view
   if (XML_Parse(expat, input.data(), static_cast<int>(input.size()), XML_FALSE) == XML_STATUS_OK) {
     return {XML_ERROR_NONE, 0};
   }
-  const auto start = static_cast<XML_Index>(kByteOrderMark.size() + context.size());
-  const XML_Index index = std::max(XML_GetCurrentByteIndex(expat), start);
+  const auto start = static_cast<int64_t>(kByteOrderMark.size() + context.size());
+  const int64_t index = std::max(currentByteIndex(expat), start);
   return {XML_GetErrorCode(expat), std::min(static_cast<size_t>(index - start), token.size())};
 }
 

@@ -31,10 +31,9 @@ export function expatLibrary(flavour, entropy = 'dev_urandom') {
       `-I${lib}`,
       `-I${native}`,
       `-I${path.join(native, 'expat')}`,
-      '-DXML_LARGE_SIZE',
       ...(isTuned ? ['-DEXPAT_SAX_TUNED'] : []),
     ],
-    sources: filesIn(lib, new RegExp(`^(xmlparse|xmlrole|xmltok|random_${entropy})\\.c$`)),
+    sources: filesIn(lib, new RegExp(`^(xcs|xmlparse|xmlrole|xmltok|random_${entropy})\\.c$`)),
   };
 }
 

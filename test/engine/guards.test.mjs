@@ -57,6 +57,11 @@ describe.each([false, true])('the lane leaves to expat; namespaces: %s', (namesp
 
   test.each([
     '<?xml version=""?>',
+    '<?xml version="2.0"?>',
+    '<?xml version="1."?>',
+    '<?xml version="1.0a"?>',
+    '<?xml version="11.0"?>',
+    '<?xml version="1.10"?>',
     '<?xml version="1.0" encoding="1a"?>',
     '<?xml version="1.0" standalone="maybe"?>',
     '<?xml version="1.0"standalone="no"?>',

@@ -48,6 +48,7 @@ test.each([
   [bytes('<!--c-->', declaration('koi8-r'), '<a>', 0xd6, '</a>'), '#[c]<a>[ж]</a>', 1],
   ['<?xml?><a/>', '<a></a>', 1],
   ['<?xml version=1.0?><a/>', '<a></a>', 1],
+  ['<?xml version="2.0"?><a/>', '<a></a>', 1],
   ['<a><?xml version="1.0"?>x</a>', '<a>[x]</a>', 1],
   [`${declaration('UTF-16')}<a>é</a>`, '<a>[é]</a>', 1],
   ['<!DOCTYPE h [<!ATTLIST v t CDATA #IMPLIED\n<!ELEMENT r EMPTY>]><r/>', '!DOCTYPE h!r<r></r>', 1],
