@@ -162,7 +162,11 @@ function openBody({ body, bodyUsed }: Response): ChunkReader {
 }
 
 function charsetOf({ headers }: Response): string | undefined {
-  return /;\s*charset\s*=\s*["']?([^\s"';]+)/i.exec(headers.get('content-type') ?? '')?.[1];
+  // Each parameter is matched whole, because a quoted value may hold ";charset=" too.
+  const parameter = /;\s*([^\s=;]+)\s*=\s*(?:"((?:\\.|[^"\\])*)"|'?([^\s"',;]*))/g;
+  for (const [, name, quoted, bare] of (headers.get('content-type') ?? '').matchAll(parameter)) {
+    if (name.toLowerCase() === 'charset') return (quoted ?? bare) || undefined;
+  }
 }
 
 export function isFileLike(content: unknown): content is FileLike {

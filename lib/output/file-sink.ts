@@ -126,6 +126,8 @@ export function pathFrom(directory: string, path: string): string {
 function findRegularFile(path: string): string | null {
   // This also throws for links that form a loop.
   if (statSync(path, { throwIfNoEntry: false })?.isFile() === false) return null;
+  // Such a path names a directory, also one that does not exist, and opening it gives Node's own error.
+  if (path.endsWith('/') || path.endsWith(sep) || basename(path) === '.') return null;
   if (path.startsWith('\\\\.\\')) return null; // Windows keeps its pipes and devices here.
   for (;;) {
     const directory = realpathSync.native(dirname(path));

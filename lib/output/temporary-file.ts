@@ -2,6 +2,7 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { writeAll } from './descriptor-sink';
+import defer * as childProcess from 'node:child_process';
 
 const COPY_BYTES = 1 << 20;
 
@@ -34,11 +35,12 @@ export class TemporaryFile {
     this.size += bytes.length;
   }
 
-  /** Renames the file, which is atomic; or copies it where the target would lose a link or its owner. */
+  /** Renames the file, which is atomic; or copies it where the target would lose a link, its owner or its ACL. */
   moveIntoPlace(): void {
     const old = fs.statSync(this.target, { throwIfNoEntry: false });
     if (!old) return fs.renameSync(this.path, this.target);
-    if (old.nlink > 1) return this.overwrite(old.size);
+    if (old.nlink > 1 || mayHaveAcl(old.mode, this.target, this.path))
+      return this.overwrite(old.size);
     try {
       fs.fchownSync(this.descriptor, old.uid, old.gid);
       fs.fchmodSync(this.descriptor, old.mode);
@@ -90,6 +92,22 @@ export class TemporaryFile {
       writeAll(target, buffer.subarray(0, length), at);
       at += length;
     }
+  }
+}
+
+/**
+ * Whether one of the files has an access control list. The group bits of such a file's mode are only a bound
+ * on its entries, so copying the mode to another file would let others in. Node cannot read an ACL, but
+ * POSIX has `ls` mark one after the mode; macOS may put its "@" in that place.
+ */
+function mayHaveAcl(mode: number, ...files: string[]): boolean {
+  if (process.platform === 'win32' || (mode & 0o077) === 0) return false;
+  try {
+    const listing = childProcess.execFileSync('/bin/ls', ['-ldn', ...files], { stdio: 'pipe' });
+    return /^\S{10}[+@]/m.test(listing.toString());
+  } catch {
+    // Without `ls`, the risk is taken only where the group may do no more than everyone.
+    return ((mode >> 3) & ~mode & 0o7) !== 0;
   }
 }
 

@@ -150,3 +150,9 @@ test('a large file is read whole while the reads grow, and a size that was chose
   expect(streams[0].readableHighWaterMark).toBe(512 * 1024);
   expect(streams[2].readableHighWaterMark).toBe(70_000);
 });
+
+test('a charset inside a quoted parameter is not that of the response', async () => {
+  const type = 'application/soap+xml; action="urn:x;charset=latin1"; charset=utf-8';
+  const response = new Response('<a>é</a>', { headers: { 'content-type': type } });
+  expect(await sax.parseObjectAsync(response)).toEqual({ a: 'é' });
+});
