@@ -159,6 +159,7 @@ export const fastXmlParserDriver: Driver<{
     ignoreAttributes: false,
     parseTagValue: false,
     trimValues: false,
+    htmlEntities: true, // Without this, it would leave character references undecoded.
   });
   const bytes = Buffer.concat(chunks);
   return () => parser.parse(bytes.toString());

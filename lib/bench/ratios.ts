@@ -35,7 +35,7 @@ export function ratiosIn(json: string): Ratio[] {
     typeof ratio?.byDocument === 'object' &&
     Object.values(ratio.byDocument ?? [0]).every((value) => typeof value === 'number' && value > 0);
   try {
-    const { ratios } = JSON.parse(json) as { ratios: Ratio[] };
+    const { ratios } = JSON.parse(json.replace(/^\uFEFF/, '')) as { ratios: Ratio[] };
     if (ratios.every(isRatio)) return ratios;
   } catch {
     // The message below says more than that of JSON.parse() would.
@@ -60,7 +60,23 @@ export function compareWithBaseline(
   });
 }
 
-/** Prints a line for each ratio, and returns whether none has fallen by more than `tolerance` percent. */
+/** Returns the documents of the baseline that this run lacks, and its ratios that this run lacks. */
+function missingFrom(current: Ratio[], baseline: Ratio[]): [string[], string[]] {
+  const documentsOf = (ratios: Ratio[]): string[] =>
+    ratios.flatMap(({ byDocument }) => Object.keys(byDocument));
+  const labelsOf = (ratios: Ratio[]): string[] =>
+    ratios
+      .filter((ratio) => documentsOf([ratio]).length > 0)
+      .map(({ parser, against }) => `${parser} against ${against}`);
+  const lacking = (of: (ratios: Ratio[]) => string[]): string[] =>
+    [...new Set(of(baseline))].filter((name) => !of(current).includes(name));
+  return [lacking(documentsOf), lacking(labelsOf)];
+}
+
+/**
+ * Prints a line for each ratio, and for all that was not compared. Returns whether every document of the
+ * baseline was measured, and no ratio has fallen by more than `tolerance` percent.
+ */
 export function passesGate(
   current: Ratio[],
   baseline: Ratio[],
@@ -68,11 +84,18 @@ export function passesGate(
   print: (line: string) => void,
 ): boolean {
   const changes = compareWithBaseline(current, baseline);
+  const [documents, ratios] = missingFrom(current, baseline);
+  for (const name of documents) print(`MISSING: the baseline's document ${name} was not measured`);
+  for (const label of ratios) print(`not compared: ${label}, which this run lacks`);
   if (changes.length === 0) print('this run and the baseline have no ratio in common');
   for (const { label, lossPercent } of changes) {
     print(
       `${lossPercent > tolerance ? 'REGRESSION' : 'ok'}: ${label}: ${(-lossPercent).toFixed(1)}%`,
     );
   }
-  return changes.length > 0 && changes.every(({ lossPercent }) => lossPercent <= tolerance);
+  return (
+    changes.length > 0 &&
+    documents.length === 0 &&
+    changes.every(({ lossPercent }) => lossPercent <= tolerance)
+  );
 }

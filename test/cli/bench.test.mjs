@@ -94,3 +94,41 @@ test.each([
     stderr: expect.stringContaining(words),
   });
 });
+
+test.each([
+  [
+    'a document',
+    {
+      parser: 'expat-sax, your handler',
+      against: 'reference',
+      byDocument: { 'a.xml': 1e-9, 'b.xml': 1 },
+    },
+    1,
+    'b.xml was not measured',
+  ],
+  [
+    'a peer',
+    { parser: 'expat-sax, your handler', against: 'sax', byDocument: { 'a.xml': 1 } },
+    0,
+    'not compared: expat-sax, your handler against sax',
+  ],
+])(
+  'a baseline with a byte-order mark, and with %s that the run lacks',
+  (_, ratio, status, words) => {
+    const { ratios } = JSON.parse(baselineWith(1e-9));
+    const files = {
+      ...HANDLER,
+      'base.json': `\uFEFF${JSON.stringify({ ratios: [...ratios, ratio] })}`,
+    };
+    const result = bench(files, '--handler', 'handler.mjs', '--baseline', 'base.json', 'a.xml');
+    expect(result).toMatchObject({ status, stderr: expect.stringContaining(words) });
+  },
+);
+
+test('a handler that never settles is reported', () => {
+  const files = { 'handler.mjs': 'export default { startElement: () => new Promise(() => {}) };' };
+  expect(bench(files, '--handler', 'handler.mjs', 'a.xml')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('never settle'),
+  });
+});

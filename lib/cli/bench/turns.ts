@@ -19,6 +19,9 @@ export type Answer = { times: number[] } | { failure: string };
 const WARM_UP_MS = 300;
 const TURN_MS = 25;
 const TURNS = 16;
+/** A parse is given up after this long, and so much longer for each megabyte. */
+const PATIENCE_MS = 15_000;
+const PATIENCE_PER_MEGABYTE_MS = 5_000;
 
 class Worker {
   /** The milliseconds of one parse, for each sample. */
@@ -27,7 +30,10 @@ class Worker {
   private readonly child: ChildProcess;
   private settle: (answer: Answer) => void = () => {};
 
-  constructor(readonly row: string) {
+  constructor(
+    readonly row: string,
+    private readonly patience: number,
+  ) {
     this.child = fork(join(__dirname, 'bench-worker.js'), {
       serialization: 'advanced',
       stdio: 'ignore',
@@ -43,10 +49,14 @@ class Worker {
 
   async ask(message: Task | number): Promise<number[]> {
     if (this.failure !== null) return [];
+    const seconds = Math.round(this.patience / 1000);
+    const failure = `a parse has not ended after ${seconds} seconds; does a promise never settle?`;
+    const timer = setTimeout(() => this.settle({ failure }), this.patience);
     const answer = await new Promise<Answer>((resolve) => {
       this.settle = resolve;
       this.child.send(message);
     });
+    clearTimeout(timer);
     if ('times' in answer) return answer.times;
     this.failure = answer.failure;
     return [];
@@ -62,7 +72,8 @@ export async function measureRound(
   rows: string[],
   task: Omit<Task, 'row'>,
 ): Promise<Map<string, number | string>> {
-  const workers = rows.map((row) => new Worker(row));
+  const patience = PATIENCE_MS + (PATIENCE_PER_MEGABYTE_MS * task.bytes.length) / 1e6;
+  const workers = rows.map((row) => new Worker(row, patience));
   try {
     for (const worker of workers) await worker.ask({ ...task, row: worker.row });
     for (const worker of workers) await worker.ask(WARM_UP_MS);

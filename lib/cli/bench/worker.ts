@@ -71,10 +71,23 @@ async function answer(message: Task | number): Promise<Answer> {
   return { failure: `it counted ${counted} elements, not ${elements}` };
 }
 
+/** When nothing else is left to run, a promise that is still pending can never settle. */
+let isAnswering = false;
+process.on('beforeExit', () => {
+  if (isAnswering) process.send?.({ failure: 'a promise of the handler can never settle' });
+  isAnswering = false;
+});
+
 process.on('message', (message: Task | number) => {
+  isAnswering = true;
+  process.channel?.unref();
   void answer(message)
     .catch((error: unknown) => ({ failure: messageOf(error) }))
-    .then((result) => process.send?.(result));
+    .then((result) => {
+      isAnswering = false;
+      process.channel?.ref();
+      process.send?.(result);
+    });
 });
 // A handler may have left a timer or a connection open.
 process.on('disconnect', () => process.exit());
