@@ -175,3 +175,17 @@ describe('several documents', () => {
     ).toEqual([0, 1]);
   });
 });
+
+test.each([
+  ['<schema xmlns="http://www.w3.org/2000/10/XMLSchema"/>', 'a draft of XML Schema'],
+  [
+    xsd(
+      '<complexType name="List"><complexContent><restriction base="e:Array"/></complexContent></complexType>',
+      'xmlns:e="http://schemas.xmlsoap.org/soap/encoding/"',
+    ),
+    'rpc/encoded',
+  ],
+])('a WSDL with %s is refused with its cause', (schema, cause) => {
+  const wsdl = `<definitions xmlns="http://schemas.xmlsoap.org/wsdl/"><types>${schema}</types></definitions>`;
+  expect(() => loadSchema(Buffer.from(wsdl))).toThrow(cause);
+});

@@ -17,6 +17,8 @@ import type { SchemaDocument, SchemaNode } from './schema-node';
 export type SymbolSpace =
   'type' | 'element' | 'attribute' | 'group' | 'attributeGroup' | 'notation';
 
+const SOAP_ENCODING = 'http://schemas.xmlsoap.org/soap/encoding/';
+
 const XML_ATTRIBUTES = `<schema xmlns="${XSD_NAMESPACE}" targetNamespace="${XML_NAMESPACE}">
   <attribute name="lang"><simpleType><union memberTypes="language">
     <simpleType><restriction base="string"><length value="0"/></restriction></simpleType>
@@ -44,6 +46,7 @@ export class Loader {
   private readonly unread: { node: SchemaNode; namespace: string; explanation: string }[] = [];
   /** The loaded copies of each document as it was read, by the namespace that each has. */
   private readonly loaded = new Map<SchemaDocument, Map<string, SchemaDocument>>();
+  private readonly namespaces = new Set<string>();
   private readonly wsdls = new Set<SchemaFile>();
   private readonly locations: Locations;
   private readonly pendingImports: SchemaNode[] = [];
@@ -58,9 +61,7 @@ export class Loader {
     // Imports come last, because the sources may serve them.
     for (const node of this.pendingImports) this.import(node);
     // The schemas of a WSDL often use each other without an <import>, and its other readers allow that.
-    for (const { imported } of this.wsdls.size > 0 ? given : []) {
-      for (const { targetNamespace } of this.documents) imported.add(targetNamespace);
-    }
+    for (const document of given) document.importsAll = this.wsdls.size > 0;
     if (
       !this.has(XML_NAMESPACE) &&
       this.documents.some(({ imported }) => imported.has(XML_NAMESPACE))
@@ -76,6 +77,9 @@ export class Loader {
   /** Returns the words to add to a message about something that a namespace lacks. */
   whyMissing(namespace: string): string {
     const unread = this.unread.find((entry) => entry.namespace === namespace);
+    if (namespace === SOAP_ENCODING) {
+      return '; this is the SOAP encoding of the style rpc/encoded, so add its schema to the sources';
+    }
     return unread ? `; ${unread.explanation}` : '';
   }
 
@@ -92,7 +96,7 @@ export class Loader {
   }
 
   private has(namespace: string): boolean {
-    return this.documents.some(({ targetNamespace }) => targetNamespace === namespace);
+    return this.namespaces.has(namespace);
   }
 
   /** Returns the schemas of a file, and for a WSDL also those of the files that it names. */
@@ -128,6 +132,7 @@ export class Loader {
     document.targetNamespace = own ?? includedIn;
     document.isChameleon = own === undefined && includedIn !== '';
     this.documents.push(document);
+    this.namespaces.add(document.targetNamespace);
 
     for (const node of root.children) {
       if (node.kind === 'import') this.noteImport(node);

@@ -10,7 +10,7 @@ import type { SchemaOptions } from '../types';
 import { readAttribute, readAttributeGroup } from './attributes';
 import { Loader, spaceOf } from './loader';
 import { defaultDerivations, refersToOriginal, Registry } from './registry';
-import type { SchemaNode } from './schema-node';
+import type { Declared, SchemaNode } from './schema-node';
 import { derivationIn, StructureReader } from './structures';
 
 export function readSchema(sources: readonly Source[], options: SchemaOptions): Components {
@@ -26,11 +26,19 @@ export function readSchema(sources: readonly Source[], options: SchemaOptions): 
     prefixes: new Map(),
   };
 
-  for (const { root } of loader.documents) {
-    for (const attribute of ['block', 'final'] as const) defaultDerivations(root, attribute);
-    for (const [prefix, uri] of root.prefixes) {
+  // The schemas of a WSDL share the declarations around them, which are visited once.
+  const visited = new Set<Declared>();
+  const notePrefixes = (declared: Declared | null): void => {
+    if (declared === null || visited.has(declared)) return;
+    visited.add(declared);
+    notePrefixes(declared.outer);
+    for (const [prefix, uri] of declared.uris) {
       if (!components.prefixes.get(uri)) components.prefixes.set(uri, prefix);
     }
+  };
+  for (const { root } of loader.documents) {
+    for (const attribute of ['block', 'final'] as const) defaultDerivations(root, attribute);
+    notePrefixes(root.prefixes);
   }
   for (const node of loader.definitions.values()) {
     const key = keyOf(node.name);

@@ -52,8 +52,9 @@ export class Registry {
 /** Resolves a reference, which can lead only into the document's own namespace or one that it imports. */
 export function visibleName(node: SchemaNode, qname: string): Named {
   const name = node.resolve(qname);
-  const { targetNamespace, imported } = node.document;
+  const { targetNamespace, imported, importsAll } = node.document;
   if (
+    importsAll ||
     [targetNamespace, XSD_NAMESPACE, XSI_NAMESPACE].includes(name.namespace) ||
     imported.has(name.namespace)
   ) {

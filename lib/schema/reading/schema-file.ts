@@ -8,9 +8,11 @@ import { isWhitespace, XML_NAMESPACE } from '../../sax/syntax';
 import { tag } from '../../validation/context';
 import { reject, XSD_NAMESPACE } from '../components';
 import { collapse } from '../datatypes/whitespace';
-import { SchemaDocument, SchemaNode } from './schema-node';
+import { SchemaDocument, SchemaNode, type Declared } from './schema-node';
 
 const VERSIONING_NAMESPACE = 'http://www.w3.org/2007/XMLSchema-versioning';
+const DRAFT_NAMESPACE = /^http:\/\/www\.w3\.org\/(1999|2000\/\d\d)\/XMLSchema$/;
+const BUILT_IN_PREFIXES: Declared = { uris: new Map([['xml', XML_NAMESPACE]]), outer: null };
 /** The name of a WSDL's root, by its namespace. */
 const WSDL_ROOTS = new Map<string | null, string>([
   ['http://schemas.xmlsoap.org/wsdl/', 'definitions'],
@@ -33,8 +35,6 @@ export function readFile(source: Source, systemId: string | null): SchemaFile {
   let current: SchemaNode | null = null;
   const around: SchemaNode[] = [];
   let declared: Map<string, string> | null = null;
-  const inScope = (): ReadonlyMap<string, string> =>
-    (current ?? around.at(-1))?.prefixes ?? new Map([['xml', XML_NAMESPACE]]);
   /** How many elements are open inside one that is no part of the schema. */
   let ignored = 0;
   const isProse = (): boolean =>
@@ -60,14 +60,20 @@ export function readFile(source: Source, systemId: string | null): SchemaFile {
 
   reader.setContentHandler({
     startPrefixMapping: (prefix, uri) =>
-      void (declared ??= new Map(inScope())).set(prefix ?? '', uri ?? ''),
+      void (declared ??= new Map<string, string>()).set(prefix ?? '', uri ?? ''),
     startElementNS([uri, kind], qname, attrs) {
-      const prefixes = declared ?? inScope();
+      const outer = (current ?? around.at(-1))?.prefixes ?? BUILT_IN_PREFIXES;
+      const prefixes = declared ? { uris: declared, outer } : outer;
       declared = null;
       if (ignored > 0 || (current && isProse())) return void ignored++;
       const document = current?.document ?? new SchemaDocument();
       const node = new SchemaNode(kind, current, document, prefixes, FixedLocator.at(reader));
       const isSchema = uri === XSD_NAMESPACE && (current !== null || kind === 'schema');
+      if (kind === 'schema' && DRAFT_NAMESPACE.test(uri ?? '')) {
+        node.reject(
+          `this schema is for a draft of XML Schema, ${quote(uri ?? '')}; expected ${quote(XSD_NAMESPACE)}`,
+        );
+      }
       file.isWsdl ||= file.documents.length === 0 && WSDL_ROOTS.get(uri) === kind;
       if (file.isWsdl && !current && !isSchema) return startInWsdl(node, uri, attrs);
       // A schema for both versions marks what version 1.0 is to leave out.

@@ -12,6 +12,8 @@ export class SchemaDocument {
   /** Whether it has no target namespace of its own, and takes that of the document that includes it. */
   isChameleon = false;
   readonly imported = new Set<string>();
+  /** Whether it may use every namespace that is loaded, without an <import>. */
+  importsAll = false;
 
   /** A document that is used in two namespaces needs a tree for each. */
   copy(): SchemaDocument {
@@ -29,6 +31,17 @@ export class SchemaDocument {
   }
 }
 
+/** The namespace declarations of an element. A copy of those around it would be quadratic in a large WSDL. */
+export interface Declared {
+  readonly uris: ReadonlyMap<string, string>;
+  readonly outer: Declared | null;
+}
+
+function uriIn(declared: Declared | null, prefix: string): string | undefined {
+  while (declared && !declared.uris.has(prefix)) declared = declared.outer;
+  return declared?.uris.get(prefix);
+}
+
 export class SchemaNode implements PrefixResolver {
   /** The elements inside this one. `checkGrammar` drops the annotations. */
   children: SchemaNode[] = [];
@@ -39,14 +52,14 @@ export class SchemaNode implements PrefixResolver {
     readonly kind: string,
     readonly parent: SchemaNode | null,
     readonly document: SchemaDocument,
-    readonly prefixes: ReadonlyMap<string, string>,
+    readonly prefixes: Declared,
     readonly place: FixedLocator,
     readonly attributes = new Map<string, string>(),
   ) {}
 
   /** A component keeps this instead of the node, which would keep the whole tree. */
   get resolver(): PrefixResolver {
-    return { uriOf: Map.prototype.get.bind(this.prefixes) };
+    return { uriOf: uriIn.bind(null, this.prefixes) };
   }
 
   get isGlobal(): boolean {
@@ -71,7 +84,7 @@ export class SchemaNode implements PrefixResolver {
   }
 
   uriOf(prefix: string): string | undefined {
-    return this.prefixes.get(prefix);
+    return uriIn(this.prefixes, prefix);
   }
 
   /** Resolves a reference to a component. */
