@@ -3,6 +3,7 @@ import { edit } from '../editing/pipeline';
 import { compilePaths } from '../matching/paths';
 import { renamerFor } from '../matching/renamer';
 import { parseObjectAsync, records } from '../objects/parsing';
+import { pathFrom } from '../output/file-sink';
 import type { ObjectOptions, Shapes } from '../objects/types';
 import { readerFor } from '../parse';
 import type { Options } from '../reader/options';
@@ -17,7 +18,7 @@ import { describeError } from './diagnostics';
 import { Change, checkAllMatched, cleanUpAtSignals, rulesFor } from './edit-command';
 import { prefixesFrom, type Flags } from './flags';
 import { Formatter } from './formatter';
-import { displayName, openInputFile } from './input-file';
+import { displayName, openInputFile, schemaSource } from './input-file';
 import { readJson } from './json-input';
 import { eventPrinter, toJson } from './json-lines';
 import type { Printer } from './printer';
@@ -79,23 +80,25 @@ export async function runJob(
   return isOk;
 }
 
-export function loadSchemaFiles(files: string[], printer: Printer): CompiledSchema {
+export async function loadSchemaFiles(files: string[], printer: Printer): Promise<CompiledSchema> {
+  const sources = await Promise.all(files.map((file) => schemaSource(file, printer)));
   const warning = (problem: unknown): void =>
     printer.printMessage(describeError(problem, files[0]));
-  return schemas.compile(files, { errorHandler: { warning } });
+  return schemas.compile(sources, { errorHandler: { warning } });
 }
 
-const KEY_FLAGS: (keyof Flags)[] = ['raw', 'attribute-prefix', 'text-key'];
+const KEY_FLAGS: (keyof Flags)[] = ['raw', 'attribute-prefix', 'attributes-key', 'text-key'];
 const COMPACT_FLAGS: (keyof Flags)[] = [...KEY_FLAGS, 'keep-order', 'trim'];
 const OBJECT_FLAGS: (keyof Flags)[] = [...COMPACT_FLAGS, 'prefix', 'typed', 'lexical'];
 
 function keyOptionsFrom(
   flags: Flags,
   schema?: Schema | null,
-): Pick<ObjectOptions, 'raw' | 'attributePrefix' | 'textKey' | 'prefixes'> {
+): Pick<ObjectOptions, 'raw' | 'attributePrefix' | 'attributesKey' | 'textKey' | 'prefixes'> {
   return {
     raw: flags.raw,
     attributePrefix: flags['attribute-prefix'],
+    attributesKey: flags['attributes-key'],
     textKey: flags['text-key'],
     prefixes: prefixesFrom(flags, schema),
   };
@@ -176,17 +179,19 @@ export const COMMANDS: Record<string, Command> = {
 
   xml: {
     operands: 'FILE',
-    flags: [...KEY_FLAGS, 'prefix'],
+    flags: [...KEY_FLAGS, 'prefix', 'keep-order'],
     shapes: ['compact', 'tree', 'element'],
     prepare(_, flags, printer) {
       prefixesFrom(flags); // This throws for a wrong one.
       if (flags['validate-at']) throw new Error('xml takes no --validate-at');
-      return async (source, { schema, fragment }) => {
+      return async (source, { schema, fragment, errorHandler }) => {
         const options = {
           ...keyOptionsFrom(flags, schema),
           shape: flags.shape as Shape,
           schema,
           fragment,
+          errorHandler,
+          keepOrder: flags['keep-order'],
         };
         const value = await readJson(source.getByteStream() as AsyncIterable<Buffer>);
         await printer.printXml(stringify(value, options) + (flags.fragment ? '' : '\n'));
@@ -212,7 +217,7 @@ export const COMMANDS: Record<string, Command> = {
 
   edit: {
     operands: 'FILE',
-    flags: ['set', 'remove', 'rename', 'in-place', 'prefix'],
+    flags: ['set', 'remove', 'rename', 'in-place', 'prefix', 'validate-result'],
     prepare([file], flags, printer) {
       const changes = [
         ...(flags.set ?? []).map((text) => Change.ofSet(text)),
@@ -221,6 +226,10 @@ export const COMMANDS: Record<string, Command> = {
       ];
       const isInPlace = flags['in-place'] === true;
       if (changes.length === 0) throw new Error('edit needs --set or --remove, or --rename');
+      const validateResult = flags['validate-result'];
+      if (validateResult && !flags.schema && !flags.valid) {
+        throw new Error('--validate-result needs --schema or --valid');
+      }
       if (isInPlace && file === '-') throw new Error('--in-place needs a file');
       prefixesFrom(flags); // This throws for a wrong one.
       return (_, options) => {
@@ -231,10 +240,10 @@ export const COMMANDS: Record<string, Command> = {
           ? { warning: options.errorHandler?.warning }
           : options.errorHandler;
         if (isInPlace) cleanUpAtSignals();
-        const out = isInPlace ? file : printer.xmlOutput;
-        return edit(source, out, rulesFor(changes), { ...options, errorHandler, prefixes }, () =>
-          checkAllMatched(changes),
-        );
+        // The path is made absolute, because an output that begins with "file:" would be taken for a URL.
+        const out = isInPlace ? pathFrom(process.cwd(), file) : printer.xmlOutput;
+        const own = { ...options, errorHandler, prefixes, validateResult };
+        return edit(source, out, rulesFor(changes), own, () => checkAllMatched(changes));
       };
     },
   },
@@ -245,7 +254,7 @@ export const COMMANDS: Record<string, Command> = {
     prepare(files, flags, printer) {
       const prefixes = prefixesFrom(flags);
       return async () => {
-        const schema = loadSchemaFiles(files, printer);
+        const schema = await loadSchemaFiles(files, printer);
         await printer.print(
           typeScript.declareTypes(schema.book, prefixes ?? schema.prefixes, flags.typed === true),
         );

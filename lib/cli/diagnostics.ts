@@ -13,6 +13,7 @@ const FLAG_NAMES: typeof OPTION_NAMES = {
   recover: '--recover',
   schema: '--schema',
   xml11: '--xml11',
+  hasHints: true,
   limitAdvice: (limit) => `; --limit ${limit}=N changes that`,
 };
 

@@ -40,16 +40,18 @@ Options:
   --shape NAME         For records, json and xml: compact, tree, or (but for json) element
   --prefix P=URI       Use this prefix for the namespace, in keys and paths; =URI for none
   --prefix schema      Use the prefixes of the schema, as the command types does
-  --keep-order         For the shape compact: add "#order" where grouping by name changes the order
+  --keep-order         For the shape compact: add "#order" where grouping changes the order; xml trusts it
   --lexical            For the shape tree: keep comments, CDATA sections and instructions
   --raw PATH           For the shape compact: the content of each match is markup, as a string
   --trim               For the shape compact: trim each text
   --attribute-prefix P For the shape compact: use this in place of @
+  --attributes-key KEY For the shape compact: group the attributes under this key
   --text-key KEY       For the shape compact: use this in place of #text
   --set PATH=VALUE     For edit: set the text of each match, or with PATH/@NAME an attribute
   --remove PATH        For edit: remove each match, or with PATH/@NAME an attribute
   --rename PATH=NAME   For edit: give each match this name
   --in-place           For edit: replace the file
+  --validate-result    For edit: refuse a result that is not valid; without it, only the input is checked
   --keep PATH          For format: leave the whitespace in each match as it is
   --handler MODULE     For bench: time the handler that this module exports by default
   --json               For bench: print JSON, which also serves as a baseline
@@ -83,6 +85,8 @@ const FLAGS = {
   raw: { type: 'string', multiple: true },
   trim: { type: 'boolean' },
   'attribute-prefix': { type: 'string' },
+  'attributes-key': { type: 'string' },
+  'validate-result': { type: 'boolean' },
   'text-key': { type: 'string' },
   rename: { type: 'string', multiple: true },
   shape: { type: 'string' },

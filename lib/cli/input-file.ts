@@ -1,8 +1,9 @@
 // Opens a file that the command line names, with its progress and its compression.
 import { createReadStream, statSync } from 'node:fs';
 import { pipeline } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
 import { createGunzip } from 'node:zlib';
-import { InputSource } from '../sax/input-source';
+import { InputSource, type Source } from '../sax/input-source';
 import type { Printer } from './printer';
 
 const PROGRESS_DELAY_MS = 500;
@@ -15,6 +16,14 @@ export function displayName(file: string): string {
 export function openInputFile(file: string, printer: Printer, isInPlace = false): InputSource {
   const source = new InputSource(displayName(file));
   source.setByteStream(decompressed(readWithProgress(file, printer), isInPlace));
+  return source;
+}
+
+/** A schema is loaded synchronously, so standard input and a compressed file are read beforehand. */
+export async function schemaSource(file: string, printer: Printer): Promise<Source> {
+  if (file !== '-' && !file.endsWith('.gz')) return file;
+  const source = openInputFile(file, printer);
+  source.setByteStream(await buffer(source.getByteStream() as AsyncIterable<Buffer>));
   return source;
 }
 

@@ -36,7 +36,7 @@ function readCommandLine(args: string[], printer: Printer): () => Promise<boolea
   const job = command.prepare(operands, values, printer);
   return async () => {
     try {
-      options.schema = values.schema && loadSchemaFiles(values.schema, printer);
+      options.schema = values.schema && (await loadSchemaFiles(values.schema, printer));
     } catch (error) {
       printer.printMessage(describeError(error, (error as { path?: string }).path ?? 'expat-sax'));
       return false;

@@ -34,7 +34,8 @@ export const HINTS = {
 } satisfies Record<string, Hint>;
 
 export function withHints(cause: string | undefined, hints: Hint[]): Explanation {
-  return (names) => [cause, ...hints.map((hint) => hint(names))].filter(Boolean).join('; ');
+  return (names) =>
+    [cause, ...hints.map((hint) => names.hasHints && hint(names))].filter(Boolean).join('; ');
 }
 
 /** The errors that stay fatal under `recover`. */

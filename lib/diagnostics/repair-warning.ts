@@ -7,7 +7,7 @@ import {
   type PrintCounter,
 } from '../sax/exceptions';
 import type { EventLocator } from '../sax/front-end';
-import { withoutPassword } from '../sax/printable';
+import { printable, withoutPassword } from '../sax/printable';
 import { REACH } from './parse-errors';
 import { WORDINGS } from './repairs';
 
@@ -48,12 +48,12 @@ class LazyException {
   }
 
   get message(): string {
+    return composeMessage(this, this.getMessage(), this.reasonWith());
+  }
+
+  reasonWith(): string {
     const { value, subject } = this.#facts;
-    return composeMessage(
-      this,
-      this.getMessage(),
-      WORDINGS[value & 0xff](Buffer.from(subject, 'latin1')),
-    );
+    return printable(WORDINGS[value & 0xff](Buffer.from(subject, 'latin1')));
   }
 
   set message(value: string) {

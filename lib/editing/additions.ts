@@ -58,6 +58,7 @@ export function copyOf(
       margin: null,
       unit: '',
       isRoot: true,
+      guesses: workspace.guessesAt(node),
     })[0].markup;
   };
   // In another document, the entities, the defaults, the version and the encoding may all differ.

@@ -50,9 +50,11 @@ export class Holder implements Leaves {
 function* childrenOf(node: ElementNode, workspace: Workspace): Generator<Child, void> {
   const { changes } = node;
   if (changes) yield* added(changes.prepended.toReversed(), node, workspace);
+  // A default from the schema holds only for as long as the element is empty.
+  const hidesText = node.hasDefaultText && changes?.addsContent === true;
   for (const child of (!changes?.isEmptied && node.children) || []) {
     if (!(child instanceof ElementNode)) {
-      yield child;
+      if (!hidesText || typeof child !== 'string') yield child;
       continue;
     }
     if (child.changes) yield* added(child.changes.before, node, workspace);
@@ -118,7 +120,7 @@ export function* walk(
     if (done) open.pop();
     if (open.length > 0) yield done ? null : value;
     if (!(value instanceof ElementNode)) continue;
-    if (enters()) open.push(childrenOf(value, workspace));
+    if (!value.isRemoved && enters()) open.push(childrenOf(value, workspace));
     else yield null;
   }
 }

@@ -140,6 +140,7 @@ export class Editor implements FrontEnd, ElementHandler, PrologHandler {
     this.earlierRepairs = repairs;
     if (outer.outer === null) this.splicer.settleEncoding();
     workspace.hasDeclarations ||= this.current.declarations !== null;
+    workspace.prefixChanges?.check(this.current, name, attributes);
     if (!isNode) return;
 
     const node = this.current as ElementNode;
@@ -167,6 +168,7 @@ export class Editor implements FrontEnd, ElementHandler, PrologHandler {
     if (holder.current === null) return;
     const { value } = run;
     holder.add(value);
+    holder.current.hasDefaultText = this.parse.schemaInfo?.hasDefaultText === true;
     return this.grow(STRING_BYTES + value.length);
   }
 

@@ -32,11 +32,24 @@ export class EditedElement extends EditedTag implements EditableElement {
   }
 
   find(path: string): EditableElement | null {
-    return this.search(path).next().value ?? null;
+    const { node, workspace } = this;
+    // A loop that finds an element and removes it would be quadratic, if each search began anew.
+    const last = node.lastSearch;
+    const goesOn =
+      last?.path === path &&
+      last.found.isRemoved &&
+      last.found.changes === null &&
+      last.otherChanges === workspace.changeCount - last.found.changeCount;
+    const rest = goesOn ? last.rest : this.search(path);
+    const found = rest.next().value;
+    node.lastSearch = found
+      ? { path, rest, found, otherChanges: workspace.changeCount - found.changeCount }
+      : null;
+    return found ? new EditedElement(found, workspace) : null;
   }
 
   findAll(path: string): EditableElement[] {
-    return [...this.search(path)];
+    return Array.from(this.search(path), (found) => new EditedElement(found, this.workspace));
   }
 
   toObject<Value>(given?: ToObjectOptions | null): Value {
@@ -88,7 +101,7 @@ export class EditedElement extends EditedTag implements EditableElement {
     return this.node.height === 1 && !this.workspace.isFragment;
   }
 
-  private *search(path: string): Generator<EditableElement, undefined> {
+  private *search(path: string): Generator<ElementNode, undefined> {
     const { workspace } = this;
     const paths = compilePaths(path);
     if (paths.needsNamespaces && !workspace.namespaces) {
@@ -101,7 +114,7 @@ export class EditedElement extends EditedTag implements EditableElement {
         child instanceof ElementNode &&
         tracker.enter(workspace.shown(child.name), child.attributes.list).isMatch
       ) {
-        yield new EditedElement(child, workspace);
+        yield child;
       }
     }
   }
@@ -141,7 +154,12 @@ export class EditedElement extends EditedTag implements EditableElement {
       const isRoot = spot.parent.height === 0 && !workspace.isFragment;
       return additionOf(
         value,
-        { ...workspace.namingFor(node), shape: value === content ? shape : 'compact', isRoot },
+        {
+          ...workspace.namingFor(node),
+          shape: value === content ? shape : 'compact',
+          isRoot,
+          guesses: workspace.guessesAt(node),
+        },
         spot,
         workspace,
       );

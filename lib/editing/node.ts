@@ -63,6 +63,20 @@ export class Changes {
   appended: Addition[] = [];
   /** Whether the element's original content is dropped. */
   isEmptied = false;
+
+  get addsContent(): boolean {
+    return [...this.prepended, ...this.appended].some(({ pieces }) =>
+      pieces.some(({ kind }) => kind !== 'markup'),
+    );
+  }
+}
+
+/** Where a call of `find` has stopped. `otherChanges` counts the edit's changes to all other elements. */
+interface Search {
+  path: string;
+  found: ElementNode;
+  rest: Generator<ElementNode, undefined>;
+  otherChanges: number;
 }
 
 /** An element that a rule can get. */
@@ -86,11 +100,15 @@ export class ElementNode extends OpenElement {
   repairs: [before: number, inTag: number, atEnd: number] | null = null;
   /** Whether its content ends in markup that `recover` has had to close, and that would swallow any more. */
   endsOpen = false;
+  /** Whether its text is the schema's default, and not in the source. */
+  hasDefaultText = false;
   style: TagStyle | null = null;
+  lastSearch: Search | null = null;
 
   /** The name in the source, if a rule has given it another. */
   oldName: Name | null = null;
   changes: Changes | null = null;
+  changeCount = 0;
   isRemoved = false;
   /**
    * Only the outermost element has these: whether a rule has changed an element inside it, whether the changes

@@ -7,7 +7,9 @@ import { ExpatParser } from '../reader/reader';
 import { runAsync, waitFor, type Task } from '../reader/steps';
 import { throwingAtFatalErrors } from '../sax/handlers';
 import type { AsyncSource, Chunk } from '../sax/input-source';
+import type { Wait } from '../sax/waiting';
 import { Editor } from './editor';
+import { ResultChecker } from './result-checker';
 import type { Target } from './splicer';
 import type { EditOptions, Rules } from './types';
 
@@ -15,14 +17,35 @@ function prepare(
   rules: Rules,
   given: EditOptions | null | undefined,
   target: Target,
-): [ExpatParser, Editor] {
+): [ExpatParser, Pick<Editor, 'finish'>] {
   if (typeof (given ??= {}) !== 'object') throw new TypeError('the options must be an object');
-  const { prefixes, ...options } = given;
+  const { prefixes, validateResult = false, ...options } = given;
+  if (
+    typeof validateResult !== 'boolean' ||
+    (validateResult && !options.schema && !options.validation)
+  ) {
+    throw new TypeError(
+      'the option "validateResult" is a boolean, and needs "schema" or "validation"',
+    );
+  }
   if (options.contentHandler) throw new TypeError('an edit is its own content handler');
-  const editor = new Editor(rules, renamerFor(prefixes), options, target);
-  const reader = ExpatParser.with(editor, options, { prefixes });
+  const checker = validateResult
+    ? new ResultChecker(options, prefixes, () => reader.getSystemId())
+    : null;
+  const editor = new Editor(
+    rules,
+    renamerFor(prefixes),
+    options,
+    checker?.before(target) ?? target,
+  );
+  const reader: ExpatParser = ExpatParser.with(editor, options, { prefixes, validateResult });
   if (options.errorHandler) reader.setErrorHandler(throwingAtFatalErrors(options.errorHandler));
-  return [reader, editor];
+  const finish = (): Wait => {
+    const wait = editor.finish();
+    checker?.finish();
+    return wait;
+  };
+  return [reader, { finish }];
 }
 
 export function editString(
@@ -65,7 +88,7 @@ export async function edit(
 }
 
 /** The last waits are steps like those of the parse, so that a signal ends them too. */
-function* finish(editor: Editor, sink: Pick<Sink, 'commit'>): Task {
+function* finish(editor: Pick<Editor, 'finish'>, sink: Pick<Sink, 'commit'>): Task {
   yield* waitFor(editor.finish());
   yield* waitFor(sink.commit(true));
 }

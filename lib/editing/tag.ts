@@ -6,9 +6,9 @@ import { splitExpanded } from '../sax/prefixes';
 import { quote } from '../sax/printable';
 import { declaredPrefix, splitQName, XMLNS_NAMESPACE, xmlnsAttribute } from '../sax/syntax';
 import { KeyNamer } from '../writing/key-namer';
-import { refuse } from '../writing/refusal';
 import { textOf } from '../writing/values';
 import type { Attribute } from './attributes';
+import { walk } from './content';
 import { ElementNode } from './node';
 import type { EditableTag } from './types';
 import type { Workspace } from './workspace';
@@ -85,6 +85,8 @@ export class EditedTag implements EditableTag {
 
   removeAttribute(key: string): void {
     const { node, workspace } = this;
+    const declared = workspace.namespaces && typeof key === 'string' ? declaredPrefix(key) : null;
+    if (declared !== null) return this.undeclare(declared);
     const attribute = this.findAttribute(key);
     if (!attribute || attribute.value === null) return;
     if (attribute.isDefault) {
@@ -102,6 +104,8 @@ export class EditedTag implements EditableTag {
     if (node.fixedBecause !== null) this.refuse(node.fixedBecause);
     if (node.outermost.isWritten) this.refuse('its rule has ended, and it has been written');
     if (node !== node.outermost) node.outermost.hasChangesInside = true;
+    node.changeCount++;
+    this.workspace.changeCount++;
   }
 
   protected refuse(explanation: string): never {
@@ -184,6 +188,38 @@ export class EditedTag implements EditableTag {
     );
   }
 
+  /** With namespaces, a declaration is not among the attributes, unless `namespacePrefixes` puts it there. */
+  private undeclare(prefix: string): void {
+    const { node } = this;
+    if (!node.declarations?.has(prefix)) return;
+    const name = this.nameFor(xmlnsAttribute(prefix), true);
+    const attribute = node.attributes.find(name.uri, name.localName);
+    this.beginChange();
+    this.rebind(prefix, undefined);
+    node.attributes.change(attribute ?? node.attributes.add(name), null);
+  }
+
+  /** Changes or removes a declaration, unless a name in the element could not bear that. */
+  private rebind(prefix: string, uri: string | undefined): void {
+    const { node, workspace } = this;
+    const bind = (to: string | undefined): void => {
+      const { scope } = workspace.writerIn(node);
+      if (to === undefined) scope.unbind(prefix);
+      else scope.bind(prefix, to);
+    };
+    // Added content is parsed when it is first read, which must happen while its prefixes are bound.
+    const elements = [node, ...walk(node, workspace)].filter((one) => one instanceof ElementNode);
+    const old = node.declarations?.get(prefix);
+    bind(uri);
+    const changes = workspace.notePrefixChange(node, prefix, uri === undefined);
+    try {
+      for (const element of elements) changes.check(element, element.name, element.attributes.list);
+    } catch (error) {
+      bind(old);
+      throw error;
+    }
+  }
+
   /** Any names with the prefix move into the new namespace, as they would if a person typed the change. */
   private declare(prefix: string, uri: string): void {
     const { node, workspace } = this;
@@ -196,19 +232,12 @@ export class EditedTag implements EditableTag {
       const moved = wasBound
         ? attributes.all.filter((other) => other.name.qname.startsWith(`${prefix}:`))
         : [];
-      for (const other of moved) {
-        const namesake = attributes.find(uri, other.name.localName) ?? other;
-        if (namesake !== other) {
-          refuse(
-            `${quote(other.name.qname)} would be the same attribute as ${quote(namesake.name.qname)}`,
-          );
-        }
-      }
+      if (wasBound) this.rebind(prefix, uri);
       for (const other of moved) {
         other.name = new Name(other.name.qname, uri, other.name.localName, NameKind.Scoped);
       }
     }
-    writer.scope.bind(prefix, uri);
+    workspace.writerIn(node).scope.bind(prefix, uri);
     workspace.hasDeclarations = true;
     attributes.change(attributes.find(name.uri, name.localName) ?? attributes.add(name), uri);
     if (workspace.namespaces) node.name = this.nameFor(node.name.qname, false);

@@ -78,4 +78,9 @@ export type Rules = Readonly<Record<string, Rule>>;
 export interface EditOptions extends Options {
   /** The prefixes for paths, names and added content, whichever the document has; or `'none'`. */
   prefixes?: Prefixes | 'none';
+  /**
+   * With `schema` or `validation`: checks the result too, and refuses one that is not valid.
+   * @default false
+   */
+  validateResult?: boolean;
 }

@@ -11,9 +11,10 @@ import type { SourceLog } from '../sax/source-log';
 import { NOT_A_CHARACTER } from '../sax/syntax';
 import { encodedNameOf } from '../writing/encoded-name';
 import { refuseUnbound, type Naming } from '../writing/key-namer';
-import { refuse } from '../writing/refusal';
+import { Guesses, refuse } from '../writing/refusal';
 import { TagWriter } from '../writing/tag-writer';
 import type { ElementNode } from './node';
+import { PrefixChanges } from './prefix-changes';
 import type { Splicer } from './splicer';
 
 /** Beyond so many entities that are not read, any reference in a new value is taken for one of them. */
@@ -24,6 +25,9 @@ export class Workspace {
   readonly namespaces: boolean;
   /** Whether the document has any namespace declaration. */
   hasDeclarations = false;
+  changeCount = 0;
+  /** This is null until a rule changes or removes a declaration, with namespaces. */
+  prefixChanges: PrefixChanges | null = null;
   private readonly systemId: string | null;
   private knownWriter: TagWriter | null = null;
   private unread: Set<string> | null = null;
@@ -74,6 +78,18 @@ export class Workspace {
       );
     };
     return { prefixes: this.renamer?.uris, onUnbound: this.namespaces ? refuseUnbound : warn };
+  }
+
+  guessesAt(node: ElementNode): Guesses {
+    const warning = ({ message }: Error): void =>
+      void report(this.handlers.error, 'warning', this.errorAt(node, 'doubtful content', message));
+    return new Guesses({ warning });
+  }
+
+  notePrefixChange(node: ElementNode, prefix: string, isRemoval: boolean): PrefixChanges {
+    this.prefixChanges ??= new PrefixChanges(this.writer.scope);
+    this.prefixChanges.add(prefix, isRemoval, (reason) => this.refuse(node, reason));
+    return this.prefixChanges;
   }
 
   /** Whether a value is sure to be writable. */

@@ -94,7 +94,7 @@ export class Collector implements FrontEnd, ElementHandler, TextValues {
     if (this.needsSource) this.keeper ??= new SourceKeeper(parse.locator);
     if (this.plan.hasDetails) this.details ??= new Details(parse, this.keeper as SourceKeeper);
     const prolog = { cutShort: () => void (this.isCut = this.depth >= 0) };
-    const endDocument = (): Wait => this.explainNoMatch();
+    const endDocument = (): Wait => this.explainNoMatch() ?? this.warnOfMisleadingKey();
     if (!this.plan.isLexical) return { elements: this, content: { endDocument }, prolog };
     const lexical = new LexicalNodes(this.builder as TreeBuilder, next.lexical, {
       isInRecord: () => this.depth >= 0,
@@ -311,6 +311,16 @@ export class Collector implements FrontEnd, ElementHandler, TextValues {
     const record = this.details?.endRecord(value);
     if (!this.isCut) return this.plan.take(record ?? value, this.bytes + (record?.xml.length ?? 0));
     this.isCut = false;
+  }
+
+  private warnOfMisleadingKey(): Wait {
+    const name = this.builder.misleadingChild;
+    if (!name) return;
+    const explanation = `stringify() would take the key of <${shorten(name)}> for an attribute or for text; choose keys that no name can have, such as "@" and "#text"`;
+    const warning = new SAXParseException('a key is ambiguous', null, this.parse.locator, {
+      explanation,
+    });
+    return report(this.next.error, 'warning', warning);
   }
 
   private explainNoMatch(): Wait {

@@ -1,7 +1,7 @@
 // Builds the shape `compact`. What shapes.ts says about garbage collection holds here too.
 import { setOwn } from '../sax/attributes';
-import { compactObjects } from '../sax/compact-objects';
 import { learnLayout } from '../sax/layouts';
+import { IS_COMPACT, IS_IN_ORDER, mark } from '../sax/marks';
 import type { Name } from '../sax/name';
 import { isName, isWhitespace, trimWhitespace } from '../sax/syntax';
 import { ChildStack, type Builder, type TextValues } from './shapes';
@@ -31,6 +31,9 @@ class Level {
 export class CompactBuilder implements Builder {
   readonly attributePrefix: string;
   readonly textKey: string;
+  /** The first child whose key `stringify` would take for that of an attribute or of the text. */
+  misleadingChild: string | null = null;
+  private readonly attributesKey: string | null;
   private readonly trims: boolean;
   private readonly keepsOrder: boolean;
   private readonly mayClash: boolean;
@@ -40,13 +43,18 @@ export class CompactBuilder implements Builder {
   private run = '';
   private isIndent = false;
 
-  constructor({ attributePrefix = '@', textKey = '#text', trim, keepOrder }: CompactOptions) {
-    this.attributePrefix = attributePrefix;
+  constructor(options: CompactOptions) {
+    const { attributesKey = null, textKey = '#text', trim, keepOrder } = options;
+    const attributePrefix = options.attributePrefix ?? '@';
+    this.attributesKey = attributesKey;
+    this.attributePrefix = attributesKey === null ? attributePrefix : '';
     this.textKey = textKey;
     this.trims = trim === true;
     this.keepsOrder = keepOrder === true;
     this.mayClash =
       (attributePrefix !== '@' && isName(`${attributePrefix}a`)) ||
+      isName(attributesKey ?? '') ||
+      isName(textKey) ||
       textKey.startsWith(attributePrefix);
   }
 
@@ -54,6 +62,7 @@ export class CompactBuilder implements Builder {
     const { levels } = this;
     if (depth === levels.length) levels.push(new Level());
     const level = levels[depth];
+    if (this.attributesKey !== null && attributes !== null) attributes = this.grouped(attributes);
     level.object = attributes;
     level.text = level.childName = '';
     level.childKeys = 0;
@@ -96,6 +105,14 @@ export class CompactBuilder implements Builder {
     return value;
   }
 
+  private grouped(attributes: Fields): Fields {
+    const object: Fields = {};
+    // An element that must be an object comes with an empty one, although it has no attributes.
+    if (Object.keys(attributes).length > 0)
+      setOwn<unknown>(object, this.attributesKey as string, attributes);
+    return object;
+  }
+
   private addText(level: Level, value: unknown): void {
     const { textKey } = this;
     const object = level.object as Fields;
@@ -110,6 +127,9 @@ export class CompactBuilder implements Builder {
     const object = level.object as Fields;
     learnLayout(object, level.childKeys);
     if (level.isRegrouped && level.order) object['#order'] = level.order;
+    else if (level.order && level.order.length > level.childKeys && level.childKeys > 1) {
+      mark(object, IS_IN_ORDER);
+    }
     level.order = level.arrayValues = null;
     level.isRegrouped = false;
   }
@@ -125,8 +145,8 @@ export class CompactBuilder implements Builder {
     const { children } = this;
     const { childName: name, start } = level;
     const object = (level.object ??= {});
-    if (name === 'children') compactObjects.add(object);
-    if (this.mayClash) this.freeKey(level, name);
+    if (name === 'children') mark(object, IS_COMPACT);
+    if (this.mayClash) this.makeRoomForChild(level, name);
     const earlier = level.childKeys === 0 ? undefined : object[name];
     if (earlier === undefined || !Object.hasOwn(object, name)) {
       level.childKeys++;
@@ -141,11 +161,25 @@ export class CompactBuilder implements Builder {
     }
   }
 
+  private makeRoomForChild(level: Level, name: string): void {
+    const { attributePrefix: prefix } = this;
+    this.freeKey(level, name);
+    const looksLikeAttribute =
+      prefix !== '' &&
+      name !== prefix &&
+      name.startsWith(prefix) &&
+      !Object.hasOwn(level.object as Fields, `@${name.slice(prefix.length)}`);
+    if (looksLikeAttribute || name === this.attributesKey || name === this.textKey) {
+      this.misleadingChild ??= name;
+    }
+  }
+
   /** An attribute whose key is needed for something else moves to the usual one, with "@". */
   private freeKey({ object, attributeKeys }: Level, key: string): void {
     if (object === null || !attributeKeys?.delete(key)) return;
     const value = object[key];
     delete object[key];
-    object[`@${key.slice(this.attributePrefix.length)}`] = value;
+    if (this.attributesKey === null) object[`@${key.slice(this.attributePrefix.length)}`] = value;
+    else for (const [name, text] of Object.entries(value as Fields)) object[`@${name}`] = text;
   }
 }

@@ -24,6 +24,7 @@ const OWN_OPTIONS: Record<string, [type: string, shape: string] | null> = {
   details: null,
   typed: null,
   attributePrefix: ['string', 'compact'],
+  attributesKey: ['string', 'compact'],
   textKey: ['string', 'compact'],
   trim: ['boolean', 'compact'],
   keepOrder: ['boolean', 'compact'],

@@ -17,6 +17,7 @@ export interface TextValues {
 export interface Builder {
   /** The text that comes before an attribute's name in its key. */
   readonly attributePrefix: string;
+  readonly misleadingChild?: string | null;
   /** `attributes` is the builder's to keep, or null if there are none. */
   open(depth: number, name: Name, attributes: Record<string, string> | null): void;
   /** `isIndent` is true only for whitespace. */

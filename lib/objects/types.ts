@@ -138,6 +138,11 @@ export interface CompactOptions {
    */
   attributePrefix?: string;
   /**
+   * Groups the attributes in an object under this key, without a prefix, as xml2js does under `$`.
+   * @default none
+   */
+  attributesKey?: string;
+  /**
    * The key for the text of an element that is an object. If a child has that name, the text gets `#text`.
    * @default '#text'
    */

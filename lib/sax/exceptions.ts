@@ -5,6 +5,13 @@ import type { Violation } from './violation';
 
 /** The base of SAX's errors. `exception` is the error behind this one, and becomes `cause`. */
 export class SAXException extends Error {
+  /** `INVALID` if a writer refuses a value that breaks its schema. Every error in a document has a code. */
+  declare readonly code?: string;
+  /** For a violation of a schema: the element or attribute, such as `/order/item[2]/@sku`. */
+  declare readonly path?: string;
+  /** For a violation of a schema: its kind, and what was found and expected. */
+  declare readonly violation?: Violation;
+
   constructor(message: string, exception: unknown = null) {
     super(message, exception === null ? undefined : { cause: exception });
   }
@@ -31,6 +38,8 @@ export const OPTION_NAMES = {
   recover: '`recover`',
   schema: '`loadSchema` and the `schema` option',
   xml11: 'the `xml11` option',
+  /** Whether a message may advise options at all. */
+  hasHints: true,
   /** Follows the message of a limit, which has named it already. */
   limitAdvice: (limit: string): string => '',
 };
@@ -84,17 +93,13 @@ export function composeMessage(
 /** An error in a document. `message` reads `file:line:column: text: explanation`. */
 export class SAXParseException extends SAXException {
   /** Stays the same from release to release, unlike the message. */
-  readonly code: ErrorCode;
+  override readonly code: ErrorCode;
   /** From 1. */
   readonly line: number;
   /** From 0, in characters. */
   readonly column: number;
   /** That of the document or external entity in which the error is, or null. */
   readonly systemId: string | null;
-  /** For a violation of a schema: the element or attribute, such as `/order/item[2]/@sku`. */
-  declare readonly path?: string;
-  /** For a violation of a schema: its kind, and what was found and expected. */
-  declare readonly violation?: Violation;
   readonly #text: string;
   readonly #byteIndex: number;
   readonly #publicId: string | null;
@@ -114,8 +119,8 @@ export class SAXParseException extends SAXException {
     this.line = line;
     this.column = column;
     this.systemId = systemId;
-    if (details.path !== undefined) this.path = details.path;
-    if (details.violation) this.violation = details.violation;
+    const { path, violation } = details;
+    if (violation) Object.assign(this, { path, violation });
     this.#text = message;
     this.#byteIndex = locator.getByteIndex?.() ?? -1;
     this.#publicId = locator.getPublicId();
@@ -124,10 +129,15 @@ export class SAXParseException extends SAXException {
 
   /** The explanation without the place, for showing to a person. */
   get reason(): string {
+    return this.reasonWith(OPTION_NAMES);
+  }
+
+  /** @internal */
+  reasonWith(names: typeof OPTION_NAMES): string {
     const { reason, explain, explanation } = this.#details;
     const cause = reason ?? explain ?? explanation;
     return printable(
-      withoutPassword((typeof cause === 'function' ? cause(OPTION_NAMES) : cause) || this.#text),
+      withoutPassword((typeof cause === 'function' ? cause(names) : cause) || this.#text),
     );
   }
 

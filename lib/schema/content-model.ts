@@ -70,6 +70,13 @@ export function occurrences(
   return once === 0 ? 0 : once * particle[bound];
 }
 
+function repeatsSeveralNames(particle: Particle): boolean {
+  const { term, max } = particle;
+  if (max <= 1) return 'particles' in term && term.particles.some(repeatsSeveralNames);
+  const [first, second] = leavesOf(particle);
+  return second !== undefined || first?.kind === 'wildcard' || Boolean(first?.substitutes?.size);
+}
+
 function expressionOf({ min, max, term }: Particle): Expression<Leaf> {
   if (!('particles' in term)) return { min, max, leaf: term };
   const items = term.particles.map(expressionOf);
@@ -82,11 +89,26 @@ export class ContentModel<Rules> {
   readonly automaton: Automaton<Leaf, Transitions<Rules>>;
   /** The members of an <all> group, or null for any other content. */
   readonly all: Particle[] | null;
+  private knownHasOneOrder: boolean | null = null;
   private readonly repeats = new Map<Leaf, boolean>();
 
   constructor(readonly particle: Particle) {
     this.automaton = new Automaton(expressionOf(particle), () => new Transitions<Rules>());
     this.all = particle.term.kind === 'all' ? particle.term.particles : null;
+  }
+
+  /** Whether the children of each name can only stand together, so that grouping them loses nothing. */
+  get hasOneOrder(): boolean {
+    if (this.knownHasOneOrder !== null) return this.knownHasOneOrder;
+    const leaves = leavesOf(this.particle);
+    const elements = leaves.flatMap((leaf) =>
+      leaf.kind === 'element' ? withSubstitutes(leaf) : [],
+    );
+    const isUnique = (element: ElementDeclaration): boolean =>
+      leaves.filter((leaf) => matchOf(leaf, element)).length === 1;
+    const wildcards = leaves.filter(({ kind }) => kind === 'wildcard').length;
+    return (this.knownHasOneOrder =
+      wildcards < 2 && !repeatsSeveralNames(this.particle) && elements.every(isUnique));
   }
 
   /** Returns null if the child may not come next. */

@@ -1,4 +1,7 @@
 // What stands behind an XMLGenerator: where the document has got to, and what may come next.
+import { isAscii } from 'node:buffer';
+import { encodingKey } from '../input/detect-encoding';
+import { FileSink } from '../output/file-sink';
 import { openSink } from '../output/open-sink';
 import type { OpenSink, Output } from '../output/sink';
 import type { AttributesImpl, NSName } from '../sax/attributes';
@@ -14,9 +17,10 @@ import { decode, encoderFor, type Encoder } from './encoder';
 import { EventTags } from './event-tags';
 import type { Indenter } from './indenter';
 import { checkOptions } from '../sax/option-checks';
-import { namingOf, replacementFor, unitOf, WRITE_OBJECT_CHECKS } from './options';
+import { replacementFor, serializerOptionsOf, unitOf, WRITE_OBJECT_CHECKS } from './options';
 import type { GeneratorOptions, WriteObjectOptions } from './options';
-import { refuse } from './refusal';
+import { Guesses, refuse } from './refusal';
+import type { SerializerOptions } from './serializer';
 import { TagWriter, type TagStyle } from './tag-writer';
 import defer * as indenting from './indenter';
 import defer * as serializing from './serialize';
@@ -46,6 +50,13 @@ export class EventWriter {
 
   private place = Place.Fragment;
   private hasWritten = false;
+  /** Whether there has been an element or text. Comments before those are no complete output. */
+  private hasContent = false;
+  /** Whether the output is a file that will not parse, should it get more than ASCII without a declaration. */
+  private lacksDeclaration: boolean;
+  private hasSent = false;
+  /** The calls of `object` share these, so that the same warning is not printed for each record. */
+  private readonly guesses = new Guesses();
   private isFlushingItself = false;
   private hasExternalDtd = false;
   /** What the last markup lacks, and gets once we know what follows: such as a start tag's ">". */
@@ -70,6 +81,8 @@ export class EventWriter {
     this.output = this.writer.out;
     this.committer = new Committer(opened.sink, this);
     this.encoding = /sig$/i.test(encoding) ? 'utf-8' : encoding;
+    this.lacksDeclaration =
+      opened.sink instanceof FileSink && !/^utf(8|16|32)/.test(encodingKey(encoding));
     if (indent) {
       const unit = unitOf(indent);
       this.indenter = new indenting.Indenter(unit, (text) => this.output.add(text));
@@ -83,7 +96,8 @@ export class EventWriter {
 
   /** Whether the output so far is a whole document, or a whole fragment. */
   get isComplete(): boolean {
-    const hasContent = this.place === Place.Fragment || this.place === Place.AfterRootStart;
+    const hasContent =
+      this.place === Place.Fragment ? this.hasContent : this.place === Place.AfterRootStart;
     return hasContent && this.open.length === 0 && this.cdataTail === null;
   }
 
@@ -101,7 +115,8 @@ export class EventWriter {
   startDocument(): Wait {
     if (this.hasWritten) refuse('the XML declaration must come first');
     this.place = Place.Prolog;
-    return this.write('markup', `<?xml version="1.0" encoding="${this.encoding}"?>\n`);
+    this.lacksDeclaration = false;
+    return this.write('markup', this.declaration);
   }
 
   endDocument(): Wait {
@@ -112,6 +127,7 @@ export class EventWriter {
     if (open !== null) refuse(`the document ends while <${open}> is open`);
     this.place = Place.Fragment;
     this.hasWritten = this.hasExternalDtd = false;
+    this.hasContent = true;
     const committed = this.committer.documentEnded();
     // A promise from a subclass's flush() is waited for. The reader then waits for the commit.
     return wait instanceof Promise ? wait : (committed ?? wait);
@@ -136,6 +152,7 @@ export class EventWriter {
       throw this.undoEvent(start, error);
     }
     this.outerFrames.push(frame);
+    this.hasContent = true;
     const mayEndEmpty = this.style.emptyEnd !== null;
     if (!mayEndEmpty) this.output.addByte(0x3e);
     if (isRoot) this.place = Place.AfterRootStart;
@@ -190,6 +207,7 @@ export class EventWriter {
     } catch (error) {
       throw this.undoEvent(start, error);
     }
+    this.hasContent ||= !isWhitespace(content);
     this.indenter?.text(this.takeEvent(start));
     return this.finishEvent();
   }
@@ -199,25 +217,24 @@ export class EventWriter {
     const options = checkOptions(given ?? {}, WRITE_OBJECT_CHECKS);
     const { writer, indenter } = this;
     this.checkOutsideCdata();
+    const resolved = serializerOptionsOf(options);
+    resolved.margin = indenter?.margin ?? null;
+    resolved.unit = indenter?.unit ?? '';
+    resolved.isRoot = !this.isInContent();
+    if (options.schema) resolved.around = this.open.map(({ name }) => name);
+    if (!options.errorHandler) resolved.guesses = this.guesses;
     let pieces;
     try {
-      writer.style = { ...this.style, quote: '"' }; // A value is quoted as `stringify` quotes it.
-      pieces = serializing.serialize(
-        writer,
-        value,
-        {
-          ...namingOf(options),
-          shape: options.shape,
-          around: options.schema ? this.open.map(({ name }) => name) : undefined,
-          margin: indenter?.margin ?? null,
-          unit: indenter?.unit ?? '',
-          isRoot: !this.isInContent(),
-        },
-        options.schema,
-      );
+      // A value is quoted as `stringify` quotes it.
+      writer.style = { quote: '"', emptyEnd: this.style.emptyEnd };
+      if (indenter === null && this.open.length > 0 && !options.schema) {
+        return this.objectInElement(value, resolved);
+      }
+      pieces = serializing.serialize(writer, value, resolved, options.schema);
     } finally {
       writer.style = this.style;
     }
+    this.hasContent ||= pieces.some(({ kind }) => kind !== 'markup');
     if (!this.isInContent()) {
       if (pieces.some(({ kind }) => kind === 'text')) {
         refuse('there can be no text outside the root element');
@@ -229,6 +246,17 @@ export class EventWriter {
     let wait: Wait = undefined;
     for (const { kind, markup } of pieces) wait = this.write(kind, markup) ?? wait;
     return wait;
+  }
+
+  /** Here the markup needs no more checks, so it stays in the buffer. That makes small records several times as fast. */
+  private objectInElement(value: object, options: SerializerOptions): Wait {
+    const start = this.beginEvent();
+    try {
+      serializing.serializeInPlace(this.writer, value, options);
+    } catch (error) {
+      throw this.undoEvent(start, error);
+    }
+    return this.output.length > start ? this.finishEvent() : void this.undoEvent(start, null);
   }
 
   instruction(target: string, data: string): Wait {
@@ -250,6 +278,7 @@ export class EventWriter {
     this.checkOutsideCdata();
     if (!this.isInContent()) refuse('there can be no CDATA section outside the root element');
     this.cdataTail = '';
+    this.hasContent = true;
     return this.write('text', '<![CDATA[');
   }
 
@@ -281,9 +310,24 @@ export class EventWriter {
 
   private send(): Wait {
     const { takes, sink } = this.target;
-    return takes === 'bytes'
-      ? sink.write(this.encoder.encode(this.output.takeBytes()))
-      : sink.write(this.output.takeSince(0));
+    if (takes === 'strings') return sink.write(this.output.takeSince(0));
+    let bytes = this.output.takeBytes();
+    if (this.lacksDeclaration && !isAscii(bytes)) bytes = this.withDeclaration(bytes);
+    this.hasSent = true;
+    return sink.write(this.encoder.encode(bytes));
+  }
+
+  private get declaration(): string {
+    return `<?xml version="1.0" encoding="${this.encoding}"?>\n`;
+  }
+
+  private withDeclaration(bytes: Buffer): Buffer {
+    if (this.hasSent) {
+      this.output.add(bytes.toString()); // The bytes stay, so that no later call can finish the file without them.
+      refuse(`a file in ${this.encoding} must declare that; call startDocument() first`);
+    }
+    this.lacksDeclaration = false;
+    return Buffer.concat([Buffer.from(this.declaration.trimEnd()), bytes]);
   }
 
   private checkRoots(count: number): void {

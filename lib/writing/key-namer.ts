@@ -15,6 +15,9 @@ export interface Naming {
 }
 
 export function refuseUnbound(name: string): never {
+  if (name.startsWith('xmlns:') || name.indexOf(':') < name.lastIndexOf(':')) {
+    refuse(`with namespaces, ${quote(name)} is not a name`);
+  }
   refuse(`the prefix of ${quote(name)} is not declared`);
 }
 
@@ -68,7 +71,9 @@ export class KeyNamer {
     if (expanded) return writer.qualify(...expanded, null, isAttribute);
     const [prefix, localName] = splitQName(key);
     const uri = knownUri === undefined ? this.uriOf(prefix) : (knownUri ?? '');
-    if (uri === undefined || (prefix === '' ? isAttribute : uri === '')) return this.asWritten(key);
+    if (uri === undefined || (prefix === '' ? isAttribute : uri === '')) {
+      return this.asWritten(key, isAttribute);
+    }
     // A node keeps its own prefix. A key gets a default namespace, unless a prefix in scope will do.
     const declares = knownUri || (prefix === '' && uri && scope.prefixOf(uri, false) === undefined);
     const isFree = prefix !== '' || !scope.frame.declarations?.has('');
@@ -80,7 +85,7 @@ export class KeyNamer {
   newNameOf(key: string, mayChangeDefault: boolean): string {
     const [prefix, rest] = splitQName(key);
     const [uri, localName] = splitExpanded(key) ?? [this.uriOf(prefix), rest];
-    if (uri === undefined) return this.asWritten(key);
+    if (uri === undefined) return this.asWritten(key, false);
     return this.qualified(uri, localName, localName === rest ? prefix : null, mayChangeDefault);
   }
 
@@ -121,9 +126,10 @@ export class KeyNamer {
     return declarer && declarer.height <= this.surroundings.height ? '' : undefined;
   }
 
-  private asWritten(key: string): string {
+  private asWritten(key: string, isAttribute: boolean): string {
     const { prefix, declares, isQualified } = this.writer.spelling.name(key);
-    const isBound = prefix === '' || declares !== null || this.writer.scope.uriOf(prefix) !== '';
+    const isDeclaration = isAttribute && declares !== null;
+    const isBound = prefix === '' || isDeclaration || this.writer.scope.uriOf(prefix) !== '';
     if (!isBound || !isQualified) this.naming.onUnbound?.(key);
     return key;
   }

@@ -2,7 +2,9 @@
 import { mustBe, type Check } from '../sax/option-checks';
 import { checkPrefixes, type Prefixes } from '../sax/prefixes';
 import { Schema } from '../sax/schema';
-import { refuseUnbound, type Naming } from './key-namer';
+import { refuseUnbound } from './key-namer';
+import { Guesses, type WarningHandler } from './refusal';
+import type { SerializerOptions } from './serializer';
 
 interface WritingOptions {
   /**
@@ -49,6 +51,17 @@ export interface WriteObjectOptions extends ValueOptions {
    * forms of their types. A value that would not be valid is refused, with the path of its key.
    */
   schema?: Schema | null;
+  /**
+   * With a schema: says that the keys, and any `#order`, have the order that is meant. Without it, there is a
+   * warning where the schema would allow the children in another order too.
+   * @default false, but true for an object that was read with `keepOrder`
+   */
+  keepOrder?: boolean;
+  /**
+   * Its `warning` hears where the value could mean more than one document, once for each kind of doubt.
+   * @default a handler that prints the warning
+   */
+  errorHandler?: WarningHandler | null;
 }
 
 /** The options of `stringify`. An unknown key is a TypeError. */
@@ -68,6 +81,11 @@ export interface StringifyOptions extends WritingOptions, WriteObjectOptions {
    * @default '@'
    */
   attributePrefix?: string;
+  /**
+   * The key of an object that holds an element's attributes, by their names without a prefix.
+   * @default none
+   */
+  attributesKey?: string;
   /**
    * The key for the text of an element that is an object.
    * @default '#text'
@@ -115,6 +133,8 @@ export const WRITE_OBJECT_CHECKS: Record<keyof WriteObjectOptions, Check> = {
   ...VALUE_CHECKS,
   prefixes: mustBe('an object of prefixes and URIs', isPrefixes),
   schema: mustBe('what loadSchema() returns', isSchema),
+  keepOrder: BOOLEAN,
+  errorHandler: mustBe('an object', (value) => typeof value === 'object'),
 };
 
 /** @internal */
@@ -124,19 +144,33 @@ export const STRINGIFY_CHECKS: Record<keyof StringifyOptions, Check> = {
   declaration: BOOLEAN,
   fragment: BOOLEAN,
   attributePrefix: mustBe(
-    'a string that is not empty, so that attributes can be told from children',
+    'a string that is not empty, so that attributes can be told from children; ' +
+      'to have them without a prefix, read and write with `attributesKey`',
     isMarker,
   ),
+  attributesKey: mustBe('a string that is not empty', isMarker),
   textKey: mustBe('a string', isString),
   raw: mustBe('a list of paths', Array.isArray),
 };
 
-/** @internal Returns how the keys of a value are named. */
-export function namingOf({
-  prefixes: given,
-}: WriteObjectOptions): Naming & { declaresPrefixes: true } {
+/** @internal Resolves the options for a value at the top, without indentation. The caller sets the rest. */
+export function serializerOptionsOf(options: WriteObjectOptions): SerializerOptions {
+  const { prefixes: given, shape, keepOrder = false, errorHandler } = options;
   const prefixes = given && given !== 'none' ? checkPrefixes(given) : null;
-  return { prefixes, onUnbound: prefixes && refuseUnbound, declaresPrefixes: true };
+  return {
+    prefixes,
+    onUnbound: prefixes && refuseUnbound,
+    declaresPrefixes: true,
+    hasLocalNames: given === 'none',
+    shape,
+    keepOrder,
+    guesses: new Guesses(errorHandler),
+    margin: null,
+    unit: '',
+    isRoot: true,
+    reshaper: null,
+    around: undefined,
+  };
 }
 
 /** @internal Returns the whitespace for one level. */

@@ -1,8 +1,9 @@
-// Brings a compact value into its usual form, for the options `attributePrefix`, `textKey` and `raw`.
+// Brings a compact value into its usual form, for the options that change its keys, and for `raw`.
 import { compilePaths, type PathState } from '../matching/paths';
 import { ExpatParser } from '../reader/reader';
 import { setOwn } from '../sax/attributes';
-import { SAXParseException } from '../sax/exceptions';
+import { OPTION_NAMES, SAXParseException } from '../sax/exceptions';
+import { IS_IN_ORDER, mark } from '../sax/marks';
 import { Name, NameKind } from '../sax/name';
 import { splitExpanded } from '../sax/prefixes';
 import { quote } from '../sax/printable';
@@ -11,19 +12,21 @@ import { parseContent } from './content-parser';
 import type { StringifyOptions } from './options';
 import { refuse } from './refusal';
 import type { TagWriter } from './tag-writer';
-import { Markup, textOf, type Fields } from './values';
+import { dataOf, Markup, textOf, type Fields } from './values';
 
 export class Reshaper {
   private readonly attributePrefix: string;
+  private readonly attributesKey: string | undefined;
   private readonly textKey: string;
   private readonly start: PathState | null;
   private readonly names = new Map<string, Name>();
 
   constructor(
-    { attributePrefix = '@', textKey = '#text', raw }: StringifyOptions,
+    { attributePrefix = '@', attributesKey, textKey = '#text', raw }: StringifyOptions,
     private readonly prefixes: ReadonlyMap<string, string> | null,
   ) {
     this.attributePrefix = attributePrefix;
+    this.attributesKey = attributesKey;
     this.textKey = textKey;
     this.start = raw ? compilePaths(raw).start : null;
   }
@@ -56,13 +59,18 @@ export class Reshaper {
   withUsualKeys(data: Fields): Fields {
     const { attributePrefix: prefix, textKey } = this;
     const fields: Fields = {};
-    for (const [key, value] of Object.entries(data)) {
-      let usual = key;
-      if (key === textKey && (key === '#text' || !Object.hasOwn(data, '#text'))) usual = '#text';
-      else if (this.isAttribute(key, data)) usual = `@${key.slice(prefix.length)}`;
+    const add = (usual: string, value: unknown): void => {
       if (Object.hasOwn(fields, usual)) refuse(`two keys stand for ${quote(usual)}`);
       setOwn(fields, usual, value);
+    };
+    for (const [key, value] of Object.entries(data)) {
+      if (key === this.attributesKey) {
+        for (const [name, text] of Object.entries(groupOf(key, value))) add(`@${name}`, text);
+      } else if (key === textKey && (key === '#text' || !Object.hasOwn(data, '#text'))) {
+        add('#text', value);
+      } else add(this.isAttribute(key, data) ? `@${key.slice(prefix.length)}` : key, value);
     }
+    if (IS_IN_ORDER in data) mark(fields, IS_IN_ORDER);
     return fields;
   }
 
@@ -97,12 +105,30 @@ export class Reshaper {
 
   private checked(text: string, writer: TagWriter): string {
     const markup = writer.spelling.allowed(text);
-    try {
-      parseContent(markup, writer, new ExpatParser({ namespaces: this.prefixes !== null }));
-    } catch (error) {
-      if (!(error instanceof SAXParseException)) throw error;
-      refuse(`the raw markup is not well-formed in its line ${error.line}: ${error.reason}`);
-    }
-    return markup;
+    const namespaces = this.prefixes !== null;
+    const inContent = faultOf(() => parseContent(markup, writer, new ExpatParser({ namespaces })));
+    if (inContent === null) return markup;
+    // The markup is read alone for the message, which must not name the element that was put around it.
+    const fault =
+      faultOf(() => new ExpatParser({ fragment: true }).parseWhole(markup)) ?? inContent;
+    const reason = fault.reasonWith({ ...OPTION_NAMES, hasHints: false });
+    refuse(`the raw markup is not well-formed in its line ${fault.line}: ${reason}`);
   }
+}
+
+function faultOf(parse: () => void): SAXParseException | null {
+  try {
+    parse();
+    return null;
+  } catch (error) {
+    if (error instanceof SAXParseException) return error;
+    throw error;
+  }
+}
+
+function groupOf(key: string, value: unknown): Fields {
+  const group = typeof value === 'object' && !Array.isArray(value) ? dataOf(value ?? {}) : null;
+  if (value === undefined || (typeof group === 'object' && group !== null))
+    return (group ?? {}) as Fields;
+  refuse(`${quote(key)} is the key of the attributes, so its value must be an object`);
 }

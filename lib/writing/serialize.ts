@@ -16,17 +16,39 @@ export function serialize(
   options: SerializerOptions,
   schema?: Schema | null,
 ): Piece[] {
-  const { frame } = writer.scope;
   const { length } = writer.out;
+  try {
+    return withPaths(writer, options, (serializer) =>
+      schema
+        ? (schema as WritingSchema).serialize(writer, value, options)
+        : serializer.piecesOf(value),
+    );
+  } finally {
+    writer.out.length = length;
+  }
+}
+
+/** Leaves the markup in the writer's buffer. After a refusal, the caller must take it back. */
+export function serializeInPlace(
+  writer: TagWriter,
+  value: unknown,
+  options: SerializerOptions,
+): void {
+  withPaths(writer, options, (serializer) => serializer.writeInPlace(value));
+}
+
+function withPaths<Result>(
+  writer: TagWriter,
+  options: SerializerOptions,
+  write: (serializer: Serializer) => Result,
+): Result {
+  const { frame } = writer.scope;
   const serializer = new Serializer(writer, options);
   try {
-    return schema
-      ? (schema as WritingSchema).serialize(writer, value, options)
-      : serializer.piecesOf(value);
+    return write(serializer);
   } catch (error) {
     throw error instanceof Refusal ? error.at(serializer.path) : error;
   } finally {
     writer.scope.frame = frame;
-    writer.out.length = length;
   }
 }

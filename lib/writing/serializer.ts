@@ -1,11 +1,12 @@
 // Turns a value of any shape into markup. It calls the tag writer itself, which is faster than events.
 import type { PathState } from '../matching/paths';
 import type { Frame } from '../sax/namespace-scope';
+import { quote } from '../sax/printable';
 import { declaredPrefix, isWhitespace } from '../sax/syntax';
 import type { EncodedName } from './encoded-name';
 import { KeyNamer, type Naming } from './key-namer';
 import type { ValueOptions } from './options';
-import { pathOf, refuse, type PathStep } from './refusal';
+import { pathOf, refuse, type Guesses, type PathStep } from './refusal';
 import type { Reshaper } from './reshaper';
 import type { TagWriter } from './tag-writer';
 import {
@@ -19,6 +20,7 @@ import {
   kindOf,
   looksLikeNode,
   Markup,
+  strayKeyOf,
   textOf,
   type Fields,
   type Node,
@@ -33,7 +35,11 @@ export interface SerializerOptions extends Naming, Pick<ValueOptions, 'shape'> {
   declaresPrefixes?: boolean;
   /** Whether the value is to be a document's root. */
   isRoot: boolean;
+  guesses: Guesses;
   reshaper?: Reshaper | null;
+  /** These two are the options `keepOrder`, and `prefixes` with the value 'none'. */
+  keepOrder?: boolean;
+  hasLocalNames?: boolean;
   /** With a schema: the names of the elements that are open around the value. */
   around?: string[];
 }
@@ -52,6 +58,8 @@ interface Level extends PathStep {
   landmark: object;
   /** The scope around the element. */
   frame: Frame;
+  /** Whether it has no content so far, so that its start tag lacks the ">". */
+  isEmpty: boolean;
   /**
    * Whether the element's object may have keys other than attributes, and the key `#order`. `plainTag` visits every
    * key anyway, and so spares `element` a second loop and a lookup.
@@ -62,20 +70,22 @@ interface Level extends PathStep {
   paths: PathState | null;
 }
 
-/** Markup, or the writing of an element that was too deep for the call stack. */
-type Part = string | (() => void);
-
+/** Recursion is faster than a list of what is to do, so it is used up to this depth. */
 const MAX_RECURSION = 400;
+/** Getters can make a value endless without any circle. No document that is read comes near this depth. */
+const MAX_DEPTH = 1_000_000;
 
 export class Serializer {
-  /** Where our bytes begin in the writer's buffer, and the parts that come before them. */
+  /** Where our bytes begin in the writer's buffer, and what has been taken out of it because it was full. */
   private readonly start: number;
-  private readonly parts: Part[] = [];
+  private taken = '';
+  private staysInBuffer = false;
+  /** What is still to do for the elements below MAX_RECURSION, with the next step last. */
+  private pending: (() => void)[] | null = null;
   private level: Level | null = null;
   /** The key and index of the current value, within that level. */
   private key = '';
   private index = -1;
-  private maxDepth = MAX_RECURSION;
   private readonly namer: KeyNamer;
   private readonly checksNames: boolean;
 
@@ -92,66 +102,65 @@ export class Serializer {
     return pathOf({ key: this.key, index: this.index, outer: this.level });
   }
 
-  piecesOf(given: unknown): Piece[] {
+  piecesOf(value: unknown): Piece[] {
+    const pieces: Piece[] = [];
+    this.writeTop(value, (key) => {
+      const kind = kindOf(key);
+      const markup = this.taken + this.writer.out.takeSince(this.start);
+      this.taken = '';
+      if (markup === '') return;
+      // At the start of the output, U+FEFF would be taken for a byte-order mark.
+      pieces.push({
+        kind,
+        markup: kind === 'text' ? markup.replace(/^\uFEFF/, '&#65279;') : markup,
+      });
+    });
+    return pieces;
+  }
+
+  writeInPlace(value: unknown): void {
+    this.staysInBuffer = true;
+    this.writeTop(value, null);
+  }
+
+  /** Calls `written` after each thing at the top level. */
+  private writeTop(given: unknown, written: ((key: string) => void) | null): void {
     const { shape, isRoot, reshaper } = this.options;
     const value = fieldsOf(given);
-    const pieces: Piece[] = [];
-    const add = (key: string, write: () => unknown): void => {
-      // At the start of the output, U+FEFF would be taken for a byte-order mark.
-      const markup = this.run(write);
-      const kind = kindOf(key);
-      if (markup !== '') {
-        pieces.push({
-          kind,
-          markup: kind === 'text' ? markup.replace(/^\uFEFF/, '&#65279;') : markup,
-        });
-      }
-    };
-
     let { margin } = this.options;
     if (shape ? shape !== 'compact' : looksLikeNode(value, isRoot)) {
       if (!isNode(value)) refuse('a node must have a name, and an array of children');
       const top = value.name === '#fragment' ? value.children : [value];
       if (top.some((child) => typeof child === 'string' && !isWhitespace(child))) margin = null;
       for (const child of top) {
-        if (isNode(child)) add(child.name, () => this.node(child, margin));
-        else add('#text', () => this.text(child, false));
+        if (isNode(child)) this.node(child, margin);
+        else this.text(child);
+        written?.(isNode(child) ? child.name : '#text');
       }
-      return pieces;
+      return;
     }
     const fields = reshaper?.withUsualKeys(value) ?? value;
-    if (hasText(fields)) margin = null;
+    if (margin !== null && hasText(fields)) margin = null;
     for (const { key, index, value: child } of childrenOf(fields, true)) {
-      add(key, () => this.child(key, index, child, false, null, margin));
+      this.child(key, index, child, margin);
+      written?.(key);
     }
-    return pieces;
   }
 
-  /** Writes one top-level element, with all that is deferred inside it. */
-  private run(write: () => unknown): string {
-    const { out, scope } = this.writer;
-    const { frame } = scope;
-    let markup = '';
-    for (let pending: Part[] = [write], next; (next = pending.pop()) !== undefined;) {
-      if (typeof next === 'string') markup += next;
-      else {
-        next();
-        pending.push(out.takeSince(this.start));
-        while (this.parts.length > 0) pending.push(this.parts.pop() as Part);
-      }
-    }
-    [this.level, this.maxDepth, scope.frame] = [null, MAX_RECURSION, frame];
-    return markup;
-  }
-
-  private defer(write: () => void): void {
-    const { level, writer } = this;
-    const { frame } = writer.scope;
-    this.parts.push(writer.out.takeSince(this.start), () => {
-      [this.level, writer.scope.frame] = [level, frame];
-      this.maxDepth = (level as Level).depth + MAX_RECURSION;
-      write();
-    });
+  /** Writes the children of the open element, and closes it. Beyond MAX_RECURSION, that is only planned. */
+  private writeChildren<Child>(
+    children: readonly Child[],
+    write: (child: Child) => void,
+    close: () => void,
+  ): void {
+    if ((this.level as Level).depth < MAX_RECURSION) return (children.forEach(write), close());
+    const isOutermost = this.pending === null;
+    const pending = (this.pending ??= []);
+    pending.push(close);
+    for (const child of children.toReversed()) pending.push(() => write(child));
+    if (!isOutermost) return;
+    while (pending.length > 0) pending.pop()?.();
+    this.pending = null;
   }
 
   private element(key: string, index: number, value: unknown, margin: string | null): void {
@@ -159,22 +168,22 @@ export class Serializer {
     this.locate(key, index);
     const given = typeof value === 'object' && value !== null ? dataOf(value) : textOf(value);
     if (typeof given === 'string' && !reshaper) return this.leaf(key, given);
-    if (this.level?.depth === this.maxDepth) return this.deferElement(key, index, given, margin);
     const reshaped = reshaper?.apply(key, given, this.level?.paths ?? null);
     const data = reshaped?.fields ?? (given as Fields);
-    const name = this.open(typeof given === 'string' ? data : given, data, '@', undefined);
+    const name = this.open(
+      typeof given === 'string' ? data : (value as object),
+      data,
+      '@',
+      undefined,
+    );
     const level = this.level as Level;
-    if (!level.mayHaveChildren) return this.close(name, true, margin);
+    if (!level.mayHaveChildren) return this.close(name, margin);
     if (reshaped) level.paths = reshaped.paths;
     if (margin !== null && (hasText(data) || data['@xml:space'] === 'preserve')) margin = null;
     const inner = margin === null ? null : margin + unit;
 
-    let isEmpty = true;
-    if (level.mayHaveOrder && data['#order'] !== undefined) {
-      for (const { key: childKey, index: i, value: child } of childrenOf(data)) {
-        isEmpty = this.child(childKey, i, child, isEmpty, inner, inner);
-      }
-      return this.close(name, isEmpty, margin);
+    if (level.depth >= MAX_RECURSION || (level.mayHaveOrder && data['#order'] !== undefined)) {
+      return this.listedChildren(data, name, margin, inner);
     }
     // This does what `childrenOf` does, without making a list.
     for (const childKey in data) {
@@ -185,43 +194,37 @@ export class Serializer {
         continue;
       }
       const child = data[childKey];
-      if (!Array.isArray(child) || childKey === '#text') {
-        isEmpty = this.child(childKey, -1, child, isEmpty, inner, inner);
-      } else {
-        for (let i = 0; i < child.length; i++) {
-          isEmpty = this.child(childKey, i, child[i], isEmpty, inner, inner);
-        }
-      }
+      if (!Array.isArray(child) || childKey === '#text') this.child(childKey, -1, child, inner);
+      else for (let i = 0; i < child.length; i++) this.child(childKey, i, child[i], inner);
     }
-    this.close(name, isEmpty, margin);
+    this.close(name, margin);
   }
 
-  /** `before` is written ahead of the child, whose own `margin` that is unless it stands at the top. */
-  private child(
-    key: string,
-    index: number,
-    value: unknown,
-    isEmpty: boolean,
-    before: string | null,
+  /** These closures would make V8 allocate the arguments of `element` at each call, if they stood there. */
+  private listedChildren(
+    data: Fields,
+    name: EncodedName,
     margin: string | null,
-  ): boolean {
-    if (value === undefined) return isEmpty;
+    inner: string | null,
+  ): void {
+    this.writeChildren(
+      childrenOf(data),
+      ({ key, index, value }) => this.child(key, index, value, inner),
+      () => this.close(name, margin),
+    );
+  }
+
+  private child(key: string, index: number, value: unknown, margin: string | null): void {
+    if (value === undefined) return;
     if (!isLexical(key)) {
-      this.beginChild(isEmpty, before);
-      this.element(key, index, value, margin);
-      return false;
+      this.beginChild(margin);
+      return this.element(key, index, value, margin);
     }
     this.locate(key, index);
-    if (key === '#text') return this.text(value, isEmpty);
-    if (value === null) return isEmpty;
-    this.beginChild(isEmpty, before);
+    if (key === '#text') return this.text(value);
+    if (value === null) return;
+    this.beginChild(margin);
     this.writer.lexical(key, textOf(value));
-    return false;
-  }
-
-  /** A closure in `element` would make V8 allocate that method's arguments at each call. */
-  private deferElement(...args: Parameters<Serializer['element']>): void {
-    this.defer(() => this.element(...args));
   }
 
   private leaf(key: string, text: string): void {
@@ -238,8 +241,12 @@ export class Serializer {
   }
 
   private node(node: Node, margin: string | null): void {
-    if (this.level?.depth === this.maxDepth) return this.defer(this.node.bind(this, node, margin));
     this.locate(node.name, -1);
+    const stray = strayKeyOf(node);
+    if (stray !== null) {
+      const reason = `a node has no key ${quote(stray)}, so that is left out; for an element with such children, give \`shape: 'compact'\``;
+      this.options.guesses.report('key', reason, { outer: this.level, key: node.name, index: -1 });
+    }
     if (isLexical(node.name)) {
       return this.writer.lexical(node.name, node.children.map(textOf).join(''));
     }
@@ -253,17 +260,31 @@ export class Serializer {
     }
     const inner = margin === null ? null : margin + this.options.unit;
 
-    let isEmpty = true;
-    for (const child of children) {
-      if (isNode(child)) {
-        isEmpty = this.beginChild(isEmpty, inner);
-        this.node(child, inner);
-      } else if (inner === null) {
-        this.locate('', -1);
-        isEmpty = this.text(child, isEmpty);
-      }
+    if ((this.level as Level).depth >= MAX_RECURSION) {
+      return this.deepNodes(children, name, margin, inner);
     }
-    this.close(name, isEmpty, margin);
+    for (const child of children) this.childOfNode(child, inner);
+    this.close(name, margin);
+  }
+
+  private deepNodes(
+    children: unknown[],
+    name: EncodedName,
+    margin: string | null,
+    inner: string | null,
+  ): void {
+    const write = (child: unknown): void => this.childOfNode(child, inner);
+    this.writeChildren(children, write, () => this.close(name, margin));
+  }
+
+  private childOfNode(child: unknown, margin: string | null): void {
+    if (isNode(child)) {
+      this.beginChild(margin);
+      this.node(child, margin);
+    } else if (margin === null) {
+      this.locate('', -1);
+      this.text(child);
+    }
   }
 
   /** Writes the current key's start tag. An attribute's key in `fields` begins with `marker`. */
@@ -271,6 +292,7 @@ export class Serializer {
     const { key, index, level: outer, writer } = this;
     if (object === outer?.landmark) refuse('the value contains itself');
     const depth = outer === null ? 1 : outer.depth + 1;
+    if (depth > MAX_DEPTH) refuse(`the value is nested more than ${MAX_DEPTH} levels deep`);
     const landmark = outer !== null && (depth & (depth - 1)) !== 0 ? outer.landmark : object;
     const { frame } = writer.scope;
     const { length } = writer.out;
@@ -282,6 +304,7 @@ export class Serializer {
       depth,
       landmark,
       frame,
+      isEmpty: true,
       mayHaveChildren: false,
       mayHaveOrder: false,
       paths: null,
@@ -356,33 +379,34 @@ export class Serializer {
     return writer.qualifiedTag(...namer.nameTag(key, uri, attributes));
   }
 
-  /** These two return the new value of `isEmpty`. */
-  private text(value: unknown, isEmpty: boolean): boolean {
+  private text(value: unknown): void {
     const isMarkup = value instanceof Markup;
     const text = isMarkup ? value.checkedIn(this.writer) : textOf(value);
-    if (text === '') return isEmpty;
-    this.beginChild(isEmpty, null);
+    if (text === '') return;
+    this.beginChild(null);
     if (isMarkup) this.writer.out.add(text);
     else this.writer.text(text);
-    return false;
   }
 
-  private beginChild(isEmpty: boolean, margin: string | null): false {
-    const { out } = this.writer;
-    if (out.isFull) this.parts.push(out.takeSince(this.start));
-    if (isEmpty) out.addByte(0x3e);
-    if (margin !== null) this.writer.margin(margin);
-    return false;
+  /** At the top level, the margin is the caller's to write. */
+  private beginChild(margin: string | null): void {
+    const { level, writer } = this;
+    const { out } = writer;
+    if (level === null) return;
+    if (out.isFull && !this.staysInBuffer) this.taken += out.takeSince(this.start);
+    if (level.isEmpty) out.addByte(0x3e);
+    level.isEmpty = false;
+    if (margin !== null) writer.margin(margin);
   }
 
-  private close(name: EncodedName, isEmpty: boolean, margin: string | null): void {
+  private close(name: EncodedName, margin: string | null): void {
     const { writer } = this;
-    if (isEmpty) writer.endEmpty(name);
+    const level = this.level as Level;
+    if (level.isEmpty) writer.endEmpty(name);
     else {
       if (margin !== null) writer.margin(margin);
       writer.out.addPacked(name.endTag);
     }
-    const level = this.level as Level;
     writer.scope.frame = level.frame;
     this.level = level.outer;
   }

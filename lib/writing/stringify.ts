@@ -1,6 +1,6 @@
 // Implements `stringify`: checks its options, and makes one document of the serializer's pieces.
 import { checkOptions } from '../sax/option-checks';
-import { namingOf, replacementFor, STRINGIFY_CHECKS, unitOf } from './options';
+import { replacementFor, serializerOptionsOf, STRINGIFY_CHECKS, unitOf } from './options';
 import type { StringifyOptions } from './options';
 import { refuse } from './refusal';
 import { serialize } from './serialize';
@@ -10,25 +10,15 @@ import defer * as reshaping from './reshaper';
 export function stringify(value: object, given?: StringifyOptions | null): string {
   const options = checkOptions(given ?? {}, STRINGIFY_CHECKS);
   const unit = unitOf(options.indent);
-  const naming = namingOf(options);
   const isRoot = !options.fragment && (value as { name?: unknown } | null)?.name !== '#fragment';
   const writer = new TagWriter({ replaceInvalid: replacementFor(options.invalidCharacters) });
-  const pieces = serialize(
-    writer,
-    value,
-    {
-      margin: unit ? '\n' : null,
-      unit,
-      shape: options.shape,
-      isRoot,
-      ...naming,
-      reshaper:
-        (options.attributePrefix ?? options.textKey ?? options.raw) === undefined
-          ? null
-          : new reshaping.Reshaper(options, naming.prefixes ?? null),
-    },
-    options.schema,
-  );
+  const resolved = serializerOptionsOf(options);
+  [resolved.margin, resolved.unit, resolved.isRoot] = [unit ? '\n' : null, unit, isRoot];
+  const { attributePrefix, attributesKey, textKey, raw } = options;
+  if ((attributePrefix ?? attributesKey ?? textKey ?? raw) !== undefined) {
+    resolved.reshaper = new reshaping.Reshaper(options, resolved.prefixes ?? null);
+  }
+  const pieces = serialize(writer, value, resolved, options.schema);
 
   const hasText = pieces.some(({ kind }) => kind === 'text');
   const roots = pieces.filter(({ kind }) => kind === 'element').length;

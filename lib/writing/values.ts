@@ -1,6 +1,6 @@
 // Tells what a program's value is: text, an object with a key for each child, or a node.
 import { describeType } from '../input/chunk-reader';
-import { compactObjects } from '../sax/compact-objects';
+import { IS_COMPACT } from '../sax/marks';
 import { isWhitespace } from '../sax/syntax';
 import { refuse } from './refusal';
 import type { TagWriter } from './tag-writer';
@@ -16,8 +16,11 @@ export interface Node {
   uri?: string | null;
 }
 
+/** A `toJSON` may return an object that has one too, and so on without end. */
+const MAX_CONVERSIONS = 100;
+
 /** Returns an object's fields, or else its text. Any other object would be written as an empty element. */
-export function dataOf(value: object): Fields | string {
+export function dataOf(value: object, conversions = 0): Fields | string {
   const hasJson = typeof (value as { toJSON?: unknown }).toJSON === 'function';
   if (!hasJson && Object.getPrototypeOf(value) === Object.prototype) return value as Fields;
   if (Array.isArray(value)) refuse('an array cannot hold another array');
@@ -30,7 +33,8 @@ export function dataOf(value: object): Fields | string {
   if (!(Symbol.iterator in value)) {
     const json = hasJson ? (value as { toJSON(): unknown }).toJSON() : value;
     if (typeof json !== 'object' || json === null) return textOf(json);
-    if (json !== value && !Array.isArray(json)) return dataOf(json);
+    if (conversions === MAX_CONVERSIONS) refuse('toJSON() never returns plain data');
+    if (json !== value && !Array.isArray(json)) return dataOf(json, conversions + 1);
     const prototype = Object.getPrototypeOf(value) as object | null;
     const isPlain = prototype === null || Object.getPrototypeOf(prototype) === null;
     const hasFields = tag === '[object Object]' && Object.keys(value).length > 0;
@@ -51,6 +55,15 @@ export function textOf(value: unknown): string {
     : refuse(`${describeType(value)} cannot be written as text`);
 }
 
+/** Returns a key of a node that none of the shapes has, and that is therefore not written. */
+export function strayKeyOf(node: Node): string | null {
+  for (const key in node) {
+    if (key === 'name' || key === 'attributes' || key === 'children' || key === 'text') continue;
+    if (key !== 'uri' && key !== 'localName' && Object.hasOwn(node, key)) return key;
+  }
+  return null;
+}
+
 export function isNode(value: unknown): value is Node {
   if (typeof value !== 'object' || value === null) return false;
   return typeof (value as Node).name === 'string' && Array.isArray((value as Node).children);
@@ -61,7 +74,7 @@ export function isNode(value: unknown): value is Node {
  * names. Where only one element may stand, it can only be a node.
  */
 export function looksLikeNode(value: object, isOneElement: boolean): boolean {
-  if (!isNode(value) || compactObjects.has(value)) return false;
+  if (!isNode(value) || IS_COMPACT in value) return false;
   if (isOneElement || isLexical(value.name)) return true;
   const { attributes } = value;
   if (typeof attributes !== 'object' || Array.isArray(attributes)) return false;
@@ -114,7 +127,8 @@ export interface Child {
 /** At the top no key is an attribute's, and one with "@" is refused like any other wrong name. */
 export function childrenOf(fields: Fields, isTop = false): Child[] {
   const children: Child[] = [];
-  for (const [key, value] of Object.entries(fields)) {
+  for (const key of Object.keys(fields)) {
+    const value = fields[key];
     if (key === '#order' || (key[0] === '@' && !isTop)) continue;
     if (!Array.isArray(value) || key === '#text') children.push({ key, index: -1, value });
     else value.forEach((item: unknown, index) => children.push({ key, index, value: item }));

@@ -200,3 +200,12 @@ test('bytes after the gzip data are named as the cause', () => {
   const { status, stderr } = run(['check', '-'], bytes(gzipSync('<a/>'), 'junk'));
   expect([status, stderr]).toEqual([1, expect.stringContaining('followed by other bytes')]);
 });
+
+test('types reads standard input, and a compressed schema', () => {
+  const schema = '<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="a"/></schema>';
+  const cwd = withFiles({ 's.xsd': schema, 's.xsd.gz': gzipSync(schema) })();
+  const expected = run(['types', 's.xsd'], '', cwd);
+  expect(expected.stdout).toContain('Document');
+  expect(run(['types', '-'], schema, cwd)).toEqual(expected);
+  expect(run(['types', 's.xsd.gz'], '', cwd)).toEqual(expected);
+});

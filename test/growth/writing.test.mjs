@@ -3,7 +3,7 @@ import * as sax from 'expat-sax';
 import { expect, test } from 'vitest';
 import { growthOf, MAX_RATIO, NO_LIMITS } from '../support/growth.mjs';
 import { repeat } from '../support/option-pairs.mjs';
-import { schemaOf } from '../support/schemas.mjs';
+import { schemaOf, XS } from '../support/schemas.mjs';
 
 const nested = (n, inside) => '<a>'.repeat(n) + inside + '</a>'.repeat(n);
 const list = (n, make) => Array.from({ length: n }, (_, i) => make(i));
@@ -59,6 +59,27 @@ test.each([
     'stringify by a schema, of children to interleave',
     (n) =>
       stringify({ a: { z: list(n, String), v: list(n, Number), k: list(n, String) } }, { schema }),
+  ],
+  [
+    'finding and removing each of many children',
+    (n) =>
+      edit(`<r><g>${'<b/><a/>'.repeat(n)}</g></r>`, {
+        r(r) {
+          for (let a; (a = r.find('a'));) a.remove();
+        },
+      }),
+  ],
+  [
+    'loading a WSDL with many schemas',
+    (n) => {
+      const schemas = repeat(
+        n,
+        (i) =>
+          `<schema xmlns="${XS}" targetNamespace="u${i}"><import namespace="u"/><element name="a"/></schema>`,
+      );
+      const wsdl = `<definitions xmlns="http://schemas.xmlsoap.org/wsdl/"${repeat(Math.min(n, 9000), (i) => ` xmlns:p${i}="u${i}"`)}><types>${schemas}</types></definitions>`;
+      return () => sax.loadSchema(Buffer.from(wsdl));
+    },
   ],
   ['stringify by a schema, at a great depth', (n) => stringify(wrapped(n, {}), { schema })],
   ['a copy with many prefixes', (n) => copy(manyPrefixes(n), {})],

@@ -1,16 +1,20 @@
 // Works out which element or attribute of a schema a key stands for. A key that says its namespace is taken
-// at its word. Any other gets the namespace that the content model has for its local name.
+// at its word. Any other gets the namespace that the content model has for its local name. Where the model has
+// several, the one that the key suggests is taken with a warning, and without such a one the key is refused.
 import { Name, NameKind } from '../../sax/name';
 import { splitExpanded } from '../../sax/prefixes';
 import { quote } from '../../sax/printable';
-import { splitQName, XSI_NAMESPACE } from '../../sax/syntax';
+import { splitQName, xmlnsAttribute, XSI_NAMESPACE } from '../../sax/syntax';
 import { encodedNameOf, type EncodedName } from '../../writing/encoded-name';
 import { refuse } from '../../writing/refusal';
+import type { SerializerOptions } from '../../writing/serializer';
 import type { TagWriter } from '../../writing/tag-writer';
+import type { Fields } from '../../writing/values';
+import { listOf } from '../../validation/context';
 import type { Named, Wildcard } from '../components';
 import { leavesOf, namedOf, withSubstitutes } from '../content-model';
 import { XSI_ATTRIBUTES, type Rulebook, type TypeRules } from '../validating/type-rules';
-import { allows } from '../wildcards';
+import { allows, describeNamespace } from '../wildcards';
 import { listTypeIn } from './lexical-forms';
 
 export interface Key {
@@ -21,6 +25,10 @@ export interface Key {
   encoded: EncodedName | null;
   /** What its prefix stood for when it was resolved. */
   hint: string;
+  /** Whether the program has bound that prefix, and not the writer. */
+  isHintCertain: boolean;
+  /** Why the key could as well mean another namespace, or null if it could not. */
+  doubt: string | null;
   /** For an element whose value may be a list: whether it is the only one of its name. */
   list: 'single' | 'repeated' | null;
 }
@@ -34,19 +42,29 @@ export type KeyTables = Map<TypeRules | null, Map<string, Key>>;
 /** Lists things that a name in a value may stand for, among them all that have its local name. */
 export type Candidates = (localName: string) => Named[];
 
+const ADVICE = 'parse and write with `prefixes: schema.prefixes`';
+
 function refuseUnbound(name: string): never {
-  refuse(
-    `the prefix of ${quote(name)} is not declared; parse and write with \`prefixes: schema.prefixes\``,
-  );
+  refuse(`the prefix of ${quote(name)} is not declared; ${ADVICE}`);
 }
 
+/** A namespace, and the reason to doubt it if there is one. */
+type Choice = [uri: string, doubt: string | null];
+
 export class Keys {
+  /** Whether the value has declarations of its own. Without those, the prefixes in force are the writer's choice. */
+  trustsScope = false;
+  private readonly prefixes: ReadonlyMap<string, string> | null;
+
   constructor(
     private readonly book: Rulebook,
     private readonly writer: TagWriter,
-    private readonly prefixes: ReadonlyMap<string, string> | null,
+    private readonly options: Pick<SerializerOptions, 'prefixes' | 'hasLocalNames'>,
     private readonly tables: KeyTables,
-  ) {}
+    private readonly warn: (reason: string) => void,
+  ) {
+    this.prefixes = options.prefixes ?? null;
+  }
 
   tableOf(rules: TypeRules | null): Map<string, Key> {
     let table = this.tables.get(rules);
@@ -54,13 +72,30 @@ export class Keys {
     return table;
   }
 
-  /** `table` is that of the `rules` of the element that has the key. */
-  find(key: string, table: Map<string, Key>, rules: TypeRules | null): Key {
+  /** `table` is that of the `rules` of the element that has the key. An element's `value` may declare its prefix. */
+  find(key: string, table: Map<string, Key>, rules: TypeRules | null, value?: unknown): Key {
     let known = table.get(key);
-    if (known && known.hint === this.hintFor(key, known.prefix)) return known;
-    if (table.size === MAX_KEPT_KEYS) table.clear();
-    table.set(key, (known = this.resolve(key, rules)));
+    const prefix = known?.prefix ?? splitQName(key.replace(/^@|^{.*/s, ''))[0];
+    const declared = typeof value === 'object' ? declarationIn(value, prefix) : undefined;
+    const hint = declared ?? this.hintFor(key, prefix);
+    const isHintCertain = declared !== undefined || this.isCertain(prefix);
+    if (known?.hint !== hint || known.isHintCertain !== isHintCertain) {
+      if (table.size === MAX_KEPT_KEYS) table.clear();
+      table.set(key, (known = this.resolve(key, rules, hint, isHintCertain)));
+    }
+    if (known.doubt !== null) this.warn(known.doubt);
     return known;
+  }
+
+  /** Resolves the name of an element that a generator has written, so that the scope tells its namespace. */
+  ofOpenElement(qname: string, rules: TypeRules | null): Key {
+    const [prefix] = splitQName(qname);
+    const hint = this.writer.scope.uriOf(prefix);
+    const table = this.tableOf(rules);
+    const known = table.get(qname);
+    if (known?.hint === hint && known.isHintCertain) return known;
+    if (table.size === MAX_KEPT_KEYS) table.clear();
+    return table.set(qname, this.resolve(qname, rules, hint, true)).get(qname) as Key;
   }
 
   /** Resolves a name that stands in a value. `candidates` are the things that it may name. */
@@ -72,16 +107,16 @@ export class Keys {
     if (expanded) return [...expanded, ''];
     const [prefix, localName] = splitQName(text);
     const hint = this.hintFor('', prefix);
-    if (prefix !== '' && hint !== '') return [hint, localName, prefix];
-    const uris = candidates(localName)
-      .filter(({ name }) => name === localName)
-      .map(({ namespace }) => namespace);
-    return [
-      this.choose(uris, prefix, hint) ??
-        (prefix === '' ? hint : (this.ofSchema(prefix) ?? refuseUnbound(text))),
-      localName,
-      prefix,
+    const isCertain = this.isCertain(prefix);
+    if (prefix !== '' && hint !== '' && isCertain) return [hint, localName, prefix];
+    const uris = urisIn(candidates(localName), localName);
+    const suggested = this.suggestedBy(prefix, hint);
+    const [uri, doubt] = choose(text, uris, suggested, isCertain) ?? [
+      suggested.at(0) ?? refuseUnbound(text),
+      isCertain ? null : `nothing says which namespace ${quote(text)} is in; ${ADVICE}`,
     ];
+    if (doubt !== null) this.warn(doubt);
+    return [uri, localName, prefix];
   }
 
   private hintFor(key: string, prefix: string): string {
@@ -92,24 +127,42 @@ export class Keys {
     );
   }
 
-  private resolve(key: string, rules: TypeRules | null): Key {
+  private isCertain(prefix: string): boolean {
+    if (this.trustsScope || prefix === 'xml') return true;
+    return this.prefixes !== null && (prefix === '' || this.prefixes.has(prefix));
+  }
+
+  /** Returns the namespaces that a name is likely to be in, by its prefix alone, with the likeliest first. */
+  private suggestedBy(prefix: string, hint: string): string[] {
+    if (prefix === '') return [hint, ''];
+    const ofSchema = [...this.book.components.prefixes].find(([, own]) => own === prefix)?.[0];
+    return [hint, prefix === 'xsi' ? XSI_NAMESPACE : ofSchema].filter((uri): uri is string =>
+      Boolean(uri),
+    );
+  }
+
+  private resolve(key: string, rules: TypeRules | null, hint: string, isHintCertain: boolean): Key {
     const isAttribute = key[0] === '@' && rules !== null;
     const qname = isAttribute ? key.slice(1) : key;
     const expanded = splitExpanded(qname);
     const [prefix, localName] = expanded
       ? ['', expanded[1]]
       : splitQName(this.writer.spelling.name(qname).name);
-    const hint = this.hintFor(key, prefix);
-    let uri = expanded?.[0] ?? (prefix !== '' && hint !== '' ? hint : undefined);
-    uri ??=
-      this.guess(localName, prefix, hint, isAttribute, rules) ??
-      (prefix === '' ? hint : refuseUnbound(qname));
-    const name = new Name(qname, uri || null, localName, NameKind.Scoped);
+    // Reading gives an attribute no prefix only if it is in no namespace.
+    const isCertain =
+      isHintCertain || (isAttribute && prefix === '' && !this.options.hasLocalNames);
+    let choice: Choice;
+    if (expanded) choice = [expanded[0], null];
+    else if (prefix !== '' && hint !== '' && isCertain) choice = [hint, null];
+    else choice = this.guess(qname, hint, isCertain, isAttribute, rules);
+    const name = new Name(qname, choice[0] || null, localName, NameKind.Scoped);
     return {
       name,
       prefix,
       encoded: expanded ? null : encodedNameOf(qname),
       hint,
+      isHintCertain,
+      doubt: choice[1],
       list: isAttribute ? null : this.listOf(name, rules),
     };
   }
@@ -123,13 +176,14 @@ export class Keys {
   }
 
   private guess(
-    localName: string,
-    prefix: string,
+    qname: string,
     hint: string,
+    isCertain: boolean,
     isAttribute: boolean,
     rules: TypeRules | null,
-  ): string | undefined {
-    const { elements, attributes } = this.book.components;
+  ): Choice {
+    const [prefix, localName] = splitQName(qname);
+    const { elements, attributes, targetNamespaces } = this.book.components;
     const leaves = rules?.model && !isAttribute ? leavesOf(rules.model.particle) : [];
     const declared = isAttribute
       ? (rules?.uses ?? [])
@@ -139,43 +193,60 @@ export class Keys {
         ? [rules.wildcard]
         : []
       : leaves.filter((leaf) => leaf.kind === 'wildcard');
-    const urisIn = (list: Iterable<Named>): string[] =>
-      [...list].filter(({ name }) => name === localName).map(({ namespace }) => namespace);
     const isAllowed = (uri: string): boolean =>
       rules === null || wildcards.some((wildcard) => allows(wildcard, uri));
-    const [own, globals] = [
-      urisIn(declared),
-      urisIn((isAttribute ? attributes : elements).values()).filter(isAllowed),
-    ];
-    if (prefix === '') {
-      // Reading gives a key no prefix if it is in the default namespace, or in none.
-      const literal =
-        [hint, ''].find((uri) => own.includes(uri)) ??
-        [hint, ''].find((uri) => globals.includes(uri));
-      const isExact = this.prefixes !== null || isAttribute;
-      // A name that the schema lacks is hardly in one of the schema's own namespaces.
-      const likely = this.book.components.targetNamespaces.includes(hint) ? ['', hint] : [hint, ''];
-      const allowed = literal ?? (isExact && rules ? likely.find(isAllowed) : undefined);
-      if (allowed !== undefined) return allowed;
+    const own = urisIn(declared, localName);
+    const globals = urisIn((isAttribute ? attributes : elements).values(), localName);
+    const uris = [...own, ...globals.filter(isAllowed)].filter(
+      (uri) => prefix === '' || uri !== '',
+    );
+    if (isAttribute && XSI_ATTRIBUTES.includes(localName)) {
+      if (prefix === 'xsi' || hint === XSI_NAMESPACE) return [XSI_NAMESPACE, null];
+      if (prefix !== '' || uris.length === 0) uris.push(XSI_NAMESPACE);
     }
-    const usable = [...own, ...globals].filter((uri) => prefix === '' || uri !== '');
-    if (isAttribute && XSI_ATTRIBUTES.includes(localName)) usable.push(XSI_NAMESPACE);
-    if (prefix === 'xsi' && usable.includes(XSI_NAMESPACE)) return XSI_NAMESPACE;
-    return (
-      this.choose(usable, prefix, hint) ??
-      (prefix === '' ? [hint, ''].find(isAllowed) : this.ofSchema(prefix))
-    );
+    let suggested = this.suggestedBy(prefix, hint);
+    if (prefix === '' && isCertain && rules && !suggested.some((uri) => uris.includes(uri))) {
+      // A name that the schema lacks is hardly in one of the schema's own namespaces.
+      const allowed = (targetNamespaces.includes(hint) ? ['', hint] : suggested).find(isAllowed);
+      if (allowed !== undefined) return [allowed, null];
+    }
+    // What the model declares itself comes before what a wildcard lets in.
+    const isOwn = (uri: string): number => Number(own.includes(uri));
+    suggested = suggested.toSorted((a, b) => isOwn(b) - isOwn(a));
+    const choice = choose(qname, uris, suggested, isCertain);
+    const isOpen = rules?.isSkipped || wildcards.some(takesUndeclaredNames);
+    if (choice && (choice[1] !== null || own.length > 0 || !isOpen || isCertain)) return choice;
+    const uri = choice?.[0] ?? suggested.find(isAllowed) ?? suggested.at(0) ?? refuseUnbound(qname);
+    const doubt = `the schema lets ${quote(qname)} be in any of several namespaces here; ${ADVICE}`;
+    return [uri, isOpen && !isCertain ? doubt : null];
   }
+}
 
-  private choose(uris: string[], prefix: string, hint: string): string | undefined {
-    return (
-      [prefix === '' ? hint : this.ofSchema(prefix), prefix === '' ? '' : undefined].find(
-        (uri) => uri !== undefined && uris.includes(uri),
-      ) ?? uris.at(0)
-    );
-  }
+function urisIn(list: Iterable<Named>, localName: string): string[] {
+  return [...list].filter(({ name }) => name === localName).map(({ namespace }) => namespace);
+}
 
-  private ofSchema(prefix: string): string | undefined {
-    return [...this.book.components.prefixes].find(([, own]) => own === prefix)?.[0];
-  }
+/** Whether a wildcard lets in names that the schema lacks, from more than one namespace. */
+function takesUndeclaredNames({ processContents, isNegated, namespaces }: Wildcard): boolean {
+  return processContents !== 'strict' && (isNegated || namespaces.length > 1);
+}
+
+function declarationIn(value: object | null, prefix: string): string | undefined {
+  const element = (Array.isArray(value) ? value[0] : value) as Fields | null | undefined;
+  const uri = element?.[prefix === '' ? '@xmlns' : `@${xmlnsAttribute(prefix)}`];
+  return typeof uri === 'string' ? uri : undefined;
+}
+
+/** Chooses among the namespaces in which the schema has a name. Returns null if there is none. */
+function choose(
+  name: string,
+  uris: string[],
+  suggested: string[],
+  isCertain: boolean,
+): Choice | null {
+  const distinct = [...new Set(uris)];
+  if (distinct.length <= 1) return distinct.length === 1 ? [distinct[0], null] : null;
+  const likely = suggested.find((uri) => distinct.includes(uri));
+  const doubt = `${quote(name)} could be in ${listOf(distinct, describeNamespace)}; ${ADVICE}`;
+  return [likely ?? refuse(doubt), isCertain ? null : doubt];
 }

@@ -17,6 +17,12 @@ export function listTypeIn(type: SimpleType): SimpleType | null {
 /** If the type accepts no form, this returns the usual one, and the validator says what is wrong with it. */
 export function spell(value: unknown, type: SimpleType | null, prefixes: PrefixResolver): string {
   if (typeof value === 'string' || type === null) return textOf(value);
+  // Beyond 2 ** 53, String() ends a whole number in zeros that only a float would read back the same.
+  const isInexact =
+    typeof value === 'number' && Math.abs(value) > 2 ** 53 && Math.abs(value) < 1e21;
+  if (isInexact && type.primitive !== 'float' && type.primitive !== 'double' && !type.itemType) {
+    value = BigInt(value as number);
+  }
   if (
     typeof value !== 'object' &&
     type.memberTypes === null &&

@@ -10,7 +10,7 @@ import type { TagWriter } from '../../writing/tag-writer';
 import { fieldsOf, looksLikeNode } from '../../writing/values';
 import type { Rulebook } from '../validating/type-rules';
 import type { KeyTables } from './keys';
-import { asKeyPath, ValueWriter } from './value-writer';
+import { ValueWriter } from './value-writer';
 
 const MAX_KEPT_PREFIX_SETS = 8;
 const knownKeys = new WeakMap<Rulebook, Map<string, KeyTables>>();
@@ -38,19 +38,17 @@ export function serializeBy(
     );
   } catch (error) {
     if (!(error instanceof SAXParseException)) throw error;
-    throw new Refusal(
-      error.reason,
-      asKeyPath(error.path?.replace('/content', '') ?? ''),
-      error.violation,
-    );
+    const { reason, code, violation } = error;
+    const path = error.path?.replace('/content', '') ?? '';
+    throw new Refusal(reason, path, { code, path, violation });
   }
   return pieces;
 }
 
 /** A service writes the same keys in each message. */
-function keysFor(book: Rulebook, { prefixes }: SerializerOptions): KeyTables {
+function keysFor(book: Rulebook, { prefixes, hasLocalNames }: SerializerOptions): KeyTables {
   const sets = knownKeys.get(book) ?? new Map<string, KeyTables>();
-  const id = JSON.stringify(prefixes && [...prefixes]) ?? '';
+  const id = prefixes ? JSON.stringify([...prefixes]) : String(hasLocalNames);
   const tables = sets.get(id) ?? (new Map() as KeyTables);
   if (sets.size > MAX_KEPT_PREFIX_SETS) sets.clear();
   knownKeys.set(book, sets.set(id, tables));

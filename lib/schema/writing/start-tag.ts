@@ -20,6 +20,8 @@ const NIL: Key = {
   prefix: 'xsi',
   encoded: null,
   hint: '',
+  isHintCertain: true,
+  doubt: null,
   list: null,
 };
 

@@ -3,6 +3,7 @@
 import { SAXParseException } from '../../sax/exceptions';
 import { DEFAULT_LIMITS, describeExceededLimit } from '../../sax/limits';
 import { FixedLocator } from '../../sax/locator';
+import { IS_IN_ORDER } from '../../sax/marks';
 import type { Name } from '../../sax/name';
 import type { Frame } from '../../sax/namespace-scope';
 import type { EncodedName } from '../../writing/encoded-name';
@@ -25,6 +26,7 @@ import { Assessment } from '../validating/assessment';
 import type { ElementRules, Rulebook, TypeRules } from '../validating/type-rules';
 import { Validator } from '../validating/validator';
 import { Keys, type Key, type KeyTables } from './keys';
+import { hasOtherOrder } from './other-order';
 import { inModelOrder } from './ordering';
 import { StartTag } from './start-tag';
 
@@ -81,7 +83,9 @@ export class ValueWriter {
       locator: NOWHERE,
     });
     this.validator = new Validator(this.assessment);
-    this.keys = new Keys(book, writer, options.prefixes ?? null, tables);
+    this.keys = new Keys(book, writer, options, tables, (reason) =>
+      options.guesses.report('namespace', reason, this.place),
+    );
     this.tag = new StartTag(book, writer, this.keys);
   }
 
@@ -98,18 +102,19 @@ export class ValueWriter {
         },
       );
     } catch (error) {
-      const { step: outer, tag } = this;
-      throw error instanceof Refusal
-        ? error.at(pathOf({ outer, key: tag.field, index: -1 }))
-        : error;
+      throw error instanceof Refusal ? error.at(pathOf(this.place)) : error;
     }
+  }
+
+  private get place(): PathStep {
+    return { outer: this.step, key: this.tag.field, index: -1 };
   }
 
   /** Returns the type of the innermost of the elements that a generator has open, if the schema has that. */
   private rulesAround(): TypeRules | null {
     let rules: TypeRules | null = null;
     for (const key of this.options.around ?? []) {
-      const { name }: Key = this.keys.find(key, this.keys.tableOf(rules), rules);
+      const { name }: Key = this.keys.ofOpenElement(key, rules);
       const match = rules?.model?.find(namedOf(name));
       const declared: ElementRules =
         match?.kind === 'element' ? this.book.ofElement(match) : this.book.ofRoot(name);
@@ -167,6 +172,7 @@ export class ValueWriter {
       } else if ((fields[field] ?? null) !== null) attributes.push(field);
     }
     const own = attributes.length > 0 ? StartTag.declarationsIn(attributes, fields) : null;
+    if (own) this.keys.trustsScope = true;
     const given = outer === null && options.declaresPrefixes ? options.prefixes : null;
     tag.begin(
       resolved,
@@ -220,7 +226,27 @@ export class ValueWriter {
     parent.children =
       rules.model && children.length > 1 ? inModelOrder(children, rules.model) : children;
     if (children.length === 0) parent.margin = null;
+    else if (children.length > 1) this.reportGuessedOrder(parent, fields, rules, text);
     return parent;
+  }
+
+  /** Grouping by name loses the order of the children, and the places of the text between them. */
+  private reportGuessedOrder(parent: Parent, fields: Fields, rules: TypeRules, text: string): void {
+    const { guesses, keepOrder } = this.options;
+    const order = fields['#order'];
+    const hasElements = text !== '' && parent.children.some(({ name }) => name !== null);
+    if (hasElements && rules.takesText && !(Array.isArray(order) && order.includes('#text'))) {
+      const reason =
+        "its text could stand anywhere among its children; `shape: 'tree'` keeps its place";
+      guesses.report('text', reason, parent);
+    }
+    if (rules.model?.hasOneOrder || keepOrder || order !== undefined || IS_IN_ORDER in fields)
+      return;
+    if (guesses.isNew('order') && hasOtherOrder(parent.children, rules.model)) {
+      const reason =
+        'the schema allows its children in another order too; read and write with `keepOrder`';
+      guesses.report('order', reason, parent);
+    }
   }
 
   private writeLeaf(name: EncodedName, text: string, frame: Frame): null {
@@ -283,23 +309,18 @@ export class ValueWriter {
       }
       const child: Child = { outer, key, index: -1, value, resolved: null, name: null };
       this.step = child;
-      if (!isLexical(key)) child.name = (child.resolved = this.keys.find(key, table, rules)).name;
+      if (!isLexical(key))
+        child.name = (child.resolved = this.keys.find(key, table, rules, value)).name;
       if (!Array.isArray(value) || (child.resolved && this.isOneList(value, child.resolved))) {
         if (child.name || value !== null) children.push(child);
         continue;
       }
       for (let index = 0; index < value.length; index++) {
         const item: unknown = value[index];
-        if (item !== undefined) {
-          children.push({
-            outer,
-            key,
-            index,
-            value: item,
-            resolved: child.resolved,
-            name: child.name,
-          });
-        }
+        if (item === undefined) continue;
+        // An item may declare its own namespace.
+        const resolved = child.resolved && this.keys.find(key, table, rules, item);
+        children.push({ outer, key, index, value: item, resolved, name: resolved?.name ?? null });
       }
     }
     return fields['#order'] === undefined ? children : inGivenOrder(children, fields['#order']);
@@ -329,18 +350,10 @@ export class ValueWriter {
   private check(): void {
     const { assessment } = this;
     if (assessment.isClear || this.hasRaw) return;
-    const error = assessment.take() ?? (assessment.exceeded as SAXParseException);
-    // A reference shows as dangling only at the end of its scope, far from its key.
-    const isHere = error.violation?.kind !== 'reference';
-    const attribute = /\/(@[^/]*)$/.exec(error.path ?? '');
-    if (isHere && attribute) this.tag.field = attribute[1];
-    throw new Refusal(error.reason, isHere ? '' : asKeyPath(error.path ?? ''), error.violation);
+    const { reason, code, path, violation } =
+      assessment.take() ?? (assessment.exceeded as SAXParseException);
+    throw new Refusal(reason, path, path === undefined ? undefined : { code, path, violation });
   }
-}
-
-/** The validator counts from 1, and arrays from 0. */
-export function asKeyPath(path: string): string {
-  return path.replace(/\[(\d+)]/g, (_, number: string) => `[${Number(number) - 1}]`);
 }
 
 function isFields(value: unknown): value is object {
