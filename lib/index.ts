@@ -15,7 +15,7 @@ export {
   SAXReaderNotAvailable,
 } from './sax/exceptions';
 export type { ErrorCode } from './sax/error-codes';
-export { edit, editString } from './editing/functions';
+export { edit, editString } from './editing/api';
 export type {
   EditableElement,
   EditableTag,
@@ -31,12 +31,14 @@ export {
   recordsSync,
   stringify,
   textOf,
-} from './objects/functions';
-export { loadSchema } from './schema/functions';
+} from './objects/api';
+export { loadSchema } from './schema/api';
 export type { SchemaOptions } from './schema/types';
-export type { Schema } from './sax/schema';
+export type { Schema } from './front-end/schema';
 export type { Violation, ViolationKind } from './sax/violation';
-export type { Prefixes } from './sax/prefixes';
+export type { Prefixes } from './xml/prefixes';
 export type { StringifyOptions, ValueOptions, WriteObjectOptions } from './writing/options';
 export type * from './objects/types';
-export { createWritable } from './streams/writable';
+export type * from './records/types';
+export type * from './shapes/types';
+export { createWritable } from './writable';

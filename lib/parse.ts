@@ -3,7 +3,7 @@ import { toChunk } from './input/chunk-reader';
 import { OPTION_CHECKS, type Options } from './reader/options';
 import { ExpatParser } from './reader/reader';
 import type { ErrorHandler, Handler } from './sax/handlers';
-import { Schema } from './sax/schema';
+import { Schema } from './front-end/schema';
 import type { AsyncSource, Chunk, Source } from './sax/input-source';
 
 type ErrorHandlerOrOptions = Partial<ErrorHandler> | Options | null;

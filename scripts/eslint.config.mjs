@@ -5,6 +5,11 @@ import typescript from 'typescript-eslint';
 import { noImportCycles } from './lint-cycles.mjs';
 import { root } from './toolchain.mjs';
 
+/** The folders of lib, as docs/architecture.md lists them. */
+const FOLDERS =
+  `v8 messages sax xml front-end input output engine diagnostics dtd-validation reader matching
+  shapes writing saxutils schema records objects editing`.split(/\s+/);
+
 export default defineConfig(
   globalIgnores(['.cache', 'build', 'dist', 'prebuilds']),
   { linterOptions: { reportUnusedDisableDirectives: 'error' } },
@@ -40,30 +45,18 @@ export default defineConfig(
       '@typescript-eslint/explicit-module-boundary-types': 'error',
     },
   },
-  // Imports flow one way.
-  ...Object.entries({
-    sax: [],
-    bench: [],
-    input: ['sax'],
-    validation: ['sax'],
-    output: ['sax', 'input'],
-    matching: ['sax'],
-    engine: ['sax'],
-    diagnostics: ['sax', 'input', 'engine'],
-    reader: ['sax', 'input', 'engine', 'diagnostics', 'validation'],
-    writing: ['sax', 'input', 'output', 'matching', 'reader'],
-    saxutils: ['sax', 'input', 'output', 'writing'],
-    objects: ['sax', 'input', 'matching', 'reader', 'writing'],
-    editing: ['sax', 'input', 'output', 'matching', 'reader', 'writing', 'objects'],
-    schema: ['sax', 'input', 'matching', 'validation', 'reader', 'writing'],
-    streams: ['sax', 'input', 'engine', 'reader', 'parse'],
-  }).flatMap(([folder, allowed]) =>
+  // Imports flow one way: a folder may use only those before it.
+  ...FOLDERS.flatMap((folder, index) =>
     [0, 1].map((depth) => ({
       files: [`lib/${folder}/${'*/'.repeat(depth)}*.ts`],
       rules: {
         'no-restricted-imports': /** @type {import('eslint').Linter.RuleEntry} */ ([
           'error',
-          { patterns: [{ regex: `^(\\.\\./){${depth + 1}}(?!(${allowed.join('|')})(/|$))` }] },
+          {
+            patterns: [
+              { regex: `^(\\.\\./){${depth + 1}}(?!(${FOLDERS.slice(0, index).join('|')})/)` },
+            ],
+          },
         ]),
       },
     })),
@@ -73,7 +66,14 @@ export default defineConfig(
     rules: {
       'no-restricted-imports': [
         'error',
-        { patterns: [{ regex: '^\\.\\./(?!common/|\\.\\./(sax|input|engine|reader)/)' }] },
+        {
+          patterns: [
+            {
+              regex:
+                '^\\.\\./(?!common/|\\.\\./(v8|messages|sax|xml|front-end|input|engine|reader)/)',
+            },
+          ],
+        },
       ],
     },
   },

@@ -2,16 +2,17 @@
 import { edit } from '../editing/pipeline';
 import { compilePaths } from '../matching/paths';
 import { renamerFor } from '../matching/renamer';
-import { parseObjectAsync, records } from '../objects/parsing';
+import { parseObjectAsync, records } from '../objects/read-objects';
 import { pathFrom } from '../output/file-sink';
-import type { ObjectOptions, Shapes } from '../objects/types';
+import type { ObjectOptions } from '../objects/types';
+import type { Shapes } from '../shapes/types';
 import { readerFor } from '../parse';
-import type { Options } from '../reader/options';
+import { settingsFrom, type Options } from '../reader/options';
 import { ExpatParser } from '../reader/reader';
 import type { ContentHandler } from '../sax/handlers';
 import type { InputSource } from '../sax/input-source';
-import { quote } from '../sax/printable';
-import type { Schema } from '../sax/schema';
+import { quote } from '../messages/printable';
+import type { Schema } from '../front-end/schema';
 import { stringify } from '../writing/stringify';
 import type { CompiledSchema } from '../schema/compiled-schema';
 import { describeError } from './diagnostics';
@@ -53,7 +54,7 @@ function parseAsync(
   options: Options,
 ): Promise<void> {
   const reader = readerFor(handler, options);
-  reader.use({ keepsReferences: true });
+  reader.settings.meet({ keepsReferences: true });
   return reader.parseAsync(source);
 }
 
@@ -210,7 +211,9 @@ export const COMMANDS: Record<string, Command> = {
         const formatter = new Formatter(flags.keep ?? [], renamer, flags.fragment === true, (xml) =>
           printer.printXml(xml),
         );
-        return ExpatParser.with(formatter, options).parseAsync(source);
+        return ExpatParser.with(formatter, settingsFrom(options).meet(formatter)).parseAsync(
+          source,
+        );
       };
     },
   },

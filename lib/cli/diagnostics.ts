@@ -1,7 +1,7 @@
 // Words an error for a terminal, with the command's flags and the line that is at fault.
 import { getSystemErrorMap } from 'node:util';
 import { SAXParseException, type Excerpt, type OPTION_NAMES } from '../sax/exceptions';
-import { messageOf, printable } from '../sax/printable';
+import { messageOf, printable } from '../messages/printable';
 
 const FLAG_NAMES: typeof OPTION_NAMES = {
   dtd: '--dtd',

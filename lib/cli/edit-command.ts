@@ -3,7 +3,7 @@ import type { EditableElement, EditableTag, Rules } from '../editing/types';
 import { PATH_PIECE, splitAttribute } from '../matching/path-syntax';
 import { compilePaths } from '../matching/paths';
 import { removeTemporaryFiles } from '../output/temporary-file';
-import { quote } from '../sax/printable';
+import { quote } from '../messages/printable';
 
 /** A URI in braces, or a test in brackets, may have a "=" of its own. */
 const ASSIGNMENT = new RegExp(`^((?:${PATH_PIECE}|[^={[])+)=(.*)$`, 's');

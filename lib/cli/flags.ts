@@ -3,9 +3,9 @@ import { parseArgs } from 'node:util';
 import { compilePaths } from '../matching/paths';
 import type { Options } from '../reader/options';
 import { resolveLimits } from '../sax/limits';
-import { checkPrefixes, type Prefixes } from '../sax/prefixes';
-import { quote } from '../sax/printable';
-import type { Schema } from '../sax/schema';
+import { checkPrefixes, type Prefixes } from '../xml/prefixes';
+import { quote } from '../messages/printable';
+import type { Schema } from '../front-end/schema';
 
 export const USAGE = `Usage: expat-sax COMMAND [OPTION...] FILE
 

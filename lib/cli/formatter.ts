@@ -9,13 +9,13 @@ import {
   type Chain,
   type ElementHandler,
   type EventLocator,
-} from '../sax/front-end';
-import type { FrontEnd, ParseContext, TagAttributes, TextRun } from '../sax/front-end';
+} from '../front-end/front-end';
+import type { FrontEnd, Needs, ParseContext, TagAttributes, TextRun } from '../front-end/front-end';
 import { report, type Handlers, type LexicalHandler } from '../sax/handlers';
-import type { Name } from '../sax/name';
-import { codePointName, quote } from '../sax/printable';
-import type { SourceLog } from '../sax/source-log';
-import { isName, isNameToken, isWhitespace, xmlnsAttribute } from '../sax/syntax';
+import type { Name } from '../xml/name';
+import { codePointName, quote } from '../messages/printable';
+import type { SourceLog } from '../front-end/source-log';
+import { isName, isNameToken, isWhitespace, xmlnsAttribute } from '../xml/syntax';
 import type { Wait } from '../sax/waiting';
 import { AttributeScanner } from '../writing/attribute-scanner';
 import { Indenter } from '../writing/indenter';
@@ -24,12 +24,12 @@ import { Spelling } from '../writing/spelling';
 const DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>';
 const ENTITY_REFERENCE = /&(?!(?:lt|gt|amp|quot|apos);)[^#\s&;]+;/;
 
-export class Formatter implements FrontEnd, ElementHandler, LexicalHandler {
+export class Formatter implements FrontEnd, Needs, ElementHandler, LexicalHandler {
   readonly needsSource = true;
   readonly keepsReferences = true;
   readonly keepsTextPieces = true;
   readonly needsNamespaces: boolean;
-  readonly prefixes: FrontEnd['prefixes'];
+  readonly prefixes: Needs['prefixes'];
 
   private readonly indenter: Indenter;
   private wait: Wait = undefined;
@@ -78,7 +78,7 @@ export class Formatter implements FrontEnd, ElementHandler, LexicalHandler {
       processingInstruction: this.processingInstruction.bind(this),
       endDocument: this.endDocument.bind(this),
     };
-    return { elements: this, content, lexical: this, prolog: this };
+    return { elements: this, content, lexical: this, notices: this };
   }
 
   repaired(): void {
@@ -190,7 +190,7 @@ export class Formatter implements FrontEnd, ElementHandler, LexicalHandler {
     if (this.place === 'epilog') this.checkInRoot('an element');
     this.place = 'content';
     this.keepProlog(Infinity);
-    const { isMatch } = this.kept.enter(this.renamer?.element(name) ?? name, attributes);
+    const { isMatch } = this.kept.enter(name, attributes);
     const source = this.asWritten('<');
     const written = source === null ? this.nameFor(name.qname) : name.qname;
     this.openNames.push(written);

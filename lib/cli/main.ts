@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { messageOf, printable, quote } from '../sax/printable';
+import { messageOf, printable, quote } from '../messages/printable';
 import { COMMANDS, loadSchemaFiles, runJob, type Shape } from './commands';
 import { describeError } from './diagnostics';
 import { optionsFrom, parseFlags, USAGE } from './flags';

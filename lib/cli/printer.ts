@@ -1,5 +1,5 @@
 import type { Output } from '../output/sink';
-import { printable } from '../sax/printable';
+import { printable } from '../messages/printable';
 
 const BUFFER_CHARACTERS = 64 * 1024;
 // eslint-disable-next-line no-control-regex

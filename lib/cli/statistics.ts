@@ -1,6 +1,6 @@
 import type { AttributesImpl, AttributesNSImpl, NSName } from '../sax/attributes';
 import { ContentHandler } from '../sax/handlers';
-import { printable, shorten } from '../sax/printable';
+import { printable, shorten } from '../messages/printable';
 
 const COMMONEST_SHOWN = 10;
 

@@ -3,8 +3,8 @@ import { isUtf8 } from 'node:buffer';
 import { TextDecoder } from 'node:util';
 import { Phase } from '../engine/binding';
 import { STRAY_TEXT, type ExpatCode } from '../sax/error-codes';
-import { codePointName, quote, shorten } from '../sax/printable';
-import { isWhitespace, NOT_A_CHARACTER } from '../sax/syntax';
+import { codePointName, quote, shorten } from '../messages/printable';
+import { isWhitespace, NOT_A_CHARACTER } from '../xml/syntax';
 
 export interface ErrorFacts {
   before: string;

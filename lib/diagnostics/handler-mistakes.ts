@@ -1,6 +1,6 @@
 // Warns once for each process about a handler whose methods would never be called.
 import { ContentHandler, forwardingMethods, type Handlers } from '../sax/handlers';
-import { nearestOf, shorten } from '../sax/printable';
+import { nearestOf, shorten } from '../messages/printable';
 
 const DEFAULTS = ContentHandler.prototype;
 const told = new Set<string>();

@@ -6,8 +6,8 @@ import {
   type Excerpt,
   type PrintCounter,
 } from '../sax/exceptions';
-import type { EventLocator } from '../sax/front-end';
-import { printable, withoutPassword } from '../sax/printable';
+import type { EventLocator } from '../front-end/front-end';
+import { printable, withoutPassword } from '../messages/printable';
 import { REACH } from './parse-errors';
 import { WORDINGS } from './repairs';
 

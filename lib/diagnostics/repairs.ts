@@ -1,5 +1,5 @@
 // The words for what `recover` has done.
-import { codePointName, quote, shorten } from '../sax/printable';
+import { codePointName, quote, shorten } from '../messages/printable';
 
 /** Describes a repair, given the bytes that are at fault. */
 type Wording = (subject: Buffer) => string;

@@ -2,11 +2,11 @@
 import type { DecodingFailure } from '../input/detect-encoding';
 import { EXPAT_CODES, EXPAT_TEXTS } from '../sax/error-codes';
 import { SAXParseException, type Explanation, type PrintCounter } from '../sax/exceptions';
-import type { ParseContext } from '../sax/front-end';
+import type { ParseContext } from '../front-end/front-end';
 import { ErrorHandler, MAX_PRINTED_WARNINGS, report, type Handlers } from '../sax/handlers';
-import { detach } from '../sax/intern';
+import { detach } from '../v8/strings';
 import { FixedLocator } from '../sax/locator';
-import { shorten } from '../sax/printable';
+import { shorten } from '../messages/printable';
 import type { Wait } from '../sax/waiting';
 import { explainFormat } from './formats';
 import { HINTS, withHints } from './hints';
@@ -73,8 +73,8 @@ export class Warnings {
 
   repair(facts: RepairFacts): Wait {
     const { locator, handlers } = this.parse;
-    handlers.prolog?.repaired?.(REPAIR_KINDS[facts.value & 0xff]);
-    if (facts.value === CUT_DOCUMENT) handlers.prolog?.cutShort?.();
+    handlers.notices?.repaired?.(REPAIR_KINDS[facts.value & 0xff]);
+    if (facts.value === CUT_DOCUMENT) handlers.notices?.cutShort?.();
     if (!this.hasRepaired && (facts.value & 0xff) === OUTSIDE_ROOT) {
       // Binary input would pass for a great deal of text outside the root.
       const [before, after] = locator.getContext(16);

@@ -1,5 +1,5 @@
 // Makes the markup for what a rule adds: a value, or a copy of an element.
-import { splitQName } from '../sax/syntax';
+import { splitQName } from '../xml/syntax';
 import { prefixesIn } from '../writing/content-parser';
 import { serialize } from '../writing/serialize';
 import type { Piece, SerializerOptions } from '../writing/serializer';

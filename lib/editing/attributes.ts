@@ -1,6 +1,6 @@
 // The attributes of an element that a rule can get, with the changes so far.
-import type { AttributeList, TagAttributes } from '../sax/front-end';
-import type { Name } from '../sax/name';
+import type { AttributeList, TagAttributes } from '../front-end/front-end';
+import type { Name } from '../xml/name';
 
 export interface Attribute {
   /** The name as it is written. */
@@ -39,7 +39,11 @@ export class EditedAttributes {
 
   /** Those that are not removed. */
   get list(): AttributeList {
-    const present = this.all.filter(({ value }) => value !== null);
+    return this.listOf(() => true);
+  }
+
+  listOf(isWanted: (attribute: Attribute) => boolean): AttributeList {
+    const present = this.all.filter((attribute) => attribute.value !== null && isWanted(attribute));
     return {
       count: present.length,
       nameAt: (i) => present[i].name,

@@ -1,13 +1,14 @@
 // Reads an element's content as it is now, with what rules have added and without what they have removed.
-import { CompactBuilder } from '../objects/compact';
-import { LexicalNodes, type Leaves } from '../objects/lexical-nodes';
-import { ElementBuilder, TreeBuilder, type Builder } from '../objects/shapes';
-import { isXsiType } from '../matching/renamer';
+import { attributeObject } from '../matching/attribute-object';
+import { builderFor } from '../shapes/builder';
+import { LexicalNodes, type Leaves } from '../shapes/lexical-nodes';
+import type { NodeBuilder } from '../shapes/nodes';
+import { settingsFrom } from '../reader/options';
 import { ExpatParser } from '../reader/reader';
 import { setOwn } from '../sax/attributes';
-import type { ElementHandler, FrontEnd } from '../sax/front-end';
-import { Name } from '../sax/name';
-import { xmlnsAttribute } from '../sax/syntax';
+import type { ElementHandler, FrontEnd } from '../front-end/front-end';
+import { Name } from '../xml/name';
+import { xmlnsAttribute } from '../xml/syntax';
 import { parseContent } from '../writing/content-parser';
 import { ElementNode, type Addition, type Child } from './node';
 import type { ToObjectOptions } from './types';
@@ -83,7 +84,7 @@ function parseAddition(
   let wrapper!: ElementNode;
   const elements: ElementHandler = {
     start(name, attributes) {
-      const node = new ElementNode(holder.current ?? parent, name, attributes, parent.state);
+      const node = new ElementNode(holder.current ?? parent, name, attributes, []);
       node.fixedBecause = 'a rule has added it; give it all of its content then';
       [node.line, node.column] = [parent.line, parent.column];
       wrapper ??= node;
@@ -96,7 +97,10 @@ function parseAddition(
   const lexical = new LexicalNodes(holder, null, { isInRecord: () => true, grow() {} });
   const frontEnd: FrontEnd = { join: () => ({ elements, lexical, content: lexical.content }) };
   const { isXml11 } = workspace.splicer;
-  const reader = ExpatParser.with(frontEnd, { namespaces: workspace.namespaces, xml11: isXml11 });
+  const reader = ExpatParser.with(
+    frontEnd,
+    settingsFrom({ namespaces: workspace.namespaces, xml11: isXml11 }),
+  );
   parseContent(
     selfContained ?? pieces.map(({ markup }) => markup).join(''),
     workspace.writerIn(parent),
@@ -141,12 +145,7 @@ export function objectOf(
   { shape, lexical }: ToObjectOptions,
   asWritten = false,
 ): unknown {
-  const builder: Builder =
-    shape === 'tree'
-      ? new TreeBuilder()
-      : shape === 'element'
-        ? new ElementBuilder()
-        : new CompactBuilder({});
+  const builder = builderFor(shape ?? 'compact', {});
   let depth = -1;
   const enter = (node: ElementNode): void => {
     const attributes = asWritten
@@ -163,7 +162,7 @@ export function objectOf(
     if (child === null) builder.close(depth--, false, null);
     else if (child instanceof ElementNode) enter(child);
     else if (typeof child === 'string') builder.text(depth, child, false);
-    else if (lexical) (builder as TreeBuilder).addLeaf(child.name, child.text);
+    else if (lexical) (builder as NodeBuilder).addLeaf(child.name, child.text);
     else if (child.name === '#cdata') builder.text(depth, child.text, false);
   }
   return builder.close(0, false, null);
@@ -187,15 +186,10 @@ function shownAttributes(
   workspace: Workspace,
 ): Record<string, string> | null {
   const { renamer, namespaces } = workspace;
-  const { list } = node.attributes;
-  const clashes = renamer?.clashesIn(list);
-  let object: Record<string, string> | null = null;
-  for (const { name, value, isChanged } of node.attributes.all) {
-    if (value === null || (namespaces && isChanged && name.declares !== null)) continue;
-    const renamed = renamer?.attribute(name) ?? name;
-    const text =
-      renamer && isXsiType(name) ? renamer.value(value, workspace.writerIn(node).scope) : value;
-    setOwn((object ??= {}), prefix + (clashes?.has(renamed.qname) ? name : renamed).qname, text);
-  }
-  return object;
+  // With namespaces, a declaration that a rule has set is no attribute, as those that were read are none.
+  const list = node.attributes.listOf(
+    ({ name, isChanged }) => !namespaces || !isChanged || name.declares === null,
+  );
+  if (list.count === 0) return null;
+  return attributeObject(list, prefix, renamer, workspace.writerIn(node), (text) => text);
 }

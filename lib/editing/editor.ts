@@ -1,22 +1,23 @@
 // The front end of an edit. It finds the elements that have rules, holds those that a rule wants
 // whole, and hands their changes to the Splicer. All other input is only copied.
-import { compilePaths } from '../matching/paths';
+import { compilePaths, PathTracker } from '../matching/paths';
 import type { Renamer } from '../matching/renamer';
-import { ELEMENT_BYTES, STRING_BYTES } from '../objects/collector';
-import { LexicalNodes } from '../objects/lexical-nodes';
+import { ELEMENT_BYTES, STRING_BYTES } from '../records/maker';
+import { LexicalNodes } from '../shapes/lexical-nodes';
 import type {
   Chain,
   ElementHandler,
   FrontEnd,
+  Needs,
   ParseContext,
   TagAttributes,
   TextRun,
-} from '../sax/front-end';
-import type { PrologHandler } from '../sax/handlers';
+} from '../front-end/front-end';
+import type { NoticeHandler } from '../sax/handlers';
 import type { Chunk } from '../sax/input-source';
-import type { Name } from '../sax/name';
-import { quote } from '../sax/printable';
-import { isWhitespace } from '../sax/syntax';
+import type { Name } from '../xml/name';
+import { quote } from '../messages/printable';
+import { isWhitespace } from '../xml/syntax';
 import { isThenable, type Wait } from '../sax/waiting';
 import { Holder } from './content';
 import { EditedElement } from './element';
@@ -27,11 +28,11 @@ import { EditedTag } from './tag';
 import type { EditOptions, Rule, Rules } from './types';
 import { Workspace } from './workspace';
 
-export class Editor implements FrontEnd, ElementHandler, PrologHandler {
+export class Editor implements FrontEnd, Needs, ElementHandler, NoticeHandler {
   readonly keepsReferences = true;
   readonly needsSource = true;
   readonly needsNamespaces: boolean;
-  readonly prefixes: FrontEnd['prefixes'];
+  readonly prefixes: Needs['prefixes'];
 
   private readonly rules: Rule[];
   /** Whether any rule can add content, whose layout depends on the text around it. */
@@ -41,7 +42,8 @@ export class Editor implements FrontEnd, ElementHandler, PrologHandler {
   private parse!: ParseContext;
   private workspace!: Workspace;
   private patcher!: Patcher;
-  private current: OpenElement;
+  private readonly tracker: PathTracker;
+  private current = new OpenElement(null, null);
   /** The outermost element that is held, until its rules have ended. */
   private outermost: ElementNode | null = null;
   private heldBytes = 0;
@@ -68,7 +70,7 @@ export class Editor implements FrontEnd, ElementHandler, PrologHandler {
     const paths = compilePaths(Object.keys(rules));
     this.rules = Object.values(rules);
     this.watchesText = this.rules.some((rule) => typeof rule === 'function');
-    this.current = new OpenElement(null, null, paths.start);
+    this.tracker = new PathTracker(paths, renamer);
     this.needsNamespaces = paths.needsNamespaces || renamer !== null;
     this.prefixes = renamer?.prefixes;
     this.splicer = new Splicer(target);
@@ -90,7 +92,7 @@ export class Editor implements FrontEnd, ElementHandler, PrologHandler {
       isInRecord: () => holder.current !== null,
       grow: () => this.grow(STRING_BYTES),
     });
-    return { elements: this, content: lexical.content, lexical, prolog: this };
+    return { elements: this, content: lexical.content, lexical, notices: this };
   }
 
   xmlDeclaration(version: string | null, encoding: string | null): void {
@@ -131,11 +133,11 @@ export class Editor implements FrontEnd, ElementHandler, PrologHandler {
 
   start(name: Name, attributes: TagAttributes): Wait {
     const { current: outer, holder, workspace, earlierRepairs, repairs } = this;
-    const state = outer.state.enter(workspace.shown(name), attributes, this.renamer);
+    const state = this.tracker.enter(name, attributes);
     const isNode = state.isMatch || holder.current !== null;
     this.current = isNode
-      ? new ElementNode(outer, name, attributes, state)
-      : new OpenElement(outer, attributes, state);
+      ? new ElementNode(outer, name, attributes, state.matches)
+      : new OpenElement(outer, attributes);
     if (this.watchesText) this.current.noteXmlSpace(attributes);
     this.earlierRepairs = repairs;
     if (outer.outer === null) this.splicer.settleEncoding();
@@ -181,6 +183,7 @@ export class Editor implements FrontEnd, ElementHandler, PrologHandler {
 
   end(): Wait {
     const { current: node, holder } = this;
+    const { isMatch } = this.tracker.leave();
     this.current = node.outer as OpenElement;
     this.earlierRepairs = this.repairs;
     node.isClosed = true;
@@ -200,7 +203,7 @@ export class Editor implements FrontEnd, ElementHandler, PrologHandler {
     }
     if (holder.current === null) return this.patcher.patchEndTag(node);
     holder.leave();
-    if (node.state.isMatch) return this.runRules(node, 0, 'element');
+    if (isMatch) return this.runRules(node, 0, 'element');
   }
 
   private wantsWhole(matches: readonly number[]): boolean {
@@ -209,7 +212,7 @@ export class Editor implements FrontEnd, ElementHandler, PrologHandler {
 
   /** Runs the rules of one kind, from the index `first` on, and passes on the changes that are final. */
   private runRules(node: ElementNode, first: number, kind: 'startTag' | 'element'): Wait {
-    const { matches } = node.state;
+    const { matches } = node;
     const { workspace } = this;
     for (let i = first; i < matches.length; i++) {
       const rule = this.rules[matches[i]];

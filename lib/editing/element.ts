@@ -1,6 +1,6 @@
 // The object that a rule gets for a whole element. It notes each change in the node; patches.ts applies it.
 import { compilePaths, PathTracker } from '../matching/paths';
-import { checkOptions } from '../sax/option-checks';
+import { checkOptions } from '../messages/option-checks';
 import { BOOLEAN, VALUE_CHECKS, type ValueOptions } from '../writing/options';
 import { textOf as textOfValue } from '../writing/values';
 import { additionOf, copyOf } from './additions';
@@ -112,7 +112,7 @@ export class EditedElement extends EditedTag implements EditableElement {
       if (child === null) tracker.leave();
       else if (
         child instanceof ElementNode &&
-        tracker.enter(workspace.shown(child.name), child.attributes.list).isMatch
+        tracker.enter(child.name, child.attributes.list).isMatch
       ) {
         yield child;
       }

@@ -1,5 +1,5 @@
 // Reads the indentation and the quotes around an element, so that added elements can follow them.
-import type { SourceLog } from '../sax/source-log';
+import type { SourceLog } from '../front-end/source-log';
 import { AttributeScanner } from '../writing/attribute-scanner';
 import type { TagStyle } from '../writing/tag-writer';
 import { ElementNode, type OpenElement } from './node';

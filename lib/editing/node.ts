@@ -1,9 +1,8 @@
 // The elements of an edit: where each stands in the source, what it contains, and what is to change.
-import type { PathState } from '../matching/paths';
-import { indexOfAttribute, type EventLocator, type TagAttributes } from '../sax/front-end';
-import type { Name } from '../sax/name';
-import type { Frame } from '../sax/namespace-scope';
-import type { SourceLog } from '../sax/source-log';
+import { indexOfAttribute, type EventLocator, type TagAttributes } from '../front-end/front-end';
+import type { Name } from '../xml/name';
+import type { Frame } from '../xml/namespace-scope';
+import type { SourceLog } from '../front-end/source-log';
 import type { Piece } from '../writing/serializer';
 import type { TagStyle } from '../writing/tag-writer';
 import { EditedAttributes } from './attributes';
@@ -20,8 +19,6 @@ export class OpenElement implements Frame {
   constructor(
     readonly outer: OpenElement | null,
     attributes: TagAttributes | null,
-    /** How far it has got along the paths of the rules. */
-    readonly state: PathState,
   ) {
     this.height = outer === null ? 0 : outer.height + 1;
     const declarations = attributes?.declarations;
@@ -123,9 +120,10 @@ export class ElementNode extends OpenElement {
     /** The name as it is written. */
     public name: Name,
     attributes: TagAttributes,
-    state: PathState,
+    /** The indexes of the rules whose paths it matches. */
+    readonly matches: readonly number[],
   ) {
-    super(outer, attributes, state);
+    super(outer, attributes);
     this.attributes = new EditedAttributes(attributes);
   }
 

@@ -6,7 +6,7 @@
 // of the decoded text is the n-th of the original. Where all characters have one size, it is quicker to
 // count those.
 import { encodingKey } from '../input/detect-encoding';
-import type { SourceLog } from '../sax/source-log';
+import type { SourceLog } from '../front-end/source-log';
 import { encoderFor, type Encoder } from '../writing/encoder';
 
 const IS_DELIMITER = new Uint8Array(256);

@@ -1,5 +1,5 @@
 // Turns the changes of an element into replacements of bytes, in document order.
-import type { SourceLog } from '../sax/source-log';
+import type { SourceLog } from '../front-end/source-log';
 import {
   childSpot,
   hasTextBeside,

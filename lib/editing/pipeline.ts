@@ -3,6 +3,8 @@ import { toChunk } from '../input/chunk-reader';
 import { renamerFor } from '../matching/renamer';
 import { openSink } from '../output/open-sink';
 import type { Output, Sink } from '../output/sink';
+import { ANY_VALUE, ofType } from '../messages/option-checks';
+import { OPTION_CHECKS, settingsFrom } from '../reader/options';
 import { ExpatParser } from '../reader/reader';
 import { runAsync, waitFor, type Task } from '../reader/steps';
 import { throwingAtFatalErrors } from '../sax/handlers';
@@ -13,32 +15,29 @@ import { ResultChecker } from './result-checker';
 import type { Target } from './splicer';
 import type { EditOptions, Rules } from './types';
 
+const CHECKS = { prefixes: ANY_VALUE, validateResult: ofType('boolean'), ...OPTION_CHECKS };
+
 function prepare(
   rules: Rules,
   given: EditOptions | null | undefined,
   target: Target,
 ): [ExpatParser, Pick<Editor, 'finish'>] {
-  if (typeof (given ??= {}) !== 'object') throw new TypeError('the options must be an object');
-  const { prefixes, validateResult = false, ...options } = given;
-  if (
-    typeof validateResult !== 'boolean' ||
-    (validateResult && !options.schema && !options.validation)
-  ) {
-    throw new TypeError(
-      'the option "validateResult" is a boolean, and needs "schema" or "validation"',
-    );
+  const options = given ?? {};
+  const settings = settingsFrom(options, CHECKS);
+  if (options.validateResult && !options.schema && !options.validation) {
+    throw new TypeError('the option "validateResult" needs "schema" or "validation"');
   }
   if (options.contentHandler) throw new TypeError('an edit is its own content handler');
-  const checker = validateResult
-    ? new ResultChecker(options, prefixes, () => reader.getSystemId())
+  const checker = options.validateResult
+    ? new ResultChecker(options, () => reader.getSystemId())
     : null;
   const editor = new Editor(
     rules,
-    renamerFor(prefixes),
+    renamerFor(options.prefixes),
     options,
     checker?.before(target) ?? target,
   );
-  const reader: ExpatParser = ExpatParser.with(editor, options, { prefixes, validateResult });
+  const reader: ExpatParser = ExpatParser.with(editor, settings.meet(editor));
   if (options.errorHandler) reader.setErrorHandler(throwingAtFatalErrors(options.errorHandler));
   const finish = (): Wait => {
     const wait = editor.finish();

@@ -1,10 +1,10 @@
 // Checks the names inside an element whose namespace declarations a rule has changed.
 import { isXsiType } from '../matching/renamer';
-import type { AttributeList } from '../sax/front-end';
-import type { Name } from '../sax/name';
-import type { Frame, NamespaceScope } from '../sax/namespace-scope';
-import { quote } from '../sax/printable';
-import { splitQName, xmlnsAttribute } from '../sax/syntax';
+import type { AttributeList } from '../front-end/front-end';
+import type { Name } from '../xml/name';
+import type { Frame, NamespaceScope } from '../xml/namespace-scope';
+import { quote } from '../messages/printable';
+import { splitQName, xmlnsAttribute } from '../xml/syntax';
 
 type Refuse = (reason: string) => never;
 

@@ -1,5 +1,4 @@
 // Validates the output of an edit as it is written, for the option `validateResult`.
-import type { Options } from '../reader/options';
 import { ExpatParser } from '../reader/reader';
 import type { SAXParseException } from '../sax/exceptions';
 import { InputSource, type Chunk } from '../sax/input-source';
@@ -18,20 +17,18 @@ export class ResultChecker {
 
   /** The result has the source's system id, since it names the same DTD. */
   constructor(
-    options: Options,
-    prefixes: EditOptions['prefixes'],
+    { prefixes, ...options }: EditOptions,
     private readonly systemId: () => string | null,
   ) {
-    this.reader = ExpatParser.with(
-      { prefixes },
-      {
-        ...options,
-        dtdHandler: null,
-        lexicalHandler: null,
-        declarationHandler: null,
-        errorHandler: { warning() {}, error: refuseResult, fatalError: refuseResult },
-      },
-    );
+    delete options.validateResult;
+    this.reader = new ExpatParser({
+      ...options,
+      dtdHandler: null,
+      lexicalHandler: null,
+      declarationHandler: null,
+      errorHandler: { warning() {}, error: refuseResult, fatalError: refuseResult },
+    });
+    this.reader.settings.meet({ prefixes });
   }
 
   /** Returns a target that checks each piece before this one gets it. */

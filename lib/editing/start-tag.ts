@@ -1,6 +1,6 @@
 // Turns the changes of an element's attributes into replacements of bytes.
 import { ExpatParser } from '../reader/reader';
-import type { SourceLog } from '../sax/source-log';
+import type { SourceLog } from '../front-end/source-log';
 import { AttributeScanner } from '../writing/attribute-scanner';
 import type { Attribute } from './attributes';
 import type { ElementNode } from './node';

@@ -1,10 +1,10 @@
 // The object that a rule gets for a start tag. It checks each change and notes it in the node.
 import { describeType } from '../input/chunk-reader';
 import { isXsiType } from '../matching/renamer';
-import { Name, NameKind } from '../sax/name';
-import { splitExpanded } from '../sax/prefixes';
-import { quote } from '../sax/printable';
-import { declaredPrefix, splitQName, XMLNS_NAMESPACE, xmlnsAttribute } from '../sax/syntax';
+import { Name, NameKind } from '../xml/name';
+import { splitExpanded } from '../xml/prefixes';
+import { quote } from '../messages/printable';
+import { declaredPrefix, splitQName, XMLNS_NAMESPACE, xmlnsAttribute } from '../xml/syntax';
 import { KeyNamer } from '../writing/key-namer';
 import { textOf } from '../writing/values';
 import type { Attribute } from './attributes';

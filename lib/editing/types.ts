@@ -1,7 +1,7 @@
 // The public types of `edit` and `editString`.
-import type { CompactElement, TreeNode, XMLRecord } from '../objects/types';
+import type { CompactElement, TreeNode, XMLRecord } from '../shapes/types';
 import type { Options } from '../reader/options';
-import type { Prefixes } from '../sax/prefixes';
+import type { Prefixes } from '../xml/prefixes';
 import type { ValueOptions } from '../writing/options';
 
 /** What can be added to a document: a string is text, an element is copied, and any other object is a value for `stringify`. */

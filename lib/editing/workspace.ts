@@ -1,14 +1,14 @@
 // What all the elements of one edit share: the source, the tag writer, and the way to refuse a change.
 import type { Renamer } from '../matching/renamer';
 import { SAXParseException } from '../sax/exceptions';
-import type { ParseContext } from '../sax/front-end';
+import type { ParseContext } from '../front-end/front-end';
 import { report, type Handlers } from '../sax/handlers';
 import { FixedLocator } from '../sax/locator';
-import type { Name } from '../sax/name';
-import type { Frame } from '../sax/namespace-scope';
-import { quote, shorten } from '../sax/printable';
-import type { SourceLog } from '../sax/source-log';
-import { NOT_A_CHARACTER } from '../sax/syntax';
+import type { Name } from '../xml/name';
+import type { Frame } from '../xml/namespace-scope';
+import { quote, shorten } from '../messages/printable';
+import type { SourceLog } from '../front-end/source-log';
+import { NOT_A_CHARACTER } from '../xml/syntax';
 import { encodedNameOf } from '../writing/encoded-name';
 import { refuseUnbound, type Naming } from '../writing/key-namer';
 import { Guesses, refuse } from '../writing/refusal';

@@ -1,6 +1,6 @@
 // Makes all calls to a native parser, and keeps the idle ones for the next document.
 import type { Chunk } from '../sax/input-source';
-import { intern } from '../sax/intern';
+import { intern } from '../v8/strings';
 import type { Position } from '../sax/locator';
 import { FieldWord, Tag, type Field } from './batch';
 import { Entities, FeedFlag, Slot, Status } from './binding';

@@ -1,7 +1,7 @@
 // Packs entities as the addon takes them: names and replacement texts, each ended by a NUL.
-import { quote } from '../sax/printable';
-import { isName, NOT_A_CHARACTER } from '../sax/syntax';
-import { pairsOf, type Table } from '../sax/table';
+import { quote } from '../messages/printable';
+import { isName, NOT_A_CHARACTER } from '../xml/syntax';
+import { pairsOf, type Table } from '../sax/attributes';
 import { requirePatches } from './load';
 
 let packedHtml: string | undefined;

@@ -1,6 +1,6 @@
 // Chooses the engine. Bundlers and file tracers read these require() calls: keep their form.
 import { SAXNotSupportedException } from '../sax/exceptions';
-import { messageOf, quote } from '../sax/printable';
+import { messageOf, quote } from '../messages/printable';
 import type { Binding } from './binding';
 import defer * as webAssembly from './wasm';
 

@@ -1,8 +1,8 @@
 // The names of a NameTable, as strings. Like that table, it is shared until it is full.
 import type { QualifiedName } from '../sax/attributes';
-import { intern } from '../sax/intern';
-import { Name, NameKind, qualify } from '../sax/name';
-import { isName, splitQName } from '../sax/syntax';
+import { intern } from '../v8/strings';
+import { Name, NameKind, qualify } from '../xml/name';
+import { isName, splitQName } from '../xml/syntax';
 
 /** A name that takes turns in a few namespaces stays the same Name in each, so that caches hold. */
 const MAX_KEPT_EXPANSIONS = 4;

@@ -1,9 +1,9 @@
-import { XML_NAMESPACE } from '../sax/syntax';
-import type { Frame, NamespaceScope } from '../sax/namespace-scope';
-import defer * as scopes from '../sax/namespace-scope';
+import { XML_NAMESPACE } from '../xml/syntax';
+import type { Frame, NamespaceScope } from '../xml/namespace-scope';
+import defer * as scopes from '../xml/namespace-scope';
 
 /** A declaration that is in force. `number` is that of its prefix in the NameTable. */
-interface Binding {
+interface NumberedDeclaration {
   number: number;
   prefix: string;
   uri: string;
@@ -13,7 +13,7 @@ interface Binding {
 /** The URIs that one input's prefixes stand for, by their numbers in the NameTable. */
 export class Namespaces {
   readonly uris: (string | null)[] = [null, null, XML_NAMESPACE];
-  readonly bindings: Binding[] = [];
+  readonly bindings: NumberedDeclaration[] = [];
   private knownScope: NamespaceScope | null = null;
   /** How many of the bindings the scope has. It has a frame for each. */
   private scoped = 0;
@@ -41,7 +41,7 @@ export class Namespaces {
 
   /** Undoes the latest `bind`. */
   unbind(): void {
-    const { number, shadowed } = this.bindings.pop() as Binding;
+    const { number, shadowed } = this.bindings.pop() as NumberedDeclaration;
     this.uris[number] = shadowed;
     if (this.knownScope === null || this.scoped <= this.bindings.length) return;
     this.knownScope.frame = this.knownScope.frame.outer as Frame;

@@ -1,6 +1,6 @@
 import { isAscii } from 'node:buffer';
 import type { Chunk } from '../sax/input-source';
-import { codePointName, quote } from '../sax/printable';
+import { codePointName, quote } from '../messages/printable';
 import { asBuffer } from './chunk-reader';
 import type { Codec } from './codecs';
 import { detectEncoding, encodingKey, type DecodingFailure } from './detect-encoding';

@@ -1,5 +1,5 @@
 // Finds a document's encoding from its first bytes, as Appendix F of XML 1.0 describes.
-import { quote } from '../sax/printable';
+import { quote } from '../messages/printable';
 
 export interface DecodingFailure {
   code: 'UNKNOWN_ENCODING' | 'INCORRECT_ENCODING' | 'INVALID_TOKEN' | 'XML_DECL';

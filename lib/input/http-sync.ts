@@ -8,7 +8,7 @@ import {
   type MessagePort,
 } from 'node:worker_threads';
 import type { Chunk } from '../sax/input-source';
-import { withoutPassword } from '../sax/printable';
+import { withoutPassword } from '../messages/printable';
 import type { ChunkReader } from './chunk-reader';
 
 export interface HttpJob {

@@ -1,5 +1,5 @@
 import type { Chunk } from '../sax/input-source';
-import { messageOf, withoutPassword } from '../sax/printable';
+import { messageOf, withoutPassword } from '../messages/printable';
 import type { ChunkReader } from './chunk-reader';
 
 const MAX_REDIRECTS = 10;

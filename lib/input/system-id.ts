@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { quote } from '../sax/printable';
+import { quote } from '../messages/printable';
 
 export function isRemote(systemId: string | null): boolean {
   return systemId !== null && /^https?:/i.test(systemId);

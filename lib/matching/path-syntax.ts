@@ -1,6 +1,6 @@
 // Reads paths such as `entry`, `/feed/*`, `book//title`, `item[@id="7"]` or `{urn:atom}entry`.
-import { quote } from '../sax/printable';
-import { isName } from '../sax/syntax';
+import { quote } from '../messages/printable';
+import { isName } from '../xml/syntax';
 
 export interface NameTest {
   /** The namespace, or undefined if the path names none. */
@@ -13,7 +13,7 @@ export interface AttributeTest extends NameTest {
   value: string | undefined;
 }
 
-export interface Step extends NameTest {
+export interface PathStep extends NameTest {
   /** Whether the element may lie any number of levels down. */
   isDeep: boolean;
   tests: AttributeTest[];
@@ -32,7 +32,7 @@ export function splitAttribute(target: string): [path: string, attribute: string
   return [path, attribute];
 }
 
-export function parsePath(path: string): Step[] {
+export function parsePath(path: string): PathStep[] {
   const whole = path[0] === '/' ? path : `//${path}`;
   let at = 0;
   const take = (pattern: RegExp): (string | undefined)[] | null => {
@@ -49,10 +49,10 @@ export function parsePath(path: string): Step[] {
     );
   };
 
-  const steps: Step[] = [];
+  const steps: PathStep[] = [];
   while (at < whole.length) {
     const [, slashes, uri, name] = take(STEP) ?? [];
-    const step: Step = { ...nameTest(uri, name), isDeep: slashes === '//', tests: [] };
+    const step: PathStep = { ...nameTest(uri, name), isDeep: slashes === '//', tests: [] };
     for (let test; (test = take(TEST));) {
       step.tests.push({ ...nameTest(test[1], test[2]), value: test[3] ?? test[4] });
     }

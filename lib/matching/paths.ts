@@ -1,7 +1,7 @@
 // Matches the elements of a document against paths, with an automaton whose states are made on demand.
-import type { AttributeList } from '../sax/front-end';
-import { NameCache, NameKind, type Name } from '../sax/name';
-import { parsePath, type AttributeTest, type NameTest, type Step } from './path-syntax';
+import type { AttributeList } from '../front-end/front-end';
+import { NameCache, NameKind, type Name } from '../xml/name';
+import { parsePath, type AttributeTest, type NameTest, type PathStep } from './path-syntax';
 import type { Renamer } from './renamer';
 
 const MAX_KEPT_PATHS = 64;
@@ -102,12 +102,12 @@ export class Paths {
   /** The state outside the root. */
   readonly start: PathState;
   /** The steps of all paths, one path after another. */
-  readonly steps: Step[];
+  readonly steps: PathStep[];
   /** For the last step of a path, the index of that path, and otherwise -1. */
   private readonly ends: number[];
   private readonly known = new Map<string, PathState>();
 
-  constructor(paths: readonly Step[][]) {
+  constructor(paths: readonly PathStep[][]) {
     this.steps = paths.flat();
     this.ends = paths.flatMap((path, index) =>
       path.map((_, i) => (i === path.length - 1 ? index : -1)),
@@ -156,7 +156,11 @@ export class PathTracker {
     return this.states[this.states.length - 1];
   }
 
-  enter(name: Name, attributes: AttributeList): PathState {
+  enter(written: Name, attributes: AttributeList): PathState {
+    return this.enterRenamed(this.renamer?.element(written) ?? written, attributes);
+  }
+
+  enterRenamed(name: Name, attributes: AttributeList): PathState {
     const state = this.current.enter(name, attributes, this.renamer);
     this.states.push(state);
     return state;

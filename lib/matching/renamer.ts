@@ -1,9 +1,9 @@
 // Gives the names of a document the prefixes that a program has chosen with the option `prefixes`.
-import type { AttributeList } from '../sax/front-end';
-import { intern } from '../sax/intern';
-import { Name, NameCache, NameKind } from '../sax/name';
-import { checkPrefixes, type Prefixes } from '../sax/prefixes';
-import { isName, splitQName, XML_NAMESPACE, XMLNS_NAMESPACE } from '../sax/syntax';
+import type { AttributeList } from '../front-end/front-end';
+import { intern } from '../v8/strings';
+import { Name, NameCache, NameKind } from '../xml/name';
+import { checkPrefixes, type Prefixes } from '../xml/prefixes';
+import { isName, splitQName, XML_NAMESPACE, XMLNS_NAMESPACE } from '../xml/syntax';
 
 const MAX_KEPT_RENAMERS = 16;
 const known = new Map<string, Renamer>();

@@ -1,7 +1,7 @@
 // The options of the shape `compact` that name elements by their paths. One automaton matches them all.
 import { parsePath, splitAttribute, type NameTest } from '../matching/path-syntax';
 import { compilePaths, fitsAttribute, type Paths, type PathState } from '../matching/paths';
-import type { Name } from '../sax/name';
+import type { Name } from '../xml/name';
 import type { Converter, ObjectOptions } from './types';
 
 const LISTS = ['arrays', 'raw', 'objects'] as const;

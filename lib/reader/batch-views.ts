@@ -3,10 +3,10 @@ import { FieldWord, Head, INDENTS, Word } from '../engine/batch';
 import type { Engine } from '../engine/engine';
 import type { Namespaces } from '../engine/namespaces';
 import { AttributesImpl, AttributesNSImpl, type QualifiedName } from '../sax/attributes';
-import type { Declaration, TagAttributes, TextRun } from '../sax/front-end';
-import { detach } from '../sax/intern';
-import { Name, NameKind } from '../sax/name';
-import { XMLNS_NAMESPACE, xmlnsAttribute } from '../sax/syntax';
+import type { Declaration, TagAttributes, TextRun } from '../front-end/front-end';
+import { detach } from '../v8/strings';
+import { Name, NameKind } from '../xml/name';
+import { XMLNS_NAMESPACE, xmlnsAttribute } from '../xml/syntax';
 import type { Declarations } from './declarations';
 
 /** What the views need of the dispatcher. */

@@ -1,23 +1,19 @@
 // Links front ends to each other, and the last of them to the program's handlers.
 import type { AttributesImpl, AttributesNSImpl } from '../sax/attributes';
-import type { Chain, ElementHandler, FrontEnd, ParseContext } from '../sax/front-end';
-import type { TagAttributes, TextRun } from '../sax/front-end';
+import type { Chain, ElementHandler, FrontEnd, ParseContext } from '../front-end/front-end';
+import type { TagAttributes, TextRun } from '../front-end/front-end';
 import { passSkippedEntity, type Handlers } from '../sax/handlers';
-import { NameKind, type Name } from '../sax/name';
+import { NameKind, type Name } from '../xml/name';
 import type { Wait } from '../sax/waiting';
 
-/** Returns null if no front end wants events, so that the dispatcher can call the handlers itself. */
 export function chainOf(
   frontEnds: readonly FrontEnd[],
   handlers: Handlers,
   parse: ParseContext,
-): Chain | null {
-  let chain: Chain | null = null;
+): Chain {
+  let chain: Chain = new Link(handlers, {}, new SaxCalls(handlers));
   for (let i = frontEnds.length; i-- > 0;) {
-    const frontEnd = frontEnds[i];
-    if (!frontEnd.join) continue;
-    chain ??= new Link(handlers, {}, new SaxCalls(handlers));
-    const own: Partial<Chain> = frontEnd.join(chain, parse);
+    const own = frontEnds[i].join(chain, parse);
     chain = new Link(chain, own, own.elements ?? chain.elements);
   }
   return chain;
@@ -55,8 +51,8 @@ class Link implements Chain {
     return this.own.declaration ?? this.next.declaration;
   }
 
-  get prolog(): Handlers['prolog'] {
-    return this.own.prolog ?? this.next.prolog;
+  get notices(): Handlers['notices'] {
+    return this.own.notices ?? this.next.notices;
   }
 }
 

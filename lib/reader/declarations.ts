@@ -29,20 +29,20 @@ export class Declarations {
   }
 
   dispatch(kind: Event, value: number, fields: Field[]): Wait {
-    const { prolog, lexical, declaration, dtd } = this.handlers;
+    const { notices, lexical, declaration, dtd } = this.handlers;
     const name = fields[0] as string;
     switch (kind) {
       case Event.XmlDeclaration:
-        return prolog?.xmlDeclaration?.(fields[0], fields[1], value);
+        return notices?.xmlDeclaration?.(fields[0], fields[1], value);
       case Event.StartDoctype:
         this.hasDtd = true;
         this.isInImpliedDtd = fields[0] === null;
-        if (this.isInImpliedDtd) return prolog?.startImpliedDTD?.();
+        if (this.isInImpliedDtd) return notices?.startImpliedDTD?.();
         return lexical?.startDTD?.(name, fields[1], fields[2]);
       case Event.EndDoctype:
         if (!this.isInImpliedDtd) return lexical?.endDTD?.();
         this.isInImpliedDtd = false;
-        return prolog?.endImpliedDTD?.();
+        return notices?.endImpliedDTD?.();
       case Event.ElementDecl:
         return declaration?.elementDecl?.(name, fields[1] as string);
       case Event.AttributeDecl:
@@ -52,7 +52,7 @@ export class Declarations {
       case Event.NotationDecl:
         return dtd.notationDecl?.(name, fields[1], fields[2]);
       case Event.RedeclaredEntity:
-        return prolog?.redeclaredEntity?.(name);
+        return notices?.redeclaredEntity?.(name);
       default:
         throw new Error(`unknown event ${kind}: the addon and its JavaScript do not match`);
     }

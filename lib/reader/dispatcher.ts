@@ -4,11 +4,11 @@ import { Event, FieldWord, Head, INDENTS, Tag, Word, type Field } from '../engin
 import type { Engine } from '../engine/engine';
 import { Namespaces } from '../engine/namespaces';
 import { AttributesImpl, AttributesNSImpl, type QualifiedName } from '../sax/attributes';
-import type { Chain, ElementHandler } from '../sax/front-end';
+import type { Chain, ElementHandler } from '../front-end/front-end';
 import type { Handlers } from '../sax/handlers';
-import { detach, intern } from '../sax/intern';
-import { qualify } from '../sax/name';
-import { XMLNS_NAMESPACE, xmlnsAttribute } from '../sax/syntax';
+import { detach, intern } from '../v8/strings';
+import { qualify } from '../xml/name';
+import { XMLNS_NAMESPACE, xmlnsAttribute } from '../xml/syntax';
 import { isThenable, type Wait } from '../sax/waiting';
 import type { BatchAttributes, BatchText } from './batch-views';
 import type { Declarations } from './declarations';
@@ -259,7 +259,7 @@ export class Dispatcher {
       case Event.Repair:
         return this.repair(value, field);
       case Event.XmlDeclaration:
-        if (this.handlers.prolog?.xmlDeclaration === undefined) return;
+        if (this.handlers.notices?.xmlDeclaration === undefined) return;
     }
     this.declarations ??= new prologEvents.Declarations(this.handlers);
     return this.declarations.dispatch(kind, value, this.fields(fieldCount));

@@ -9,7 +9,7 @@ import type { Namespaces } from '../engine/namespaces';
 import type { ChunkReader } from '../input/chunk-reader';
 import type { Origin } from '../input/open';
 import type { SAXParseException } from '../sax/exceptions';
-import type { FrontEnd, ParseContext } from '../sax/front-end';
+import type { FrontEnd, ParseContext } from '../front-end/front-end';
 import { offerSkippedEntity, report, type Handlers } from '../sax/handlers';
 import type { Chunk } from '../sax/input-source';
 import type { Limits } from '../sax/limits';
@@ -19,16 +19,19 @@ import type { EntityHost, ExternalEntities } from './external-entities';
 import { DocumentLocator } from './locator';
 import { openEntity } from './open-entity';
 import type { Settings } from './settings';
-import { CHECKPOINT, DONE, valueOf, waitFor, type Steps } from './steps';
+import { PAUSE, DONE, valueOf, waitFor, type Steps } from './steps';
 import defer * as parseErrors from '../diagnostics/parse-errors';
 import defer * as warningsModule from '../diagnostics/warnings';
-import defer * as dtdValidation from '../validation/filter';
+import defer * as dtdValidation from '../dtd-validation/filter';
 import defer * as chains from './chain';
 import defer * as entityReading from './external-entities';
 
 /** A slice of this size keeps the input, the batch and its strings in the processor's cache. */
 const SLICE = 32 * 1024;
-/** V8 would copy each part of a text that outgrows its young generation twice, unless the part is this large. */
+/**
+ * V8 would copy each part of a text that outgrows its young generation twice, unless the part is this large.
+ * The larger slices read a text of 50 MB 1.5 times as fast.
+ */
 const VERY_LONG_TEXT = 8 * 1024 * 1024;
 const SLICE_IN_LONG_TEXT = 256 * 1024;
 
@@ -45,7 +48,7 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
 
   private isReleased = false;
   private outcome: 'open' | 'read' | 'failed' = 'open';
-  private readonly frontEnds: readonly FrontEnd[];
+  private readonly frontEnds: FrontEnd[] = [];
   private sources: ChunkReader[] | null = null;
   private externalEntities: ExternalEntities | null = null;
   private knownWarnings: Warnings | null = null;
@@ -53,12 +56,14 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
   constructor(
     private readonly given: Handlers,
     readonly settings: Settings,
+    last: FrontEnd | null,
     origin: Origin,
     readonly isAsync: boolean,
   ) {
     const engine = (this.engine = Engine.acquire(settings.pack(), settings.entities));
-    const { frontEnds, validation } = settings;
-    this.frontEnds = validation ? [new dtdValidation.DtdValidation(), ...frontEnds] : frontEnds;
+    if (settings.validation) this.frontEnds.push(new dtdValidation.DtdValidation());
+    if (settings.schemaValidation) this.frontEnds.push(settings.schemaValidation);
+    if (last) this.frontEnds.push(last);
     this.dispatcher = new Dispatcher(engine, given, settings, this);
     const encoding = origin.encoding ?? settings.encoding ?? origin.charset ?? null;
     const entity = openEntity(origin, encoding, settings, 0);
@@ -96,8 +101,8 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
   /** Begins a document. With `multipleDocuments`, an input has several. */
   start(): Steps {
     this.suppliedDtd = this.settings.dtd === null ? 'none' : 'ahead';
-    const chain = this.frontEnds.length > 0 && chains.chainOf(this.frontEnds, this.given, this);
-    if (chain) this.dispatcher.sendTo(chain);
+    const { frontEnds } = this;
+    if (frontEnds.length > 0) this.dispatcher.sendTo(chains.chainOf(frontEnds, this.given, this));
     const wait = waitFor(this.handlers.content.setDocumentLocator?.(this.locator));
     return wait === DONE ? this.startDocument() : this.startDocumentAfter(wait);
   }
@@ -111,7 +116,7 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
       if (source.finalUrl) origin.systemId = source.finalUrl;
       yield* this.feed(chunk ?? '', chunk === null ? Feed.Final : Feed.More);
       if (chunk === null) break;
-      yield CHECKPOINT;
+      yield PAUSE;
     }
     this.sources.pop();
   }
@@ -190,7 +195,7 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
       case Event.SkippedEntity:
         return this.skipEntity(name);
       case Event.DroppedEntity:
-        if (value !== 0) this.handlers.prolog?.keptReference?.(name);
+        if (value !== 0) this.handlers.notices?.keptReference?.(name);
         return waitFor(this.warnings.droppedEntity(name, value !== 0));
       case Event.IgnoredDeclaration:
         return waitFor(this.warnings.ignoredDeclaration());
@@ -247,7 +252,7 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
         (longText?.isOpen && longText.sourceLength > VERY_LONG_TEXT ? SLICE_IN_LONG_TEXT : SLICE);
       const slice = typeof chunk === 'string' ? chunk.slice(at, end) : chunk.subarray(at, end);
       yield* this.feedSlice(slice, end >= length ? mode : Feed.More, false);
-      yield CHECKPOINT;
+      yield PAUSE;
     }
   }
 
@@ -306,7 +311,7 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
         continue;
       }
       if (this.endBatch()) return;
-      yield CHECKPOINT;
+      yield PAUSE;
       if (this.isOver) return;
       this.engine.resume();
       this.dispatcher.load();

@@ -1,9 +1,9 @@
 import { Decoder } from '../input/decoder';
 import type { Origin } from '../input/open';
-import type { SourceLog } from '../sax/source-log';
+import type { SourceLog } from '../front-end/source-log';
 import type { Settings } from './settings';
 import type { Xml11Input } from './xml11';
-import defer * as sourceLog from '../sax/source-log';
+import defer * as sourceLog from '../front-end/source-log';
 import defer * as xml11Module from './xml11';
 
 /** The document, or an external entity that is being read. */

@@ -6,11 +6,10 @@ import type * as sax from '../sax/handlers';
 import { checkHandler } from '../sax/handlers';
 import type { AsyncSource } from '../sax/input-source';
 import { resolveLimits, type Limits } from '../sax/limits';
-import { ANY_VALUE, checkOptions, ofType, type Check } from '../sax/option-checks';
-import { Schema } from '../sax/schema';
-import type { Table } from '../sax/table';
-import type { XMLReader } from '../sax/xml-reader';
-import type { Settings } from './settings';
+import { ANY_VALUE, checkOptions, ofType, type Check } from '../messages/option-checks';
+import { Schema } from '../front-end/schema';
+import type { Table } from '../sax/attributes';
+import { Settings } from './settings';
 
 /** How a document is read. An unknown key, or a value of the wrong type, is a TypeError. */
 export interface Options {
@@ -157,11 +156,14 @@ export interface Options {
 }
 
 type Key = keyof Options;
-type Setter<K extends Key> = (
-  value: NonNullable<Options[K]>,
-  to: Settings,
-  reader: XMLReader,
-) => unknown;
+type Setter<K extends Key> = (value: NonNullable<Options[K]>, to: Settings) => unknown;
+
+function handlerFor(
+  role: keyof sax.Handlers,
+  words: string,
+): [null, (given: object, to: Settings) => void] {
+  return [null, (given, to) => void (to.handlers[role] = checkHandler(given, words) as object)];
+}
 
 /** The type of each option, and how to apply it if it is more than a setting of the same name. */
 const OPTIONS: { [K in Key]-?: [type: Parameters<typeof ofType>[0] | null, set?: Setter<K>] } = {
@@ -198,19 +200,12 @@ const OPTIONS: { [K in Key]-?: [type: Parameters<typeof ofType>[0] | null, set?:
   systemId: ['string'],
   timeout: ['number'],
   signal: ['object'],
-  contentHandler: [null, (handler, _, reader) => reader.setContentHandler(handler)],
-  dtdHandler: [null, (handler, _, reader) => reader.setDTDHandler(handler)],
-  errorHandler: [null, (handler, _, reader) => reader.setErrorHandler(handler)],
-  entityResolver: [null, (resolver, _, reader) => reader.setEntityResolver(resolver)],
-  lexicalHandler: [
-    null,
-    (handler, _, { handlers }) => (handlers.lexical = checkHandler(handler, 'lexical handler')),
-  ],
-  declarationHandler: [
-    null,
-    (handler, _, { handlers }) =>
-      (handlers.declaration = checkHandler(handler, 'declaration handler')),
-  ],
+  contentHandler: handlerFor('content', 'content handler'),
+  dtdHandler: handlerFor('dtd', 'DTD handler'),
+  errorHandler: handlerFor('error', 'error handler'),
+  entityResolver: handlerFor('resolver', 'entity resolver'),
+  lexicalHandler: handlerFor('lexical', 'lexical handler'),
+  declarationHandler: handlerFor('declaration', 'declaration handler'),
 };
 
 /** @internal */
@@ -218,20 +213,22 @@ export const OPTION_CHECKS = Object.fromEntries(
   Object.entries(OPTIONS).map(([key, [type]]) => [key, type ? ofType(type) : ANY_VALUE]),
 ) as Record<Key, Check>;
 
-/** @internal */
-export function applyOptions(options: Options, settings: Settings, reader: XMLReader): void {
-  checkOptions(options, OPTION_CHECKS);
+/** @internal Checks a call's options, and resolves the reader's. `checks` may know the caller's own too. */
+export function settingsFrom(options: Options, checks = OPTION_CHECKS): Settings {
+  checkOptions(options, checks);
+  const settings = new Settings();
+  settings.refusesNamespaces = options.namespaces === false;
   for (const key of Object.keys(options) as Key[]) {
     const value = options[key];
-    if (value === undefined || value === null) continue;
+    if (value === undefined || value === null || !Object.hasOwn(OPTIONS, key)) continue;
     const set = OPTIONS[key][1];
-    if (set) set(value as never, settings, reader);
+    if (set) set(value as never, settings);
     else (settings as Record<Key & keyof Settings, unknown>)[key as Key & keyof Settings] = value;
   }
   if (options.schema) {
     if (options.namespaces === false) throw new TypeError('the option "schema" needs namespaces');
     settings.namespaces = true;
-    settings.frontEnds = [options.schema.frontEnd(options.validateAt)];
+    settings.schemaValidation = options.schema.frontEnd(options.validateAt);
   } else if (options.validateAt) throw new TypeError('the option "validateAt" needs a schema');
   if (settings.xml11) requirePatches('xml11');
   if (!(settings.timeout > 0)) throw new RangeError('the option "timeout" must be above 0');
@@ -242,4 +239,5 @@ export function applyOptions(options: Options, settings: Settings, reader: XMLRe
     const other = settings.multipleDocuments ? 'multipleDocuments' : 'dtd';
     throw new TypeError(`the options "fragment" and "${other}" rule each other out`);
   }
+  return settings;
 }

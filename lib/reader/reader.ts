@@ -5,15 +5,14 @@ import { IncrementalParser } from '../input/incremental-parser';
 import { openSource, type Origin } from '../input/open';
 import { SAXException, SAXNotSupportedException } from '../sax/exceptions';
 import * as names from '../sax/features';
-import type { FrontEnd } from '../sax/front-end';
+import type { FrontEnd } from '../front-end/front-end';
 import type { AsyncSource, Chunk, InputSource, Source } from '../sax/input-source';
 import type { Locator } from '../sax/locator';
-import { checkOptions } from '../sax/option-checks';
 import { DocumentParser } from './document-parser';
 import type { DocumentLocator } from './locator';
-import { applyOptions, OPTION_CHECKS, type Options } from './options';
+import { settingsFrom, type Options } from './options';
 import { featureNamed, Settings } from './settings';
-import { CHECKPOINT, runAsync, runSync, waitFor, type Task } from './steps';
+import { PAUSE, runAsync, runSync, waitFor, type Task } from './steps';
 
 /**
  * The reader on expat. It is also the Locator of its current document.
@@ -25,7 +24,8 @@ import { CHECKPOINT, runAsync, runSync, waitFor, type Task } from './steps';
  */
 export class ExpatParser extends IncrementalParser implements Locator {
   /** @internal */
-  readonly settings = new Settings();
+  readonly settings: Settings;
+  private frontEnd: FrontEnd | null = null;
   /** The current document, from its first input until it is closed or reset. */
   private document: DocumentParser | null = null;
   private locator: DocumentLocator | null = null;
@@ -37,7 +37,8 @@ export class ExpatParser extends IncrementalParser implements Locator {
 
   constructor(options?: Options | null) {
     super();
-    if (options !== undefined && options !== null) applyOptions(options, this.settings, this);
+    this.settings = options instanceof Settings ? options : settingsFrom(options ?? {});
+    Object.assign(this.handlers, this.settings.handlers);
   }
 
   /** Parses a whole document. One that was being fed is dropped. */
@@ -82,28 +83,11 @@ export class ExpatParser extends IncrementalParser implements Locator {
     if (!this.isBusy) this.document?.release();
   }
 
-  /** @internal Makes a reader whose last front end is this one. An error also lists the front end's `own` options. */
-  static with(frontEnd: FrontEnd, options: Options, own: object = {}): ExpatParser {
-    checkOptions(options, OPTION_CHECKS, own);
-    if (frontEnd.needsNamespaces && options.namespaces === false) {
-      throw new TypeError(
-        'a path with {uri} in it needs namespaces, and so does the option "prefixes"',
-      );
-    }
-    const reader = new ExpatParser(options);
-    reader.use(frontEnd);
+  /** @internal Makes a reader whose last front end is this one. The settings must meet its needs. */
+  static with(frontEnd: FrontEnd, settings: Settings): ExpatParser {
+    const reader = new ExpatParser(settings as unknown as Options);
+    reader.frontEnd = frontEnd;
     return reader;
-  }
-
-  /** @internal Adds a front end, behind any others. */
-  use(frontEnd: FrontEnd): void {
-    const { settings } = this;
-    settings.frontEnds = [...settings.frontEnds, frontEnd];
-    settings.namespaces ||= frontEnd.needsNamespaces === true;
-    settings.keepsTextPieces ||= frontEnd.keepsTextPieces === true;
-    settings.prefixes = frontEnd.prefixes;
-    settings.needsSource ||= frontEnd.needsSource === true;
-    settings.keepsReferences ||= frontEnd.keepsReferences === true;
   }
 
   /** @internal Like `stop`, for a parse that has failed outside the reader. */
@@ -160,7 +144,7 @@ export class ExpatParser extends IncrementalParser implements Locator {
       if (document === null) yield* (document = this.beginDocument(this.origin, isAsync)).start();
       if (typeof input === 'string' || ArrayBuffer.isView(input)) {
         yield* document.feed(input, mode);
-        if (isAsync || this.settings.signal) yield CHECKPOINT;
+        if (isAsync || this.settings.signal) yield PAUSE;
       } else yield* document.read(input);
       if (mode === Feed.Final) yield* document.finish();
       // A Writable always has an end, whereas a program need not close what it has fed.
@@ -181,7 +165,13 @@ export class ExpatParser extends IncrementalParser implements Locator {
   private beginDocument(given: Origin | null, isAsync: boolean): DocumentParser {
     const origin = given ?? { systemId: null, publicId: null, encoding: null };
     origin.systemId ??= this.settings.systemId;
-    this.document = new DocumentParser(this.handlers, this.settings, origin, isAsync);
+    this.document = new DocumentParser(
+      this.handlers,
+      this.settings,
+      this.frontEnd,
+      origin,
+      isAsync,
+    );
     this.locator = this.document.locator;
     this.isClosed = false;
     return this.document;

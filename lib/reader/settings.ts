@@ -2,7 +2,8 @@
 import type { OwnCodec } from '../input/decoder';
 import { DEFAULT_TIMEOUT } from '../input/open';
 import * as names from '../sax/features';
-import type { FrontEnd } from '../sax/front-end';
+import type { FrontEnd, Needs } from '../front-end/front-end';
+import type { Handlers } from '../sax/handlers';
 import type { AsyncSource } from '../sax/input-source';
 import { DEFAULT_LIMITS, NATIVE_LIMITS, type Limits } from '../sax/limits';
 
@@ -45,8 +46,6 @@ const enum Switch {
 const PACKED_DEFAULTS = new Map<number, Float64Array>();
 const PACKED_PLAIN = pack(0, DEFAULT_LIMITS);
 
-const NO_FRONT_ENDS: readonly FrontEnd[] = [];
-
 export class Settings {
   namespaces = false;
   namespacePrefixes = false;
@@ -70,13 +69,31 @@ export class Settings {
   signal: AbortSignal | null = null;
   ownCodec: OwnCodec | null = null;
   dtd: AsyncSource | null = null;
+  schemaValidation: FrontEnd | null = null;
+  /** The handlers that the options give. */
+  readonly handlers: Partial<Handlers> = {};
+  /** Whether the program has said `namespaces: false`, and not just left them off. */
+  refusesNamespaces = false;
 
-  // These are set by `ExpatParser.use`, from what the front ends ask for.
-  frontEnds = NO_FRONT_ENDS;
+  // These are set by `meet`.
   keepsReferences = false;
   keepsTextPieces = false;
   needsSource = false;
-  prefixes: FrontEnd['prefixes'] = undefined;
+  prefixes: Needs['prefixes'] = undefined;
+
+  meet(needs: Needs): this {
+    if (needs.needsNamespaces && this.refusesNamespaces) {
+      throw new TypeError(
+        'a path with {uri} in it needs namespaces, and so does the option "prefixes"',
+      );
+    }
+    this.namespaces ||= needs.needsNamespaces === true;
+    this.keepsTextPieces ||= needs.keepsTextPieces === true;
+    this.needsSource ||= needs.needsSource === true;
+    this.keepsReferences ||= needs.keepsReferences === true;
+    this.prefixes = needs.prefixes;
+    return this;
+  }
 
   isOn(feature: Feature): boolean {
     if (feature === 'generalEntities') return this.readsGeneralEntities;

@@ -3,15 +3,15 @@ import { isThenable, OptionalWait, type Wait } from '../sax/waiting';
 import defer * as timers from 'node:timers';
 
 /** A parse yields this after each batch, where it may be aborted or give the event loop a turn. */
-export const CHECKPOINT = null;
+export const PAUSE = null;
 
-export type Step = PromiseLike<unknown> | typeof CHECKPOINT;
+export type Yielded = PromiseLike<unknown> | typeof PAUSE;
 
 /** A part of a parse, to be run with `yield*`. It yields the promises that it has to wait for. */
-export type Steps<Result = void> = Iterable<Step, Result, unknown>;
+export type Steps<Result = void> = Iterable<Yielded, Result, unknown>;
 
 /** A whole call of the reader, for `runSync` or `runAsync`. */
-export type Task = Generator<Step, void, unknown>;
+export type Task = Generator<Yielded, void, unknown>;
 
 const RESULT = { done: true, value: undefined } as const;
 const FINISHED = { next: () => RESULT };
@@ -40,11 +40,11 @@ export function runSync(steps: Steps, signal: AbortSignal | null): void {
 
 /** Takes the next step of a synchronous parse, which cannot wait for what the last has yielded. */
 export function stepAfter(
-  yielded: Step,
+  yielded: Yielded,
   task: Task,
   signal: AbortSignal | null,
 ): ReturnType<Task['next']> {
-  if (yielded === CHECKPOINT || yielded instanceof OptionalWait) {
+  if (yielded === PAUSE || yielded instanceof OptionalWait) {
     return signal?.aborted ? task.throw(signal.reason) : task.next();
   }
   yielded.then(null, () => {}); // A later rejection must not hide the TypeError.
@@ -70,7 +70,7 @@ export async function runAsync(task: Task, signal: AbortSignal | null): Promise<
     for (let step = task.next(); !step.done;) {
       let value: unknown;
       try {
-        if (step.value !== CHECKPOINT) {
+        if (step.value !== PAUSE) {
           // After a failure, what is left to wait for is the closing of the source.
           value = await (signal && !hasFailed ? abortable(step.value) : step.value);
         } else if (performance.now() > turnEnd) {

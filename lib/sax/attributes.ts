@@ -1,7 +1,6 @@
 // The objects in which a handler gets an element's attributes.
-import { learnLayout } from './layouts';
-import { quote } from './printable';
-import { pairsOf, type Table } from './table';
+import { learnLayout } from '../v8/objects';
+import { quote } from '../messages/printable';
 
 /** The name of an element or attribute when namespaces are on. Compared by value. */
 export type NSName = readonly [uri: string | null, localName: string];
@@ -286,4 +285,10 @@ function found(at: number, name: unknown): number {
   if (at >= 0) return at;
   const [uri, localName] = Array.isArray(name) ? (name as unknown as NSName) : [null, String(name)];
   throw new RangeError(`there is no attribute ${quote(uri ? `{${uri}}${localName}` : localName)}`);
+}
+/** Where Python takes a dict of strings, we take an object, a Map or any iterable of pairs. */
+export type Table = Readonly<Record<string, string>> | Iterable<readonly [string, string]>;
+
+export function pairsOf(table: Table): Iterable<readonly [string, string]> {
+  return Symbol.iterator in table ? table : Object.entries(table);
 }

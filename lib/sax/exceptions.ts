@@ -1,6 +1,6 @@
 import type { ErrorCode } from './error-codes';
 import type { Locator } from './locator';
-import { printable, withoutPassword } from './printable';
+import { printable, withoutPassword } from '../messages/printable';
 import type { Violation } from './violation';
 
 /** The base of SAX's errors. `exception` is the error behind this one, and becomes `cause`. */

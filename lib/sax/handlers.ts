@@ -166,8 +166,8 @@ export type Handler<State = unknown> = Partial<ContentHandler> & State;
 /** @internal The `comment` methods of our own classes, which are no sign that comments are wanted. */
 export const forwardingMethods = new WeakSet<object>();
 
-/** @internal Receives the events that our own handlers need, and that SAX2 does not have. */
-export interface PrologHandler {
+/** @internal Receives what the reader notices and SAX2 has no event for, which our own front ends need. */
+export interface NoticeHandler {
   xmlDeclaration?(version: string | null, encoding: string | null, standalone: number): void;
   /** An entity in an attribute value of the next start tag is not known, and stays as it was written. */
   keptReference?(name: string): void;
@@ -190,7 +190,7 @@ export interface Handlers {
   resolver: Partial<EntityResolver>;
   lexical: Partial<LexicalHandler> | null;
   declaration: Partial<DeclHandler> | null;
-  prolog: PrologHandler | null;
+  notices: NoticeHandler | null;
 }
 
 /** @internal Calls the handler's method, or the default one if it has none. */

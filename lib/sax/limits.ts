@@ -1,5 +1,5 @@
 // The limits on a document: their defaults, their checks and their messages.
-import { unknownKey } from './printable';
+import { unknownKey } from '../messages/printable';
 
 /**
  * Bounds on what a document may ask of the parser. One that goes over gets a `SAXParseException` with the

@@ -8,7 +8,7 @@ import {
   type Handlers,
 } from './handlers';
 import type { AsyncSource, Source } from './input-source';
-import { quote } from './printable';
+import { quote } from '../messages/printable';
 
 /** The base of all readers. It keeps the handlers, and knows no feature or property. */
 export class XMLReader {
@@ -20,7 +20,7 @@ export class XMLReader {
     resolver: new EntityResolver(),
     lexical: null,
     declaration: null,
-    prolog: null,
+    notices: null,
   };
 
   /** Parses a whole document, synchronously. A string is a system id, not XML. */

@@ -1,4 +1,4 @@
-import { pairsOf, type Table } from '../sax/table';
+import { pairsOf, type Table } from '../sax/attributes';
 
 function replaceEach(text: string, replacements: Table): string {
   // A function, because "$" has a meaning in a replacement string.

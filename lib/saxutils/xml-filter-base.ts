@@ -12,7 +12,7 @@ import {
 } from '../sax/handlers';
 import type { AsyncSource, Chunk, Source } from '../sax/input-source';
 import type { Locator } from '../sax/locator';
-import type { Table } from '../sax/table';
+import type { Table } from '../sax/attributes';
 import { XMLReader } from '../sax/xml-reader';
 
 type Id = string | null;

@@ -2,7 +2,7 @@ import type { Output } from '../output/sink';
 import { AttributesImpl, AttributesNSImpl, type NSName } from '../sax/attributes';
 import { ContentHandler, forwardingMethods, type LexicalHandler } from '../sax/handlers';
 import type { Locator } from '../sax/locator';
-import type { Table } from '../sax/table';
+import type { Table } from '../sax/attributes';
 import type { EventWriter } from '../writing/event-writer';
 import type { GeneratorOptions, WriteObjectOptions } from '../writing/options';
 import defer * as writing from '../writing/event-writer';

@@ -1,19 +1,19 @@
 import { existsSync } from 'node:fs';
 import { compilePaths } from '../matching/paths';
-import type { Chain, FrontEnd, ParseContext } from '../sax/front-end';
+import type { Chain, FrontEnd, ParseContext } from '../front-end/front-end';
 import type { Source } from '../sax/input-source';
-import { ANY_VALUE, checkOptions } from '../sax/option-checks';
-import type { Prefixes } from '../sax/prefixes';
-import { Schema } from '../sax/schema';
-import { XML_NAMESPACE, XSI_NAMESPACE } from '../sax/syntax';
+import { ANY_VALUE, checkOptions } from '../messages/option-checks';
+import type { Prefixes } from '../xml/prefixes';
+import { Schema } from '../front-end/schema';
+import { XML_NAMESPACE, XSI_NAMESPACE } from '../xml/syntax';
 import type { WritingSchema } from '../writing/serialize';
 import type { Piece, SerializerOptions } from '../writing/serializer';
 import type { TagWriter } from '../writing/tag-writer';
 import { XSD_NAMESPACE, type Components } from './components';
 import { readSchema } from './reading/read-schema';
 import type { SchemaOptions } from './types';
-import { validate } from './validating/filter';
-import { Rulebook } from './validating/type-rules';
+import { validate } from './validation/filter';
+import { Rulebook } from './validation/type-rules';
 import defer * as writing from './writing/serialize';
 
 /** All that belongs to one document is made when the schema joins its parse. */

@@ -1,5 +1,5 @@
 // The content model of a complex type: which children may come when.
-import { NameCache, type Name } from '../sax/name';
+import { NameCache, type Name } from '../xml/name';
 import { Automaton, type Expression, type State } from './automaton';
 import {
   keyOf,

@@ -1,5 +1,5 @@
 // Whether one type is derived from another (Part 1, sections 3.4.6 and 3.14.6).
-import { quote } from '../sax/printable';
+import { quote } from '../messages/printable';
 import type { Derivation, TypeDefinition } from './components';
 
 /** A type counts as derived from itself, and from a union of which it is a member. */

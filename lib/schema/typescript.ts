@@ -1,9 +1,9 @@
 // Writes the TypeScript types of the compact objects that a schema gives and takes, for `expat-sax types`.
 import { renamerFor, type Renamer } from '../matching/renamer';
-import { Name, NameKind } from '../sax/name';
-import type { Prefixes } from '../sax/prefixes';
-import { printable } from '../sax/printable';
-import { XSI_NAMESPACE } from '../sax/syntax';
+import { Name, NameKind } from '../xml/name';
+import type { Prefixes } from '../xml/prefixes';
+import { printable } from '../messages/printable';
+import { XSI_NAMESPACE } from '../xml/syntax';
 import type {
   ComplexType,
   ElementDeclaration,
@@ -22,8 +22,8 @@ import {
 import { ANY_SIMPLE_TYPE, ANY_TYPE, isInteger } from './datatypes/built-ins';
 import { faultOf } from './datatypes/values';
 import { isDerived } from './derivation';
-import type { Rulebook } from './validating/type-rules';
-import { mayStandFor, needsXsiType } from './validating/xsi';
+import type { Rulebook } from './validation/type-rules';
+import { mayStandFor, needsXsiType } from './validation/xsi';
 import { allows } from './wildcards';
 
 /** The members of a union type. */

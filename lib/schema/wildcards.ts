@@ -1,6 +1,6 @@
 // Wildcards as sets of namespaces (Part 1, section 3.10.6).
-import { quote } from '../sax/printable';
-import { listOf } from '../validation/context';
+import { quote } from '../messages/printable';
+import { listOf } from '../front-end/violations';
 import type { Wildcard } from './components';
 
 export function allows({ isNegated, namespaces }: Wildcard, namespace: string): boolean {

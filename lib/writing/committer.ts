@@ -1,6 +1,6 @@
 import type { Sink } from '../output/sink';
 import type { Locator } from '../sax/locator';
-import { isObservable, type ParseObserver } from '../sax/parse-observer';
+import { isObservable, type ParseObserver } from '../front-end/parse-observer';
 import type { OptionalWait } from '../sax/waiting';
 
 /**

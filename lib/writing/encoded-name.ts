@@ -1,6 +1,6 @@
 // Names that have been checked and encoded, so that writing one again only copies bytes.
-import { intern } from '../sax/intern';
-import { declaredPrefix, isName, splitQName } from '../sax/syntax';
+import { intern } from '../v8/strings';
+import { declaredPrefix, isName, splitQName } from '../xml/syntax';
 import { pack, type Packed } from './byte-buffer';
 
 const MAX_KEPT_NAMES = 4096;

@@ -1,7 +1,7 @@
 // The encodings that can be written.
 import { TextDecoder } from 'node:util';
 import { encodingKey } from '../input/detect-encoding';
-import { quote } from '../sax/printable';
+import { quote } from '../messages/printable';
 import defer * as codecs from '../input/codecs';
 import defer * as lazy from '../input/iconv';
 

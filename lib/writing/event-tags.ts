@@ -1,8 +1,8 @@
 // Writes the start tags of SAX events, with the prefix mappings that have been announced for them.
 import { describeType } from '../input/chunk-reader';
 import type { AttributesImpl, AttributesNSImpl, NSName } from '../sax/attributes';
-import { quote } from '../sax/printable';
-import { splitQName, XMLNS_NAMESPACE } from '../sax/syntax';
+import { quote } from '../messages/printable';
+import { splitQName, XMLNS_NAMESPACE } from '../xml/syntax';
 import { encodedNameOf, type EncodedName } from './encoded-name';
 import { refuse } from './refusal';
 import type { TagWriter } from './tag-writer';

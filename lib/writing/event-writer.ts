@@ -6,9 +6,9 @@ import { openSink } from '../output/open-sink';
 import type { OpenSink, Output } from '../output/sink';
 import type { AttributesImpl, NSName } from '../sax/attributes';
 import type { Locator } from '../sax/locator';
-import type { Frame } from '../sax/namespace-scope';
-import { quote } from '../sax/printable';
-import { isWhitespace } from '../sax/syntax';
+import type { Frame } from '../xml/namespace-scope';
+import { quote } from '../messages/printable';
+import { isWhitespace } from '../xml/syntax';
 import type { Wait } from '../sax/waiting';
 import type { ByteBuffer } from './byte-buffer';
 import { Committer } from './committer';
@@ -16,8 +16,8 @@ import type { EncodedName } from './encoded-name';
 import { decode, encoderFor, type Encoder } from './encoder';
 import { EventTags } from './event-tags';
 import type { Indenter } from './indenter';
-import { checkOptions } from '../sax/option-checks';
-import { replacementFor, serializerOptionsOf, unitOf, WRITE_OBJECT_CHECKS } from './options';
+import { checkOptions } from '../messages/option-checks';
+import { replacementFor, unitOf, WRITE_OBJECT_CHECKS } from './options';
 import type { GeneratorOptions, WriteObjectOptions } from './options';
 import { Guesses, refuse } from './refusal';
 import type { SerializerOptions } from './serializer';
@@ -25,7 +25,7 @@ import { TagWriter, type TagStyle } from './tag-writer';
 import defer * as indenting from './indenter';
 import defer * as serializing from './serialize';
 
-export { checkOptions } from '../sax/option-checks';
+export { checkOptions } from '../messages/option-checks';
 export { GENERATOR_CHECKS } from './options';
 
 const enum Place {
@@ -217,7 +217,7 @@ export class EventWriter {
     const options = checkOptions(given ?? {}, WRITE_OBJECT_CHECKS);
     const { writer, indenter } = this;
     this.checkOutsideCdata();
-    const resolved = serializerOptionsOf(options);
+    const resolved = serializing.serializerOptionsOf(options);
     resolved.margin = indenter?.margin ?? null;
     resolved.unit = indenter?.unit ?? '';
     resolved.isRoot = !this.isInContent();

@@ -1,5 +1,5 @@
 // Implements the generator's option `indent`.
-import { isWhitespace } from '../sax/syntax';
+import { isWhitespace } from '../xml/syntax';
 import { refuse } from './refusal';
 
 /** Whether an element has text shows only at its end, so up to this many characters are held back. */

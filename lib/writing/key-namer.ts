@@ -1,8 +1,8 @@
 // Works out which namespace a key of a program's value means, and has the tag writer name it.
-import type { Frame } from '../sax/namespace-scope';
-import { splitExpanded } from '../sax/prefixes';
-import { quote } from '../sax/printable';
-import { splitQName, XSI_NAMESPACE } from '../sax/syntax';
+import type { Frame } from '../xml/namespace-scope';
+import { splitExpanded } from '../xml/prefixes';
+import { quote } from '../messages/printable';
+import { splitQName, XSI_NAMESPACE } from '../xml/syntax';
 import type { EncodedName } from './encoded-name';
 import { refuse } from './refusal';
 import type { TagWriter } from './tag-writer';

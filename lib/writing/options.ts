@@ -1,10 +1,8 @@
 // The options of XMLGenerator and `stringify`, and their checks.
-import { mustBe, type Check } from '../sax/option-checks';
-import { checkPrefixes, type Prefixes } from '../sax/prefixes';
-import { Schema } from '../sax/schema';
-import { refuseUnbound } from './key-namer';
-import { Guesses, type WarningHandler } from './refusal';
-import type { SerializerOptions } from './serializer';
+import { mustBe, type Check } from '../messages/option-checks';
+import type { Prefixes } from '../xml/prefixes';
+import { Schema } from '../front-end/schema';
+import type { WarningHandler } from './refusal';
 
 interface WritingOptions {
   /**
@@ -152,26 +150,6 @@ export const STRINGIFY_CHECKS: Record<keyof StringifyOptions, Check> = {
   textKey: mustBe('a string', isString),
   raw: mustBe('a list of paths', Array.isArray),
 };
-
-/** @internal Resolves the options for a value at the top, without indentation. The caller sets the rest. */
-export function serializerOptionsOf(options: WriteObjectOptions): SerializerOptions {
-  const { prefixes: given, shape, keepOrder = false, errorHandler } = options;
-  const prefixes = given && given !== 'none' ? checkPrefixes(given) : null;
-  return {
-    prefixes,
-    onUnbound: prefixes && refuseUnbound,
-    declaresPrefixes: true,
-    hasLocalNames: given === 'none',
-    shape,
-    keepOrder,
-    guesses: new Guesses(errorHandler),
-    margin: null,
-    unit: '',
-    isRoot: true,
-    reshaper: null,
-    around: undefined,
-  };
-}
 
 /** @internal Returns the whitespace for one level. */
 export function unitOf(indent: WritingOptions['indent'] = ''): string {

@@ -1,6 +1,6 @@
 // How a writer says that it cannot write a value, or that it has had to guess.
 import { SAXException, type SAXParseException } from '../sax/exceptions';
-import { printable, shorten } from '../sax/printable';
+import { printable, shorten } from '../messages/printable';
 
 /** Something that XML, or a schema, cannot express. A caller that knows where it stands adds the path. */
 export class Refusal extends SAXException {
@@ -41,7 +41,7 @@ export class Guesses {
     return !this.reported.includes(kind);
   }
 
-  report(kind: Guess, reason: string, step: PathStep): void {
+  report(kind: Guess, reason: string, step: KeyStep): void {
     if (!this.isNew(kind)) return;
     this.reported.push(kind);
     const path = pathOf(step);
@@ -52,15 +52,15 @@ export class Guesses {
 }
 
 /** A key of a value, with its place in an array or else -1, and the key whose value has it. */
-export interface PathStep {
-  outer: PathStep | null;
+export interface KeyStep {
+  outer: KeyStep | null;
   key: string;
   index: number;
 }
 
-export function pathOf(last: PathStep): string {
+export function pathOf(last: KeyStep): string {
   const steps: string[] = [];
-  for (let at: PathStep | null = last; at; at = at.outer) {
+  for (let at: KeyStep | null = last; at; at = at.outer) {
     if (at.key) steps.push(`/${shorten(at.key, 40)}${at.index < 0 ? '' : `[${at.index}]`}`);
   }
   if (steps.length > 24) steps.splice(12, steps.length - 24, '/…');

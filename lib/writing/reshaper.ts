@@ -3,11 +3,11 @@ import { compilePaths, type PathState } from '../matching/paths';
 import { ExpatParser } from '../reader/reader';
 import { setOwn } from '../sax/attributes';
 import { OPTION_NAMES, SAXParseException } from '../sax/exceptions';
-import { IS_IN_ORDER, mark } from '../sax/marks';
-import { Name, NameKind } from '../sax/name';
-import { splitExpanded } from '../sax/prefixes';
-import { quote } from '../sax/printable';
-import { splitQName } from '../sax/syntax';
+import { IS_IN_ORDER, mark } from '../shapes/marks';
+import { Name, NameKind } from '../xml/name';
+import { splitExpanded } from '../xml/prefixes';
+import { quote } from '../messages/printable';
+import { splitQName } from '../xml/syntax';
 import { parseContent } from './content-parser';
 import type { StringifyOptions } from './options';
 import { refuse } from './refusal';
@@ -128,7 +128,8 @@ function faultOf(parse: () => void): SAXParseException | null {
 
 function groupOf(key: string, value: unknown): Fields {
   const group = typeof value === 'object' && !Array.isArray(value) ? dataOf(value ?? {}) : null;
-  if (value === undefined || (typeof group === 'object' && group !== null))
+  if (value === undefined || (typeof group === 'object' && group !== null)) {
     return (group ?? {}) as Fields;
+  }
   refuse(`${quote(key)} is the key of the attributes, so its value must be an object`);
 }

@@ -1,12 +1,35 @@
 // Writes a value, with or without a schema, and gives a refusal the path of its key.
-import type { Schema } from '../sax/schema';
-import { Refusal } from './refusal';
+import type { Schema } from '../front-end/schema';
+import { checkPrefixes } from '../xml/prefixes';
+import { refuseUnbound } from './key-namer';
+import type { WriteObjectOptions } from './options';
+import { Guesses, Refusal } from './refusal';
 import { Serializer, type Piece, type SerializerOptions } from './serializer';
 import type { TagWriter } from './tag-writer';
 
 /** What a compiled schema adds to the public type. */
 export interface WritingSchema extends Schema {
   serialize(writer: TagWriter, value: unknown, options: SerializerOptions): Piece[];
+}
+
+/** Resolves the options for a value at the top, without indentation. The caller sets the rest. */
+export function serializerOptionsOf(options: WriteObjectOptions): SerializerOptions {
+  const { prefixes: given, shape, keepOrder = false, errorHandler } = options;
+  const prefixes = given && given !== 'none' ? checkPrefixes(given) : null;
+  return {
+    prefixes,
+    onUnbound: prefixes && refuseUnbound,
+    declaresPrefixes: true,
+    hasLocalNames: given === 'none',
+    shape,
+    keepOrder,
+    guesses: new Guesses(errorHandler),
+    margin: null,
+    unit: '',
+    isRoot: true,
+    reshaper: null,
+    around: undefined,
+  };
 }
 
 /** Writes nothing that stays: the writer's buffer and scope are as before, also after a refusal. */

@@ -1,12 +1,12 @@
 // Turns a value of any shape into markup. It calls the tag writer itself, which is faster than events.
 import type { PathState } from '../matching/paths';
-import type { Frame } from '../sax/namespace-scope';
-import { quote } from '../sax/printable';
-import { declaredPrefix, isWhitespace } from '../sax/syntax';
+import type { Frame } from '../xml/namespace-scope';
+import { quote } from '../messages/printable';
+import { declaredPrefix, isWhitespace } from '../xml/syntax';
 import type { EncodedName } from './encoded-name';
 import { KeyNamer, type Naming } from './key-namer';
 import type { ValueOptions } from './options';
-import { pathOf, refuse, type Guesses, type PathStep } from './refusal';
+import { pathOf, refuse, type Guesses, type KeyStep } from './refusal';
 import type { Reshaper } from './reshaper';
 import type { TagWriter } from './tag-writer';
 import {
@@ -51,7 +51,7 @@ export interface Piece {
 }
 
 /** An element that is being written. The chain of them gives an error its path. */
-interface Level extends PathStep {
+interface Level extends KeyStep {
   outer: Level | null;
   depth: number;
   /** The object at the last depth that was a power of two. A circle leads back to one of those. */

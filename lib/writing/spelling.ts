@@ -1,6 +1,6 @@
 // Spells text and markup for one version of XML in one encoding, and refuses what those cannot express.
-import { codePointName, quote as quoted } from '../sax/printable';
-import { NOT_A_CHARACTER } from '../sax/syntax';
+import { codePointName, quote as quoted } from '../messages/printable';
+import { NOT_A_CHARACTER } from '../xml/syntax';
 import { treatmentsFor } from './byte-buffer';
 import { encodedNameOf, type EncodedName } from './encoded-name';
 import { UTF_8, type Encoder } from './encoder';

@@ -1,9 +1,9 @@
 // Implements `stringify`: checks its options, and makes one document of the serializer's pieces.
-import { checkOptions } from '../sax/option-checks';
-import { replacementFor, serializerOptionsOf, STRINGIFY_CHECKS, unitOf } from './options';
+import { checkOptions } from '../messages/option-checks';
+import { replacementFor, STRINGIFY_CHECKS, unitOf } from './options';
 import type { StringifyOptions } from './options';
 import { refuse } from './refusal';
-import { serialize } from './serialize';
+import { serialize, serializerOptionsOf } from './serialize';
 import { TagWriter } from './tag-writer';
 import defer * as reshaping from './reshaper';
 

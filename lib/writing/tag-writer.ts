@@ -1,8 +1,8 @@
 // Writes tags and text. All XML that the package produces is spelled and named here, so that there is
 // one answer to how a value is escaped and quoted, and to which prefix a namespace gets.
-import { Frame, NamespaceScope } from '../sax/namespace-scope';
-import { quote as quoted } from '../sax/printable';
-import { mayBind, splitQName, xmlnsAttribute } from '../sax/syntax';
+import { Frame, NamespaceScope } from '../xml/namespace-scope';
+import { quote as quoted } from '../messages/printable';
+import { mayBind, splitQName, xmlnsAttribute } from '../xml/syntax';
 import { ByteBuffer, pack, treatmentsFor } from './byte-buffer';
 import type { EncodedName } from './encoded-name';
 import { refuse } from './refusal';

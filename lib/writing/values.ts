@@ -1,7 +1,7 @@
 // Tells what a program's value is: text, an object with a key for each child, or a node.
 import { describeType } from '../input/chunk-reader';
-import { IS_COMPACT } from '../sax/marks';
-import { isWhitespace } from '../sax/syntax';
+import { IS_COMPACT } from '../shapes/marks';
+import { isWhitespace } from '../xml/syntax';
 import { refuse } from './refusal';
 import type { TagWriter } from './tag-writer';
 

@@ -1,6 +1,6 @@
 // The state of the document that is being read. The lane, expat and the recovery tokenizer take
-// turns with it, and each of them reports through it, so that any of them can go on where another
-// has stopped.
+// turns with it, so that any of them can go on where another has stopped. They report through it,
+// but for the lane's hot loop, which writes to the batch itself and then brings this up to date.
 #pragma once
 
 #include <cstdint>

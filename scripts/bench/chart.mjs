@@ -11,7 +11,7 @@ const TOP = 44;
  */
 export function toSvg(report) {
   const bars = [...new Set(report.results.map(({ parser }) => parser))]
-    .filter((parser) => PEERS.includes(parser) || /^(expat-sax($|\/|, Web)|ceiling)/.test(parser))
+    .filter((parser) => PEERS.includes(parser) || /^expat-sax($|\/|, Web)/.test(parser))
     .map((parser) => ({ parser, ratio: ratioOf(report, parser, 'saxes').mean ?? 0 }))
     .filter(({ ratio }) => ratio > 0)
     .sort((a, b) => b.ratio - a.ratio);
@@ -21,11 +21,7 @@ export function toSvg(report) {
   const rows = bars.map(({ parser, ratio }, index) => {
     const y = TOP + index * ROW_HEIGHT;
     const length = Math.round(ratio * scale);
-    const fill = PEERS.includes(parser)
-      ? '#8c959f'
-      : parser.startsWith('ceiling')
-        ? '#d8dee4'
-        : '#0969da';
+    const fill = PEERS.includes(parser) ? '#8c959f' : '#0969da';
     return (
       `<text x="${LABEL_WIDTH - 8}" y="${y + 14}" text-anchor="end">${parser}</text>` +
       `<rect x="${LABEL_WIDTH}" y="${y}" width="${length}" height="19" fill="${fill}"/>` +

@@ -1,4 +1,4 @@
-// The contenders that give events. lib/bench/drivers.ts says what work each has to do.
+// The contenders that give events. lib/cli/bench/drivers.ts says what work each has to do.
 import { createReadStream } from 'node:fs';
 import { createRequire } from 'node:module';
 import {
@@ -9,7 +9,6 @@ import {
   saxesDriver,
   writeDecoded,
 } from '../../dist/bench.js';
-import { replayer } from './replay.mjs';
 
 const load = createRequire(import.meta.url);
 
@@ -20,34 +19,18 @@ const load = createRequire(import.meta.url);
 /** @returns {typeof import('../../dist/index.js')} */
 export const ours = () => load('../..');
 
-class ReadingLines extends Reading {
-  /** @param {import('../../dist/index.js').Locator} locator */
-  setDocumentLocator(locator) {
-    this.locator = locator;
-  }
-
-  /**
-   * @override
-   * @type {Reading['startElement']}
-   */
-  startElement(name, attrs) {
-    this.tally.length += this.locator?.getLineNumber() ?? 0;
-    super.startElement(name, attrs);
-  }
-}
-
-/** @type {(options?: import('../../dist/index.js').Options, Handler?: typeof Reading) => Contender} */
+/** @type {(options?: import('../../dist/index.js').Options) => Contender} */
 const expatSax =
-  (options, Handler = Reading) =>
+  (options) =>
   ({ chunks, form, text }, tally) => {
     const { createParser, parseString } = ours();
     if (form) {
       const all = form.namespaces ? { ...options, namespaces: true } : options;
-      return () => parseString(text ?? chunks[0], new Handler(tally), all);
+      return () => parseString(text ?? chunks[0], new Reading(tally), all);
     }
     return () => {
       const reader = createParser(options);
-      reader.setContentHandler(new Handler(tally));
+      reader.setContentHandler(new Reading(tally));
       for (const chunk of chunks) reader.feed(chunk);
       reader.close();
     };
@@ -149,7 +132,6 @@ export const CONTENDERS = {
   'node-expat': nodeExpat('node-expat'),
   'expat-sax, namespaces': expatSax({ namespaces: true }),
   'saxes, xmlns': saxes('saxes', true),
-  'expat-sax, line numbers': expatSax(undefined, ReadingLines),
   'expat-sax, validating': expatSax({ validation: true }),
   'expat-sax, copying': copy,
   'expat-sax, parseString': (input, tally) => expatSax()({ ...input, form: {} }, tally),
@@ -176,5 +158,4 @@ export const CONTENDERS = {
   'expat-sax/saxes': saxes('../../dist/saxes.js'),
   'expat-sax/sax': sax('../../dist/sax.js'),
   'expat-sax/node-expat': nodeExpat('../../dist/node-expat.js'),
-  'ceiling: JS, no parsing': ({ chunks }, tally) => replayer(ours(), chunks, new Reading(tally)),
 };

@@ -214,19 +214,3 @@ export async function obtainDocuments(names = DOCUMENT_NAMES) {
   rmSync(scratch, { recursive: true, force: true });
   return documents;
 }
-
-/** Unpacks Debian's build of it into the cache. */
-export function obtainPugixml() {
-  const tree = path.join(cacheDirectory, 'pugixml');
-  if (!existsSync(tree)) {
-    const scratch = mkdtempSync(path.join(tmpdir(), 'expat-sax-bench-'));
-    const mirror = new PrivateApt(path.join(scratch, 'apt'), 'deb');
-    const archives = ['libpugixml-dev', 'libpugixml1v5'].map((name) =>
-      mirror.download(['download', name], new RegExp(`^${name}_.*\\.deb$`)),
-    );
-    for (const archive of archives) run('dpkg-deb', ['--extract', archive, tree]);
-    rmSync(scratch, { recursive: true, force: true });
-  }
-  const library = listFiles(tree).find((file) => file.endsWith('libpugixml.so')) ?? '';
-  return { include: path.join(tree, 'usr', 'include'), library: path.join(tree, library) };
-}

@@ -1,5 +1,4 @@
 // The contenders that make objects or XML. Each returns its result, whose elements are counted off the clock.
-import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isDeepStrictEqual } from 'node:util';
@@ -84,17 +83,6 @@ async function libxml2(bytes, { schema = '' }) {
   };
 }
 
-/**
- * The time includes starting the process, so this is only for a large document.
- * @type {Make}
- */
-const xmllint =
-  (bytes, { schema = '', file = '' }) =>
-  () => {
-    execFileSync('xmllint', ['--noout', '--stream', '--schema', schema, file], { stdio: 'ignore' });
-    return bytes;
-  };
-
 /** @type {(run: (bytes: Buffer, options: import('../../dist/index.js').Options) => unknown) => Make} */
 const withSchema = (run) => (bytes, document) => {
   const options = { schema: ours().loadSchema(document.schema ?? '') };
@@ -103,12 +91,6 @@ const withSchema = (run) => (bytes, document) => {
 
 /** @param {import('../../dist/index.js').EditableTag} element */
 const mark = (element) => element.setAttribute('name', 'changed');
-
-/** @type {(shape: 'compact' | 'tree') => Maker[0]} */
-const fromJson = (shape) => (bytes) => {
-  const json = Buffer.from(JSON.stringify(parseObject(shape)(bytes)()));
-  return () => JSON.parse(json.toString());
-};
 
 /** @type {(driver: import('../../dist/bench.js').Driver<never>, module: string) => Make} */
 const peer = (driver, module) => (bytes) =>
@@ -165,8 +147,6 @@ export const MAKERS = {
   'Bun, compact': [bun(true), inDocument],
   'Bun, compact, kept': [bun(true), inDocument],
   'Bun, tree': [bun(false), inTree],
-  'JSON.parse, compact': [fromJson('compact'), inDocument],
-  'JSON.parse, tree': [fromJson('tree'), inTree],
   'fast-xml-parser': [peer(fastXmlParserDriver, 'fast-xml-parser'), inDocument],
   xml2js: [peer(xml2jsDriver, 'xml2js'), inDocument],
   txml: [(bytes) => () => load('txml').parse(bytes.toString()), inTree],
@@ -181,7 +161,6 @@ export const MAKERS = {
   ],
   'expat-sax, schema, stringify': [writingBySchema, inXml],
   'libxml2-wasm, schema': [libxml2, inXml],
-  'xmllint --stream --schema': [xmllint, inXml],
 
   'expat-sax, stringify': writing(() => ours().stringify),
   'Bun, stringify': writing(() => load('bun').XML.stringify),

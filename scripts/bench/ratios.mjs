@@ -23,7 +23,7 @@ export const PEERS = ['easysax', 'saxen', 'ltx', 'saxes', 'sax', 'node-expat'];
 /**
  * @typedef {object} Report
  * @property {string} machine
- * @property {{ name: string, group: string, bytes: number, elements: number }[]} documents
+ * @property {{ name: string, group: string, bytes: number }[]} documents
  * @property {Result[]} results
  * @property {{ parser: string, document: string, reason: string }[]} failures
  * @property {Ratio[]} ratios
@@ -40,7 +40,6 @@ const COMPARISONS = [
   ['expat-sax, recover', 'expat-sax'],
   ['expat-sax, recover, a fault in each record', 'saxes'],
   ['expat-sax, namespaces', 'saxes, xmlns'],
-  ['expat-sax, line numbers', 'expat-sax'],
   ['expat-sax, validating', 'saxes'],
   ['expat-sax, copying', 'saxes'],
   ['expat-sax, parseAsync(stream)', 'expat-sax, parse(file)'],
@@ -54,7 +53,6 @@ const COMPARISONS = [
   ['expat-sax, compact, migrated', 'fast-xml-parser'],
   ['expat-sax, compact, prefixes', 'expat-sax, compact'],
   ['expat-sax, schema', 'libxml2-wasm, schema'],
-  ['expat-sax, schema', 'xmllint --stream --schema'],
   ['expat-sax, schema, compact', 'expat-sax, compact'],
   ['expat-sax, schema, stringify', 'expat-sax, stringify'],
   ['expat-sax, stringify', 'Bun, stringify'],
@@ -65,9 +63,6 @@ const COMPARISONS = [
   ['expat-sax/saxes', 'saxes'],
   ['expat-sax/sax', 'sax'],
   ['expat-sax/node-expat', 'node-expat'],
-  ['ceiling: JS, no parsing', 'saxes'],
-  ['ceiling: pugixml in C++', 'saxes'],
-  ['ceiling: stock expat in C', 'saxes'],
 ];
 
 /**

@@ -14,12 +14,12 @@ const USAGE = `Usage: npm run --silent bench -- [OPTION...] [FILE...]
 Measures expat-sax beside its peers, and prints Markdown tables. Files that you name take the place
 of the standard documents, unless --document asks for some of those too.
 
-  --quick                   Three parsers, three documents and short runs
+  --quick                   Three parsers, three documents and one round
   --parser NAME             Only this parser; may be repeated
   --document NAME           Only this standard document; may be repeated
   --schema FILE             An XML Schema, against which the files that you name are valid
   --rounds N                Processes for each parser and document (3; 1 with --quick)
-  --service                 Also an HTTP server and open streams, as a full run does
+  --service                 Also an HTTP server, as a full run does
   --json                    Print JSON instead, which also serves as a baseline
   --svg FILE                Also write a chart
   --baseline FILE           Compare the ratios with an earlier --json run, and exit with 1
@@ -77,7 +77,7 @@ async function main() {
     });
   demand(documents.length > 0, 'there is no document to measure');
 
-  const report = runBenchmark(parsers, documents, { milliseconds: quick ? 400 : 600, rounds });
+  const report = await runBenchmark(parsers, documents, rounds);
   if (values.service || (names === DOCUMENT_NAMES && !values.parser)) {
     report.service = await measureService(rounds);
   }

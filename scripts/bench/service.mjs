@@ -1,5 +1,5 @@
-// What a service sees: requests a second on loopback, and the memory of open streams.
-import { execFileSync, fork } from 'node:child_process';
+// What a service sees: requests a second on loopback.
+import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { fileURLToPath } from 'node:url';
@@ -85,22 +85,5 @@ export async function measureService(rounds) {
       rows.push({ label, values: Object.fromEntries(medians) });
     }
   }
-
-  const sizes = ['expat-sax', 'saxes', 'node-expat'].map((parser) => {
-    const output = execFileSync(process.execPath, [
-      '--expose-gc',
-      beside('open-streams.mjs'),
-      parser,
-    ]);
-    return { parser, kilobytes: JSON.parse(output.toString()) };
-  });
-  ['KB for each of 5,000 open streams', '…after each has had a burst of 48 KB'].forEach(
-    (label, i) => {
-      rows.push({
-        label,
-        values: Object.fromEntries(sizes.map(({ parser, kilobytes }) => [parser, kilobytes[i]])),
-      });
-    },
-  );
   return rows;
 }

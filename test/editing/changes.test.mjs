@@ -164,3 +164,10 @@ describe('refuses', () => {
     expect(out).toBe('<r><a>late</a><a>late</a></r>');
   });
 });
+
+test.each([
+  ['<r>]]<a/>></r>', '<r>]]&gt;</r>'],
+  ['<r>]<a/>]></r>', '<r>]]&gt;</r>'],
+])('a removal from %s does not leave "]]>" in the text', (xml, result) => {
+  expect(editString(xml, { a: (a) => a.remove() })).toBe(result);
+});

@@ -41,7 +41,7 @@ describe.skipIf(isSanitized)('validation', () => {
       [`<i id=" ${'x'.repeat(1.2e6)}"/>`, 1],
       ['</s>', 1200],
     );
-    expect([null, 'LIMIT_EXCEEDED']).toContain(code);
+    expect(code).toBe(null);
     expect(rss).toBeLessThan(150 * MB);
   });
 

@@ -43,23 +43,32 @@ describe.each([
     throw new Error('the connection broke');
   }
   test.each([
-    ['a missing source', (out, at) => sax.parseAsync(at('missing'), out)],
-    ['a source that is cut', (out) => sax.parseString(XML.slice(0, -4), out)],
-    ['junk after the root', (out) => sax.parseString(`${XML}junk`, out)],
-    ['junk behind a filter', (out) => throughFilter([XML, 'junk'], out)],
+    ['a missing source', (out, at) => sax.parseAsync(at('missing'), out), 'ENOENT'],
+    ['a source that is cut', (out) => sax.parseString(XML.slice(0, -4), out), 'no element found'],
+    ['junk after the root', (out) => sax.parseString(`${XML}junk`, out), 'junk after'],
+    ['junk behind a filter', (out) => throughFilter([XML, 'junk'], out), 'junk after'],
     [
       'a broken second document',
       (out) => sax.parseString(`${XML}<b>`, out, { multipleDocuments: true }),
+      '<b> is still open',
     ],
-    ['a source that fails', (out) => sax.parseAsync(breaksOff(), out)],
-    ['a pipeline that fails', (out) => pipeline(breaksOff, sax.createWritable(out))],
-    ['a swallowed error', (out) => sax.parseString(XML.slice(0, -4), out, { fatalError() {} })],
-  ])('leaves the old file, and nothing else, after %s', async (_, fail) => {
+    ['a source that fails', (out) => sax.parseAsync(breaksOff(), out), 'connection broke'],
+    [
+      'a pipeline that fails',
+      (out) => pipeline(breaksOff, sax.createWritable(out)),
+      'connection broke',
+    ],
+    [
+      'a swallowed error',
+      (out) => sax.parseString(XML.slice(0, -4), out, { fatalError() {} }),
+      /the document ends while|given up after a failure/,
+    ],
+  ])('leaves the old file, and nothing else, after %s', async (_, fail, cause) => {
     const at = withFiles({ old: 'old' });
     const before = descriptors();
     for (const name of ['old', 'new']) {
       const generator = generatorFor(at(name));
-      await expect((async () => fail(generator, at))()).rejects.toThrow();
+      await expect((async () => fail(generator, at))()).rejects.toThrow(cause);
     }
     expect([read(at('old')), fs.readdirSync(at()), descriptors()]).toEqual([
       'old',

@@ -1,5 +1,11 @@
 import { describe, expect, test } from 'vitest';
-import { rootWith, schemaOf, violationsOf } from '../support/schemas.mjs';
+import {
+  constraint,
+  recursiveSchema,
+  rootWith,
+  schemaOf,
+  violationsOf,
+} from '../support/schemas.mjs';
 
 /** Each document has no violation, or exactly one: at this path, and with these words. */
 function cases(title, body, ...rows) {
@@ -165,4 +171,13 @@ test('a large maxOccurs is counted, not unrolled', () => {
   const pathsFor = (count) =>
     violationsOf(schema, `<r>${'<a/>'.repeat(count)}<b/></r>`).map(({ path }) => path);
   expect([pathsFor(100_000), pathsFor(100_001)]).toEqual([[], ['/r/a[100001]']]);
+});
+
+test("a scope's own key prevails over that of a scope inside it, also if that is its first target", () => {
+  const schema = recursiveSchema(
+    constraint('unique', 'u', 'i', '@id') + constraint('keyref', 'r', 'i', '@ref', 'refer="u"'),
+  );
+  const inner = '<s><i id="a"/></s>';
+  expect(violationsOf(schema, `<s><s>${inner}<i id="a"/></s><i ref="a"/></s>`)).toEqual([]);
+  expect(violationsOf(schema, `<s>${inner}${inner}<i ref="a"/></s>`)).toHaveLength(1);
 });

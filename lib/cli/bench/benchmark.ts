@@ -1,7 +1,8 @@
 // The command `expat-sax bench`: it measures each file, then prints the report and holds it to a baseline.
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { Reading } from '../../bench/drivers';
+import { Reading } from './drivers';
 import {
   describeMachine,
   documentName,
@@ -9,15 +10,16 @@ import {
   quantile,
   ratiosIn,
   type Ratio,
-} from '../../bench/ratios';
-import { asText, table } from '../../bench/table';
+} from './ratios';
+import { asText, table } from './table';
 import { parse } from '../../parse';
 import type { Options } from '../../reader/options';
 import type { InputSource } from '../../sax/input-source';
-import { printable } from '../../sax/printable';
+import { printable } from '../../messages/printable';
 import type { Flags } from '../flags';
 import type { Printer } from '../printer';
 import { EVENTS, HANDLER, installedVersion, OBJECTS, PEERS, REFERENCE } from './contenders';
+import { megabytesPerSecond } from './sampler';
 import { measureRound } from './turns';
 
 export class Benchmark {
@@ -80,15 +82,25 @@ export class Benchmark {
     const speeds = new Map(this.rows.map((row) => [row, [] as number[]]));
     for (let round = 1; round <= this.rounds; round++) {
       this.printer.showProgress(`${document}: round ${round} of ${this.rounds}`);
-      for (const [parser, result] of await measureRound([...speeds.keys()], {
-        bytes,
-        flags,
-        elements,
-      })) {
-        if (typeof result === 'number') speeds.get(parser)?.push(result);
-        else if (speeds.delete(parser)) {
-          report.failures.push({ parser, document, reason: result.split('\n')[0] });
+      const script = join(__dirname, 'bench-worker.js');
+      const rows = [...speeds.keys()].map((row) => ({
+        name: row,
+        script,
+        task: { row, bytes, flags },
+      }));
+      for (const [parser, result] of await measureRound(rows, bytes.length)) {
+        // The reference is no parser, and our reader gives a handler every element, or throws.
+        const isExempt = parser === REFERENCE || parser === HANDLER;
+        if (typeof result === 'object' && (isExempt || result.count === elements)) {
+          speeds.get(parser)?.push(megabytesPerSecond(bytes.length, result.times));
+          continue;
         }
+        speeds.delete(parser);
+        const reason =
+          typeof result === 'string'
+            ? result.split('\n')[0]
+            : `it counted ${result.count} elements, not ${elements}`;
+        report.failures.push({ parser, document, reason });
       }
     }
     for (const [parser, own] of speeds) {

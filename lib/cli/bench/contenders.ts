@@ -2,7 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import * as drivers from '../../bench/drivers';
+import * as drivers from './drivers';
 
 export const EVENTS = 'expat-sax, events';
 export const OBJECTS = 'expat-sax, objects';

@@ -2,19 +2,16 @@
 // take short turns, and each is slowed as much as the others. V8 also compiles the same code a little
 // better or worse in each process, so every round has new processes.
 import { fork, type ChildProcess } from 'node:child_process';
-import { join } from 'node:path';
-import { megabytesPerSecond } from '../../bench/sampler';
-import type { Flags } from '../flags';
+import type { Answer, Measurement } from './sampler';
 
-export interface Task {
-  row: string;
-  bytes: Buffer;
-  flags: Flags;
-  /** How many elements the row must count. */
-  elements: number;
+/** A row's `script` calls `serve`, and is sent the `task`. */
+export interface Row {
+  name: string;
+  script: string;
+  task: object;
+  /** A runtime other than this Node. */
+  execPath?: string;
 }
-
-export type Answer = { times: number[] } | { failure: string };
 
 const WARM_UP_MS = 300;
 const TURN_MS = 25;
@@ -24,18 +21,18 @@ const PATIENCE_MS = 15_000;
 const PATIENCE_PER_MEGABYTE_MS = 5_000;
 
 class Worker {
-  /** The milliseconds of one parse, for each sample. */
-  readonly times: number[] = [];
+  readonly measurement: Measurement = { times: [], count: 0, peakBytes: 0 };
   failure: string | null = null;
   private readonly child: ChildProcess;
   private settle: (answer: Answer) => void = () => {};
 
   constructor(
-    readonly row: string,
+    readonly row: Row,
     private readonly patience: number,
   ) {
-    this.child = fork(join(__dirname, 'bench-worker.js'), {
-      serialization: 'advanced',
+    this.child = fork(row.script, {
+      execPath: row.execPath,
+      serialization: row.execPath ? 'json' : 'advanced',
       stdio: 'ignore',
     });
     const fail = (failure: string): void => this.settle({ failure: (this.failure ??= failure) });
@@ -47,8 +44,8 @@ class Worker {
       );
   }
 
-  async ask(message: Task | number): Promise<number[]> {
-    if (this.failure !== null) return [];
+  async ask(message: object | number): Promise<void> {
+    if (this.failure !== null) return;
     const seconds = Math.round(this.patience / 1000);
     const failure = `a parse has not ended after ${seconds} seconds; does a promise never settle?`;
     const timer = setTimeout(() => this.settle({ failure }), this.patience);
@@ -57,9 +54,12 @@ class Worker {
       this.child.send(message);
     });
     clearTimeout(timer);
-    if ('times' in answer) return answer.times;
-    this.failure = answer.failure;
-    return [];
+    if ('failure' in answer) this.failure = answer.failure;
+    else {
+      Object.assign(this.measurement, answer, {
+        times: [...this.measurement.times, ...answer.times],
+      });
+    }
   }
 
   end(): void {
@@ -67,28 +67,26 @@ class Worker {
   }
 }
 
-/** Returns each row's megabytes a second, which include garbage collection, or why it has failed. */
+/** Returns what each row has measured on a document of so many bytes, or why it has failed. */
 export async function measureRound(
-  rows: string[],
-  task: Omit<Task, 'row'>,
-): Promise<Map<string, number | string>> {
-  const patience = PATIENCE_MS + (PATIENCE_PER_MEGABYTE_MS * task.bytes.length) / 1e6;
+  rows: Row[],
+  bytes: number,
+): Promise<Map<string, Measurement | string>> {
+  const patience = PATIENCE_MS + (PATIENCE_PER_MEGABYTE_MS * bytes) / 1e6;
   const workers = rows.map((row) => new Worker(row, patience));
   try {
-    for (const worker of workers) await worker.ask({ ...task, row: worker.row });
+    for (const worker of workers) await worker.ask(worker.row.task);
     for (const worker of workers) await worker.ask(WARM_UP_MS);
+    for (const worker of workers) worker.measurement.times = [];
     // A turn is at least one parse, so a large document gets fewer of them.
     const end = performance.now() + 4 * TURNS * TURN_MS * rows.length;
     for (let turn = 0; turn < TURNS && performance.now() < end; turn++) {
-      for (const worker of workers) worker.times.push(...(await worker.ask(TURN_MS)));
+      for (const worker of workers) await worker.ask(TURN_MS);
     }
   } finally {
     for (const worker of workers) worker.end();
   }
   return new Map(
-    workers.map(({ row, times, failure }) => [
-      row,
-      failure ?? megabytesPerSecond(task.bytes.length, times),
-    ]),
+    workers.map(({ row, measurement, failure }) => [row.name, failure ?? measurement]),
   );
 }

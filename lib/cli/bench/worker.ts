@@ -1,18 +1,22 @@
 // Runs one row of `expat-sax bench`, in a process of its own, so that no parser's compiled code or garbage
-// affects another. It is sent its Task, and then a number of milliseconds for each turn.
+// affects another.
 import { pathToFileURL } from 'node:url';
-import { countElements, inputOf, Reading, saxesDriver, type Tally } from '../../bench/drivers';
-import { referenceParse } from '../../bench/reference';
-import { sample } from '../../bench/sampler';
-import { parseObject } from '../../objects/functions';
+import { countElements, inputOf, Reading, saxesDriver, type Tally } from './drivers';
+import { referenceParse } from './reference';
+import { serve } from './sampler';
+import { parseObject } from '../../objects/api';
 import { parse, parseAsync } from '../../parse';
 import type { Options } from '../../reader/options';
 import type { Handler } from '../../sax/handlers';
-import { messageOf } from '../../sax/printable';
-import { loadSchema } from '../../schema/functions';
-import { optionsFrom } from '../flags';
-import { EVENTS, HANDLER, OBJECTS, PEERS, projectRequire, REFERENCE } from './contenders';
-import type { Answer, Task } from './turns';
+import { loadSchema } from '../../schema/api';
+import { optionsFrom, type Flags } from '../flags';
+import { EVENTS, OBJECTS, PEERS, projectRequire, REFERENCE } from './contenders';
+
+interface Task {
+  row: string;
+  bytes: Buffer;
+  flags: Flags;
+}
 
 type Parse = () => unknown;
 
@@ -55,39 +59,9 @@ async function prepare({ row, bytes, flags }: Task, tally: Tally): Promise<Parse
   return parseWithHandler(flags.handler as string, input.chunks, options);
 }
 
-let current: { run: Parse; size: number };
-
-async function answer(message: Task | number): Promise<Answer> {
-  if (typeof message === 'number') {
-    return { times: await sample(current.run, current.size, message, 1) };
-  }
-  const { row, bytes, elements } = message;
+serve(async (task: Task) => {
   const tally = { elements: 0, length: 0 };
-  current = { run: await prepare(message, tally), size: bytes.length };
-  const result = await current.run();
-  const counted = result === undefined ? tally.elements : countElements(result);
-  // The reference is no parser, and our reader gives a handler every element, or throws.
-  if (counted === elements || row === REFERENCE || row === HANDLER) return { times: [] };
-  return { failure: `it counted ${counted} elements, not ${elements}` };
-}
-
-/** When nothing else is left to run, a promise that is still pending can never settle. */
-let isAnswering = false;
-process.on('beforeExit', () => {
-  if (isAnswering) process.send?.({ failure: 'a promise of the handler can never settle' });
-  isAnswering = false;
+  const count = (result: unknown): number =>
+    result === undefined ? tally.elements : countElements(result);
+  return { run: await prepare(task, tally), bytes: task.bytes.length, count };
 });
-
-process.on('message', (message: Task | number) => {
-  isAnswering = true;
-  process.channel?.unref();
-  void answer(message)
-    .catch((error: unknown) => ({ failure: messageOf(error) }))
-    .then((result) => {
-      isAnswering = false;
-      process.channel?.ref();
-      process.send?.(result);
-    });
-});
-// A handler may have left a timer or a connection open.
-process.on('disconnect', () => process.exit());

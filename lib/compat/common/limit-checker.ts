@@ -1,5 +1,5 @@
 // The reader's limits, for one document of a layer. Sizes are in UTF-16 units.
-import { detach } from '../../sax/intern';
+import { detach } from '../../v8/strings';
 import { describeExceededLimit, type Limits } from '../../sax/limits';
 
 const LONG_NAME = 16_000;

@@ -1,5 +1,5 @@
 // Expands the references in text that the scanner has found to be plain otherwise.
-import { isXmlCharacter } from '../../sax/syntax';
+import { isXmlCharacter } from '../../xml/syntax';
 
 export const PREDEFINED_ENTITIES = { amp: '&', gt: '>', lt: '<', quot: '"', apos: "'" };
 

@@ -11,7 +11,7 @@
 // - A listener may close this parser or run another, so the batch is read anew after each event.
 import { Event, FieldWord, Head, ScanFlag, Word } from '../../engine/batch';
 import { Engine } from '../../engine/engine';
-import { learnLayout } from '../../sax/layouts';
+import { learnLayout } from '../../v8/objects';
 import type { Cursor, TokenSteps } from './cursor';
 import { LimitExceeded, type LimitChecker } from './limit-checker';
 

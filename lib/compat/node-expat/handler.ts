@@ -2,7 +2,7 @@
 import type { EventEmitter } from 'node:events';
 import type { AttributesImpl } from '../../sax/attributes';
 import type { SAXParseException } from '../../sax/exceptions';
-import type { EventLocator } from '../../sax/front-end';
+import type { EventLocator } from '../../front-end/front-end';
 import type { Locator } from '../../sax/locator';
 import { cutText } from './text-pieces';
 

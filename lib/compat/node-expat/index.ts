@@ -147,12 +147,12 @@ export class Parser extends Stream implements NodeJS.WritableStream {
     this.#reader = new ExpatParser({
       encoding: typeof this.encoding === 'string' ? this.encoding : null,
     });
-    this.#reader.use({ keepsTextPieces: true });
+    this.#reader.settings.meet({ keepsTextPieces: true });
     this.#reader.settings.ownCodec = this.#askForCodec.bind(this);
     const { handlers } = this.#reader;
     const handler = (this.#handler = new NodeExpatHandler(this));
     handlers.content = handlers.dtd = handlers.error = handler;
-    handlers.lexical = handlers.declaration = handlers.prolog = handler;
+    handlers.lexical = handlers.declaration = handlers.notices = handler;
     this.#state = 'new';
     this.#misuse = null;
     return true;

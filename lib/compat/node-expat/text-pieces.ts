@@ -1,6 +1,6 @@
 // Cuts a run of text where expat does, and thus node-expat. Programs that trim each `text` event
 // depend on it: a line end and a reference are each an event of their own.
-import type { EventLocator } from '../../sax/front-end';
+import type { EventLocator } from '../../front-end/front-end';
 
 const LINE_OR_LINE_END = /\n|[^\n]+/g;
 /** In a CDATA section, expat also begins a new piece at each "]". */

@@ -1,5 +1,5 @@
 // Changes the case of names, as sax does when it is not strict.
-import { intern } from '../../sax/intern';
+import { intern } from '../../v8/strings';
 
 const MAX_KEPT = 2048;
 const LONGEST_KEPT = 64;

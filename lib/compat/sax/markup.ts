@@ -1,5 +1,5 @@
 // Reads markup that begins with "<!" or "<?", as sax does.
-import { isQuote } from '../../sax/syntax';
+import { isQuote } from '../../xml/syntax';
 import type { TokenSteps } from '../common/cursor';
 import { Mode, type Part, type DocumentState } from './document-state';
 import { collect, skipSpaces } from './reading';

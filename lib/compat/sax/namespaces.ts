@@ -1,6 +1,6 @@
 // sax's option xmlns. A tag's `ns` is its parent's, or inherits from that if the tag declares any.
 import { setOwn } from '../../sax/attributes';
-import { XML_NAMESPACE, XMLNS_NAMESPACE } from '../../sax/syntax';
+import { XML_NAMESPACE, XMLNS_NAMESPACE } from '../../xml/syntax';
 import type { Host, QualifiedTag } from './types';
 
 export const ROOT_BINDINGS: Record<string, string> = { xml: XML_NAMESPACE, xmlns: XMLNS_NAMESPACE };

@@ -1,5 +1,5 @@
 // Helpers for reading, a character at a time, the tokens that the scanner has left out.
-import { BMP_NAME_START, NAME_REST } from '../../sax/syntax';
+import { BMP_NAME_START, NAME_REST } from '../../xml/syntax';
 import type { TokenSteps } from '../common/cursor';
 import type { Part, DocumentState } from './document-state';
 

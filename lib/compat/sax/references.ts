@@ -1,5 +1,5 @@
 // Reads references to entities and characters, as sax does.
-import { BMP_NAME_START, NAME_REST } from '../../sax/syntax';
+import { BMP_NAME_START, NAME_REST } from '../../xml/syntax';
 import type { TokenSteps } from '../common/cursor';
 import { characterOf } from '../common/references';
 import type { DocumentState } from './document-state';

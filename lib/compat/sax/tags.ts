@@ -1,5 +1,5 @@
 // Tags that are not plain, read as sax reads them.
-import { isQuote, isSpace } from '../../sax/syntax';
+import { isQuote, isSpace } from '../../xml/syntax';
 import type { TokenSteps } from '../common/cursor';
 import { Mode, type DocumentState } from './document-state';
 import { collect, isNameStart, NAME, skipSpaces } from './reading';

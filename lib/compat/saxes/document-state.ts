@@ -1,5 +1,5 @@
 // The state of one document, and the events that its tokens make.
-import { dictionary } from '../../sax/layouts';
+import { dictionary } from '../../v8/objects';
 import { DEFAULT_LIMITS } from '../../sax/limits';
 import { LimitChecker } from '../common/limit-checker';
 import { ON_CLOSE_TAG, ON_OPEN_TAG, ON_TEXT, type FrequentListeners } from './frequent-listeners';

@@ -1,5 +1,5 @@
 // Reads markup that begins with "<!" or "<?", as saxes does.
-import { isNameToken, isQuote, isSpace } from '../../sax/syntax';
+import { isNameToken, isQuote, isSpace } from '../../xml/syntax';
 import type { TokenSteps } from '../common/cursor';
 import type { DocumentState } from './document-state';
 import { isNameStart, Stops, type Reader } from './reader';

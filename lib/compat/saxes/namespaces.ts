@@ -1,6 +1,6 @@
 // saxes' option xmlns. A tag's `ns` has only what the tag declares.
-import { dictionary } from '../../sax/layouts';
-import { XML_NAMESPACE, XMLNS_NAMESPACE } from '../../sax/syntax';
+import { dictionary } from '../../v8/objects';
+import { XML_NAMESPACE, XMLNS_NAMESPACE } from '../../xml/syntax';
 import type { Reader } from './reader';
 import type { SaxesAttributeNS, SaxesOptions, SaxesTagNS } from './types';
 

@@ -1,5 +1,5 @@
 // Characters as saxes reads them: checked, with their line ends normalized, and pairs as one.
-import { isName, isNameToken, isXmlCharacter, isSpace } from '../../sax/syntax';
+import { isName, isNameToken, isXmlCharacter, isSpace } from '../../xml/syntax';
 import { Cursor, type TokenSteps } from '../common/cursor';
 
 const PAIR = '[\\uD800-\\uDBFF][\\uDC00-\\uDFFF]';

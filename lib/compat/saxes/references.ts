@@ -1,5 +1,5 @@
 // Reads references to entities and characters, as saxes does.
-import { isName } from '../../sax/syntax';
+import { isName } from '../../xml/syntax';
 import type { TokenSteps } from '../common/cursor';
 import { codePointOf } from '../common/references';
 import type { DocumentState } from './document-state';

@@ -1,5 +1,5 @@
 // Tags that are not plain, read as saxes reads them.
-import { isQuote, isSpace } from '../../sax/syntax';
+import { isQuote, isSpace } from '../../xml/syntax';
 import type { TokenSteps } from '../common/cursor';
 import type { DocumentState } from './document-state';
 import { isNameStart, Stops } from './reader';

@@ -1,5 +1,5 @@
 import { INDENTS, ScanFlag } from '../../engine/batch';
-import { isWhitespace, isSpace } from '../../sax/syntax';
+import { isWhitespace, isSpace } from '../../xml/syntax';
 import type { TokenSteps } from '../common/cursor';
 import { expandPlainly } from '../common/references';
 import { Tokenizer } from '../common/tokenizer';

@@ -1,5 +1,5 @@
 // Reads the XML declaration, as saxes does.
-import { isQuote, isSpace } from '../../sax/syntax';
+import { isQuote, isSpace } from '../../xml/syntax';
 import type { TokenSteps } from '../common/cursor';
 import type { DocumentState } from './document-state';
 import { Stops } from './reader';

@@ -1,7 +1,7 @@
 // The constraints on complex types and their content models (Part 1, sections 3.4.6 and 3.8.6).
 import type { Locator } from '../../sax/locator';
-import { quote } from '../../sax/printable';
-import { tag } from '../../validation/context';
+import { quote } from '../../messages/printable';
+import { tag } from '../../front-end/violations';
 import {
   keyOf,
   reject,

@@ -1,7 +1,7 @@
 // The constraints on element and attribute declarations (Part 1, sections 3.2.6 and 3.3.6).
 import type { Locator } from '../../sax/locator';
-import { quote } from '../../sax/printable';
-import { tag } from '../../validation/context';
+import { quote } from '../../messages/printable';
+import { tag } from '../../front-end/violations';
 import {
   keyOf,
   reject,

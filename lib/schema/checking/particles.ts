@@ -1,7 +1,7 @@
 // Whether one content model restricts another: Particle Valid (Restriction) in Part 1, section 3.9.6.
 // The functions have the names of its cases. Each returns null, or the reason why it does not hold.
 import type { Locator } from '../../sax/locator';
-import { tag } from '../../validation/context';
+import { tag } from '../../front-end/violations';
 import {
   keyOf,
   reject,

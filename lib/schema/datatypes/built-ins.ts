@@ -1,6 +1,6 @@
 // The built-in types (Part 2, section 3), and the three ways to derive a simple type.
 import { FixedLocator } from '../../sax/locator';
-import { isName, isNameToken } from '../../sax/syntax';
+import { isName, isNameToken } from '../../xml/syntax';
 import {
   XSD_NAMESPACE,
   type ComplexType,

@@ -1,6 +1,6 @@
 // The primitive datatypes (Part 2, section 3.2). A value is kept as its normalized text, and these
 // functions say what that means.
-import { isName, splitQName } from '../../sax/syntax';
+import { isName, splitQName } from '../../xml/syntax';
 import { canonicalDecimal, compareDecimals, isDecimal } from './decimal';
 import { Calendar, compareDurations, DURATION, partsOfDuration } from './time';
 import { withoutSpaces } from './whitespace';

@@ -1,8 +1,8 @@
 // What a text means to a simple type: whether it is valid, what it equals, and what it is in JavaScript.
-import { quote } from '../../sax/printable';
-import type { Conversion } from '../../sax/schema-info';
+import { quote } from '../../messages/printable';
+import type { Conversion } from '../../front-end/schema-info';
 import type { Violation } from '../../sax/violation';
-import { listOf } from '../../validation/context';
+import { listOf } from '../../front-end/violations';
 import {
   simpleTypeOf,
   type FacetName,

@@ -1,5 +1,5 @@
 // The sets of characters that the escapes of a pattern stand for.
-import { isName, isNameToken, isSpace } from '../../sax/syntax';
+import { isName, isNameToken, isSpace } from '../../xml/syntax';
 
 export type CharacterSet = (codePoint: number) => boolean;
 

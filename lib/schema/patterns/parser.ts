@@ -1,6 +1,6 @@
 // Reads a regular expression of XML Schema (Part 2, appendix F). It has no anchors, and classes can be
 // subtracted from each other.
-import { quote } from '../../sax/printable';
+import { quote } from '../../messages/printable';
 import type { Expression } from '../automaton';
 import {
   ANY_BUT_LINE_ENDS,

@@ -1,7 +1,7 @@
 // Reads <attribute>, <attributeGroup> and the two wildcards (Part 1, sections 3.2.2, 3.6.2 and 3.10.2).
-import { quote } from '../../sax/printable';
+import { quote } from '../../messages/printable';
 import { checkSingleId, checkValueConstraint } from '../checking/declarations';
-import { XSI_NAMESPACE } from '../../sax/syntax';
+import { XSI_NAMESPACE } from '../../xml/syntax';
 import {
   keyOf,
   type AttributeDeclaration,

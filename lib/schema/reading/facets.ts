@@ -1,6 +1,6 @@
 // Restricts a simple type by facets, and checks that they only narrow it (Part 2, section 4.3).
-import { messageOf, quote } from '../../sax/printable';
-import { tag } from '../../validation/context';
+import { messageOf, quote } from '../../messages/printable';
+import { tag } from '../../front-end/violations';
 import type { FacetName, Facets, SimpleType } from '../components';
 import { ANY_SIMPLE_TYPE, BUILT_INS, restrictionOf } from '../datatypes/built-ins';
 import { compareDecimals } from '../datatypes/decimal';

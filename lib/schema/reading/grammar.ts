@@ -1,8 +1,8 @@
 // Checks a schema document against the schema for schemas (Part 1, appendix A). That is written here in
 // the notation of DTDs, so the automaton of the DTD validator can run it.
-import { quote } from '../../sax/printable';
-import { Automaton, WorkCounter } from '../../validation/automaton';
-import { listOf, tag } from '../../validation/context';
+import { quote } from '../../messages/printable';
+import { Automaton, WorkCounter } from '../../dtd-validation/automaton';
+import { listOf, tag } from '../../front-end/violations';
 import { BUILT_INS } from '../datatypes/built-ins';
 import { faultOf } from '../datatypes/values';
 import type { SchemaNode } from './schema-node';

@@ -3,8 +3,8 @@
 import { SAXParseException } from '../../sax/exceptions';
 import { report } from '../../sax/handlers';
 import type { Source } from '../../sax/input-source';
-import { quote } from '../../sax/printable';
-import { XML_NAMESPACE } from '../../sax/syntax';
+import { quote } from '../../messages/printable';
+import { XML_NAMESPACE } from '../../xml/syntax';
 import { keyOf, XSD_NAMESPACE, type Named } from '../components';
 import type { SchemaOptions } from '../types';
 import { describeNamespace } from '../wildcards';

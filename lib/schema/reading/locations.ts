@@ -4,7 +4,7 @@ import { normalize } from 'node:path';
 import { isRemote, resolveSystemId, toPath } from '../../input/system-id';
 import { EntityResolver } from '../../sax/handlers';
 import { InputSource, type Source } from '../../sax/input-source';
-import { printable, quote, withoutPassword } from '../../sax/printable';
+import { printable, quote, withoutPassword } from '../../messages/printable';
 import { isThenable } from '../../sax/waiting';
 import type { SchemaOptions } from '../types';
 import { readFile, type SchemaFile } from './schema-file';

@@ -1,6 +1,6 @@
 // Makes the components of a schema from its sources, and has them checked.
 import type { Source } from '../../sax/input-source';
-import { quote } from '../../sax/printable';
+import { quote } from '../../messages/printable';
 import { checkAttributeRestriction } from '../checking/complex-types';
 import { joinSubstitutionGroups } from '../checking/declarations';
 import { checkParticleRestriction } from '../checking/particles';

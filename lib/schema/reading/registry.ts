@@ -1,6 +1,6 @@
 // Resolves references to global components, and has each of them read once.
-import { quote } from '../../sax/printable';
-import { XSI_NAMESPACE } from '../../sax/syntax';
+import { quote } from '../../messages/printable';
+import { XSI_NAMESPACE } from '../../xml/syntax';
 import { XSD_NAMESPACE, type Derivation, type Named } from '../components';
 import { describeNamespace } from '../wildcards';
 import { spaceOf, type Loader, type SymbolSpace } from './loader';

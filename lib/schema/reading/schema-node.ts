@@ -1,7 +1,7 @@
 // A schema document as a tree. Schemas are small and refer forwards, so they are not streamed.
 import type { FixedLocator } from '../../sax/locator';
-import { quote } from '../../sax/printable';
-import { splitQName } from '../../sax/syntax';
+import { quote } from '../../messages/printable';
+import { splitQName } from '../../xml/syntax';
 import { reject, type Named } from '../components';
 import { PRIMITIVES, type PrefixResolver } from '../datatypes/primitives';
 

@@ -1,6 +1,6 @@
 // Reads <simpleType> (Part 1, section 3.14.2).
-import { quote } from '../../sax/printable';
-import { tag } from '../../validation/context';
+import { quote } from '../../messages/printable';
+import { tag } from '../../front-end/violations';
 import { XSD_NAMESPACE, type Derivation, type SimpleType } from '../components';
 import { ANY_SIMPLE_TYPE, BUILT_INS, listTypeOf, unionTypeOf } from '../datatypes/built-ins';
 import { describeType } from '../derivation';

@@ -1,6 +1,6 @@
 // Reads <element>, <complexType> and model groups (Part 1, sections 3.3.2, 3.4.2 and 3.7.2 to 3.9.2).
 // They refer to each other in circles, so a complex type is made empty first, and gets its content later.
-import { quote } from '../../sax/printable';
+import { quote } from '../../messages/printable';
 import { checkComplexType } from '../checking/complex-types';
 import { checkElement } from '../checking/declarations';
 import {

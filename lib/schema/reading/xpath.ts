@@ -1,6 +1,6 @@
 // Reads the subset of XPath that <selector> and <field> take (Part 1, section 3.11.6).
-import { quote } from '../../sax/printable';
-import { splitQName } from '../../sax/syntax';
+import { quote } from '../../messages/printable';
+import { splitQName } from '../../xml/syntax';
 import type { NameTest, XPath } from '../components';
 import { isNCName } from '../datatypes/primitives';
 import type { SchemaNode } from './schema-node';

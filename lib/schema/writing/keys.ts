@@ -1,19 +1,19 @@
 // Works out which element or attribute of a schema a key stands for. A key that says its namespace is taken
 // at its word. Any other gets the namespace that the content model has for its local name. Where the model has
 // several, the one that the key suggests is taken with a warning, and without such a one the key is refused.
-import { Name, NameKind } from '../../sax/name';
-import { splitExpanded } from '../../sax/prefixes';
-import { quote } from '../../sax/printable';
-import { splitQName, xmlnsAttribute, XSI_NAMESPACE } from '../../sax/syntax';
+import { Name, NameKind } from '../../xml/name';
+import { splitExpanded } from '../../xml/prefixes';
+import { quote } from '../../messages/printable';
+import { splitQName, xmlnsAttribute, XSI_NAMESPACE } from '../../xml/syntax';
 import { encodedNameOf, type EncodedName } from '../../writing/encoded-name';
 import { refuse } from '../../writing/refusal';
 import type { SerializerOptions } from '../../writing/serializer';
 import type { TagWriter } from '../../writing/tag-writer';
 import type { Fields } from '../../writing/values';
-import { listOf } from '../../validation/context';
+import { listOf } from '../../front-end/violations';
 import type { Named, Wildcard } from '../components';
 import { leavesOf, namedOf, withSubstitutes } from '../content-model';
-import { XSI_ATTRIBUTES, type Rulebook, type TypeRules } from '../validating/type-rules';
+import { XSI_ATTRIBUTES, type Rulebook, type TypeRules } from '../validation/type-rules';
 import { allows, describeNamespace } from '../wildcards';
 import { listTypeIn } from './lexical-forms';
 

@@ -1,5 +1,5 @@
 // Spells a number, a boolean, a date or an array in a form that its simple type accepts.
-import { quote } from '../../sax/printable';
+import { quote } from '../../messages/printable';
 import { refuse } from '../../writing/refusal';
 import { textOf } from '../../writing/values';
 import type { SimpleType } from '../components';

@@ -1,6 +1,6 @@
 // Puts the children of a value into an order that their content model allows. Children of one name keep
 // their order, and the others keep theirs as far as the model lets them.
-import type { Name } from '../../sax/name';
+import type { Name } from '../../xml/name';
 import {
   leavesOf,
   matchOf,

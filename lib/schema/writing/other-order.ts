@@ -1,5 +1,5 @@
 // Finds out whether two valid documents would have given the same object, because it groups children by name.
-import type { Name } from '../../sax/name';
+import type { Name } from '../../xml/name';
 import type { ContentModel, ContentState } from '../content-model';
 
 /** The children of one name. */

@@ -1,14 +1,14 @@
 // Implements the option `schema` of `stringify` and `writeObject`.
 import { ExpatParser } from '../../reader/reader';
 import { SAXParseException } from '../../sax/exceptions';
-import type { Schema } from '../../sax/schema';
+import type { Schema } from '../../front-end/schema';
 import { parseContent } from '../../writing/content-parser';
 import { Refusal } from '../../writing/refusal';
 import { serialize } from '../../writing/serialize';
 import type { Piece, SerializerOptions } from '../../writing/serializer';
 import type { TagWriter } from '../../writing/tag-writer';
 import { fieldsOf, looksLikeNode } from '../../writing/values';
-import type { Rulebook } from '../validating/type-rules';
+import type { Rulebook } from '../validation/type-rules';
 import type { KeyTables } from './keys';
 import { ValueWriter } from './value-writer';
 

@@ -1,8 +1,8 @@
 // Makes the start tag of an element that is written with a schema: its type, its attributes and its names.
 import { isXsiType } from '../../matching/renamer';
-import { Name, NameKind } from '../../sax/name';
-import { quote } from '../../sax/printable';
-import { declaredPrefix, isName, XSI_NAMESPACE } from '../../sax/syntax';
+import { Name, NameKind } from '../../xml/name';
+import { quote } from '../../messages/printable';
+import { declaredPrefix, isName, XSI_NAMESPACE } from '../../xml/syntax';
 import type { EncodedName } from '../../writing/encoded-name';
 import { refuse } from '../../writing/refusal';
 import type { TagWriter } from '../../writing/tag-writer';
@@ -10,8 +10,8 @@ import { textOf, type Fields } from '../../writing/values';
 import { keyOf, type Named, type SimpleType } from '../components';
 import { actualType, hasNames } from '../datatypes/values';
 import { collapse } from '../datatypes/whitespace';
-import type { Attributes } from '../validating/attributes';
-import type { ElementRules, Rulebook, TypeRules } from '../validating/type-rules';
+import type { Attributes } from '../validation/attributes';
+import type { ElementRules, Rulebook, TypeRules } from '../validation/type-rules';
 import type { Candidates, Key, Keys } from './keys';
 import { spell } from './lexical-forms';
 

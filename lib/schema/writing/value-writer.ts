@@ -1,13 +1,15 @@
 // Writes a compact value by a schema. It orders the children, spells the values, and shows each tag and
 // text to the validator, so that the output is valid or is refused with the path of the key at fault.
+// It does not share the walk of writing/serializer.ts, because it must list an element's children to order
+// them, and making such lists would take a fifth off the speed of plain `stringify`.
 import { SAXParseException } from '../../sax/exceptions';
 import { DEFAULT_LIMITS, describeExceededLimit } from '../../sax/limits';
 import { FixedLocator } from '../../sax/locator';
-import { IS_IN_ORDER } from '../../sax/marks';
-import type { Name } from '../../sax/name';
-import type { Frame } from '../../sax/namespace-scope';
+import { IS_IN_ORDER } from '../../shapes/marks';
+import type { Name } from '../../xml/name';
+import type { Frame } from '../../xml/namespace-scope';
 import type { EncodedName } from '../../writing/encoded-name';
-import { pathOf, Refusal, refuse, type PathStep } from '../../writing/refusal';
+import { pathOf, Refusal, refuse, type KeyStep } from '../../writing/refusal';
 import type { Piece, SerializerOptions } from '../../writing/serializer';
 import type { TagWriter } from '../../writing/tag-writer';
 import {
@@ -22,16 +24,16 @@ import {
 import type { PathState } from '../../matching/paths';
 import { namedOf } from '../content-model';
 import { faultOf } from '../datatypes/values';
-import { Assessment } from '../validating/assessment';
-import type { ElementRules, Rulebook, TypeRules } from '../validating/type-rules';
-import { Validator } from '../validating/validator';
+import { Assessment } from '../validation/assessment';
+import type { ElementRules, Rulebook, TypeRules } from '../validation/type-rules';
+import { Validator } from '../validation/validator';
 import { Keys, type Key, type KeyTables } from './keys';
 import { hasOtherOrder } from './other-order';
 import { inModelOrder } from './ordering';
 import { StartTag } from './start-tag';
 
 /** An element to write, or without a name any other child. */
-interface Child extends PathStep {
+interface Child extends KeyStep {
   outer: Parent | null;
   value: unknown;
   resolved: Key | null;
@@ -39,7 +41,7 @@ interface Child extends PathStep {
 }
 
 /** An open element that has children. */
-interface Parent extends PathStep {
+interface Parent extends KeyStep {
   outer: Parent | null;
   depth: number;
   tag: EncodedName;
@@ -65,7 +67,7 @@ export class ValueWriter {
   private readonly tag: StartTag;
   private readonly run = { value: '', isIndentation: false, isIgnorable: false };
   /** What is being written, for the path in an error. */
-  private step: PathStep | null = null;
+  private step: KeyStep | null = null;
 
   constructor(
     private readonly book: Rulebook,
@@ -106,7 +108,7 @@ export class ValueWriter {
     }
   }
 
-  private get place(): PathStep {
+  private get place(): KeyStep {
     return { outer: this.step, key: this.tag.field, index: -1 };
   }
 
@@ -240,8 +242,9 @@ export class ValueWriter {
         "its text could stand anywhere among its children; `shape: 'tree'` keeps its place";
       guesses.report('text', reason, parent);
     }
-    if (rules.model?.hasOneOrder || keepOrder || order !== undefined || IS_IN_ORDER in fields)
+    if (rules.model?.hasOneOrder || keepOrder || order !== undefined || IS_IN_ORDER in fields) {
       return;
+    }
     if (guesses.isNew('order') && hasOtherOrder(parent.children, rules.model)) {
       const reason =
         'the schema allows its children in another order too; read and write with `keepOrder`';
@@ -309,8 +312,9 @@ export class ValueWriter {
       }
       const child: Child = { outer, key, index: -1, value, resolved: null, name: null };
       this.step = child;
-      if (!isLexical(key))
+      if (!isLexical(key)) {
         child.name = (child.resolved = this.keys.find(key, table, rules, value)).name;
+      }
       if (!Array.isArray(value) || (child.resolved && this.isOneList(value, child.resolved))) {
         if (child.name || value !== null) children.push(child);
         continue;
