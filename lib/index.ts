@@ -27,6 +27,7 @@ export type {
 export {
   parseObject,
   parseObjectAsync,
+  ranges,
   records,
   recordsSync,
   stringify,
@@ -36,6 +37,7 @@ export { loadSchema } from './schema/api';
 export type { SchemaOptions } from './schema/types';
 export type { Schema } from './front-end/schema';
 export type { Violation, ViolationKind } from './sax/violation';
+export type { Progress } from './input/open';
 export type { Prefixes } from './xml/prefixes';
 export type { StringifyOptions, ValueOptions, WriteObjectOptions } from './writing/options';
 export type * from './objects/types';

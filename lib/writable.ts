@@ -19,7 +19,12 @@ import defer * as stream from 'node:stream';
  */
 export function createWritable<Given extends Handler>(handler: Given, options?: Options): Writable {
   const reader = readerFor(handler, options);
-  const { signal } = reader.settings;
+  const { signal, decompress, onProgress } = reader.settings;
+  if (decompress || onProgress) {
+    throw new TypeError(
+      '"decompress" and "onProgress" need a source: give the stream to parseAsync()',
+    );
+  }
 
   const feed = (chunk: Chunk, mode: Feed, done: (error?: Error) => void): void => {
     runAsync(reader.feedSteps(chunk, mode, true), signal).then(

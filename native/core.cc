@@ -30,4 +30,6 @@
 #include "recovery/text.cc"
 #include "recovery/tokenizer.cc"
 #include "scanner/scanner.cc"
+#include "selection/selection.cc"
+#include "selection/selector.cc"
 #include "util/name_characters.cc"

@@ -1,30 +1,29 @@
 // The commands of `expat-sax`, and what each does with its file.
-import { edit } from '../editing/pipeline';
 import { compilePaths } from '../matching/paths';
 import { renamerFor } from '../matching/renamer';
-import { parseObjectAsync, records } from '../objects/read-objects';
+import { parseObjectAsync } from '../objects/read-objects';
 import { pathFrom } from '../output/file-sink';
-import type { ObjectOptions } from '../objects/types';
 import type { Shapes } from '../shapes/types';
 import { readerFor } from '../parse';
 import { settingsFrom, type Options } from '../reader/options';
 import { ExpatParser } from '../reader/reader';
 import type { ContentHandler } from '../sax/handlers';
 import type { InputSource } from '../sax/input-source';
-import { quote } from '../messages/printable';
-import type { Schema } from '../front-end/schema';
-import { stringify } from '../writing/stringify';
 import type { CompiledSchema } from '../schema/compiled-schema';
 import { describeError } from './diagnostics';
 import { Change, checkAllMatched, cleanUpAtSignals, rulesFor } from './edit-command';
 import { prefixesFrom, type Flags } from './flags';
 import { Formatter } from './formatter';
-import { displayName, openInputFile, schemaSource } from './input-file';
-import { readJson } from './json-input';
+import { displayName, isCompressed, openInputFile, progressOf, schemaSource } from './input-file';
 import { eventPrinter, toJson } from './json-lines';
+import { KEY_FLAGS, OBJECT_FLAGS, objectOptionsFrom } from './object-flags';
 import type { Printer } from './printer';
 import { Statistics } from './statistics';
 import defer * as benchmarks from './bench/benchmark';
+import defer * as recordsCommand from './records/command';
+import defer * as splitCommand from './split-command';
+import defer * as xmlCommand from './xml-command';
+import defer * as editing from '../editing/pipeline';
 import defer * as schemas from '../schema/compiled-schema';
 import defer * as typeScript from '../schema/typescript';
 
@@ -35,6 +34,8 @@ interface Job {
   (source: InputSource, options: Options, file: string): Promise<unknown>;
   /** Runs after the last file, and returns whether all went well. */
   finish?(): boolean;
+  /** The files to read, if the command's operands do not tell. */
+  files?: string[];
 }
 
 interface Command {
@@ -73,8 +74,13 @@ export async function runJob(
     warning(problem);
   };
   await job(
-    openInputFile(file, printer),
-    { ...options, errorHandler: { warning, error } },
+    openInputFile(file),
+    {
+      decompress: true,
+      ...options,
+      onProgress: progressOf(file, printer),
+      errorHandler: { warning, error },
+    },
     file,
   ).catch(error);
   printer.clearProgress();
@@ -82,49 +88,10 @@ export async function runJob(
 }
 
 export async function loadSchemaFiles(files: string[], printer: Printer): Promise<CompiledSchema> {
-  const sources = await Promise.all(files.map((file) => schemaSource(file, printer)));
+  const sources = await Promise.all(files.map(schemaSource));
   const warning = (problem: unknown): void =>
     printer.printMessage(describeError(problem, files[0]));
   return schemas.compile(sources, { errorHandler: { warning } });
-}
-
-const KEY_FLAGS: (keyof Flags)[] = ['raw', 'attribute-prefix', 'attributes-key', 'text-key'];
-const COMPACT_FLAGS: (keyof Flags)[] = [...KEY_FLAGS, 'keep-order', 'trim'];
-const OBJECT_FLAGS: (keyof Flags)[] = [...COMPACT_FLAGS, 'prefix', 'typed', 'lexical'];
-
-function keyOptionsFrom(
-  flags: Flags,
-  schema?: Schema | null,
-): Pick<ObjectOptions, 'raw' | 'attributePrefix' | 'attributesKey' | 'textKey' | 'prefixes'> {
-  return {
-    raw: flags.raw,
-    attributePrefix: flags['attribute-prefix'],
-    attributesKey: flags['attributes-key'],
-    textKey: flags['text-key'],
-    prefixes: prefixesFrom(flags, schema),
-  };
-}
-
-/** A flag that is for one shape also chooses that, unless another is asked for. */
-function objectOptionsFrom(flags: Flags, options: Options = {}): ObjectOptions {
-  const { typed, lexical, trim } = flags;
-  const compactFlag = COMPACT_FLAGS.find((flag) => flags[flag] !== undefined);
-  const shape = flags.shape ?? (typed || compactFlag ? 'compact' : lexical && 'tree');
-  if (typed && (!flags.schema || shape !== 'compact')) {
-    throw new Error('--typed needs --schema, and the shape compact');
-  }
-  if (compactFlag && shape !== 'compact') {
-    throw new Error(`--${compactFlag} needs the shape compact`);
-  }
-  if (lexical && shape !== 'tree') throw new Error('--lexical needs the shape tree');
-  const own = {
-    shape: shape as ObjectOptions['shape'],
-    typed,
-    lexical,
-    trim,
-    keepOrder: flags['keep-order'],
-  };
-  return { ...options, ...keyOptionsFrom(flags, options.schema), ...own };
 }
 
 export const COMMANDS: Record<string, Command> = {
@@ -147,21 +114,33 @@ export const COMMANDS: Record<string, Command> = {
 
   records: {
     operands: 'FILE PATH...',
-    flags: OBJECT_FLAGS,
+    flags: [
+      ...OBJECT_FLAGS,
+      'path',
+      'details',
+      'csv',
+      'exact-cells',
+      'output',
+      'bad',
+      'jobs',
+      'checkpoint',
+    ],
     shapes: ['element', 'compact', 'tree'],
-    prepare([, ...paths], flags, printer) {
-      compilePaths(paths); // This throws for a wrong path.
-      objectOptionsFrom(flags); // This throws for flags that do not go together.
-      return async (source, options, file) => {
-        let isFound = false;
-        for await (const record of records(source, paths, objectOptionsFrom(flags, options))) {
-          isFound = true;
-          await printer.printJson(toJson(record));
-        }
-        if (isFound) return;
-        const problem = new Error(`no element matches ${paths.map(quote).join(' or ')}`);
-        printer.printMessage(describeError(problem, displayName(file)));
-      };
+    prepare(operands, flags, printer) {
+      const command = new recordsCommand.RecordsCommand(operands, flags, printer);
+      return Object.assign(command.read.bind(command), {
+        files: command.files,
+        finish: () => command.finish(),
+      });
+    },
+  },
+
+  split: {
+    operands: 'FILE PATH...',
+    flags: ['records', 'bytes', 'into', 'prefix'],
+    prepare([, ...paths], flags) {
+      const splitter = new splitCommand.Splitter(paths, flags);
+      return (source, options) => splitter.split(source, options);
     },
   },
 
@@ -173,31 +152,16 @@ export const COMMANDS: Record<string, Command> = {
       objectOptionsFrom(flags); // This throws for flags that do not go together.
       return async (source, options) =>
         printer.printJson(
-          toJson(await parseObjectAsync(source, objectOptionsFrom(flags, options))),
+          toJson(await parseObjectAsync(source, objectOptionsFrom(flags, options)), flags.typed),
         );
     },
   },
 
   xml: {
     operands: 'FILE',
-    flags: [...KEY_FLAGS, 'prefix', 'keep-order'],
+    flags: [...KEY_FLAGS, 'prefix', 'keep-order', 'root', 'invalid-characters'],
     shapes: ['compact', 'tree', 'element'],
-    prepare(_, flags, printer) {
-      prefixesFrom(flags); // This throws for a wrong one.
-      if (flags['validate-at']) throw new Error('xml takes no --validate-at');
-      return async (source, { schema, fragment, errorHandler }) => {
-        const options = {
-          ...keyOptionsFrom(flags, schema),
-          shape: flags.shape as Shape,
-          schema,
-          fragment,
-          errorHandler,
-          keepOrder: flags['keep-order'],
-        };
-        const value = await readJson(source.getByteStream() as AsyncIterable<Buffer>);
-        await printer.printXml(stringify(value, options) + (flags.fragment ? '' : '\n'));
-      };
-    },
+    prepare: (_, flags, printer) => xmlCommand.prepareXml(flags, printer),
   },
 
   format: {
@@ -235,9 +199,11 @@ export const COMMANDS: Record<string, Command> = {
       }
       if (isInPlace && file === '-') throw new Error('--in-place needs a file');
       prefixesFrom(flags); // This throws for a wrong one.
-      return (_, options) => {
+      return async (source, options) => {
+        if (isInPlace && isCompressed(file)) {
+          throw new Error('a compressed file cannot be edited in place');
+        }
         const prefixes = prefixesFrom(flags, options.schema);
-        const source = openInputFile(file, printer, isInPlace);
         // A file that is not valid must not be replaced, so its first violation ends the edit.
         const errorHandler = isInPlace
           ? { warning: options.errorHandler?.warning }
@@ -246,7 +212,7 @@ export const COMMANDS: Record<string, Command> = {
         // The path is made absolute, because an output that begins with "file:" would be taken for a URL.
         const out = isInPlace ? pathFrom(process.cwd(), file) : printer.xmlOutput;
         const own = { ...options, errorHandler, prefixes, validateResult };
-        return edit(source, out, rulesFor(changes), own, () => checkAllMatched(changes));
+        return editing.edit(source, out, rulesFor(changes), own, () => checkAllMatched(changes));
       };
     },
   },

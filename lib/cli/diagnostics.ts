@@ -30,10 +30,7 @@ export function describeError(error: unknown, fileName: string): string {
 
 /** Returns only the description of a system error, such as "no such file or directory". */
 function plainly(error: unknown): string {
-  const { code, errno, syscall } = error as NodeJS.ErrnoException;
-  if (code === 'Z_DATA_ERROR') {
-    return `the gzip data is damaged, or followed by other bytes (${messageOf(error)})`;
-  }
+  const { errno, syscall } = error as NodeJS.ErrnoException;
   return (syscall && errno && getSystemErrorMap().get(errno)?.[1]) || messageOf(error);
 }
 

@@ -13,6 +13,7 @@ Commands:
   check FILE...        Check that each file is well-formed; say nothing if it is
   events FILE          Print the SAX events, as JSON Lines
   records FILE PATH... Print the elements that match a PATH, such as /feed/entry, as JSON Lines
+  split FILE PATH...   Write the elements that match into well-formed documents
   json FILE            Print the whole document as JSON
   xml FILE             Print JSON as XML
   edit FILE            Print the document with changes, and every other byte as it was
@@ -21,11 +22,12 @@ Commands:
   types SCHEMA...      Print the TypeScript types of the objects that an XML Schema gives
   bench FILE...        Time events and objects, beside the other parsers that the project has
 
-FILE may be gzip-compressed, and - is standard input.
+FILE may be compressed with gzip, zip, bzip2, xz or zstd, and - is standard input.
 
 Options:
   --namespaces         Resolve and check namespaces
   --encoding NAME      Override the encoding that the file declares
+  --entry NAME         Read this entry of a zip archive
   --entities html      Know HTML's entities, such as &nbsp;
   --fragment           Allow text and several elements at the top
   --recover            Mend a malformed file, with a warning for each repair
@@ -47,6 +49,24 @@ Options:
   --attribute-prefix P For the shape compact: use this in place of @
   --attributes-key KEY For the shape compact: group the attributes under this key
   --text-key KEY       For the shape compact: use this in place of #text
+  --arrays PATH        For the shape compact: each match is in an array, even a single one
+  --objects PATH       For the shape compact: each match is an object, even with only text
+  --omit PATH          For records and json: leave out each match
+  --field NAME=PATH    For records and json: give rows, with the text of the first match; NAME[]=PATH for all
+  --path PATH          For records: a path to match; every other argument is then a file
+  --details            For records: add each one's place, ancestors, source and problems
+  --csv                For records, with --field: write CSV
+  --exact-cells        With --csv: put no ' before a cell that a spreadsheet would run as a formula
+  --output FILE        For records: write them to this file
+  --bad FILE           For records: write the bad ones to this file, as JSON Lines, and go on
+  --jobs N             For records: use so many cores
+  --checkpoint FILE    With --output: keep the place in this file, so that the same command can go on
+  --into DIRECTORY     For split: write 000001.xml and so on there
+  --records N          For split: so many records in each document
+  --bytes N            For split: about so many bytes in each document
+  --root NAME          For xml: read JSON Lines, and write them in this element; NAME/ITEM wraps each
+  --invalid-characters replace
+                       For xml: write U+FFFD for a character that XML does not allow
   --set PATH=VALUE     For edit: set the text of each match, or with PATH/@NAME an attribute
   --remove PATH        For edit: remove each match, or with PATH/@NAME an attribute
   --rename PATH=NAME   For edit: give each match this name
@@ -88,6 +108,24 @@ const FLAGS = {
   'attributes-key': { type: 'string' },
   'validate-result': { type: 'boolean' },
   'text-key': { type: 'string' },
+  arrays: { type: 'string', multiple: true },
+  objects: { type: 'string', multiple: true },
+  omit: { type: 'string', multiple: true },
+  field: { type: 'string', multiple: true },
+  path: { type: 'string', multiple: true },
+  details: { type: 'boolean' },
+  csv: { type: 'boolean' },
+  'exact-cells': { type: 'boolean' },
+  output: { type: 'string' },
+  bad: { type: 'string' },
+  jobs: { type: 'string' },
+  checkpoint: { type: 'string' },
+  into: { type: 'string' },
+  records: { type: 'string' },
+  bytes: { type: 'string' },
+  root: { type: 'string' },
+  entry: { type: 'string' },
+  'invalid-characters': { type: 'string' },
   rename: { type: 'string', multiple: true },
   shape: { type: 'string' },
   prefix: { type: 'string', multiple: true },
@@ -132,6 +170,13 @@ function guess(name: string): string {
   return similar ? `; did you mean --${similar}?` : '';
 }
 
+export function countFrom(flags: Flags, flag: 'jobs' | 'records' | 'bytes'): number | undefined {
+  const text = flags[flag];
+  if (text === undefined) return undefined;
+  if (Number.isSafeInteger(Number(text)) && Number(text) > 0) return Number(text);
+  throw new Error(`--${flag} takes a whole number above 0, not ${quote(text)}`);
+}
+
 /** With `--prefix schema`, there are none until the schema has been loaded. */
 export function prefixesFrom(
   { prefix: given, schema: files }: Flags,
@@ -163,6 +208,7 @@ export function optionsFrom(flags: Flags): Options {
     validateAt: flags['validate-at'],
     namespaces: flags.namespaces,
     encoding: flags.encoding,
+    ...(flags.entry !== undefined && { decompress: { entry: flags.entry } }),
     entities: flags.entities,
     fragment: flags.fragment,
     recover: flags.recover,

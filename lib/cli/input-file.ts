@@ -1,66 +1,76 @@
 // Opens a file that the command line names, with its progress and its compression.
-import { createReadStream, statSync } from 'node:fs';
-import { pipeline } from 'node:stream';
+import { closeSync, openSync, readSync } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
-import { createGunzip } from 'node:zlib';
+import { asBuffer, sizeOfFile, type ChunkReader } from '../input/chunk-reader';
+import { DEFAULT_TIMEOUT, openSource, type Progress } from '../input/open';
+import { withProgress } from '../input/progress';
+import { formatOf, unpacked } from '../input/unpacking/unpack';
+import type { Options } from '../reader/options';
 import { InputSource, type Source } from '../sax/input-source';
 import type { Printer } from './printer';
 
 const PROGRESS_DELAY_MS = 500;
-const PROGRESS_INTERVAL_MS = 100;
 
 export function displayName(file: string): string {
   return file === '-' ? '<stdin>' : file;
 }
 
-export function openInputFile(file: string, printer: Printer, isInPlace = false): InputSource {
-  const source = new InputSource(displayName(file));
-  source.setByteStream(decompressed(readWithProgress(file, printer), isInPlace));
+export function openInputFile(file: string): InputSource {
+  // The library would take a name that begins with a scheme for a URL.
+  const source = new InputSource(/^\w{2,}:/.test(file) ? `./${file}` : displayName(file));
+  if (file === '-') source.setByteStream(process.stdin);
   return source;
 }
 
-/** A schema is loaded synchronously, so standard input and a compressed file are read beforehand. */
-export async function schemaSource(file: string, printer: Printer): Promise<Source> {
-  if (file !== '-' && !file.endsWith('.gz')) return file;
-  const source = openInputFile(file, printer);
-  source.setByteStream(await buffer(source.getByteStream() as AsyncIterable<Buffer>));
-  return source;
+/** Opens a source as a parse would. */
+export function chunksOf(source: InputSource, { decompress, onProgress }: Options): ChunkReader {
+  const opened = openSource(source, null, { isAsync: true, timeout: DEFAULT_TIMEOUT });
+  return unpacked(
+    onProgress ? withProgress(opened, onProgress) : opened.chunks,
+    decompress ?? true,
+    true,
+  );
 }
 
-async function* readWithProgress(file: string, printer: Printer): AsyncGenerator<Buffer> {
-  const size = file === '-' ? 0 : statSync(file).size;
-  const stream = file === '-' ? process.stdin : createReadStream(file);
-  let bytes = 0;
-  let nextUpdate = performance.now() + PROGRESS_DELAY_MS;
-  for await (const chunk of stream as AsyncIterable<Buffer>) {
-    bytes += chunk.length;
-    if (performance.now() > nextUpdate) {
-      const share = size > 0 ? ` (${Math.floor((100 * bytes) / size)}%)` : '';
-      printer.showProgress(`${displayName(file)}: ${(bytes / 1e6).toFixed(1)} MB${share}`);
-      nextUpdate = performance.now() + PROGRESS_INTERVAL_MS;
-    }
-    yield chunk;
+export async function* bytesOf(source: InputSource, options: Options): AsyncGenerator<Buffer> {
+  const chunks = chunksOf(source, options);
+  try {
+    for (let chunk; (chunk = await chunks.read()) !== null;) yield Buffer.from(asBuffer(chunk));
+  } finally {
+    await chunks.close();
   }
 }
 
-/** Goes by the content, so that standard input may be compressed too. */
-async function* decompressed(
-  chunks: AsyncGenerator<Buffer>,
-  isInPlace: boolean,
-): AsyncGenerator<Buffer> {
-  const first = await chunks.next();
-  if (first.done) return;
-  const whole = (async function* () {
-    try {
-      yield first.value;
-      yield* chunks;
-    } finally {
-      await chunks.return(undefined);
+export function isCompressed(file: string): boolean {
+  if (sizeOfFile(file) === null) return false;
+  const [opening, descriptor] = [Buffer.alloc(4), openSync(file, 'r')];
+  readSync(descriptor, opening);
+  closeSync(descriptor);
+  return formatOf(opening) !== undefined;
+}
+
+/** A schema is loaded synchronously, so standard input and a compressed file are read beforehand. */
+export async function schemaSource(file: string): Promise<Source> {
+  if (file !== '-' && !isCompressed(file)) return file;
+  const source = openInputFile(file);
+  source.setByteStream(await buffer(bytesOf(source, {})));
+  return source;
+}
+
+/** The rate counts from the first call, because a run may have begun at a checkpoint. */
+export function progressOf(file: string, printer: Printer): (progress: Progress) => void {
+  let first: { time: number; bytes: number } | undefined;
+  return ({ bytes, totalBytes }) => {
+    first ??= { time: performance.now(), bytes };
+    const elapsed = performance.now() - first.time;
+    if (elapsed < PROGRESS_DELAY_MS) return;
+    const perSecond = (1000 * (bytes - first.bytes)) / elapsed;
+    let text = `${displayName(file)}: ${(bytes / 1e6).toFixed(1)} MB, ${(perSecond / 1e6).toFixed(1)} MB/s`;
+    if (totalBytes && perSecond > 0) {
+      const left = Math.max(Math.ceil((totalBytes - bytes) / perSecond), 0);
+      const clock = `${Math.floor(left / 3600)}${new Date(1000 * left).toISOString().slice(13, 19)}`;
+      text += `, ${Math.floor((100 * bytes) / totalBytes)}%, ${clock} left`;
     }
-  })();
-  // The first byte is enough, because no XML starts with this control character.
-  const isGzip = first.value[0] === 0x1f;
-  if (isGzip && isInPlace) throw new Error('a compressed file cannot be edited in place');
-  // pipeline() destroys the last stream with any error, and iterating that throws it.
-  yield* isGzip ? (pipeline(whole, createGunzip(), () => {}) as AsyncIterable<Buffer>) : whole;
+    printer.showProgress(text);
+  };
 }

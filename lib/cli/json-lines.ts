@@ -61,10 +61,10 @@ function spellNumber(_key: string, value: unknown): unknown {
 }
 
 /** JSON.stringify() recurses, and overflows on a record that is nested within the limits. */
-export function toJson(value: unknown): string {
+export function toJson(value: unknown, hasNumbers = false): string {
   try {
     const json = JSON.stringify(value);
-    return json.includes('null') ? JSON.stringify(value, spellNumber) : json;
+    return hasNumbers && json.includes('null') ? JSON.stringify(value, spellNumber) : json;
   } catch {
     return toJsonByLoop(value);
   }

@@ -18,7 +18,7 @@ function readCommandLine(args: string[], printer: Printer): () => Promise<boolea
   if (!Object.hasOwn(COMMANDS, name)) throw new Error(`unknown command ${quote(name)}`);
   const options = optionsFrom(values);
   const command = COMMANDS[name];
-  const fewest = command.operands.split(' ').length;
+  const fewest = values.path ? 1 : command.operands.split(' ').length;
   const fits = command.operands.endsWith('...')
     ? operands.length >= fewest
     : operands.length === fewest;
@@ -42,7 +42,8 @@ function readCommandLine(args: string[], printer: Printer): () => Promise<boolea
       return false;
     }
     let isOk = true;
-    for (const file of command.operands === 'FILE...' ? operands : operands.slice(0, 1)) {
+    for (const file of job.files ??
+      (command.operands === 'FILE...' ? operands : operands.slice(0, 1))) {
       isOk = (await runJob(job, file, options, printer)) && isOk;
     }
     return (job.finish?.() ?? true) && isOk;

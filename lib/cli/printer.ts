@@ -40,7 +40,8 @@ export class Printer {
     return this.results.isTTY ? { write: (xml: string) => this.printXml(xml) } : this.results;
   }
 
-  private write(text: string): Promise<void> | undefined {
+  write(text: string | Buffer): Promise<void> | undefined {
+    if (typeof text !== 'string') return (this.flush(), this.send(text));
     // The next input may be long in coming, and what we have should not wait for it.
     if (this.buffer === '') setImmediate(() => void this.flush());
     this.buffer += text;
@@ -52,11 +53,15 @@ export class Printer {
   }
 
   flush(): Promise<void> | undefined {
-    const { buffer, results } = this;
-    if (buffer === '') return undefined;
+    const { buffer } = this;
     this.buffer = '';
+    return buffer === '' ? undefined : this.send(buffer);
+  }
+
+  private send(data: string | Buffer): Promise<void> | undefined {
+    const { results } = this;
     if (results.isTTY) this.clearProgress();
-    if (results.write(buffer)) return undefined;
+    if (results.write(data)) return undefined;
     return (this.drained ??= new Promise((resolve) =>
       results.once('drain', () => resolve((this.drained = undefined))),
     ));

@@ -14,11 +14,15 @@ export interface ErrorFacts {
   /** The bytes from the start of the entity to just past the error, if that is not far. */
   opening: Buffer | null;
   openElement: string | null;
+  /** The line of that element's start tag, if it is worth telling. */
+  openedIn: string | null;
   undeclaredEntity: string;
   phase: Phase;
   hasDoctype: boolean;
   declaresXml11: boolean;
   isInExternalDtd: boolean;
+  /** The encoding from which the bytes have been converted, or null. */
+  encoding: string | null;
   options: { recover: boolean; multipleDocuments: boolean; xml11: boolean };
 }
 
@@ -56,6 +60,7 @@ function explainCharacter(facts: ErrorFacts): string | undefined {
   const { afterBytes, after } = facts;
   if (afterBytes.length === 0) return undefined;
   if (isBadByte(facts)) {
+    if (facts.encoding !== null) return `the bytes here are not valid ${facts.encoding}`;
     return `the byte 0x${afterBytes[0].toString(16).toUpperCase()} is not UTF-8`;
   }
   const [character] = after;
@@ -97,8 +102,13 @@ export function isOpenQuote(code: ExpatCode, { after }: ErrorFacts): boolean {
   return code === 'UNCLOSED_TOKEN' && /^["']/.test(after);
 }
 
-function explainEnd({ openElement, opening }: ErrorFacts): string {
-  if (openElement !== null) return `the input ends while <${shorten(openElement)}> is still open`;
+function describeOpen({ openElement, openedIn }: ErrorFacts): string {
+  return `<${shorten(openElement ?? '')}> is still open${openedIn ? `, since line ${openedIn}` : ''}`;
+}
+
+function explainEnd(facts: ErrorFacts): string {
+  const { openElement, opening } = facts;
+  if (openElement !== null) return `the input ends while ${describeOpen(facts)}`;
   if (opening?.length === 0) return 'the input is empty';
   if (opening && isWhitespace(opening.toString())) return 'the input is empty but for whitespace';
   return 'the input ends too early';
@@ -142,7 +152,7 @@ export function explain(code: ExpatCode, facts: ErrorFacts): string | undefined 
     case 'TAG_MISMATCH': {
       const found = before.endsWith('</') ? `</${nameAt(after)}>` : 'an end tag';
       if (openElement === null) return `${found} has no start tag`;
-      return `found ${found} while <${shorten(openElement)}> is still open`;
+      return `found ${found} while ${describeOpen(facts)}`;
     }
     case 'DUPLICATE_ATTRIBUTE':
       return /^[<&]/.test(after) ? undefined : `${quote(nameAt(after))} is given twice`;

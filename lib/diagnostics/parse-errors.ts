@@ -71,7 +71,7 @@ export function literalControlError(codePoint: number, locator: ErrorLocator): S
 /** Makes the exception for a batch's Error event. `state` is the engine's. */
 export function nativeError(
   value: number,
-  [text, openElement, undeclared]: Field[],
+  [text, openElement, undeclared, openedIn]: Field[],
   locator: ErrorLocator,
   state: number,
   options: ErrorFacts['options'] & { limits: Limits },
@@ -95,11 +95,14 @@ export function nativeError(
     afterBytes,
     opening: beforeBytes.length < REACH ? Buffer.concat([beforeBytes, afterBytes]) : null,
     openElement,
+    // A start tag on the last few lines is found without help.
+    openedIn: openedIn && locator.getLineNumber() - Number(openedIn) > 2 ? openedIn : null,
     undeclaredEntity: undeclared || (/^&([^;]+);/.exec(excerpt.after)?.[1] ?? ''),
     phase,
     hasDoctype: (state & State.HasDoctype) !== 0,
     declaresXml11: (state & State.DeclaresXml11) !== 0,
     isInExternalDtd: locator.isInExternalEntity && phase !== Phase.Content,
+    encoding: locator.encoding,
     options,
   };
   const mayBeOtherFormat = code === 'INVALID_TOKEN' || code === 'SYNTAX' || code === 'NO_ELEMENTS';

@@ -22,6 +22,9 @@ export const enum Event {
   NotationDecl,
   RedeclaredEntity,
   Repair,
+  Picks,
+  StartPick,
+  EndPick,
   // The reader acts on the rest itself.
   SkippedEntity,
   DroppedEntity,

@@ -39,6 +39,7 @@ export const enum Slot {
   Line,
   Column,
   ByteIndex,
+  Expansion,
   Settings,
 }
 
@@ -95,6 +96,8 @@ export interface Binding {
 
   enterEntity(parser: number, id: number, wasReadBefore: number): boolean;
   setEntities(parser: number, which: Entities, packed: string): void;
+  select(parser: number, packed: string): void;
+  moveTo(parser: number): boolean;
   locate(parser: number, offset: number): void;
   countLines(parser: number, words: Int32Array, count: number, lines: Int32Array): void;
   bytes(parser: number, from: number, to: number): Buffer;

@@ -1,7 +1,7 @@
 // Makes all calls to a native parser, and keeps the idle ones for the next document.
 import type { Chunk } from '../sax/input-source';
 import { intern } from '../v8/strings';
-import type { Position } from '../sax/locator';
+import type { Place } from '../sax/locator';
 import { FieldWord, Tag, type Field } from './batch';
 import { Entities, FeedFlag, Slot, Status } from './binding';
 import { htmlEntities } from './entity-table';
@@ -32,7 +32,7 @@ function forgetLostParsers(): void {
   knowsHtml = false;
 }
 
-const START: Readonly<Position> = { line: 1, column: 0, byteIndex: 0 };
+const START: Readonly<Place> = { line: 1, column: 0, byteIndex: 0, expansion: 0 };
 
 /** A native parser, with the batch that it last left. */
 export class Engine {
@@ -45,14 +45,15 @@ export class Engine {
   text = '';
   nameTable = sharedNameTable;
   /** The position at the end of the input, once that is finished. */
-  readonly end: Position = { ...START };
+  readonly end: Place = { ...START };
 
-  private readonly position: Position = { ...START };
+  private readonly position: Place = { ...START };
   private readonly id = binding.create(this);
   private readonly restarts = binding.restarts;
   private settings: Float64Array | null = null;
   private flags = 0;
   private entities = '';
+  private selection = '';
   private holdsMuchMemory = false;
   private lines: Int32Array | null = null;
   private firstLine = 0;
@@ -70,7 +71,7 @@ export class Engine {
   }
 
   /** Returns an engine for a new input. `settings` are the numbers of native/document/settings.h. */
-  static acquire(settings: Float64Array, entities: string): Engine {
+  static acquire(settings: Float64Array, entities: string, selection: string): Engine {
     const engine = Engine.borrow();
     // The parser begins with its first input, which spares a small message a call.
     const isNew = settings !== engine.settings || (engine.flags & FeedFlag.NewSettings) !== 0;
@@ -79,7 +80,23 @@ export class Engine {
     engine.status = Status.NeedsInput;
     engine.state = 0;
     engine.setEntities(entities);
+    if (selection !== engine.selection) binding.select(engine.id, (engine.selection = selection));
     return engine;
+  }
+
+  /** Makes the next input the first again. */
+  restart(): void {
+    this.dropBatch();
+    this.flags |= FeedFlag.Begin;
+    this.status = Status.NeedsInput;
+    this.state = 0;
+  }
+
+  /** Takes the next input to stand at this place. Returns false if the last has left a token unfinished. */
+  moveTo({ line, column, byteIndex, expansion }: Place): boolean {
+    binding.slots.set([line, column, byteIndex, expansion], Slot.Line);
+    this.windowStart = -1;
+    return this.flags === 0 && binding.moveTo(this.id);
   }
 
   release(): void {
@@ -174,7 +191,7 @@ export class Engine {
   }
 
   /** The answer lasts until the next call. */
-  locate(offset = END_OF_INPUT): Position {
+  locate(offset = END_OF_INPUT): Place {
     if (this.flags !== 0) return START;
     binding.locate(this.id, offset);
     return readPosition(this.position);
@@ -260,10 +277,11 @@ export class Engine {
   }
 }
 
-function readPosition(position: Position): Position {
+function readPosition(position: Place): Place {
   const { slots } = binding;
   position.line = slots[Slot.Line];
   position.column = slots[Slot.Column];
   position.byteIndex = slots[Slot.ByteIndex];
+  position.expansion = slots[Slot.Expansion];
   return position;
 }

@@ -13,7 +13,7 @@ type Call = (...numbers: number[]) => number;
 export type Exports = { memory: { buffer: ArrayBuffer } } & Record<
   | '_initialize' | 'room' | 'size' | 'version' | 'start' | 'create' | 'destroy' | 'feed' | 'resume'
   | 'scan' | 'words' | 'source' | 'text' | 'name' | 'bytes' | 'enterEntity' | 'setEntities'
-  | 'locate' | 'countLines' | 'trim' | 'end',
+  | 'select' | 'moveTo' | 'locate' | 'countLines' | 'trim' | 'end',
   Call
 >; // prettier-ignore
 

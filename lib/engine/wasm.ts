@@ -101,6 +101,17 @@ export class WasmBinding implements Binding {
     this.guard((core) => core.setEntities(address, which, this.instance.put(packed)));
   }
 
+  select(parser: number, packed: string): void {
+    const address = this.addressOf(parser);
+    this.guard((core) => core.select(address, this.instance.put(packed)));
+  }
+
+  moveTo(parser: number): boolean {
+    const address = this.addressOf(parser);
+    this.instance.writeSlots(this.slots, Slot.Line);
+    return this.guard((core) => core.moveTo(address)) !== 0;
+  }
+
   /** A lost parser is still asked where it was, on the way out. */
   locate(parser: number, offset: number): void {
     const address = this.addresses.get(parser);

@@ -5,7 +5,7 @@ import type { SAXParseException } from '../sax/exceptions';
 import type { Handlers } from '../sax/handlers';
 import type { Chunk } from '../sax/input-source';
 import type { Limits } from '../sax/limits';
-import type { Locator, Position } from '../sax/locator';
+import type { Locator, Place, Position } from '../sax/locator';
 import type { Name } from '../xml/name';
 import type { NamespaceScope } from '../xml/namespace-scope';
 import type { Prefixes } from '../xml/prefixes';
@@ -24,6 +24,8 @@ export interface Needs {
   readonly keepsReferences?: boolean;
   /** Whether the text of an entity comes in expat's pieces, instead of joining the run around it. */
   readonly keepsTextPieces?: boolean;
+  /** Whether `EventLocator.after` must know the expansion, which slows a document that has a DTD. */
+  readonly tracksExpansion?: boolean;
 }
 
 /** Stands between the reader and the program's handlers, and checks or consumes the events. */
@@ -54,6 +56,10 @@ export interface ElementHandler {
   text(run: TextRun): Wait;
   end(): Wait;
   skippedEntity(name: string): Wait;
+  /** Only with a selection that picks fields: these stand for the events inside a record. */
+  pick?(field: number, text: string): Wait;
+  startPick?(field: number): void;
+  endPicks?(count: number): Wait;
 }
 
 export interface AttributeList {
@@ -108,6 +114,8 @@ export interface ParseContext {
   readonly isOver: boolean;
   /** Whether the program has stopped the parse, so that the handlers must get no more events. */
   readonly isStopped: boolean;
+  /** Whether a part of the input has been passed over, so that it may hold what the rest lacks. */
+  readonly isPartial: boolean;
   /** The validator of the option `schema` sets this for the front ends behind it. */
   schemaInfo: SchemaInfo | null;
   /** Makes the error for a limit, at the current event. `cause` replaces the limit's usual words. */
@@ -124,6 +132,8 @@ export interface EventLocator extends Locator {
   begin(): number;
   /** Returns the byte index at which the event ends, or between events that of the input so far. */
   end(): number;
+  /** Returns where the event ends, or between events the input so far. The object is reused by the next call. */
+  after(): Place;
   /** Between batches, returns the byte index before which no start tag can be still to come. */
   pendingFrom(): number;
   /** What `getByteIndex` adds to these, for the byte-order mark. */

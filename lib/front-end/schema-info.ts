@@ -16,6 +16,8 @@ export interface SchemaInfo {
   readonly mayRepeat: boolean;
   /** It is `object` if the type allows attributes or children, and `unknown` if the element has no type. */
   readonly form: 'value' | 'object' | 'unknown';
+  /** Whether it lies outside the elements that `validateAt` names. */
+  readonly isOutside: boolean;
   readonly takesText: boolean;
   readonly isNil: boolean;
   /** Whether the start tag has an attribute that it needs, unlike `xmlns` and most of those of `xsi`. */

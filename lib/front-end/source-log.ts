@@ -25,6 +25,11 @@ export class SourceLog {
     this.end += bytes.length;
   }
 
+  /** Drops all, and takes the next input to begin at a byte index. */
+  restartAt(byteIndex: number): void {
+    [this.chunks, this.end, this.keepFrom] = [[], byteIndex, Infinity];
+  }
+
   /** Returns a log that holds some of this one's input for good. */
   excerpt(from: number, to: number): SourceLog {
     const log = new SourceLog();

@@ -2,7 +2,14 @@
 import { read } from 'node:fs';
 import { open, type FileHandle } from 'node:fs/promises';
 import type { Chunk } from '../sax/input-source';
-import { CHUNK_BYTES, LARGE_READ_BYTES, nameFile, toChunk, type ChunkReader } from './chunk-reader';
+import {
+  CHUNK_BYTES,
+  LARGE_READ_BYTES,
+  nameFile,
+  sizeOfFile,
+  toChunk,
+  type ChunkReader,
+} from './chunk-reader';
 
 /** A source may never finish closing: one branch of a teed stream waits for the other. */
 const CLOSE_WAIT_MS = 100;
@@ -113,8 +120,8 @@ function readAhead(fill: (buffer: Buffer) => Promise<number>, close: () => unkno
   );
 }
 
-function fillFrom(handle: FileHandle, buffer: Buffer): Promise<number> {
-  return handle.read(buffer, 0, buffer.length, null).then(({ bytesRead }) => bytesRead);
+function fillFrom(handle: FileHandle, buffer: Buffer, at: number | null = null): Promise<number> {
+  return handle.read(buffer, 0, buffer.length, at).then(({ bytesRead }) => bytesRead);
 }
 
 /** Reads a FileHandle, and leaves it open. */
@@ -127,11 +134,23 @@ export function readFileHandle(handle: FileHandle): ChunkReader {
 
 export function readPath(path: string): ChunkReader {
   let opening: Promise<FileHandle> | undefined;
-  const fill = async (buffer: Buffer): Promise<number> => {
-    const handle = await (opening ??= open(path, 'r'));
-    return fillFrom(handle, buffer).catch((error: Error) => Promise.reject(nameFile(error, path)));
+  const readFrom = (at: number | null): ChunkReader => {
+    const fill = async (buffer: Buffer): Promise<number> => {
+      const handle = await (opening ??= open(path, 'r'));
+      const length = await fillFrom(handle, buffer, at).catch((error: Error) =>
+        Promise.reject(nameFile(error, path)),
+      );
+      if (at !== null) at += length;
+      return length;
+    };
+    return readAhead(fill, async () => (await opening)?.close());
   };
-  return readAhead(fill, async () => (await opening)?.close());
+  let chunks = readFrom(null);
+  return {
+    read: () => chunks.read(),
+    close: () => chunks.close(),
+    seek: (from) => sizeOfFile(path) !== null && Boolean((chunks = readFrom(from))),
+  };
 }
 
 export function readDescriptor(descriptor: number): ChunkReader {

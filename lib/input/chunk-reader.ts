@@ -1,6 +1,6 @@
 // One way to pull chunks from all that can hold a document.
-import { closeSync, openSync, readSync } from 'node:fs';
-import type { Chunk, FileLike } from '../sax/input-source';
+import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
+import { InputSource, type Chunk, type FileLike } from '../sax/input-source';
 import { isThenable, sleepBriefly } from '../sax/waiting';
 
 export const CHUNK_BYTES = 64 * 1024;
@@ -17,6 +17,23 @@ export interface ChunkReader {
   close(): void | PromiseLike<unknown>;
   /** The URL to which redirects have led, once something has been read. */
   readonly finalUrl?: string;
+  /** The length that a server has told, once something has been read. */
+  readonly size?: number | null;
+  /** Has the next read begin at an offset, and returns whether that works. Bytes from `to` on may not be needed. */
+  seek?(from: number, to: number): boolean;
+}
+
+/** A reader that the package gives itself as a source. It is used as it is, so that it can seek. */
+export abstract class OwnReader implements ChunkReader {
+  abstract read(): ReturnType<ChunkReader['read']>;
+  abstract seek(from: number, to: number): boolean;
+  close(): void {}
+
+  asSource(systemId: string): InputSource {
+    const source = new InputSource(systemId);
+    source.setByteStream(this as FileLike);
+    return source;
+  }
 }
 
 export function toChunk(data: unknown): Chunk {
@@ -70,11 +87,11 @@ export class FileLikeReader implements ChunkReader {
 
   constructor(
     private readonly file: FileLike,
-    private readonly size = CHUNK_BYTES,
+    private readonly readSize = CHUNK_BYTES,
   ) {}
 
   read(): Chunk | null | PromiseLike<Chunk | null> {
-    const data: unknown = this.file.read(this.size);
+    const data: unknown = this.file.read(this.readSize);
     return isThenable(data) ? data.then(emptyToNull) : emptyToNull(data);
   }
 
@@ -94,6 +111,7 @@ export class FileReader implements ChunkReader {
   private readonly buffer = Buffer.allocUnsafeSlow(CHUNK_BYTES);
   private readonly descriptor: number;
   private ownsDescriptor: boolean;
+  private position: number | null = null;
 
   /** A descriptor that was passed in stays open. */
   constructor(private readonly file: string | number) {
@@ -104,7 +122,8 @@ export class FileReader implements ChunkReader {
   read(): Chunk | null {
     for (;;) {
       try {
-        const length = readSync(this.descriptor, this.buffer, 0, CHUNK_BYTES, null);
+        const length = readSync(this.descriptor, this.buffer, 0, CHUNK_BYTES, this.position);
+        if (this.position !== null) this.position += length;
         return length > 0 ? this.buffer.subarray(0, length) : null;
       } catch (error) {
         const failure = error as NodeJS.ErrnoException;
@@ -115,10 +134,26 @@ export class FileReader implements ChunkReader {
     }
   }
 
+  seek(from: number): boolean {
+    if (!this.ownsDescriptor || sizeOfFile(this.descriptor) === null) return false;
+    this.position = from;
+    return true;
+  }
+
   close(): void {
     if (!this.ownsDescriptor) return;
     this.ownsDescriptor = false;
     closeSync(this.descriptor);
+  }
+}
+
+/** Returns null for what is no regular file, such as a pipe. */
+export function sizeOfFile(file: string | number): number | null {
+  try {
+    const stats = typeof file === 'string' ? statSync(file) : fstatSync(file);
+    return stats.isFile() ? stats.size : null;
+  } catch {
+    return null; // Reading it will tell what is wrong.
   }
 }
 

@@ -14,6 +14,8 @@ export interface DecodingOptions {
   ownCodec?: OwnCodec | null;
   /** Go on after a failure. What cannot be decoded is passed on as the bytes of a surrogate. */
   recover?: boolean;
+  /** Does just that for what cannot be decoded, so that the engine finds fault with it. */
+  passesBadBytes?: boolean;
   fragment?: boolean;
 }
 
@@ -93,7 +95,8 @@ export class Decoder {
     let problem = failure;
     if ((!failure || recover) && encodingKey(encoding) !== 'utf8') {
       const own = ownCodec?.(encoding);
-      this.codec = own ?? codecs.createCodec(encoding, recover);
+      this.codec =
+        own ?? codecs.createCodec(encoding, recover || this.options.passesBadBytes === true);
       this.passesAscii = !own && codecs.extendsAscii(encoding);
       const explanation = `${quote(encoding)} is not supported`;
       if (!this.codec) problem = { code: 'UNKNOWN_ENCODING', explanation };
@@ -112,7 +115,7 @@ export class Decoder {
     const output = encodeIfWellFormed(text) ?? (text.isWellFormed() ? text : null);
     if (output !== null) return output;
 
-    if (this.options.recover) {
+    if (this.options.recover || this.options.passesBadBytes) {
       const parts = text.split(UNPAIRED_SURROGATE);
       return Buffer.concat(parts.flatMap((part) => [UNDECODABLE, Buffer.from(part)]).slice(1));
     }

@@ -14,19 +14,23 @@ import type { ChunkReader } from './chunk-reader';
 export interface HttpJob {
   url: string;
   timeout: number;
-  /** Each message asks for one chunk. */
+  /** Each message asks for one chunk, or with two offsets for a seek. */
   port: MessagePort;
   /** The worker sets this to 1 once the answer is on the port. */
   answered: Int32Array;
 }
 
-export type HttpAnswer = { chunk: Chunk | null; finalUrl: string } | { error: Error };
+export type HttpAnswer =
+  | { chunk: Chunk | null; finalUrl: string; size: number | null; maySeek: boolean }
+  | { error: Error };
 
 /** The worker times out by itself. This is for one that never starts. */
 const GRACE_MS = 10_000;
 
 export class SyncHttpReader implements ChunkReader {
   finalUrl: string;
+  size: number | null = null;
+  private maySeek = true;
   private readonly answered = new Int32Array(new SharedArrayBuffer(4));
   private readonly port: MessagePort;
   private readonly worker: Worker;
@@ -67,8 +71,13 @@ export class SyncHttpReader implements ChunkReader {
       );
     }
     if ('error' in answer) throw answer.error;
-    this.finalUrl = answer.finalUrl;
+    ({ finalUrl: this.finalUrl, size: this.size, maySeek: this.maySeek } = answer);
     return answer.chunk;
+  }
+
+  seek(from: number, to: number): boolean {
+    if (this.maySeek) this.port.postMessage([from, to]);
+    return this.maySeek;
   }
 
   close(): void {

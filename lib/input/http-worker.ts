@@ -12,9 +12,11 @@ function send(answer: HttpAnswer): void {
   Atomics.notify(answered, 0);
 }
 
-port.on('message', () => {
+port.on('message', (range: [from: number, to: number] | null) => {
+  if (range) return void reader.seek(...range);
   reader.read().then(
-    (chunk) => send({ chunk, finalUrl: reader.finalUrl }),
+    (chunk) =>
+      send({ chunk, finalUrl: reader.finalUrl, size: reader.size, maySeek: !reader.ignoresRanges }),
     // The error's cause is left out, because it may not be cloneable.
     (error: Error) => send({ error: new Error(error.message) }),
   );

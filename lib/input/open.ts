@@ -14,6 +14,8 @@ import {
   FileReader,
   isChunk,
   IteratorReader,
+  OwnReader,
+  sizeOfFile,
   type ChunkReader,
 } from './chunk-reader';
 import { isRemote, resolveSystemId, toPath } from './system-id';
@@ -34,6 +36,19 @@ export interface Origin {
 
 export interface OpenSource extends Origin {
   chunks: ChunkReader;
+  /** Returns the source's length in bytes, or null if that is unknown. */
+  size: () => number | null;
+}
+
+/** The option `decompress`. `entry` is a name in a zip archive. */
+export type Decompress = boolean | { readonly entry: string };
+
+/** What the option `onProgress` gets. */
+export interface Progress {
+  /** How much of the source has been read, before unpacking. */
+  bytes: number;
+  /** It is null if the source does not tell. */
+  totalBytes: number | null;
 }
 
 export interface OpenOptions {
@@ -48,7 +63,14 @@ export function openSource(
   options: OpenOptions,
 ): OpenSource {
   if (typeof source === 'number') {
-    return { systemId: null, publicId: null, encoding: null, chunks: openFile(source, options) };
+    const size = (): number | null => sizeOfFile(source);
+    return {
+      systemId: null,
+      publicId: null,
+      encoding: null,
+      chunks: openFile(source, options),
+      size,
+    };
   }
   const input = toInputSource(source);
   const content = input.getCharacterStream() ?? input.getByteStream();
@@ -69,7 +91,25 @@ export function openSource(
     encoding: input.getEncoding(),
     charset,
     chunks,
+    size: () => chunks.size ?? sizeOf(content, systemId),
   };
+}
+
+function sizeOf(content: Content | AsyncContent | null, systemId: string | null): number | null {
+  if (content === null) {
+    return systemId === null || isRemote(systemId) ? null : sizeOfFile(toPath(systemId));
+  }
+  if (isChunk(content)) return Buffer.byteLength(content as Uint8Array);
+  if (hasBody(content)) return httpReader.lengthOf(content);
+  if (isFileHandle(content as object)) return sizeOfFile((content as FileHandle).fd);
+  const { size, path, start, end } = content as {
+    size?: number;
+    path?: unknown;
+    start?: number;
+    end?: number;
+  };
+  if (typeof path === 'string' && !start && end === Infinity) return sizeOfFile(path);
+  return hasMethods(content as object, 'arrayBuffer') ? (size ?? null) : null;
 }
 
 /** For a source that is read later, or never. Until then, nobody would listen for a stream's error. */
@@ -111,6 +151,7 @@ export function toInputSource(source: Exclude<AsyncSource, number>): InputSource
 function openContent(content: Content | AsyncContent, { isAsync }: OpenOptions): ChunkReader {
   if (isChunk(content)) return new IteratorReader([content].values());
   if (typeof content !== 'object') throw unreadable(content);
+  if (content instanceof OwnReader) return content;
   if (isFileHandle(content)) {
     if (content.fd < 0) throw new TypeError('the FileHandle has been closed');
     return isAsync ? asyncReaders.readFileHandle(content) : new FileReader(content.fd);

@@ -11,6 +11,8 @@ export interface NameTest {
 export interface AttributeTest extends NameTest {
   /** The value that it must have, or undefined if any will do. */
   value: string | undefined;
+  /** In the path of a field, this may stand for the test: the element's place among the siblings that got so far. */
+  position?: number;
 }
 
 export interface PathStep extends NameTest {
@@ -22,6 +24,8 @@ export interface PathStep extends NameTest {
 const STEP = /(\/\/?)(?:{([^}]*)})?([^/[]*)/y;
 const TEST = /\[\s*@(?:{([^}]*)})?([^\s=\]]+)\s*(?:=\s*(?:"([^"]*)"|'([^']*)')\s*)?]/y;
 
+const POSITION = /\[\s*([1-9]\d{0,8})\s*]/y;
+
 /** A URI in braces and a value in quotes may hold any character, so a search must step over them. */
 export const PATH_PIECE = `{[^}]*}|\\[(?:{[^}]*}|"[^"]*"|'[^']*'|[^\\]"'{])*]`;
 const ATTRIBUTE_PATH = new RegExp(`^((?:${PATH_PIECE}|[^[{])*)/@((?:{[^}]*})?[^/[]+)$`);
@@ -32,7 +36,7 @@ export function splitAttribute(target: string): [path: string, attribute: string
   return [path, attribute];
 }
 
-export function parsePath(path: string): PathStep[] {
+export function parsePath(path: string, allowsPositions = false): PathStep[] {
   const whole = path[0] === '/' ? path : `//${path}`;
   let at = 0;
   const take = (pattern: RegExp): (string | undefined)[] | null => {
@@ -53,8 +57,14 @@ export function parsePath(path: string): PathStep[] {
   while (at < whole.length) {
     const [, slashes, uri, name] = take(STEP) ?? [];
     const step: PathStep = { ...nameTest(uri, name), isDeep: slashes === '//', tests: [] };
-    for (let test; (test = take(TEST));) {
-      step.tests.push({ ...nameTest(test[1], test[2]), value: test[3] ?? test[4] });
+    for (let test; (test = take(TEST) ?? (allowsPositions && take(POSITION)));) {
+      if (test[2] === undefined) {
+        step.tests.push({
+          ...nameTest(undefined, '*'),
+          value: undefined,
+          position: Number(test[1]),
+        });
+      } else step.tests.push({ ...nameTest(test[1], test[2]), value: test[3] ?? test[4] });
     }
     steps.push(step);
   }

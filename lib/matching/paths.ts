@@ -33,6 +33,17 @@ function passes(test: AttributeTest, attributes: AttributeList, renamer: Renamer
   return false;
 }
 
+/** How many children of one element have come to each test of a position. */
+export interface Siblings {
+  counts: Map<AttributeTest, number> | null;
+}
+
+function isAtPosition(test: AttributeTest, siblings: Siblings): boolean {
+  const count = ((siblings.counts ??= new Map<AttributeTest, number>()).get(test) ?? 0) + 1;
+  siblings.counts.set(test, count);
+  return count === test.position;
+}
+
 /** Where an element of some name leads, if that depends on its attributes. */
 interface Choice {
   /** The steps that fit the name and have tests, and the state for each outcome of those. */
@@ -59,11 +70,21 @@ export class PathState {
   }
 
   /** The child's name has been renamed already, and those of its attributes have not. */
-  enter(child: Name, attributes: AttributeList, renamer: Renamer | null): PathState {
-    return this.children.get(child) ?? this.choose(child, attributes, renamer);
+  enter(
+    child: Name,
+    attributes: AttributeList,
+    renamer: Renamer | null,
+    siblings?: Siblings,
+  ): PathState {
+    return this.children.get(child) ?? this.choose(child, attributes, renamer, siblings);
   }
 
-  private choose(child: Name, attributes: AttributeList, renamer: Renamer | null): PathState {
+  private choose(
+    child: Name,
+    attributes: AttributeList,
+    renamer: Renamer | null,
+    siblings?: Siblings,
+  ): PathState {
     const { paths, open } = this;
     const { steps } = paths;
     let choice = this.choices?.get(child);
@@ -73,7 +94,11 @@ export class PathState {
       choice = (this.choices ??= new NameCache()).set(child, { tested, states: new Map() });
     }
     const passed = choice.tested.filter((at) =>
-      steps[at].tests.every((test) => passes(test, attributes, renamer)),
+      steps[at].tests.every((test) =>
+        siblings && test.position
+          ? isAtPosition(test, siblings)
+          : passes(test, attributes, renamer),
+      ),
     );
     const key = passed.join();
     const state = choice.states.get(key) ?? paths.advance(open, child, passed);
@@ -92,7 +117,7 @@ export function compilePaths(paths: string | readonly string[]): Paths {
   let compiled = knownPaths.get(key);
   if (!compiled) {
     if (knownPaths.size === MAX_KEPT_PATHS) knownPaths.clear();
-    knownPaths.set(key, (compiled = new Paths(list.map(parsePath))));
+    knownPaths.set(key, (compiled = new Paths(list.map((path) => parsePath(path)))));
   }
   return compiled;
 }
@@ -104,12 +129,12 @@ export class Paths {
   /** The steps of all paths, one path after another. */
   readonly steps: PathStep[];
   /** For the last step of a path, the index of that path, and otherwise -1. */
-  private readonly ends: number[];
+  readonly ends: number[];
   private readonly known = new Map<string, PathState>();
 
-  constructor(paths: readonly PathStep[][]) {
-    this.steps = paths.flat();
-    this.ends = paths.flatMap((path, index) =>
+  constructor(readonly list: PathStep[][]) {
+    this.steps = list.flat();
+    this.ends = list.flatMap((path, index) =>
       path.map((_, i) => (i === path.length - 1 ? index : -1)),
     );
     const firsts = [...this.ends.keys()].filter((at) => at === 0 || this.ends[at - 1] >= 0);
@@ -164,6 +189,15 @@ export class PathTracker {
     const state = this.current.enter(name, attributes, this.renamer);
     this.states.push(state);
     return state;
+  }
+
+  /** The state of the element around that. */
+  get outer(): PathState {
+    return this.states[this.states.length - 2];
+  }
+
+  get depth(): number {
+    return this.states.length - 1;
   }
 
   leave(): PathState {

@@ -12,7 +12,7 @@ export function mustBe(expected: string, test: (value: unknown) => boolean): Che
 }
 
 /** Null passes, and stands for the default. */
-export function ofType(type: 'boolean' | 'number' | 'string' | 'object'): Check {
+export function ofType(type: 'boolean' | 'number' | 'string' | 'object' | 'function'): Check {
   return (value) =>
     value === null || typeof value === type ? null : `of type ${type}, not ${typeof value}`;
 }

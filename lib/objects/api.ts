@@ -1,17 +1,32 @@
 // The functions that give a document's data as objects. What they need is loaded by the first call.
 import type { AsyncSource, Chunk, Source } from '../sax/input-source';
 import type { StringifyOptions } from '../writing/options';
-import type { RecordDetails } from '../records/types';
+import type { RecordDetails, RecordRange } from '../records/types';
 import type { CompactElement, CompactFields, CompactObject, CompactValue } from '../shapes/types';
 import type { ListedFields, Shapes, TreeNode, TypedObject, TypedValue } from '../shapes/types';
-import type { ObjectOptions, RecordOf, RecordOptions } from './types';
+import type {
+  Converter,
+  Fields,
+  ObjectOptions,
+  RangeOptions,
+  RecordOf,
+  RecordOptions,
+  Row,
+} from './types';
 import defer * as writing from '../writing/stringify';
+import defer * as cutting from './ranges';
 import defer * as reading from './read-objects';
 
 type CompactRecordOptions = RecordOptions<'compact', false> & { shape: 'compact' };
 type DetailedOptions = RecordOptions<'compact', true> & { shape: 'compact'; details: true };
 type Listing<Paths extends string> = ObjectOptions<'compact'> & { arrays: readonly Paths[] };
 type Typed = { typed: true };
+type Picking<Given, Convert, IsTyped> = {
+  fields: Given;
+  convert?: Convert & Record<string, Converter>;
+  typed?: IsTyped;
+};
+type Detailed<Value, Details> = Details extends true ? RecordDetails<Value> : Value;
 /** Leaves a call such as `recordsSync<'compact'>(…)` to the overload whose first parameter is the shape. */
 type NotAShape<Value> = [Value] extends [keyof Shapes] ? never : unknown;
 
@@ -28,6 +43,14 @@ type NotAShape<Value> = [Value] extends [keyof Shapes] ? never : unknown;
 export function parseObject<Result extends object = CompactObject>(
   xml: Chunk | ArrayBuffer,
 ): Result;
+export function parseObject<
+  Given extends Fields,
+  Convert = object,
+  IsTyped extends boolean = false,
+>(
+  xml: Chunk | ArrayBuffer,
+  options: Picking<Given, Convert, IsTyped> & Omit<ObjectOptions<'compact'>, 'convert' | 'fields'>,
+): Row<Given, Convert, IsTyped>;
 export function parseObject<Result extends object = TypedObject>(
   xml: Chunk | ArrayBuffer,
   options: ObjectOptions<'compact'> & Typed,
@@ -61,6 +84,14 @@ export function parseObjectAsync(
   source: AsyncSource,
   options: ObjectOptions<'tree'> & { shape: 'tree' },
 ): Promise<TreeNode>;
+export function parseObjectAsync<
+  Given extends Fields,
+  Convert = object,
+  IsTyped extends boolean = false,
+>(
+  source: AsyncSource,
+  options: Picking<Given, Convert, IsTyped> & Omit<ObjectOptions<'compact'>, 'convert' | 'fields'>,
+): Promise<Row<Given, Convert, IsTyped>>;
 export function parseObjectAsync<Result extends object = TypedObject>(
   source: AsyncSource,
   options: ObjectOptions<'compact'> & Typed,
@@ -94,6 +125,17 @@ export function parseObjectAsync(
  * @example
  * for await (const entry of records('feed.xml', '/feed/entry')) console.log(entry.attributes);
  */
+export function records<
+  Given extends Fields,
+  Convert = object,
+  IsTyped extends boolean = false,
+  Details extends boolean = false,
+>(
+  source: AsyncSource,
+  paths: string | readonly string[],
+  options: Picking<Given, Convert, IsTyped> &
+    Omit<RecordOptions<'compact', Details>, 'convert' | 'fields'>,
+): AsyncGenerator<Detailed<Row<Given, Convert, IsTyped>, Details>, void, undefined>;
 export function records<Value = TypedValue>(
   source: AsyncSource,
   paths: string | readonly string[],
@@ -132,6 +174,17 @@ export function records(
  * @example
  * const titles = [...recordsSync('feed.xml', 'entry/title', { shape: 'compact' })];
  */
+export function recordsSync<
+  Given extends Fields,
+  Convert = object,
+  IsTyped extends boolean = false,
+  Details extends boolean = false,
+>(
+  source: Source,
+  paths: string | readonly string[],
+  options: Picking<Given, Convert, IsTyped> &
+    Omit<RecordOptions<'compact', Details>, 'convert' | 'fields'>,
+): Generator<Detailed<Row<Given, Convert, IsTyped>, Details>, void, undefined>;
 export function recordsSync<Value = TypedValue>(
   source: Source,
   paths: string | readonly string[],
@@ -161,6 +214,23 @@ export function recordsSync(
   options?: RecordOptions | null,
 ): unknown {
   return reading.recordsSync(source, paths, options);
+}
+
+/**
+ * Cuts a source into ranges that together hold every record once. Each is `{ from, to }`, for the options of
+ * `records`, and survives JSON. The source is read and checked, and each range comes as soon as it is known.
+ *
+ * @throws TypeError at once, for a wrong path or option.
+ * @throws SAXParseException from the loop, after the range that has the fault.
+ * @example
+ * for await (const range of ranges('dump.xml', 'page', { bytes: 1e8 })) await queue.add('rows', range);
+ */
+export function ranges(
+  source: AsyncSource,
+  paths: string | readonly string[],
+  options?: RangeOptions | null,
+): AsyncGenerator<RecordRange, void, undefined> {
+  return cutting.ranges(source, paths, options);
 }
 
 /**

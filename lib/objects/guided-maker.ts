@@ -19,11 +19,18 @@ export class GuidedMaker extends ObjectMaker implements TextValues {
   private readonly byPath = this.settings.byPath;
   private readonly tracker = this.byPath && new PathTracker(this.byPath.paths, this.renamer);
   private readonly convertsValues = this.settings.isTyped || this.renamer !== null;
+  /** With `arrays: true`, the depth of the root or the record, below which every element is an array. */
+  private readonly lastWithoutArrays = this.settings.hasOnlyArrays
+    ? Number(this.settings.paths === null)
+    : Infinity;
   /** The function of the option `convert` for the text of the element that is ending. */
   private converter: Converter | null = null;
   /** How many elements are open from a raw one inwards, and that one's source. */
   private rawDepth = 0;
   private keeper: SourceKeeper | null = null;
+  /** How many elements are open from an omitted one inwards, and how many around the records. */
+  private omittedDepth = 0;
+  private outerDepth = 0;
 
   private get info(): SchemaInfo | null {
     return this.settings.followsSchema ? this.parse.schemaInfo : null;
@@ -31,10 +38,24 @@ export class GuidedMaker extends ObjectMaker implements TextValues {
 
   override enter(name: Name, attributes: TagAttributes): void {
     this.tracker?.enter(name, attributes);
+    this.outerDepth++;
   }
 
   override leave(): void {
     this.tracker?.leave();
+    this.outerDepth--;
+  }
+
+  override discard(): void {
+    super.discard();
+    while (this.tracker && this.tracker.depth > this.outerDepth) this.tracker.leave();
+    this.keeper?.release();
+    this.keeper = this.converter = null;
+    this.rawDepth = this.omittedDepth = 0;
+  }
+
+  protected override get takesNodes(): boolean {
+    return this.omittedDepth === 0 && this.depth >= 0;
   }
 
   /** The source is counted as it comes, because an element may be nothing but comments. */
@@ -44,9 +65,14 @@ export class GuidedMaker extends ObjectMaker implements TextValues {
 
   override start(name: Name, attributes: TagAttributes): Wait {
     if (this.rawDepth > 0) return void this.rawDepth++;
+    if (this.omittedDepth > 0) return void this.omittedDepth++;
     const { info, byPath, renamer } = this;
     const state = this.tracker?.enter(name, attributes);
     const matched = state?.isMatch ? state : null;
+    if (matched && this.depth >= 0 && byPath?.isListedIn('omit', matched)) {
+      this.tracker?.leave();
+      return void (this.omittedDepth = 1);
+    }
     let object: Record<string, string> | null = null;
     if (attributes.count > 0 && (info?.form !== 'value' || info.hasOwnAttributes)) {
       const converts = (info !== null && this.convertsValues) || matched !== null;
@@ -62,17 +88,18 @@ export class GuidedMaker extends ObjectMaker implements TextValues {
   }
 
   override text(run: TextRun): Wait {
-    if (this.rawDepth > 0) return;
+    if (this.rawDepth > 0 || this.omittedDepth > 0) return;
     // Text that the schema has no place for is kept if it is more than whitespace, as the fault may be tolerated.
     if (this.info?.takesText === false && (run.isIndentation || isWhitespace(run.value))) return;
     return super.text(run);
   }
 
   override skippedEntity(name: string): Wait {
-    if (this.rawDepth === 0) return super.skippedEntity(name);
+    if (this.rawDepth === 0 && this.omittedDepth === 0) return super.skippedEntity(name);
   }
 
   override end(): Wait {
+    if (this.omittedDepth > 0) return void this.omittedDepth--;
     const isRaw = this.rawDepth > 0;
     if (isRaw) {
       if (--this.rawDepth > 0) return;
@@ -82,7 +109,7 @@ export class GuidedMaker extends ObjectMaker implements TextValues {
       this.size.bytes += markup.length;
     }
     const { info, byPath } = this;
-    let isArray = info !== null && info.mayRepeat;
+    let isArray = (info !== null && info.mayRepeat) || this.depth > this.lastWithoutArrays;
     let isConverted = info !== null && !isRaw && this.convertsValues;
     const state = this.tracker?.leave();
     if (state?.isMatch && byPath) {

@@ -19,6 +19,8 @@ import type { ObjectSettings } from './options';
 /** The name of the object for the whole input, which is no element. */
 const WHOLE = new Name('#fragment');
 
+const TOO_LARGE = 'the document is too large for one object; `records` reads it in parts';
+
 /** For the whole input, it is a front end by itself. */
 export class ObjectMaker implements RecordMaker, FrontEnd {
   readonly renamer: Renamer | null;
@@ -39,16 +41,20 @@ export class ObjectMaker implements RecordMaker, FrontEnd {
     if (this.isWhole) this.builder.open((this.depth = 0), WHOLE, null);
   }
 
-  join(next: Chain, parse: ParseContext): Partial<Chain> {
+  join(next: Pick<Chain, 'lexical' | 'error'>, parse: ParseContext): Partial<Chain> {
     this.parse = parse;
-    this.size ??= new RecordSize(parse);
+    this.size ??= new RecordSize(parse, this.isWhole ? TOO_LARGE : undefined);
     const endDocument = (): Wait => this.warnOfMisleadingKey(next);
     if (!this.settings.isLexical) return { elements: this, content: { endDocument } };
     const lexical = new LexicalNodes(this.builder as NodeBuilder, next.lexical, {
-      isInRecord: () => this.depth >= 0,
+      isInRecord: () => this.takesNodes,
       grow: (length) => this.size.grow(ELEMENT_BYTES + length),
     });
     return { elements: this, content: { ...lexical.content, endDocument }, lexical };
+  }
+
+  protected get takesNodes(): boolean {
+    return this.depth >= 0;
   }
 
   enter(name: Name, attributes: TagAttributes): void {}
@@ -61,6 +67,11 @@ export class ObjectMaker implements RecordMaker, FrontEnd {
     const { record } = this;
     this.record = null;
     return this.isWhole ? this.builder.close(0, false, null) : record;
+  }
+
+  discard(): void {
+    this.builder.clear();
+    this.depth = -1;
   }
 
   start(name: Name, attributes: TagAttributes): Wait {
@@ -125,7 +136,7 @@ export class ObjectMaker implements RecordMaker, FrontEnd {
     return this.isWhole ? text : detach(text);
   }
 
-  private warnOfMisleadingKey(next: Chain): Wait {
+  private warnOfMisleadingKey(next: Pick<Chain, 'error'>): Wait {
     const name = this.builder.misleadingChild;
     if (!name) return;
     const explanation = `stringify() would take the key of <${shorten(name)}> for an attribute or for text; choose keys that no name can have, such as "@" and "#text"`;

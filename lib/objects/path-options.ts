@@ -1,10 +1,10 @@
-// The options of the shape `compact` that name elements by their paths. One automaton matches them all.
+// The options that name elements by their paths. One automaton matches them all.
 import { parsePath, splitAttribute, type NameTest } from '../matching/path-syntax';
 import { compilePaths, fitsAttribute, type Paths, type PathState } from '../matching/paths';
 import type { Name } from '../xml/name';
 import type { Converter, ObjectOptions } from './types';
 
-const LISTS = ['arrays', 'raw', 'objects'] as const;
+const LISTS = ['arrays', 'raw', 'objects', 'omit'] as const;
 type List = (typeof LISTS)[number];
 
 /** What one path is for. */
@@ -24,8 +24,11 @@ export class PathOptions {
     const paths: string[] = [];
     for (const option of LISTS) {
       const list: unknown = options[option];
-      if (!list) continue;
-      if (!isCompact || !Array.isArray(list)) {
+      if (!list || (list === true && option === 'arrays' && isCompact)) continue;
+      if (option === 'omit' && !Array.isArray(list)) {
+        throw new TypeError('the option "omit" is a list of paths');
+      }
+      if ((!isCompact && option !== 'omit') || !Array.isArray(list)) {
         throw new TypeError(`the option "${option}" is a list of paths, for the shape "compact"`);
       }
       for (const path of list as string[]) {

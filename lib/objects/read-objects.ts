@@ -2,48 +2,69 @@
 import { toChunk } from '../input/chunk-reader';
 import { compilePaths, type Paths } from '../matching/paths';
 import { ExpatParser } from '../reader/reader';
-import { RecordIterator } from '../records/async-iterator';
-import { DetailsMaker } from '../records/details';
-import { RecordFinder } from '../records/finder';
-import { readSync } from '../records/sync-iterator';
+import type { Take } from '../records/finder';
+import type { RecordMaker } from '../records/maker';
+import type { Finish } from '../records/tracking-finder';
 import { throwingAtFatalErrors } from '../sax/handlers';
 import type { AsyncSource, Chunk, Source } from '../sax/input-source';
 import type { Wait } from '../sax/waiting';
 import type { TreeNode } from '../shapes/types';
-import { GuidedMaker } from './guided-maker';
 import { ObjectMaker } from './object-maker';
 import { resolveOptions, type ObjectSettings } from './options';
 import type { ObjectOptions, RecordOptions } from './types';
+import defer * as asyncIterator from '../records/async-iterator';
+import defer * as details from '../records/details';
+import defer * as feeding from '../records/feeder';
+import defer * as finding from '../records/finder';
+import defer * as syncIterator from '../records/sync-iterator';
+import defer * as tracking from '../records/tracking-finder';
+import defer * as guided from './guided-maker';
+import defer * as rows from './row-maker';
 
-function makerFor(settings: ObjectSettings): ObjectMaker {
+function objectMakerFor(settings: ObjectSettings): ObjectMaker {
   return settings.byPath || settings.followsSchema
-    ? new GuidedMaker(settings)
+    ? new guided.GuidedMaker(settings)
     : new ObjectMaker(settings);
 }
 
 export function parseObject(xml: Chunk | ArrayBuffer, options?: ObjectOptions | null): unknown {
   const chunk = toChunk(xml);
   const settings = resolveOptions('parseObject', null, options);
-  const maker = makerFor(settings);
-  readerOfWhole(settings, maker).parseWhole(chunk);
-  return resultOf(maker.take(), settings);
+  const whole = wholeFor(settings);
+  whole.reader.parseWhole(chunk);
+  return whole.result();
 }
 
 export async function parseObjectAsync(
   source: AsyncSource,
   options?: ObjectOptions | null,
 ): Promise<unknown> {
-  const settings = resolveOptions('parseObjectAsync', null, options);
-  const maker = makerFor(settings);
-  await readerOfWhole(settings, maker).parseAsync(source);
-  return resultOf(maker.take(), settings);
+  const whole = wholeFor(resolveOptions('parseObjectAsync', null, options));
+  await whole.reader.parseAsync(source);
+  return whole.result();
 }
 
-function readerOfWhole(settings: ObjectSettings, maker: ObjectMaker): ExpatParser {
-  const reader = ExpatParser.with(maker, settings.reader);
+function wholeFor(settings: ObjectSettings): { reader: ExpatParser; result: () => unknown } {
+  let reader: ExpatParser;
+  let result: () => unknown;
+  if (settings.fields) {
+    let row: unknown = null;
+    const take = (item: unknown): Wait =>
+      item instanceof finding.Call ? item.run() : void (row ??= item);
+    const finder = new finding.RecordFinder(
+      settings.paths as Paths,
+      new rows.RowMaker(settings),
+      take,
+    );
+    [reader, result] = [ExpatParser.with(finder, settings.reader), () => row];
+  } else {
+    const maker = objectMakerFor(settings);
+    reader = ExpatParser.with(maker, settings.reader);
+    result = () => resultOf(maker.take(), settings);
+  }
   const { error } = settings.reader.handlers;
   if (error) reader.setErrorHandler(throwingAtFatalErrors(error));
-  return reader;
+  return { reader, result };
 }
 
 function resultOf(whole: unknown, { shape, compact, reader }: ObjectSettings): unknown {
@@ -57,18 +78,43 @@ function resultOf(whole: unknown, { shape, compact, reader }: ObjectSettings): u
     : whole;
 }
 
-function readerOfRecords(
+export function settingsOfRecords(
   caller: string,
   paths: string | readonly string[],
   options: RecordOptions | null | undefined,
-  take: (record: unknown, bytes: number) => Wait,
-): ExpatParser {
+): ObjectSettings {
   if (Array.isArray(paths) && paths.length === 0) throw new TypeError('a path is needed');
-  const settings = resolveOptions(caller, compilePaths(paths), options);
-  const maker = settings.hasDetails
-    ? new DetailsMaker(makerFor(settings), settings.shape !== 'element')
-    : makerFor(settings);
-  return ExpatParser.with(new RecordFinder(settings.paths as Paths, maker, take), settings.reader);
+  return resolveOptions(caller, compilePaths(paths), options);
+}
+
+/** `finish` may turn each record into something else, with what the finder knows of it. */
+export function readerOfRecords(
+  settings: ObjectSettings,
+  take: Take,
+  finish: Finish | null = null,
+): ExpatParser {
+  const { reader, onBadRecord, from, to } = settings;
+  const paths = settings.paths as Paths;
+  let maker: RecordMaker = settings.fields ? new rows.RowMaker(settings) : objectMakerFor(settings);
+  if (settings.hasDetails) {
+    const last = finish;
+    maker = new details.DetailsMaker(maker, settings.shape !== 'element');
+    finish = last
+      ? (record, finder) => last(details.withPlace(record, finder), finder)
+      : details.withPlace;
+  }
+  const { namespaces, recover } = reader;
+  if (!(finish || recover || onBadRecord || from || to)) {
+    return ExpatParser.with(new finding.RecordFinder(paths, maker, take), reader);
+  }
+  const finder = new tracking.TrackingFinder(
+    paths,
+    maker,
+    take,
+    { namespaces, recover, onBadRecord },
+    finish,
+  );
+  return ExpatParser.with(new feeding.Feeder(finder, from, to), reader);
 }
 
 export function recordsSync(
@@ -78,7 +124,8 @@ export function recordsSync(
 ): Generator<unknown, void, undefined> {
   const queue: unknown[] = [];
   const take = (record: unknown): void => void queue.push(record);
-  return readSync(readerOfRecords('recordsSync', paths, options, take), source, queue);
+  const settings = settingsOfRecords('recordsSync', paths, options);
+  return syncIterator.readSync(readerOfRecords(settings, take), source, queue);
 }
 
 export function records(
@@ -86,5 +133,6 @@ export function records(
   paths: string | readonly string[],
   options?: RecordOptions | null,
 ): AsyncGenerator<unknown, void, undefined> {
-  return new RecordIterator(source, (take) => readerOfRecords('records', paths, options, take));
+  const settings = settingsOfRecords('records', paths, options);
+  return new asyncIterator.RecordIterator(source, (take) => readerOfRecords(settings, take));
 }

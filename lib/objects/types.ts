@@ -1,6 +1,6 @@
 // The public types of the options that make objects and records.
-import type { RecordDetails } from '../records/types';
-import type { CompactOptions, Shapes } from '../shapes/types';
+import type { BadRecord, Checkpoint, RecordDetails } from '../records/types';
+import type { CompactOptions, Shapes, TypedValue } from '../shapes/types';
 import type { Options } from '../reader/options';
 import type { Prefixes } from '../xml/prefixes';
 
@@ -15,15 +15,26 @@ export interface ObjectOptions<Shape extends keyof Shapes = 'compact' | 'tree'>
    * @default 'compact', and for records 'element'
    */
   shape?: Shape;
-  /** For the shape `compact`: the paths of elements that are arrays even when there is one. */
-  arrays?: readonly string[];
+  /**
+   * Gives a row with these keys in place of the whole record. Each has a path from the record, such as `a/b`,
+   * `a/@k` or `../@k`, and takes the text of the first match; a path in an array takes every match.
+   */
+  fields?: Fields;
+  /** The paths of elements to leave out. They are checked, and nothing is made of them. */
+  omit?: readonly string[];
+  /**
+   * For the shape `compact`: the paths of elements that are arrays even when there is one, or `true` for all
+   * below the root or the record.
+   */
+  arrays?: readonly string[] | boolean;
   /** For the shape `compact`: the paths of elements whose content is given as its source markup. */
   raw?: readonly string[];
   /** For the shape `compact`: the paths of elements that are objects even when they have only text. */
   objects?: readonly string[];
   /**
    * For the shape `compact`: a function for each path, which makes the value of the element's text. A path
-   * that ends in `/@name` is for that attribute. What the function throws ends the parse.
+   * that ends in `/@name` is for that attribute. With `fields`, the keys are their names. What the function
+   * throws ends the parse, or goes to `onBadRecord`.
    */
   convert?: Readonly<Record<string, Converter>>;
   /**
@@ -55,7 +66,52 @@ export interface RecordOptions<
    * @default false
    */
   details?: Details;
+  /**
+   * Gets each record that is malformed, invalid, cut off or too large, or whose `convert` throws, in its turn.
+   * Reading then goes on with the next. It may throw to stop, or in `records` return a promise.
+   * @default null, and such a record ends the parse
+   */
+  onBadRecord?: ((bad: BadRecord) => unknown) | null;
+  /**
+   * Begins after the record of this checkpoint.
+   * @default null, for the start of the input
+   */
+  from?: Checkpoint | null;
+  /**
+   * Ends with the record of this checkpoint.
+   * @default null, for the end of the input
+   */
+  to?: Checkpoint | null;
 }
+
+/** The options of `ranges`. Give it those that the ranges will be read with. */
+export interface RangeOptions extends RecordOptions {
+  /**
+   * A range ends with the first record that makes it so long.
+   * @default 64 MiB
+   */
+  bytes?: number;
+}
+
+/** The option `fields`: a path for each key, or an array of one path. */
+export type Fields = Readonly<Record<string, string | readonly string[]>>;
+
+type FieldValue<Key, Convert, Typed> = Key extends keyof Convert
+  ? Convert[Key] extends (text: string) => infer Value
+    ? Value
+    : unknown
+  : Typed extends true
+    ? TypedValue
+    : string;
+
+/** What the option `fields` gives, with the options `convert` and `typed`. */
+export type Row<Given extends Fields, Convert = object, Typed extends boolean = false> = {
+  -readonly [Key in keyof Given]: Given[Key] extends infer Path
+    ? Path extends string
+      ? FieldValue<Key, Convert, Typed> | null
+      : FieldValue<Key, Convert, Typed>[]
+    : never;
+};
 
 /** What `records` yields. */
 export type RecordOf<Shape extends keyof Shapes, Details extends boolean> = Details extends true

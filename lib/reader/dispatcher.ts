@@ -89,6 +89,20 @@ export class Dispatcher {
     };
   }
 
+  /** Forgets where the document stands, and calls only `handlers` until the function that it returns is called. */
+  restart(handlers: Handlers): () => void {
+    const { handlers: own, frontEnd, declarations, namespaces } = this;
+    while (namespaces?.bindings.length) namespaces.unbind();
+    this.handlers = handlers;
+    this.frontEnd = this.declarations = this.longText = null;
+    this.entry = NO_ENTRY;
+    this.declared = 0;
+    return () => {
+      [this.handlers, this.frontEnd, this.declarations] = [own, frontEnd, declarations];
+      this.xmlnsEntries = null;
+    };
+  }
+
   /** Turns to the batch that the engine has just left. */
   load(): void {
     const { engine, namespaces } = this;
@@ -141,7 +155,8 @@ export class Dispatcher {
             : this.startElementNS(namespaces, value, fieldCount);
       } else if (kind !== Event.EndElement) {
         if (kind >= Event.SkippedEntity) return this.handOver(next, kind, value, fieldCount);
-        result = this.dispatchOther(kind, value, fieldCount);
+        result =
+          kind === Event.Picks ? this.picks(next) : this.dispatchOther(kind, value, fieldCount);
       } else if (namespaces === null) {
         result = handlers.content.endElement?.(names[value]);
       } else {
@@ -214,6 +229,20 @@ export class Dispatcher {
     return this.handlers.content.startElementNS?.(name, qname, AttributesNSImpl.ofNS(list, types));
   }
 
+  /** A pick returns no promise but that of a fatal error, after which the others are not needed. */
+  private picks(end: number): Wait {
+    const { engine } = this;
+    const handler = this.frontEnd?.handler;
+    for (
+      let field = this.entry + Word.FirstField;
+      field < end && this.end > 0;
+      field += FieldWord.Count
+    ) {
+      const wait = handler?.pick?.(engine.words[field], engine.textAt(field));
+      if (wait !== undefined) return wait;
+    }
+  }
+
   private dispatchOther(kind: Event, value: number, fieldCount: number): Wait {
     const { engine } = this;
     const { content, lexical } = this.handlers;
@@ -223,6 +252,7 @@ export class Dispatcher {
         return this.startPrefixMapping(value, engine.fieldAt(field));
       case Event.EndPrefixMapping:
         this.namespaces?.unbind();
+        this.declared = 0; // A selection may have dropped the element that had the mapping.
         return content.endPrefixMapping?.(engine.nameTable.names[value] || null);
       case Event.DefaultedAttributes:
         this.defaults = value;
@@ -256,6 +286,10 @@ export class Dispatcher {
           isIgnorable: false,
         });
       }
+      case Event.StartPick:
+        return this.frontEnd?.handler.startPick?.(value);
+      case Event.EndPick:
+        return this.frontEnd?.handler.endPicks?.(value);
       case Event.Repair:
         return this.repair(value, field);
       case Event.XmlDeclaration:

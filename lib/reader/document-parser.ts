@@ -7,12 +7,13 @@ import { Feed, Status } from '../engine/binding';
 import { Engine } from '../engine/engine';
 import type { Namespaces } from '../engine/namespaces';
 import type { ChunkReader } from '../input/chunk-reader';
-import type { Origin } from '../input/open';
+import type { OpenSource, Origin } from '../input/open';
 import type { SAXParseException } from '../sax/exceptions';
 import type { FrontEnd, ParseContext } from '../front-end/front-end';
 import { offerSkippedEntity, report, type Handlers } from '../sax/handlers';
 import type { Chunk } from '../sax/input-source';
 import type { Limits } from '../sax/limits';
+import type { Place } from '../sax/locator';
 import type { Wait } from '../sax/waiting';
 import { Dispatcher, NO_ENTRY, type ReaderEvents } from './dispatcher';
 import type { EntityHost, ExternalEntities } from './external-entities';
@@ -35,6 +36,18 @@ const SLICE = 32 * 1024;
 const VERY_LONG_TEXT = 8 * 1024 * 1024;
 const SLICE_IN_LONG_TEXT = 256 * 1024;
 
+/** A front end that decides itself what of the input the engine gets, and when. */
+export interface InputDriver extends FrontEnd {
+  /** Returns the part of a source that is to be decoded. */
+  partOf(source: OpenSource): ChunkReader;
+  /** Gets each slice of the document, as UTF-8 of its own and as it came. */
+  drive(parser: DocumentParser, input: Buffer, original: Chunk, isLast: boolean): Steps;
+}
+
+export function isDriver(frontEnd: FrontEnd | null): frontEnd is InputDriver {
+  return frontEnd !== null && 'drive' in frontEnd;
+}
+
 export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
   readonly locator: DocumentLocator;
   readonly engine: Engine;
@@ -42,6 +55,7 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
   /** Whether the input will give no more events, because it is complete, broken or stopped. */
   isOver = false;
   isStopped = false;
+  isPartial = false;
   suppliedDtd: ParseContext['suppliedDtd'] = 'none';
 
   schemaInfo: ParseContext['schemaInfo'] = null;
@@ -49,6 +63,7 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
   private isReleased = false;
   private outcome: 'open' | 'read' | 'failed' = 'open';
   private readonly frontEnds: FrontEnd[] = [];
+  private readonly driver: InputDriver | null;
   private sources: ChunkReader[] | null = null;
   private externalEntities: ExternalEntities | null = null;
   private knownWarnings: Warnings | null = null;
@@ -60,10 +75,15 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
     origin: Origin,
     readonly isAsync: boolean,
   ) {
-    const engine = (this.engine = Engine.acquire(settings.pack(), settings.entities));
+    const engine = (this.engine = Engine.acquire(
+      settings.pack(),
+      settings.entities,
+      settings.selection,
+    ));
     if (settings.validation) this.frontEnds.push(new dtdValidation.DtdValidation());
     if (settings.schemaValidation) this.frontEnds.push(settings.schemaValidation);
     if (last) this.frontEnds.push(last);
+    this.driver = isDriver(last) ? last : null;
     this.dispatcher = new Dispatcher(engine, given, settings, this);
     const encoding = origin.encoding ?? settings.encoding ?? origin.charset ?? null;
     const entity = openEntity(origin, encoding, settings, 0);
@@ -126,6 +146,36 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
     return chunk.length > SLICE
       ? this.feedInSlices(chunk, mode)
       : this.feedSlice(chunk, mode, true);
+  }
+
+  /** Lets a parse go on that a fatal error has ended. Before any more input, it must be restarted. */
+  revive(): void {
+    this.isOver = this.isStopped;
+    this.outcome = 'open';
+    this.dispatcher.entry = NO_ENTRY;
+  }
+
+  /** Has the engine begin anew, and read what `replay` gives it. No front end hears of that. */
+  *restart(replay: () => Steps): Steps {
+    const { given, settings, locator } = this;
+    const fatalError = (exception: SAXParseException): Wait =>
+      report(own.error, 'fatalError', exception);
+    const own = this.handlers;
+    const error = { warning() {}, error() {}, fatalError };
+    const silent = { ...given, content: {}, dtd: {}, error, lexical: null, declaration: null };
+    const unmute = this.dispatcher.restart(silent);
+    this.engine.restart();
+    this.externalEntities = null;
+    const { xml11, source } = openEntity(locator.entity.origin, null, settings, 0);
+    locator.entity = { ...locator.entity, xml11, source };
+    yield* replay();
+    unmute();
+  }
+
+  /** Takes the next input to stand at this place. Returns false if the last has left a token unfinished. */
+  moveTo(place: Place): boolean {
+    this.locator.entity.source?.restartAt(place.byteIndex);
+    return this.engine.moveTo(place);
   }
 
   /** Ends the input's last document. */
@@ -260,35 +310,41 @@ export class DocumentParser implements ParseContext, ReaderEvents, EntityHost {
     const { decoder, source, depth } = this.locator.entity;
     if (source && depth === 0) for (const frontEnd of this.frontEnds) frontEnd.inputComing?.(slice);
     const input = decoder.decode(slice, mode === Feed.Final);
-    const needsInspection = decoder.failure !== null || source !== null;
-    return needsInspection ? this.feedAndInspect(input, mode) : this.parse(input, mode, isWhole);
+    const needsInspection = decoder.failure !== null || source !== null || this.driver !== null;
+    return needsInspection
+      ? this.feedAndInspect(input, slice, mode)
+      : this.parse(input, mode, isWhole);
   }
 
-  /**
-   * Feeds input that needs more than the engine: it reports bytes that could not be decoded, applies the
-   * line ends and controls of XML 1.1, and keeps the source for the front ends that want it.
-   */
-  private *feedAndInspect(decoded: Chunk, mode: Feed): Steps {
-    const { decoder, xml11, source } = this.locator.entity;
-    const { recover } = this.settings;
+  /** Feeds input that needs more than the engine, and reports bytes that could not be decoded. */
+  private *feedAndInspect(decoded: Chunk, original: Chunk, mode: Feed): Steps {
+    const { decoder, depth } = this.locator.entity;
     // A handler may run another decoder, which would overwrite the output.
     const input = Buffer.from(decoded);
-    source?.append(input, this.locator.earliestByteIndex());
     const { failure } = decoder;
-    if (failure && recover) {
-      decoder.failure = null;
-      yield* waitFor(this.warnings.wrongEncoding(failure));
-    } else if (failure) {
-      mode = Feed.Flush;
+    if (failure && !this.settings.recover) {
+      const isDriven = this.driver !== null && depth === 0;
+      if (isDriven) yield* (this.driver as InputDriver).drive(this, input, original, false);
+      yield* this.parseDecoded(isDriven ? Buffer.alloc(0) : input, Feed.Flush);
+      if (!this.isOver) yield* waitFor(this.fail(parseErrors.decodingError(failure, this.locator)));
+      return;
     }
+    decoder.failure = null;
+    if (failure) yield* waitFor(this.warnings.wrongEncoding(failure));
+    if (this.driver === null || depth > 0) yield* this.parseDecoded(input, mode);
+    else yield* this.driver.drive(this, input, original, mode === Feed.Final);
+  }
+
+  /** Applies the line ends and controls of XML 1.1, and keeps the source for the front ends that want it. */
+  *parseDecoded(input: Buffer, mode: Feed): Steps {
+    const { xml11, source } = this.locator.entity;
+    const { recover } = this.settings;
+    source?.append(input, this.locator.earliestByteIndex());
     for (const piece of xml11?.split(input, mode, this.engine) ?? [{ input, mode }]) {
       if (this.isOver) return;
       if (!('control' in piece)) yield* this.parse(piece.input, piece.mode, false);
       else if (recover) yield* waitFor(this.warnings.literalControl(piece.control));
       else yield* waitFor(this.fail(parseErrors.literalControlError(piece.control, this.locator)));
-    }
-    if (decoder.failure && !this.isOver) {
-      yield* waitFor(this.fail(parseErrors.decodingError(decoder.failure, this.locator)));
     }
     if (source === null || this.isOver) return;
     for (const frontEnd of this.frontEnds) yield* waitFor(frontEnd.inputRead?.());

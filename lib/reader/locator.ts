@@ -3,7 +3,7 @@ import { Status } from '../engine/binding';
 import type { Engine } from '../engine/engine';
 import { SAXNotSupportedException } from '../sax/exceptions';
 import type { EventLocator } from '../front-end/front-end';
-import { Locator, type Position } from '../sax/locator';
+import { Locator, type Place, type Position } from '../sax/locator';
 import type { ObservableLocator, ParseObserver } from '../front-end/parse-observer';
 import type { SourceLog } from '../front-end/source-log';
 import { NO_ENTRY, type Dispatcher } from './dispatcher';
@@ -73,6 +73,10 @@ export class DocumentLocator extends Locator implements EventLocator, Observable
 
   end(): number {
     return this.byteIndexOf(Word.To);
+  }
+
+  after(): Place {
+    return this.engine.locate(this.offset(Word.To));
   }
 
   pendingFrom(): number {

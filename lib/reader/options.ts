@@ -1,7 +1,7 @@
 // The reader's options: their types, their checks, and the settings that they become.
 import { packEntities } from '../engine/entity-table';
 import { requirePatches } from '../engine/load';
-import { keepEarlyError } from '../input/open';
+import { keepEarlyError, type Decompress, type Progress } from '../input/open';
 import type * as sax from '../sax/handlers';
 import { checkHandler } from '../sax/handlers';
 import type { AsyncSource } from '../sax/input-source';
@@ -68,6 +68,17 @@ export interface Options {
    * @default null
    */
   encoding?: string | null;
+  /**
+   * Unpacks a source that begins as gzip, zip, bzip2, xz or zstd does. Of a zip it reads the only XML entry, or
+   * with `{ entry }` that one. The last three need their programs, and all need an asynchronous function.
+   * @default false
+   */
+  decompress?: Decompress;
+  /**
+   * Is called a few times a second while a source is read, and at its end.
+   * @default null
+   */
+  onProgress?: ((progress: Progress) => void) | null;
   /**
    * Text for entities that the document does not declare: `'html'` for HTML's, or a table of your
    * own.
@@ -190,6 +201,16 @@ const OPTIONS: { [K in Key]-?: [type: Parameters<typeof ofType>[0] | null, set?:
   ],
   validateAt: [null, () => {}],
   encoding: ['string'],
+  decompress: [
+    null,
+    (value, to) => {
+      if (typeof value !== 'boolean' && typeof value.entry !== 'string') {
+        throw new TypeError('the option "decompress" must be a boolean, or { entry } with a name');
+      }
+      to.decompress = typeof value === 'boolean' ? value : { entry: value.entry };
+    },
+  ],
+  onProgress: ['function'],
   entities: [null, (entities, to) => (to.entities = packEntities(entities))],
   fragment: ['boolean'],
   recover: ['boolean'],

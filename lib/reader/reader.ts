@@ -8,11 +8,13 @@ import * as names from '../sax/features';
 import type { FrontEnd } from '../front-end/front-end';
 import type { AsyncSource, Chunk, InputSource, Source } from '../sax/input-source';
 import type { Locator } from '../sax/locator';
-import { DocumentParser } from './document-parser';
+import { DocumentParser, isDriver } from './document-parser';
 import type { DocumentLocator } from './locator';
 import { settingsFrom, type Options } from './options';
 import { featureNamed, Settings } from './settings';
 import { PAUSE, runAsync, runSync, waitFor, type Task } from './steps';
+import defer * as progress from '../input/progress';
+import defer * as unpacking from '../input/unpacking/unpack';
 
 /**
  * The reader on expat. It is also the Locator of its current document.
@@ -101,7 +103,8 @@ export class ExpatParser extends IncrementalParser implements Locator {
    * `feedSteps` would, without a generator, which takes a tenth of the time for a small message.
    */
   parseWhole(xml: Chunk): void {
-    const { signal } = this.settings;
+    const { signal, decompress, onProgress } = this.settings;
+    if (decompress || onProgress) return this.parse(typeof xml === 'string' ? [xml] : xml);
     this.isBusy = true;
     try {
       signal?.throwIfAborted();
@@ -124,7 +127,11 @@ export class ExpatParser extends IncrementalParser implements Locator {
   *parseSteps(source: AsyncSource, isAsync: boolean): Task {
     this.checkNotBusy(isAsync ? 'parseAsync' : 'parse');
     this.endDocument();
-    const opened = openSource(source, null, { isAsync, timeout: this.settings.timeout });
+    const { timeout, decompress, onProgress } = this.settings;
+    const opened = openSource(source, null, { isAsync, timeout });
+    if (onProgress) opened.chunks = progress.withProgress(opened, onProgress);
+    if (decompress) opened.chunks = unpacking.unpacked(opened.chunks, decompress, isAsync);
+    if (isDriver(this.frontEnd)) opened.chunks = this.frontEnd.partOf(opened);
     this.origin = opened;
     try {
       yield* this.feedSteps(opened.chunks, Feed.Final, isAsync);

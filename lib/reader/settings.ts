@@ -1,6 +1,6 @@
 // A reader's features and options, and what follows from them.
 import type { OwnCodec } from '../input/decoder';
-import { DEFAULT_TIMEOUT } from '../input/open';
+import { DEFAULT_TIMEOUT, type Decompress, type Progress } from '../input/open';
 import * as names from '../sax/features';
 import type { FrontEnd, Needs } from '../front-end/front-end';
 import type { Handlers } from '../sax/handlers';
@@ -37,6 +37,7 @@ const enum Switch {
   SuppliedDtdEntities = 1 << 10,
   NoFastLane = 1 << 11,
   KeepTextPieces = 1 << 12,
+  TrackExpansion = 1 << 13,
 }
 
 /**
@@ -68,6 +69,9 @@ export class Settings {
   timeout = DEFAULT_TIMEOUT;
   signal: AbortSignal | null = null;
   ownCodec: OwnCodec | null = null;
+  passesBadBytes = false;
+  decompress: Decompress = false;
+  onProgress: ((progress: Progress) => void) | null = null;
   dtd: AsyncSource | null = null;
   schemaValidation: FrontEnd | null = null;
   /** The handlers that the options give. */
@@ -79,6 +83,8 @@ export class Settings {
   keepsReferences = false;
   keepsTextPieces = false;
   needsSource = false;
+  tracksExpansion = false;
+  selection = '';
   prefixes: Needs['prefixes'] = undefined;
 
   meet(needs: Needs): this {
@@ -91,6 +97,7 @@ export class Settings {
     this.keepsTextPieces ||= needs.keepsTextPieces === true;
     this.needsSource ||= needs.needsSource === true;
     this.keepsReferences ||= needs.keepsReferences === true;
+    this.tracksExpansion ||= needs.tracksExpansion === true;
     this.prefixes = needs.prefixes;
     return this;
   }
@@ -137,6 +144,7 @@ export class Settings {
       (this.multipleDocuments ? Switch.MultipleDocuments : 0) |
       (this.fastLane ? 0 : Switch.NoFastLane) |
       (this.keepsTextPieces ? Switch.KeepTextPieces : 0) |
+      (this.tracksExpansion ? Switch.TrackExpansion : 0) |
       (this.xml11 ? Switch.Xml11 : 0) |
       (this.keepsReferences ? Switch.KeepReferences : 0)
     );

@@ -2,8 +2,10 @@
 // record, which is as much as a small record costs to parse.
 import { closeUnread, keepEarlyError } from '../input/open';
 import type { ExpatParser } from '../reader/reader';
+import { runAsync, waitFor, type Task } from '../reader/steps';
 import type { AsyncSource } from '../sax/input-source';
-import type { Wait } from '../sax/waiting';
+import { isThenable, type Wait } from '../sax/waiting';
+import { Call } from './finder';
 
 type Result = IteratorResult<unknown, void>;
 
@@ -38,7 +40,10 @@ export class RecordIterator implements AsyncGenerator<unknown, void, undefined> 
   }
 
   next(): Promise<Result> {
-    const isReady = this.#pendingCall === null && this.#taken < this.#queue.length;
+    const isReady =
+      this.#pendingCall === null &&
+      this.#taken < this.#queue.length &&
+      !(this.#queue[this.#taken] instanceof Call);
     if (!isReady || this.#reader.settings.signal?.aborted) {
       return this.#inTurn(() => this.#waitForNext());
     }
@@ -70,16 +75,24 @@ export class RecordIterator implements AsyncGenerator<unknown, void, undefined> 
       () => this.#end(null),
       (error: unknown) => this.#end({ error }),
     );
-    if (this.#taken === this.#queue.length && !this.#isOver) {
-      const woken = new Promise<void>((resolve) => (this.#wakeLoop = resolve));
-      this.#refill();
-      await woken;
-    }
-    if (this.#taken < this.#queue.length) {
-      const { signal } = this.#reader.settings;
-      if (!signal?.aborted) return this.#take();
-      await this.#close();
-      throw signal.reason;
+    const { signal } = this.#reader.settings;
+    while (this.#taken < this.#queue.length || !this.#isOver) {
+      if (this.#taken === this.#queue.length) {
+        const woken = new Promise<void>((resolve) => (this.#wakeLoop = resolve));
+        this.#refill();
+        await woken;
+        continue;
+      }
+      try {
+        signal?.throwIfAborted();
+        const result = this.#take();
+        if (!(result.value instanceof Call)) return result;
+        const wait = result.value.run();
+        if (isThenable(wait)) await runAsync(waitFor(wait) as Task, signal);
+      } catch (error) {
+        await this.#close();
+        throw error;
+      }
     }
     const failure = this.#failure;
     this.#failure = null;

@@ -17,7 +17,8 @@ import { Name } from '../xml/name';
 import { splitQName, XMLNS_NAMESPACE, xmlnsAttribute } from '../xml/syntax';
 import type { RecordMaker, RecordSize } from './maker';
 import { SourceKeeper } from './source-keeper';
-import type { Ancestor, RecordDetails } from './types';
+import type { Finish } from './tracking-finder';
+import type { Ancestor, RecordDetails, ToXmlOptions } from './types';
 import defer * as writing from '../writing/stringify';
 
 /** A deeper record gets its ancestors through a getter, as listing them for each would be quadratic. */
@@ -57,14 +58,31 @@ function inheritedBy(own: Declarations, parent: Parent | null): [prefix: string,
   return [...uris].filter(([, uri]) => uri !== '');
 }
 
-function standAlone(record: string | TreeNode, own: Declarations, parent: Parent | null): string {
+function standAlone(
+  record: string | TreeNode,
+  own: Declarations,
+  parent: Parent | null,
+  options?: ToXmlOptions | null,
+): string {
   const inherited = inheritedBy(own, parent);
   if (typeof record === 'string') return writing.withDeclarations(record, inherited);
   const declarations = Object.fromEntries(
     inherited.map(([prefix, uri]) => [xmlnsAttribute(prefix), uri]),
   );
-  return writing.stringify({ ...record, attributes: { ...declarations, ...record.attributes } });
+  return writing.stringify(
+    { ...record, attributes: { ...declarations, ...record.attributes } },
+    { invalidCharacters: options?.invalidCharacters },
+  );
 }
+
+/** Adds what only the finder knows. It is not enumerable, so that records compare and print by their data. */
+export const withPlace: Finish = (record, finder) =>
+  Object.defineProperties(record, {
+    start: { value: finder.startOffset() },
+    end: { value: finder.endOffset() },
+    problems: { value: finder.problems },
+    checkpoint: { value: finder.mark() },
+  });
 
 export class DetailsMaker implements RecordMaker {
   readonly renamer: RecordMaker['renamer'];
@@ -89,7 +107,7 @@ export class DetailsMaker implements RecordMaker {
     return this.inner.size;
   }
 
-  join(next: Chain, parse: ParseContext): Partial<Chain> {
+  join(next: Pick<Chain, 'lexical' | 'error'>, parse: ParseContext): Partial<Chain> {
     return this.inner.join(next, (this.parse = parse));
   }
 
@@ -97,7 +115,9 @@ export class DetailsMaker implements RecordMaker {
     const { parent: outer, renamer } = this;
     const ancestor = Object.freeze({
       name: (renamer?.element(name) ?? name).qname,
-      attributes: Object.freeze(attributeObject(attributes, '', renamer, this.parse, detach)),
+      attributes: Object.freeze(
+        attributeObject(attributes, '', renamer, this.parse, (text) => detach(text)),
+      ),
     });
     const declarer = outer?.declarations?.length ? outer : (outer?.declarer ?? null);
     const depth = (outer?.depth ?? 0) + 1;
@@ -109,6 +129,13 @@ export class DetailsMaker implements RecordMaker {
   leave(): void {
     this.parent = (this.parent as Parent).outer;
     this.inner.leave();
+  }
+
+  discard(): void {
+    this.inner.discard();
+    this.keeper?.release();
+    this.depth = -1;
+    this.copy = null;
   }
 
   /** The source is counted as it comes, because a record may be nothing but comments. */
@@ -161,7 +188,8 @@ export class DetailsMaker implements RecordMaker {
         set: (ancestors: readonly Ancestor[]) => (given = ancestors),
       });
     }
-    const toXML = (): string => standAlone(copied ?? xml, declarations, parent);
+    const toXML: RecordDetails<unknown>['toXML'] = (options) =>
+      standAlone(copied ?? xml, declarations, parent, options);
     return Object.defineProperty(record, 'toXML', { value: toXML }) as RecordDetails<unknown>;
   }
 

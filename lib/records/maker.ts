@@ -1,6 +1,7 @@
 // What the finder of records asks of whatever makes something of them.
 import type { Chain, ElementHandler, ParseContext, TagAttributes } from '../front-end/front-end';
 import type { Renamer } from '../matching/renamer';
+import type { SAXParseException } from '../sax/exceptions';
 import type { Wait } from '../sax/waiting';
 import type { Name } from '../xml/name';
 
@@ -9,7 +10,7 @@ export interface RecordMaker extends ElementHandler {
   readonly renamer: Renamer | null;
   readonly size: RecordSize;
   /** Is called for each document, and returns the handlers that it has for other events. */
-  join(next: Chain, parse: ParseContext): Partial<Chain>;
+  join(next: Pick<Chain, 'lexical' | 'error'>, parse: ParseContext): Partial<Chain>;
   /** These two get the elements outside the records. */
   enter(name: Name, attributes: TagAttributes): void;
   leave(): void;
@@ -17,6 +18,8 @@ export interface RecordMaker extends ElementHandler {
   inputRead(): Wait;
   /** Returns the record that has just ended. */
   take(): unknown;
+  /** Drops the record that has begun. It gets no more of its events. */
+  discard(): void;
 }
 
 // This is roughly what the objects take in V8. Going by the input alone, "<a/>" would count as 4 bytes.
@@ -26,16 +29,25 @@ export const STRING_BYTES = 32;
 /** Holds the estimated memory of a record to `limits.recordBytes`. */
 export class RecordSize {
   bytes = 0;
+  /** Is called in place of a fatal error, if it is set. */
+  onExcess: ((error: SAXParseException) => Wait) | null = null;
   private readonly maxBytes: number;
 
-  constructor(private readonly parse: ParseContext) {
+  /** `cause` replaces the usual words of the error. */
+  constructor(
+    private readonly parse: ParseContext,
+    private readonly cause?: string,
+  ) {
     this.maxBytes = parse.limits.recordBytes;
   }
 
   grow(bytes: number): Wait {
-    if ((this.bytes += bytes) > this.maxBytes) {
-      return this.parse.fail(this.parse.limitError('recordBytes'));
-    }
+    if ((this.bytes += bytes) > this.maxBytes) return this.exceed();
+  }
+
+  private exceed(): Wait {
+    const error = this.parse.limitError('recordBytes', this.cause);
+    return this.onExcess ? this.onExcess(error) : this.parse.fail(error);
   }
 
   /** Begins the next record, and returns the size of the last. */

@@ -16,8 +16,12 @@ export class SourceKeeper {
 
   /** Returns the text up to a byte index, and lets it go. Other entities stand in it as references. */
   end(to: number): string {
-    this.source.keepFrom = this.keptBefore;
+    this.release();
     return this.source.textBetween(this.from, to);
+  }
+
+  release(): void {
+    this.source.keepFrom = this.keptBefore;
   }
 
   /** Returns by how many bytes the kept input has grown since the last call. */

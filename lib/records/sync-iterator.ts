@@ -2,10 +2,11 @@
 // level, because V8 gives each closure of one its own prototype, which costs more than a small message.
 import { closeUnread } from '../input/open';
 import type { ExpatParser } from '../reader/reader';
-import { stepAfter } from '../reader/steps';
+import { runSync, stepAfter, waitFor } from '../reader/steps';
 import type { Source } from '../sax/input-source';
+import { Call } from './finder';
 
-/** `queue` is what the reader's collector fills. */
+/** `queue` is what the reader's finder fills. */
 export function readSync(
   reader: ExpatParser,
   source: Source,
@@ -35,6 +36,7 @@ function* generate(
       if (queue.length > 0) yield* drain(queue, signal);
     }
   } catch (error) {
+    // If a call in the queue has thrown, the queue is empty.
     yield* drain(queue, signal);
     throw error;
   } finally {
@@ -46,6 +48,7 @@ function* generate(
 function* drain(queue: unknown[], signal: AbortSignal | null): Generator<unknown, void, undefined> {
   for (const record of queue.splice(0)) {
     signal?.throwIfAborted();
-    yield record;
+    if (!(record instanceof Call)) yield record;
+    else runSync(waitFor(record.run()), signal);
   }
 }

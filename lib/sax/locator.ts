@@ -33,6 +33,11 @@ export interface Position {
   byteIndex: number;
 }
 
+/** @internal A position, with the bytes that entities and defaults have added to the input before it. */
+export interface Place extends Position {
+  expansion: number;
+}
+
 /** @internal Stays at one place, for an error that is reported later, or about somewhere else. */
 export class FixedLocator extends Locator {
   constructor(

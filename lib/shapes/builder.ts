@@ -17,6 +17,8 @@ export interface Builder {
   text(depth: number, text: string, isIndent: boolean): void;
   /** Returns the element, which has been added to its parent. */
   close(depth: number, isArray: boolean, values: TextValues | null): unknown;
+  /** Drops the elements that are open. */
+  clear(): void;
 }
 
 export function builderFor(shape: keyof Shapes, options: CompactOptions): Builder {

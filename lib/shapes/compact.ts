@@ -110,6 +110,12 @@ export class CompactBuilder {
     return value;
   }
 
+  clear(): void {
+    this.levels.length = 0;
+    this.children.takeFrom(0);
+    this.run = '';
+  }
+
   private grouped(attributes: Fields): Fields {
     const object: Fields = {};
     // An element that must be an object comes with an empty one, although it has no attributes.

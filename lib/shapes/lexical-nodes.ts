@@ -41,12 +41,13 @@ export class LexicalNodes implements LexicalHandler {
   }
 
   startCDATA(): Wait {
-    this.builder.endRun();
+    if (this.records.isInRecord()) this.builder.endRun();
     return this.next?.startCDATA?.();
   }
 
   endCDATA(): Wait {
-    return this.add('#cdata', this.builder.takeRun()) ?? this.next?.endCDATA?.();
+    const text = this.records.isInRecord() ? this.builder.takeRun() : '';
+    return this.add('#cdata', text) ?? this.next?.endCDATA?.();
   }
 
   /** The content handler that has this one's event. */

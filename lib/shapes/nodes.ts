@@ -51,6 +51,12 @@ export class NodeBuilder {
     return node;
   }
 
+  clear(): void {
+    this.nodes.length = 0;
+    this.children.takeFrom(0);
+    this.run = '';
+  }
+
   /** Adds a comment, a CDATA section or an instruction. */
   addLeaf(name: string, text: string): void {
     this.endRun();

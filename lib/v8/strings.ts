@@ -15,9 +15,9 @@ const SHORTEST_VIEW = 13;
 const LONGEST_DETACHED = 8 << 10;
 
 /** Returns the same text, as a string that does not keep the whole batch in memory. */
-export function detach(text: string): string {
+export function detach(text: string, longest = LONGEST_DETACHED): string {
   const { length } = text;
-  if (length < SHORTEST_VIEW || length > LONGEST_DETACHED) return text;
+  if (length < SHORTEST_VIEW || length > longest) return text;
   // Two short copies take half the time of the general way, which calls into V8's runtime.
   const half = SHORTEST_VIEW - 1;
   return length <= 2 * half ? text.slice(0, half) + text.slice(half) : ` ${text}`.slice(1);

@@ -125,7 +125,11 @@ export class Spelling {
     if (text.search(invalid) < 0) return text;
     return text.replace(
       invalid,
-      replaceInvalid ?? ((character) => refuse(`${nameOf(character)} is not allowed in XML`)),
+      replaceInvalid ??
+        ((character) =>
+          refuse(
+            `${nameOf(character)} is not allowed in XML; \`invalidCharacters\` or --invalid-characters can replace it`,
+          )),
     );
   }
 

@@ -48,6 +48,10 @@ enum class Event : int32_t {
   NotationDecl,           //                         name, publicId, systemId
   RedeclaredEntity,       //                         name, of one that the supplied DTD declares too late
   Repair,                 // Repair | XML_Error << 8 the bytes that are at fault
+  // The Selector makes these three.
+  Picks,                  //                         values, whose tags are the numbers of their fields
+  StartPick,              // field, which takes the text from here on
+  EndPick,                // how many fields stop taking it
   // The reader acts on the rest itself.
   SkippedEntity,          //                         name
   DroppedEntity,          // was kept as written     name, of an unknown entity in an attribute
@@ -55,7 +59,8 @@ enum class Event : int32_t {
   ExternalEntity,         // the declaring entity,   publicId, systemId
                           // or -1 for the supplied DTD
   NextDocument,
-  Error,                  // XML_Error, or -Limit    expat's text, open element, undeclared entity
+  Error,                  // XML_Error, or -Limit    expat's text, open element, undeclared entity,
+                          //                         that element's line; `to` is the token's start
 };
 // clang-format on
 
@@ -97,6 +102,9 @@ struct BatchMemory {
   int32_t* home = nullptr;
   GrowingArray<int32_t> words;
   GrowingArray<char16_t> text;
+  // The Selector writes here, while it reads the two above.
+  GrowingArray<int32_t> selectedWords;
+  GrowingArray<char16_t> selectedText;
 };
 
 class Batch {

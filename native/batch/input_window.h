@@ -58,6 +58,12 @@ class InputWindow {
   // Drops the first `count` bytes.
   void slide(int32_t count);
 
+  // Gives the next byte another place in the entity. The window must be empty.
+  void moveTo(const Position& position, uint64_t byteIndex) {
+    ahead_ = behind_ = {0, start_ = position};
+    byteIndex_ = byteIndex;
+  }
+
   size_t capacity() const { return bytes_.capacity(); }
   void shrink();
 

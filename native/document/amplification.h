@@ -27,6 +27,11 @@ class Amplification {
   void reset();
   void addInput(uint64_t bytes) { totals_.input += bytes; }
   void addExpansion(uint64_t bytes) { totals_.expansion += bytes; }
+  uint64_t expansion() const { return totals_.expansion; }
+
+  // Counts input that is passed over, which is negative if it is read again, and sets the
+  // expansion.
+  void skip(int64_t input, uint64_t expansion) { totals_ = {totals_.input + input, expansion}; }
 
   // `unread` is the part of the input that has arrived but has not been parsed. It must not count,
   // or the verdict would depend on the size of the chunks.

@@ -78,7 +78,7 @@ void Document::startElement(Span span, Name& name, uint32_t bindings, size_t def
   for (const Attribute& attribute : attributes)
     cursor.field(attribute.name->index, attribute.value);
   batch.commit(cursor);
-  scope.elements.push({&name, ++thread.tag, bindings});
+  scope.elements.push({&name, ++thread.tag, bindings, span.from});
   phase = Phase::Content;
 }
 

@@ -15,6 +15,8 @@ struct OpenElement {
   Name* name;
   uint64_t tag;  // ThreadState gives each start tag a number.
   uint32_t bindings;
+  // The offset of the start tag in its window. Once that has moved on, it is ~ its line.
+  int64_t place;
 };
 
 class Scope {

@@ -45,6 +45,8 @@ enum class Switch {
   NoFastLane,
   // Each piece of text that expat reports is an event, and the lane expands no entity in text.
   KeepTextPieces,
+  // The parser can tell how much had been expanded at any place in a batch, for a checkpoint.
+  TrackExpansion,
 };
 
 class Settings {

@@ -43,14 +43,19 @@ FastLane::Stop FastLane::take() {
   // Expat's guard on its allocations is what bounds the uses of a long URI.
   if (document_.hasLongUri) return Stop::Declined;
   if (document_.phase == Phase::Doctype) return Stop::Declined;
+  // For the parser to note where the expansion grows, the lane stops after each token that adds
+  // any.
+  const bool stopsAtExpansion = document_.has(Switch::TrackExpansion) && !document_.dtd.isEmpty();
+  const uint64_t expansion = document_.amplification.expansion();
   const char* at = window_.next();
   for (;;) {
-    if (suitsHotLoop(at)) at = takeCommonContent(at);
+    if (!stopsAtExpansion && suitsHotLoop(at)) at = takeCommonContent(at);
     window_.consumeTo(at);
     const bool endsDocument = document_.phase == Phase::Epilog && !document_.isInCdata &&
                               document_.has(Switch::MultipleDocuments);
     stop_ = Stop::Advanced;
     if (batch_.isFull() || endsDocument) break;
+    if (stopsAtExpansion && document_.amplification.expansion() + replacedBytes_ > expansion) break;
     const size_t replacedBefore = replacedBytes_;
     if (!(at = takeToken(at))) {
       replacedBytes_ = replacedBefore;

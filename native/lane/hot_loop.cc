@@ -153,7 +153,7 @@ struct FastLane::Loop {
     if (isEmpty) {
       cursor.entry(Event::EndElement, 0, name->index, spanOf(at, at));
     } else {
-      *top++ = {name, tag, 0};
+      *top++ = {name, tag, 0, start - begin};
     }
     return at;
   }

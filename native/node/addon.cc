@@ -170,6 +170,15 @@ napi_value setEntities(const Call& call) {
   return nullptr;
 }
 
+napi_value setSelection(const Call& call) {
+  call.parser().select(call.utf8(1));
+  return nullptr;
+}
+
+napi_value moveTo(const Call& call) {
+  return Napi::Boolean::New(call.env, call.binding().moveTo(call.parser()));
+}
+
 napi_value locate(const Call& call) {
   call.binding().locate(call.parser(), call.integer(1));
   return nullptr;
@@ -238,6 +247,8 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   define<name>(exports, "name", environment);
   define<enterEntity>(exports, "enterEntity", environment);
   define<setEntities>(exports, "setEntities", environment);
+  define<setSelection>(exports, "select", environment);
+  define<moveTo>(exports, "moveTo", environment);
   define<locate>(exports, "locate", environment);
   define<countLines>(exports, "countLines", environment);
   define<bytes>(exports, "bytes", environment);

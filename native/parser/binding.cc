@@ -52,6 +52,12 @@ void Binding::locate(Parser& parser, int32_t offset) {
   slots_[kLine] = static_cast<double>(position.line);
   slots_[kColumn] = static_cast<double>(position.column);
   slots_[kByteIndex] = static_cast<double>(window.byteIndexAt(offset));
+  slots_[kExpansion] = static_cast<double>(parser.expansionAt(offset));
+}
+
+bool Binding::moveTo(Parser& parser) {
+  const auto get = [this](Slot slot) { return static_cast<uint64_t>(slots_[slot]); };
+  return parser.moveTo({get(kLine), get(kColumn)}, get(kByteIndex), get(kExpansion));
 }
 
 void Binding::countLines(Parser& parser, const int32_t* words, size_t count, int32_t* lines) {

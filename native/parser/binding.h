@@ -25,6 +25,7 @@ enum Slot {
   kLine,
   kColumn,
   kByteIndex,
+  kExpansion,
   kSettings,  // JavaScript writes these.
   kSlotCount = kSettings + Settings::kNumbers,
 };
@@ -62,6 +63,9 @@ class Binding {
 
   // Writes the position of an offset in the window into the slots.
   void locate(Parser& parser, int32_t offset);
+
+  // Does Parser::moveTo() with the slots that locate() writes.
+  bool moveTo(Parser& parser);
 
   // Gives each start tag among the words its line, less that of kLine. The line of the entry at
   // word N goes to lines[N / 4].

@@ -40,6 +40,8 @@ void Parser::begin() {
   bytesFed_ = 0;
   isBegun_ = true;
   isOverSize_ = isFinished_ = hasReadSuppliedDtd_ = false;
+  expansions_.assign(1, {0, 0});
+  if (selector_) selector_->begin();
   // Without our patches expat could not account for the lane. It is then the tests' reference.
   usesLane_ = kIsTuned && !document_.has(Switch::NoFastLane);
 }
@@ -59,9 +61,55 @@ void Parser::end() {
   if (main_.window.capacity() > kKeptWindow) main_.window.shrink();
 }
 
+void Parser::select(std::string_view packed) {
+  end();
+  selector_ = packed.empty() ? nullptr : std::make_unique<Selector>(document_, packed);
+}
+
+bool Parser::moveTo(const Position& position, uint64_t byteIndex, uint64_t expansion) {
+  if (status_ != Status::NeedsInput || current_ != &main_) return false;
+  slide();
+  if (main_.window.size() > 0 || document_.isInCdata) return false;
+  const auto skipped = static_cast<int64_t>(byteIndex - main_.window.byteIndexAt(0));
+  main_.window.moveTo(position, byteIndex);
+  document_.amplification.skip(skipped, expansion);
+  bytesFed_ += skipped;
+  expansions_.assign(1, {0, expansion});
+  return true;
+}
+
+uint64_t Parser::expansionAt(int32_t offset) const {
+  if (offset > main_.window.size()) return document_.amplification.expansion();
+  const auto isBefore = [offset](const Expansion& mark) { return mark.offset <= offset; };
+  return std::partition_point(expansions_.begin() + 1, expansions_.end(), isBefore)[-1].total;
+}
+
+void Parser::noteExpansion() {
+  const uint64_t total = document_.amplification.expansion();
+  if (current_ == &main_ && total != expansions_.back().total) {
+    expansions_.push_back({main_.window.consumed(), total});
+  }
+}
+
+// Before the start tags of the open elements leave the window, their lines are noted for a message.
+void Parser::slide() {
+  Entity& entity = *current_;
+  const GrowingArray<OpenElement>& elements = document_.scope.elements;
+  if (entity.keepFrom > 0) {
+    size_t level = elements.size();
+    while (level > entity.driver->baseDepth() && elements[level - 1].place >= 0) --level;
+    for (; level < elements.size(); ++level) {
+      int64_t& place = elements[level].place;
+      place = ~entity.window.positionAt(static_cast<int32_t>(place)).line;
+    }
+  }
+  entity.slide();
+  expansions_.erase(expansions_.begin(), expansions_.end() - 1);
+}
+
 void Parser::trim() {
   if (status_ != Status::NeedsInput) return;
-  current_->slide();
+  slide();
   current_->window.shrink();
 }
 
@@ -156,7 +204,7 @@ void Parser::leaveEntity() {
 template <typename Start>
 Status Parser::makeBatch(Start start) {
   Entity& entity = *current_;
-  entity.slide();
+  slide();
   if (runsOutOfMemory([&] { status_ = start(); })) {
     document_.batch.dropRun();
     document_.batch.open(entity.window.begin());
@@ -168,6 +216,7 @@ Status Parser::makeBatch(Start start) {
     entity.keepFrom =
         std::min(entity.keepFrom, RecoveryTokenizer::keepFrom(document_, entity.window));
   }
+  if (selector_) selector_->filter();
   return status_;
 }
 
@@ -179,7 +228,9 @@ Status Parser::run() {
     const ExpatState expat = current_->driver->state();
     if (expat == ExpatState::Suspended || document_.batch.isFull()) return Status::Suspended;
     if (isFinished_ || expat == ExpatState::Finished) break;
-    if (step() == Step::NeedsInput) return awaitInput();
+    const Step result = step();
+    if (document_.has(Switch::TrackExpansion)) noteExpansion();
+    if (result == Step::NeedsInput) return awaitInput();
   }
   document_.batch.endRun();
   return Status::Finished;
@@ -205,7 +256,8 @@ Step Parser::step() {
   switch (nextTokenizer()) {
     case Tokenizer::Expat:
       return current_->driver->readPiece(
-          current_->isFinal(), !usesLane_ || current_->driver->kind() == EntityKind::Parameter);
+          current_->isFinal(),
+          expatTakesAll() || current_->driver->kind() == EntityKind::Parameter);
     case Tokenizer::FragmentStart:
       return readFragmentStart();
     case Tokenizer::BeforeSuppliedDtd:
@@ -241,7 +293,7 @@ Step Parser::readDeclinedToken() {
     if (!isFinal) return Step::NeedsInput;
     if ((isFinished_ = isComplete())) return Step::Advanced;
   }
-  if (!document_.has(Switch::Recover)) return entity.driver->readPiece(isFinal, !usesLane_);
+  if (!document_.has(Switch::Recover)) return entity.driver->readPiece(isFinal, expatTakesAll());
   if (!recovery_) recovery_ = std::make_unique<RecoveryState>();
   return RecoveryTokenizer(document_, entity.window, *entity.driver, *recovery_, isFinal).step();
 }
@@ -335,8 +387,15 @@ Status Parser::reportFailure() {
   const char* const message = code > 0 ? XML_ErrorString(static_cast<XML_Error>(code)) : nullptr;
   const std::string_view element =
       scope.depth() > 0 ? scope.elements.back().name->text : std::string_view();
-  document_.batch.add(Event::Error, code, {offset, offset},
-                      {nullable(message), element, current_->driver->undeclaredEntity()});
+  InputWindow& window = current_->window;
+  std::string line;
+  if (scope.depth() > current_->driver->baseDepth()) {
+    const int64_t place = scope.elements.back().place;
+    line = std::to_string(place < 0 ? ~place : window.positionAt(static_cast<int32_t>(place)).line);
+  }
+  const int32_t token = std::max(window.consumed(), current_->driver->lastEventEnd());
+  document_.batch.add(Event::Error, code, {offset, std::min(token, offset)},
+                      {nullable(message), element, current_->driver->undeclaredEntity(), line});
   return Status::Failed;
 }
 

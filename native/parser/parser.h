@@ -15,6 +15,7 @@
 #include "lane/fast_lane.h"
 #include "parser/entity.h"
 #include "recovery/tokenizer.h"
+#include "selection/selector.h"
 
 namespace expat_sax {
 
@@ -39,6 +40,15 @@ class Parser {
 
   // Until it is Finished, feed() takes the external entity. What that declares reports `id`.
   bool enterEntity(int32_t id, bool wasReadBefore);
+
+  // The selection holds from the next begin() on. An empty one keeps every event.
+  void select(std::string_view packed);
+
+  // Goes on as if the input so far had led to this place, with so much expanded. Returns false
+  // unless all of that input has been consumed.
+  bool moveTo(const Position& position, uint64_t byteIndex, uint64_t expansion);
+  // Needs Switch::TrackExpansion, but for the end of the batch.
+  uint64_t expansionAt(int32_t offset) const;
 
   // Gives up the memory that only the last batch needed, which must have been delivered.
   void trim();
@@ -66,6 +76,8 @@ class Parser {
 
   template <typename Start>
   Status makeBatch(Start start);
+  void slide();
+  void noteExpansion();
   void countInput(size_t bytes);
   void leaveEntity();
   Status run();
@@ -77,6 +89,7 @@ class Parser {
   Step readBetweenDocuments();
   Step readDeclinedToken();
   FastLane::Stop offerOneToken();
+  bool expatTakesAll() const { return !usesLane_ && !document_.has(Switch::TrackExpansion); }
   bool isComplete() const;
   Status awaitInput();
   Status reportFailure();
@@ -86,6 +99,13 @@ class Parser {
   std::vector<std::unique_ptr<Entity>> externals_;
   Entity* current_ = &main_;
   std::unique_ptr<RecoveryState> recovery_;
+  std::unique_ptr<Selector> selector_;
+  // The total of expansion at the start of the batch, and after each token that has added to it.
+  struct Expansion {
+    int32_t offset;
+    uint64_t total;
+  };
+  std::vector<Expansion> expansions_ = {{0, 0}};
 
   Status status_ = Status::Failed;
   uint64_t bytesFed_ = 0;

@@ -60,6 +60,10 @@ EXPORT("enterEntity") bool enterEntity(Parser* parser, int32_t id, bool wasReadB
 EXPORT("setEntities") void setEntities(Parser* parser, Entities which, size_t bytes) {
   binding->setEntities(*parser, which, {input.data(), bytes});
 }
+EXPORT("select") void setSelection(Parser* parser, size_t bytes) {
+  parser->select({input.data(), bytes});
+}
+EXPORT("moveTo") bool moveTo(Parser* parser) { return binding->moveTo(*parser); }
 EXPORT("locate") void locate(Parser* parser, int32_t offset) { binding->locate(*parser, offset); }
 
 // The input is the words, with room for the lines after them.

@@ -26,6 +26,7 @@ const ENTRIES = {
   'http-worker': 'input/http-worker',
   bench: 'bench',
   'bench-worker': 'cli/bench/worker',
+  'records-worker': 'cli/records/worker',
 };
 
 /**
@@ -83,7 +84,7 @@ function pruneDeclarations() {
       needed.add(path.resolve(file, '..', `${name}.d.ts`));
     }
   }
-  for (const entry of [ENTRIES.cli, ENTRIES['http-worker'], ENTRIES['bench-worker']])
+  for (const entry of Object.values(ENTRIES).filter((module) => /^cli\/|worker$/.test(module)))
     needed.delete(path.join(dist, `${entry}.d.ts`));
   for (const name of listFiles(dist)) {
     if (name.endsWith('.d.ts') && !needed.has(path.join(dist, name))) rmSync(path.join(dist, name));

@@ -170,7 +170,8 @@ class Tracer {
                      : field[0] == kText         ? text
                                                  : "null");
     }
-    line += placeOf(span);
+    // Which token an error is in depends on who reads it, but the error's own place does not.
+    line += placeOf(kind == Event::Error ? Span{span.from, span.from} : span);
     if (kind == Event::Error) {
       trace_.error = value;
       trace_.sourceAtError = parser_.window().source({span.from, span.from + 64});

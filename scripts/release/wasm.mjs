@@ -11,6 +11,8 @@ const NEVER_UNWOUND = [
   'FastLane',
   'RecoveryTokenizer',
   'Scanner',
+  'Selector',
+  'Selection',
   'Parser',
   'Binding',
   'Batch',

@@ -15,6 +15,7 @@ import { asText, table } from './table';
 import { parse } from '../../parse';
 import type { Options } from '../../reader/options';
 import type { InputSource } from '../../sax/input-source';
+import { bytesOf } from '../input-file';
 import { printable } from '../../messages/printable';
 import type { Flags } from '../flags';
 import type { Printer } from '../printer';
@@ -69,9 +70,10 @@ export class Benchmark {
     return [...this.ours, ...Object.keys(this.report.peers), REFERENCE];
   }
 
-  async measure(source: InputSource, options: Options, file: string): Promise<void> {
+  async measure(source: InputSource, given: Options, file: string): Promise<void> {
+    const { decompress, onProgress, ...options } = given;
     const { report, flags } = this;
-    const bytes = await buffer(source.getByteStream() as AsyncIterable<Buffer>);
+    const bytes = await buffer(bytesOf(source, { decompress, onProgress }));
     const tally = { elements: 0, length: 0 };
     const errorHandler = { warning() {} };
     parse(bytes, new Reading(tally), { ...options, errorHandler, systemId: source.getSystemId() });

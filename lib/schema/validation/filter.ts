@@ -74,7 +74,7 @@ class RootFinder implements Roots {
       endPrefixMapping: (prefix) => next.content.endPrefixMapping?.(prefix),
       processingInstruction: (target, data) => next.content.processingInstruction?.(target, data),
       endDocument: () => {
-        if (!this.hasFound) {
+        if (!this.hasFound && !assessment.parse.isPartial) {
           const reason = `there is nothing to validate; expected an element at ${listOf(paths.given, quote)}`;
           assessment.violateAt('/', reason, violation('missingElement', null, ...paths.given));
         }
@@ -139,7 +139,7 @@ class SchemaFilter implements ElementHandler, DTDHandler {
   }
 
   /** A closure in the methods above would make V8 allocate a context for every event. */
-  private reportBefore<Event extends keyof ElementHandler>(
+  private reportBefore<Event extends 'start' | 'text' | 'end' | 'skippedEntity'>(
     event: Event,
     ...args: Parameters<ElementHandler[Event]>
   ): Wait {
