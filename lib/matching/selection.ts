@@ -19,6 +19,8 @@ export interface Wanted {
   fields: Fields | null;
   namespaces: boolean;
   renamer: Renamer | null;
+  /** Whether one record of each batch is enough. */
+  mayThin?: boolean;
 }
 
 type Token = string | number | bigint;
@@ -30,7 +32,14 @@ interface Node {
 }
 
 /** Returns an empty string for paths that are too many for the engine. */
-export function packSelection({ records, omitted, fields, namespaces, renamer }: Wanted): string {
+export function packSelection({
+  records,
+  omitted,
+  fields,
+  namespaces,
+  renamer,
+  mayThin,
+}: Wanted): string {
   const nodes: Node[] = [
     { step: { uri: undefined, name: '*', isDeep: false, tests: [] }, next: 0n, picks: [] },
   ];
@@ -95,6 +104,7 @@ export function packSelection({ records, omitted, fields, namespaces, renamer }:
   const ends = (paths: number[][]): bigint => maskOf(paths.map((path) => path[path.length - 1]));
   const tokens = [
     Number(fields === null),
+    Number(mayThin === true),
     top.next,
     maskOf([...nodes.keys()].filter((index) => nodes[index].step.isDeep)),
     maskOf(recordNodes.flat()),

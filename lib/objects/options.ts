@@ -176,9 +176,10 @@ export function refuseWholeChecks({ validation, schema, validateAt }: RecordOpti
 }
 
 /** Returns an empty string if something needs the events that the engine would drop, or their prefixes. */
-function selectionFor(
+export function selectionFor(
   { reader, paths, fields, renamer, hasDetails }: ObjectSettings,
   omit: readonly string[],
+  mayThin = false,
 ): string {
   const needsAll =
     hasDetails ||
@@ -196,6 +197,7 @@ function selectionFor(
     omitted,
     fields,
     namespaces: reader.namespaces,
+    mayThin,
     renamer,
   });
 }

@@ -6,11 +6,13 @@ import { NOTHING, type Finish } from '../records/tracking-finder';
 import type { Checkpoint, RecordRange } from '../records/types';
 import { SAXNotSupportedException, SAXParseException } from '../sax/exceptions';
 import type { AsyncSource } from '../sax/input-source';
-import { refuseWholeChecks } from './options';
+import { refuseWholeChecks, selectionFor } from './options';
 import { readerOfRecords, settingsOfRecords } from './read-objects';
 import type { RangeOptions } from './types';
 
 const DEFAULT_BYTES = 64 << 20;
+/** A range of this size may as well end with the last record of a batch, which is twice as fast to find. */
+const COARSE_BYTES = 512 << 10;
 /** These say what becomes of a record, so a program may pass the options that it has for `records`. */
 const UNUSED = [
   'shape',
@@ -65,6 +67,7 @@ export function ranges(
     onBadRecord: given.onBadRecord && ignore,
   });
   settings.reader.tracksExpansion = true;
+  settings.reader.selection = selectionFor(settings, [], bytes >= COARSE_BYTES);
   const cut = checkpointsEvery(bytes, settings.from);
   const plan = (take: Take): ExpatParser =>
     readerOfRecords(settings, take, (record, finder) => cut(record, finder) ?? NOTHING);

@@ -34,6 +34,8 @@ export class RowMaker implements RecordMaker {
   private readonly arrays: Field[];
   private readonly emptyRow: Record<string, unknown>;
   private readonly isPicked: boolean;
+  /** For each field, whether its one text is its value. */
+  private readonly isPlain: boolean[];
   private row: Record<string, unknown> = {};
   private readonly open: OpenPick[] = [];
   /** For each element around the record, the values that it has for each outer field. */
@@ -47,6 +49,9 @@ export class RowMaker implements RecordMaker {
     this.fields = settings.fields as Fields;
     this.arrays = this.fields.all.filter(({ isArray }) => isArray);
     this.emptyRow = Object.fromEntries(this.fields.all.map(({ name }) => [name, null]));
+    this.isPlain = this.fields.all.map(
+      ({ isArray }, i) => !(isArray || settings.converters[i] || settings.compact.trim),
+    );
     this.isPicked = settings.reader.selection !== '';
   }
 
@@ -61,7 +66,10 @@ export class RowMaker implements RecordMaker {
   }
 
   enter(_name: Name, attributes: TagAttributes): void {
-    this.around.push(this.fields.outer.map((field) => this.attributesFor(field, attributes)));
+    const { outer } = this.fields;
+    if (outer.length > 0) {
+      this.around.push(outer.map((field) => this.attributesFor(field, attributes)));
+    }
   }
 
   leave(): void {
@@ -120,7 +128,8 @@ export class RowMaker implements RecordMaker {
 
   pick(index: number, text: string): Wait {
     const field = this.fields.all[index];
-    this.add(field, this.converted(field, this.own(text, field)));
+    if (this.isPlain[index]) this.row[field.name] = detach(text, Infinity);
+    else this.add(field, this.converted(field, this.own(text, field)));
     return this.size.grow(STRING_BYTES + text.length);
   }
 

@@ -87,7 +87,7 @@ export interface RecordOptions<
 /** The options of `ranges`. Give it those that the ranges will be read with. */
 export interface RangeOptions extends RecordOptions {
   /**
-   * A range ends with the first record that makes it so long.
+   * About so many bytes of input are in each range.
    * @default 64 MiB
    */
   bytes?: number;

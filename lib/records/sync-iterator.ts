@@ -2,7 +2,7 @@
 // level, because V8 gives each closure of one its own prototype, which costs more than a small message.
 import { closeUnread } from '../input/open';
 import type { ExpatParser } from '../reader/reader';
-import { runSync, stepAfter, waitFor } from '../reader/steps';
+import { runSync, stepAfter, waitFor, type Task } from '../reader/steps';
 import type { Source } from '../sax/input-source';
 import { Call } from './finder';
 
@@ -31,24 +31,24 @@ function* generate(
   }
   const { signal } = reader.settings;
   const steps = reader.parseSteps(source, false);
+  let failure: { error: unknown } | undefined;
   try {
-    for (let step = steps.next(); !step.done; step = stepAfter(step.value, steps, signal)) {
-      if (queue.length > 0) yield* drain(queue, signal);
+    for (let step: ReturnType<Task['next']> | undefined; !step?.done && !failure;) {
+      try {
+        step = step ? stepAfter(step.value, steps, signal) : steps.next();
+      } catch (error) {
+        failure = { error }; // The records before it come first.
+      }
+      for (let i = 0; i < queue.length; i++) {
+        const record = queue[i];
+        if (signal !== null) signal.throwIfAborted();
+        if (!(record instanceof Call)) yield record;
+        else runSync(waitFor(record.run()), signal);
+      }
+      queue.length = 0;
     }
-  } catch (error) {
-    // If a call in the queue has thrown, the queue is empty.
-    yield* drain(queue, signal);
-    throw error;
   } finally {
     steps.return();
   }
-  yield* drain(queue, signal);
-}
-
-function* drain(queue: unknown[], signal: AbortSignal | null): Generator<unknown, void, undefined> {
-  for (const record of queue.splice(0)) {
-    signal?.throwIfAborted();
-    if (!(record instanceof Call)) yield record;
-    else runSync(waitFor(record.run()), signal);
-  }
+  if (failure) throw failure.error;
 }

@@ -35,6 +35,7 @@ class Unpacker {
 Selection::Selection(std::string_view packed) {
   Unpacker in(packed);
   keepsRecords = in.number() != 0;
+  thinsRecords = in.number() != 0;
   for (Mask* mask : {&first, &deep, &recordSteps, &recordEnds, &omitEnds, &arrays}) {
     *mask = in.number();
   }

@@ -63,6 +63,9 @@ struct Selection {
 
   // Whether records keep their events, or give only their fields.
   bool keepsRecords;
+  // Whether the last of some records in a row may stand for all, as when looking for a place to
+  // cut.
+  bool thinsRecords;
   std::vector<std::string> uris;
   std::vector<NameTest> attributeTests;
   // The first step stands for the record itself, as the start of its fields. No element takes it.

@@ -48,7 +48,7 @@ void Selector::filter() {
   text_ = &memory.selectedText;
   words_->truncate(0);
   text_->truncate(0);
-  picksTo_ = kNowhere;
+  picksTo_ = recordAt_ = earlierRecordAt_ = kNowhere;
   sharedNames_ = document_.names.sharedCount();
   fits_.resize(document_.names.table().size());
 
@@ -173,8 +173,22 @@ void Selector::endElement(Entry entry) {
   } else if (levels_.size() <= recordLevel_ || recordLevel_ == 0 || paths_.keepsRecords) {
     keep(entry);
   }
-  if (levels_.size() == recordLevel_) recordLevel_ = 0;
+  if (levels_.size() == recordLevel_) {
+    recordLevel_ = 0;
+    if (paths_.thinsRecords) dropEarlierRecord();
+  }
   levels_.truncate(levels_.size() - 1);
+}
+
+// Nothing but the two tags of each record may have been kept since the earlier one began.
+void Selector::dropEarlierRecord() {
+  constexpr size_t kRecordWords = 2 * Batch::kEntryWords;
+  if (earlierRecordAt_ == kNowhere || earlierRecordAt_ + 2 * kRecordWords != words_->size()) return;
+  int32_t* const earlier = words_->data() + earlierRecordAt_;
+  if (earlier[1] != earlier[kRecordWords + 1]) return;
+  std::copy_n(earlier + kRecordWords, kRecordWords, earlier);
+  words_->truncate(recordAt_);
+  recordAt_ = earlierRecordAt_;
 }
 
 void Selector::other(Entry entry) {
@@ -326,6 +340,7 @@ EXPAT_SAX_INLINE void Selector::keep(Entry entry) {
 // tested.
 void Selector::keepRecordTag(Entry entry) {
   const size_t head = words_->size();
+  earlierRecordAt_ = std::exchange(recordAt_, head);
   addMark(Event::StartElement, entry[1], entry);
   if (paths_.testedAttributes == 0) return;
   for (const int32_t* at = firstField(entry); at < after(entry); at += Batch::kFieldWords) {

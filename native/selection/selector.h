@@ -49,6 +49,7 @@ class Selector {
   Entry startElement(Entry entry);
   Entry startInRow(Entry entry, Mask taken, Mask open);
   Entry skip(Entry entry);
+  void dropEarlierRecord();
   void endElement(Entry entry);
   void other(Entry entry);
 
@@ -94,6 +95,8 @@ class Selector {
   GrowingArray<char16_t>* text_ = nullptr;
   // Where the latest Picks entry begins and ends in the output. If nothing follows, it can grow.
   size_t picksFrom_ = 0, picksTo_ = 0;
+  // Where the start tags of the latest two records are, if they are in this batch.
+  size_t recordAt_ = 0, earlierRecordAt_ = 0;
 };
 
 }  // namespace expat_sax
