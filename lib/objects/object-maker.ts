@@ -35,7 +35,7 @@ export class ObjectMaker implements RecordMaker, FrontEnd {
 
   constructor(protected readonly settings: ObjectSettings) {
     this.renamer = settings.renamer;
-    this.builder = builderFor(settings.shape, settings.compact);
+    this.builder = builderFor(settings.shape, settings.compact, settings.hasOnlyArrays);
     this.keepsIgnorableWhitespace = settings.shape !== 'element';
     this.isWhole = settings.paths === null;
     if (this.isWhole) this.builder.open((this.depth = 0), WHOLE, null);

@@ -24,7 +24,7 @@ export interface ObjectOptions<Shape extends keyof Shapes = 'compact' | 'tree'>
   omit?: readonly string[];
   /**
    * For the shape `compact`: the paths of elements that are arrays even when there is one, or `true` for all
-   * below the root or the record.
+   * below the root or the record, with whitespace as xml2js has it.
    */
   arrays?: readonly string[] | boolean;
   /** For the shape `compact`: the paths of elements whose content is given as its source markup. */

@@ -21,6 +21,10 @@ export interface Builder {
   clear(): void;
 }
 
-export function builderFor(shape: keyof Shapes, options: CompactOptions): Builder {
-  return shape === 'compact' ? new CompactBuilder(options) : new NodeBuilder(shape);
+export function builderFor(
+  shape: keyof Shapes,
+  options: CompactOptions,
+  isLikeXml2js = false,
+): Builder {
+  return shape === 'compact' ? new CompactBuilder(options, isLikeXml2js) : new NodeBuilder(shape);
 }

@@ -48,7 +48,11 @@ export class CompactBuilder {
   private run = '';
   private isIndent = false;
 
-  constructor(options: CompactOptions) {
+  /** With `isLikeXml2js`, an object's text is its first key, and has all the whitespace unless there is nothing else. */
+  constructor(
+    options: CompactOptions,
+    private readonly isLikeXml2js = false,
+  ) {
     const { attributesKey = null, textKey = '#text', trim, keepOrder } = options;
     const attributePrefix = options.attributePrefix ?? '@';
     this.attributesKey = attributesKey;
@@ -99,7 +103,12 @@ export class CompactBuilder {
     let value: unknown = object;
     if (values?.isNull) value = null;
     else if (object === null) value = values ? values.convert(text) : text;
-    else if (text !== '') this.addText(level, values ? values.convert(text) : text);
+    else if (text !== '' && !(this.isLikeXml2js && isWhitespace(text))) {
+      this.addText(level, values ? values.convert(text) : text);
+    }
+    if (this.isLikeXml2js && value === object && object && Object.hasOwn(object, this.textKey)) {
+      value = { [this.textKey]: null, ...object };
+    }
     level.object = null;
     if (depth > 0) {
       const parent = this.levels[depth - 1];
@@ -150,7 +159,7 @@ export class CompactBuilder {
     const { run } = this;
     if (run === '') return;
     this.run = '';
-    if (!this.isIndent && !isWhitespace(run)) level.text += run;
+    if (this.isLikeXml2js || (!this.isIndent && !isWhitespace(run))) level.text += run;
   }
 
   private addChildren(level: Level): void {

@@ -70,6 +70,11 @@ export interface StringifyOptions extends WritingOptions, WriteObjectOptions {
    */
   declaration?: boolean;
   /**
+   * Writes a DOCTYPE for the root, with these identifiers. A public one needs a system one.
+   * @default none
+   */
+  doctype?: { publicId?: string | null; systemId?: string | null } | null;
+  /**
    * Allows text and any number of elements at the top.
    * @default false
    */
@@ -104,6 +109,11 @@ const isPrefixes = (value: unknown): boolean => typeof value === 'object' || val
 const isShape = (value: unknown): boolean =>
   value === 'compact' || value === 'tree' || value === 'element';
 const isMarker = (value: unknown): boolean => isString(value) && value !== '';
+const isDoctype = (value: unknown): boolean =>
+  typeof value === 'object' &&
+  Object.entries(value ?? {}).every(
+    ([key, id]) => /^(public|system)Id$/.test(key) && isString(id ?? ''),
+  );
 const isSchema = (value: unknown): boolean => value === null || value instanceof Schema;
 const isBoolean = (value: unknown): boolean => typeof value === 'boolean';
 
@@ -140,6 +150,7 @@ export const STRINGIFY_CHECKS: Record<keyof StringifyOptions, Check> = {
   ...WRITING_CHECKS,
   ...WRITE_OBJECT_CHECKS,
   declaration: BOOLEAN,
+  doctype: mustBe('an object with the strings publicId and systemId', isDoctype),
   fragment: BOOLEAN,
   attributePrefix: mustBe(
     'a string that is not empty, so that attributes can be told from children; ' +

@@ -31,7 +31,20 @@ export function stringify(value: object, given?: StringifyOptions | null): strin
   }
   const declaration = `<?xml version="1.0" encoding="UTF-8"?>${isDocument ? '\n' : ''}`;
   const markup = pieces.map((piece) => piece.markup).join(unit && !hasText ? '\n' : '');
-  return options.declaration ? declaration + markup : markup;
+  const doctype = options.doctype ? doctypeOf(options.doctype, pieces, isDocument, writer) : '';
+  return (options.declaration ? declaration : '') + doctype + markup;
+}
+
+function doctypeOf(
+  { publicId = null, systemId = null }: NonNullable<StringifyOptions['doctype']>,
+  pieces: ReturnType<typeof serialize>,
+  isDocument: boolean,
+  { spelling }: TagWriter,
+): string {
+  if (!isDocument) refuse('only a document with one root can have a DOCTYPE');
+  const [, name] =
+    /^<([^\s/>]+)/.exec(pieces.find(({ kind }) => kind === 'element')?.markup ?? '') ?? [];
+  return `${spelling.doctype(name ?? '', publicId, systemId)}>\n`;
 }
 
 /** Adds declarations to the source of an element, after the name in its start tag. */

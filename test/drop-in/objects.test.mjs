@@ -4,6 +4,7 @@ import { parseObject, stringify } from 'expat-sax';
 import { XMLBuilder, XMLParser } from 'fast-xml-parser';
 import { describe, expect, test } from 'vitest';
 import xml2js from 'xml2js';
+import { check, documents } from '../support/documents.mjs';
 
 const guide = readFileSync(new URL('../../docs/migrating.md', import.meta.url), 'utf8');
 const evaluate = (fields) => new Function(`return { ${fields} }`)();
@@ -84,6 +85,44 @@ test.each([
 ])('xml2js with %o agrees, apart from what the table says', async (theirs, ours, xml) => {
   const expected = await readers.xml2js(xml, { explicitArray: false, ...theirs });
   expect(parseObject(xml, { textKey: '_', ...ours })).toEqual(plain(expected));
+});
+
+const AS_XML2JS = { arrays: true, attributesKey: '$', textKey: '_' };
+
+/** The guide lists these differences: line ends, whitespace in attributes, and CDATA that is only whitespace. */
+const likeForXml2js = documents({ dtd: false }).map((xml) =>
+  xml
+    .replace(/\r/g, '\n')
+    .replace(/<!\[CDATA\[/g, '$&x')
+    .replace(/=\s*("[^"]*"|'[^']*')/g, (value) => value.replace(/[\t\n]/g, ' ')),
+);
+
+test("three options give the objects of xml2js's defaults, and each writes what the other reads", () => {
+  const read = (xml) => {
+    let result;
+    xml2js.parseString(xml, (error, value) => (result = error ?? plain(value)));
+    return result;
+  };
+  check(2000, likeForXml2js, (xml) => {
+    const value = read(xml);
+    expect(JSON.stringify(parseObject(xml, AS_XML2JS))).toBe(JSON.stringify(value));
+    expect(read(stringify(value, { attributesKey: '$', textKey: '_' }))).toEqual(value);
+    const built = new xml2js.Builder({ renderOpts: { pretty: false } }).buildObject(value);
+    expect(plain(parseObject(built, AS_XML2JS))).toEqual(read(built));
+  });
+});
+
+test("stringify writes the DOCTYPE of xml2js's builder", () => {
+  const built = new xml2js.Builder({
+    xmldec: { version: '1.0', encoding: 'UTF-8' },
+    doctype: { pubID: '-//A//EN', sysID: 'a.dtd' },
+  }).buildObject({ a: 'x' });
+  expect(
+    stringify(
+      { a: 'x' },
+      { declaration: true, doctype: { publicId: '-//A//EN', systemId: 'a.dtd' } },
+    ),
+  ).toBe(built);
 });
 
 test('fast-xml-parser reads what we refuse', () => {

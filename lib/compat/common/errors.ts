@@ -13,17 +13,23 @@ const CODES: [RegExp, ErrorCode][] = [
   [/^(undefined|invalid character) entity/i, 'UNDEFINED_ENTITY'],
   [/^malformed character entity/, 'BAD_CHAR_REF'],
   [/^duplicate attribute/, 'DUPLICATE_ATTRIBUTE'],
-  [/^(text data outside|documents may contain)/i, 'JUNK_AFTER_DOC_ELEMENT'],
+  [/^(text data outside|documents may contain|more than one root)/i, 'JUNK_AFTER_DOC_ELEMENT'],
   [/^unbound namespace prefix/i, 'UNBOUND_PREFIX'],
 ];
 
 /** Gives a peer's error a SAXParseException as its `cause`, which is made if someone looks. */
-export function withCause(error: Error, reason: string, line: number, column: number): Error {
+export function withCause(
+  error: Error,
+  reason: string,
+  line: number,
+  column: number,
+  more?: object,
+): Error {
   let cause: unknown;
   const make = (): SAXParseException => {
     const code = CODES.find(([words]) => words.test(reason))?.[1] ?? 'INVALID_TOKEN';
     const place = new FixedLocator({ line, column, byteIndex: -1 });
-    return new SAXParseException(reason, null, place, { code });
+    return Object.assign(new SAXParseException(reason, null, place, { code }), more);
   };
   return Object.defineProperty(error, 'cause', {
     configurable: true,

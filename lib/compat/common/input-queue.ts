@@ -9,11 +9,15 @@ export class InputQueue {
   private queued = '';
   private wantsClose = false;
 
+  constructor(private readonly followsDeclaration = false) {}
+
   textOf(chunk: string | object): string {
     if (typeof chunk === 'string') return this.decoder ? this.decoder.end() + chunk : chunk;
     // eslint-disable-next-line @typescript-eslint/no-base-to-string
     if (!isChunk(chunk)) return this.textOf(String(chunk));
-    return (this.decoder ??= new ByteDecoder()).decode(toChunk(chunk) as Uint8Array);
+    return (this.decoder ??= new ByteDecoder(this.followsDeclaration)).decode(
+      toChunk(chunk) as Uint8Array,
+    );
   }
 
   /** Returns whether a listener has closed the parser meanwhile. */

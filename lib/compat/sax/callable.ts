@@ -9,19 +9,25 @@ export interface Constructor<Args extends unknown[], Instance> {
 
 /**
  * sax's constructors are plain functions: programs call them without `new`, and inherit from them
- * with `.call(this)`. So our classes have an INITIALIZE method in place of a constructor.
+ * with `.call(this)`. So our classes have an INITIALIZE method in place of a constructor. `allocate` may make the
+ * object for a call with `new`.
  */
-export function callable<Args extends unknown[], Instance extends object>({
-  name,
-  prototype,
-}: {
-  name: string;
-  prototype: Instance & { [INITIALIZE](...args: Args): void };
-}): Constructor<Args, Instance> {
+export function callable<Args extends unknown[], Instance extends object>(
+  {
+    name,
+    prototype,
+  }: {
+    name: string;
+    prototype: Instance & { [INITIALIZE](...args: Args): void };
+  },
+  allocate?: (target: Constructor<Args, Instance>) => object,
+): Constructor<Args, Instance> {
   function construct(this: unknown, ...args: Args): Instance {
     if (!(this instanceof construct)) return new constructor(...args);
-    (this as typeof prototype)[INITIALIZE](...args);
-    return this as Instance;
+    const instance =
+      new.target && allocate ? allocate(new.target as unknown as typeof constructor) : this;
+    (instance as typeof prototype)[INITIALIZE](...args);
+    return instance as Instance;
   }
   const constructor = construct as unknown as Constructor<Args, Instance>;
   construct.prototype = prototype;

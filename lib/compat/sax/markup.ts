@@ -3,9 +3,14 @@ import { isQuote } from '../../xml/syntax';
 import type { TokenSteps } from '../common/cursor';
 import { Mode, type Part, type DocumentState } from './document-state';
 import { collect, skipSpaces } from './reading';
+import type { ProcessingInstruction } from './types';
 
 const QUOTED = { '"': /[^"]*/y, "'": /[^']*/y };
 const KEYWORD_LENGTH = 7;
+const pseudo = (name: string, value: string): string => `${name}\\s*=\\s*(?:"${value}"|'${value}')`;
+const DECLARATION = new RegExp(
+  `^${pseudo('version', '1\\.\\d+')}(?:\\s+${pseudo('encoding', '[A-Za-z][\\w.-]*')})?(?:\\s+${pseudo('standalone', '(?:yes|no)')})?\\s*$`,
+);
 
 /** Inside a DOCTYPE, comments and instructions are events, and no part of its text. */
 function leaveMarkup(state: DocumentState): void {
@@ -39,6 +44,7 @@ export function* readDeclaration(state: DocumentState): TokenSteps<boolean> {
       state.doctype += `<!${seen}`;
       state.mode = Mode.InternalSubset;
     } else if (keyword === 'DOCTYPE') {
+      state.mayBeginDocument();
       if (state.sawDoctype || state.sawRoot) {
         state.failIfStrict('Inappropriately located doctype declaration');
       }
@@ -46,6 +52,9 @@ export function* readDeclaration(state: DocumentState): TokenSteps<boolean> {
     } else if (unit === '>') {
       state.next().onsgmldeclaration?.(text);
     } else {
+      if (state.isVersion2 && !state.isInRoot) {
+        state.failIfStrict('CDATA section outside of root node.');
+      }
       return true;
     }
     return false;
@@ -117,9 +126,26 @@ export function* readInstruction(state: DocumentState): TokenSteps {
     state.procInstBody += unit === '?' ? unit : `?${unit}`;
   }
   const instruction = { name: state.take('procInstName'), body: state.take('procInstBody') };
+  if (state.isVersion2) checkInstruction(state, instruction);
   if (instruction.name === 'xml') checkEncoding(state, instruction.body);
   state.next().onprocessinginstruction?.(instruction);
   leaveMarkup(state);
+}
+
+/** Only sax 2 makes these checks. */
+function checkInstruction(state: DocumentState, { name, body }: ProcessingInstruction): void {
+  if (name === '') return state.failIfStrict('Processing instruction without a name');
+  if (name !== 'xml') {
+    if (name.toLowerCase() === 'xml') {
+      state.failIfStrict(`Invalid processing instruction name: ${name}`);
+    }
+    return;
+  }
+  const isLater = state.closedRoot && state.opt.multipleDocuments;
+  state.mayBeginDocument();
+  if (!isLater && state.startTagPosition > state.markLength + 1) {
+    state.failIfStrict('XML declaration not at the start of the document');
+  } else if (!DECLARATION.test(body)) state.failIfStrict('Invalid XML declaration');
 }
 
 /** Compares the declared encoding with the actual one, which only a stream knows. */

@@ -38,7 +38,10 @@ export function declarePrefix(state: TagState, attribute: string, uri: string): 
 }
 
 /** Resolves the current tag and its attributes, and reports them. */
-export function openScope(state: TagState, waiting: [name: string, value: string][]): void {
+export function openScope(
+  state: TagState,
+  waiting: [name: string, value: string, places: object | null][],
+): void {
   const tag = state.tag as QualifiedTag;
   const { ns, attributes } = tag;
   const { tagName } = state;
@@ -51,12 +54,13 @@ export function openScope(state: TagState, waiting: [name: string, value: string
     for (const [prefix, uri] of Object.entries(ns)) state.next().onopennamespace?.({ prefix, uri });
   }
 
-  for (const [name, value] of waiting) {
+  for (const [name, value, places] of waiting) {
     const colon = name.indexOf(':');
     const prefix = name === 'xmlns' ? name : prefixOf(name, colon);
     const local = name === 'xmlns' ? '' : localOf(name, colon);
     const uri = prefix === '' ? '' : ns[prefix] || unbound(state, prefix, prefix);
     const attribute = { name, value, prefix, local, uri };
+    if (places) Object.assign(attribute, places);
     setOwn(attributes, name, attribute);
     state.next().onattribute?.(attribute);
   }

@@ -40,7 +40,7 @@ class SAXParser implements Host {
     if (opt.xmlns) this.ns = Object.create(ROOT_BINDINGS) as typeof ROOT_BINDINGS;
     this.error = this.encoding = null;
     this.closed = false;
-    this[QUEUE] = new InputQueue();
+    this[QUEUE] = new InputQueue(true);
     this[TOKENIZER] = new SaxTokenizer(this);
     this.onready?.();
   }
@@ -95,7 +95,11 @@ function expose(holder: 'state' | 'input', names: string[], arePositions: boolea
   }
 }
 
-expose('state', ['tag', 'tags', 'tagName', 'sawRoot', 'closedRoot', 'entityCount'], false);
+expose(
+  'state',
+  ['tag', 'tags', 'tagName', 'sawRoot', 'closedRoot', 'entityCount', 'tokenStart'],
+  false,
+);
 expose('state', ['startTagPosition'], true);
 expose('input', ['line', 'column', 'position'], true);
 

@@ -15,7 +15,7 @@ export function isNameStart(unit: string): boolean {
 /** Adds a run to a part. Reads and returns the unit that ends it. */
 export function* collect(state: DocumentState, part: Part, run: RegExp): TokenSteps<string> {
   for (const { input } = state; ; yield) {
-    state[part] += input.run(run);
+    state[part] += part === 'attribValue' ? state.withSpaces(input.run(run)) : input.run(run);
     const unit = input.next();
     if (unit !== undefined) return unit;
   }

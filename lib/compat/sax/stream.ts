@@ -1,6 +1,6 @@
 import { Stream } from 'node:stream';
 import { ByteDecoder } from '../common/byte-decoder';
-import { callable, INITIALIZE } from './callable';
+import { callable, INITIALIZE, type Constructor } from './callable';
 import { Parser } from './parser';
 import { EVENTS } from './shared';
 import type { Host, SAXOptions } from './types';
@@ -16,13 +16,33 @@ const FORWARDED = new Set<string | symbol>(
 const DECODER = Symbol('decoder');
 const IS_AT_START = Symbol('isAtStart');
 
-/** An old-style stream, which passes its input on as `data`. */
+const PIPES = Symbol('pipes');
+
+/** An old-style stream, which passes its input on as `data`. With `new`, it is also the WritableStream of sax 2. */
 class SAXStream extends Stream {
   declare _parser: Parser & Host;
   declare writable: boolean;
   declare readable: boolean;
   declare [DECODER]: ByteDecoder;
   declare [IS_AT_START]: boolean;
+  /** Whether it has been written to as a WritableStream. */
+  declare [PIPES]?: boolean;
+  declare onerror?: ((error: Error) => void) | null;
+  declare onend?: (() => void) | null;
+
+  get parser(): Parser {
+    return this._parser;
+  }
+
+  /** A class of sax 1 may have a field of this name. */
+  set parser(value: unknown) {
+    Object.defineProperty(this, 'parser', {
+      value,
+      writable: true,
+      enumerable: true,
+      configurable: true,
+    });
+  }
 
   [INITIALIZE](strict?: boolean, opt?: SAXOptions | null): void {
     Reflect.apply(Stream, this, []);
@@ -31,9 +51,10 @@ class SAXStream extends Stream {
     this[DECODER] = new ByteDecoder();
     // V8 would put a function that is assigned straight to a property in the old generation, from where
     // it would keep the stream and its listeners alive until a full collection.
-    const onend = (): boolean => this.emit('end');
+    const onend = (): unknown => (this[PIPES] && this.onend ? this.onend() : this.emit('end'));
     const onerror = (error: Error): void => {
-      this.emit('error', error); // This throws if nobody listens.
+      if (this[PIPES] && this.onerror) this.onerror.call(this._parser, error);
+      else this.emit('error', error); // This throws if nobody listens.
       this._parser.resume();
     };
     this._parser.onend = onend;
@@ -95,6 +116,41 @@ for (const event of FORWARDED) {
   });
 }
 
-export const ParserStream = callable<[strict?: boolean, opt?: SAXOptions | null], Stream>(
-  SAXStream,
-);
+type Arguments = [strict?: boolean, opt?: SAXOptions | null];
+
+for (const method of ['getWriter', 'close', 'abort'] as const) {
+  Object.defineProperty(SAXStream.prototype, method, {
+    configurable: true,
+    writable: true,
+    value(this: WritableStream, reason?: unknown) {
+      return (WritableStream.prototype[method] as (reason: unknown) => unknown).call(this, reason);
+    },
+  });
+}
+
+/** Only an object that WritableStream has made can be piped to, but it may have any prototype. */
+function allocateWritable(target: Constructor<Arguments, Stream>): SAXStream {
+  const write = (chunk: string | Uint8Array | null): void => {
+    if (!stream[PIPES]) {
+      stream._parser[INITIALIZE](stream._parser.strict, {
+        ...stream._parser.opt,
+        isVersion2: true,
+      } as Host['opt']);
+    }
+    stream[PIPES] = true;
+    stream._parser.write(chunk);
+  };
+  const stream = Reflect.construct(
+    WritableStream,
+    [{ write, close: () => write(null) }],
+    target,
+  ) as unknown as SAXStream;
+  return stream;
+}
+
+export const ParserStream = callable<Arguments, Stream>(SAXStream, allocateWritable);
+
+/** Only sax 1 has `createStream`, so this spares the making of a WritableStream. */
+export function createOldStream(...args: Arguments): Stream {
+  return ParserStream.apply(Object.create(ParserStream.prototype), args);
+}

@@ -46,9 +46,11 @@ export function* readStartTag(state: DocumentState, first: string): TokenSteps {
 /** Returns the unit with which the tag goes on. */
 function* readAttribute(state: DocumentState, first: string): TokenSteps<string> {
   state.attribName = first;
+  if (state.hasLocations) state.attributePlaces = { start: state.location(1) };
   let unit: string;
   while ((unit = yield* collect(state, 'attribName', NAME)) !== '=' && !isSpace(unit)) {
     if (unit === '>') break;
+    if (unit === '/' && state.isVersion2) state.failIfStrict(NO_VALUE);
     state.failIfStrict(BAD_NAME);
   }
   const name = state.attribName;
@@ -72,6 +74,9 @@ function* readAttribute(state: DocumentState, first: string): TokenSteps<string>
 function* readValue(state: DocumentState): TokenSteps<string> {
   const { input } = state;
   const first = yield* skipSpaces(state);
+  if (state.attributePlaces) {
+    state.attributePlaces.valueStart = state.location(isQuote(first) ? 0 : 1);
+  }
   if (!isQuote(first)) {
     if (!state.opt.unquotedAttributeValues) state.fail('Unquoted attribute value');
     state.attribValue = first;

@@ -16,10 +16,15 @@ import type { Host } from './types';
 const LINE_FEED = /\n/g;
 const TEXT = /[^<&]*/y;
 
+function longestPartIn({ opt }: Host): number {
+  return opt.maxBufferLength ?? shared.exports.MAX_BUFFER_LENGTH;
+}
+
 /** A program that raises one of sax's bounds means to raise ours. */
-function limitsFor({ opt }: Host): Limits {
+function limitsFor(parser: Host): Limits {
+  const { opt } = parser;
   const depth = Math.max(DEFAULT_LIMITS.depth, (opt.maxTagDepth || 0) + 1);
-  const tokenBytes = Math.max(DEFAULT_LIMITS.tokenBytes, shared.exports.MAX_BUFFER_LENGTH);
+  const tokenBytes = Math.max(DEFAULT_LIMITS.tokenBytes, longestPartIn(parser));
   const isDefault = depth === DEFAULT_LIMITS.depth && tokenBytes === DEFAULT_LIMITS.tokenBytes;
   return isDefault ? DEFAULT_LIMITS : { ...DEFAULT_LIMITS, depth, tokenBytes };
 }
@@ -28,17 +33,25 @@ function limitsFor({ opt }: Host): Limits {
 export class SaxTokenizer extends Tokenizer {
   readonly state: DocumentState;
   /** No part can be over MAX_BUFFER_LENGTH before so much has been written. */
-  private nextCheck = shared.exports.MAX_BUFFER_LENGTH;
+  private nextCheck: number;
+  private isAfterReturn = false;
 
   constructor(parser: Host) {
     super(new Cursor(LINE_FEED, 0), new LimitChecker(limitsFor(parser)));
-    this.state = new DocumentState(parser, this.input, this.checker, (message) =>
-      this.fail(message),
+    this.state = new DocumentState(parser, this.input, this.checker, (message, tags) =>
+      this.fail(message, tags),
     );
+    this.nextCheck = longestPartIn(parser);
   }
 
   override write(chunk: string): void {
-    super.write(chunk);
+    if (
+      this.state.isVersion2 &&
+      this.state.strict &&
+      (this.isAfterReturn || chunk.includes('\r'))
+    ) {
+      this.writeWithLineFeeds(chunk);
+    } else super.write(chunk);
     if (this.checker.input >= this.nextCheck && this.limitMessage === null) this.checkParts();
   }
 
@@ -46,6 +59,7 @@ export class SaxTokenizer extends Tokenizer {
     const { state } = this;
     if (this.limitMessage === null) {
       if (state.isInRoot) state.failIfStrict('Unclosed root tag');
+      if (state.isVersion2 && state.mode < Mode.Text) state.failIfStrict('Empty document');
       if (this.isInToken || state.mode > Mode.Text) this.fail('Unexpected end');
     }
     state.endText();
@@ -55,13 +69,17 @@ export class SaxTokenizer extends Tokenizer {
     for (const part of ['textNode', 'cdata', 'script'] as const) this.flushPart(part);
   }
 
-  fail(reason: string): void {
+  fail(reason: string, tags?: object): void {
     const { parser } = this.state;
     this.state.endText();
-    const { line, column } = this.input;
+    const { line, column, position } = this.input;
     const place = `\nLine: ${line}\nColumn: ${column}\nChar: ${this.lastUnit}`;
     const error = new Error(parser.opt.position === false ? reason : reason + place);
-    parser.error = withCause(error, reason, line + 1, column);
+    parser.error = withCause(error, reason, line + 1, column, {
+      position,
+      char: this.lastUnit,
+      ...tags,
+    });
     parser.onerror?.(error);
   }
 
@@ -78,10 +96,15 @@ export class SaxTokenizer extends Tokenizer {
     if (yield* isAtMarkup) yield* this.readMarkup();
   }
 
-  /** Unless strict, all that follows the root is text. */
+  /** Unless strict, all that follows the root is text. A scanned token does not tell the locations of its parts. */
   protected get takesPlainTokens(): boolean {
     const { state } = this;
-    return state.mode === Mode.Text && (state.strict || !state.closedRoot) && state.doctype === '';
+    return (
+      state.mode === Mode.Text &&
+      (!state.closedRoot || (state.strict && !state.opt.multipleDocuments)) &&
+      state.doctype === '' &&
+      !state.hasLocations
+    );
   }
 
   protected takeText(from: number, to: number, scanFlags: number, indent: number): boolean {
@@ -104,6 +127,7 @@ export class SaxTokenizer extends Tokenizer {
   }
 
   protected takeCdata(from: number, to: number): boolean {
+    if (this.state.isVersion2 && !this.state.isInRoot) return false;
     const start = from + '<![CDATA['.length;
     const text = this.input.text.slice(start, to - ']]>'.length);
     this.enterMarkup(from, start);
@@ -113,7 +137,8 @@ export class SaxTokenizer extends Tokenizer {
     return true;
   }
 
-  protected attributeValue(source: string, scanFlags: number): string | null {
+  protected attributeValue(written: string, scanFlags: number): string | null {
+    const source = scanFlags & ScanFlag.HasSpaces ? this.state.withSpaces(written) : written;
     return scanFlags & ScanFlag.HasReferences ? expandPlainly(source, this) : source;
   }
 
@@ -127,10 +152,24 @@ export class SaxTokenizer extends Tokenizer {
     this.input.at = at;
   }
 
+  /** A strict sax 2 makes a line feed of each line end. Only `locations` needs the position to be right in between. */
+  private writeWithLineFeeds(chunk: string): void {
+    for (const piece of this.state.hasLocations ? chunk.split(/(?<=\r)/) : [chunk]) {
+      const rest = this.isAfterReturn && piece[0] === '\n' ? piece.slice(1) : piece;
+      const text = rest.replace(/\r\n?/g, '\n');
+      if (piece !== '') this.isAfterReturn = piece.endsWith('\r');
+      this.input.position += piece.length - rest.length;
+      super.write(text);
+      this.input.position += rest.length - text.length;
+    }
+  }
+
   /** A byte-order mark and the whitespace after it are no text. */
   private readStart(): void {
     const { state, input } = this;
-    if (state.mode === Mode.BeforeMark && input.peek() === '\uFEFF') input.next();
+    if (state.mode === Mode.BeforeMark && input.peek() === '\uFEFF') {
+      state.markLength = input.next()?.length ?? 0;
+    }
     state.mode = Mode.BeforeFirstTag;
     input.run(SPACES);
     const unit = input.peek();
@@ -144,7 +183,11 @@ export class SaxTokenizer extends Tokenizer {
   /** Returns true after a "<". */
   private *readText(): TokenSteps<boolean> {
     const { state, input } = this;
-    const outside = state.strict ? SPACES : state.closedRoot ? /[^&]*/y : TEXT;
+    const outside = state.strict
+      ? SPACES
+      : state.closedRoot && !state.opt.multipleDocuments
+        ? /[^&]*/y
+        : TEXT;
     const run = input.run(state.isInRoot ? TEXT : outside);
     state.textNode += run;
     if (run !== '') return false;
@@ -160,6 +203,7 @@ export class SaxTokenizer extends Tokenizer {
   private *readMarkup(): TokenSteps {
     const { state, input } = this;
     const start = (state.startTagPosition = input.position);
+    state.tokenStart = state.location(1) ?? null;
     const unit = yield* skipSpaces(state);
     if (isNameStart(unit)) return yield* readStartTag(state, unit);
     if (unit === '/') return yield* readEndTag(state);
@@ -188,16 +232,16 @@ export class SaxTokenizer extends Tokenizer {
 
   /** After a write, text that has grown long is reported, and any other long part is an error. */
   private checkParts(): void {
-    const { MAX_BUFFER_LENGTH } = shared.exports;
+    const most = longestPartIn(this.state.parser);
     let longest = 0;
     for (const part of PARTS) {
       const { length } = this.state[part];
       longest = Math.max(longest, length);
-      if (length <= Math.max(MAX_BUFFER_LENGTH, 10)) continue;
+      if (length <= Math.max(most, 10)) continue;
       if (part === 'textNode' || part === 'cdata' || part === 'script') this.flushPart(part);
       else this.fail(`Max buffer length exceeded: ${part}`);
     }
-    this.nextCheck = this.checker.input + MAX_BUFFER_LENGTH - longest;
+    this.nextCheck = this.checker.input + most - longest;
   }
 
   private flushPart(part: 'textNode' | 'cdata' | 'script'): void {

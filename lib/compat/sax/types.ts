@@ -15,6 +15,37 @@ export interface SAXOptions {
   maxTagDepth?: number | undefined;
   maxEntityCount?: number | undefined;
   maxEntityDepth?: number | undefined;
+  keepCase?: boolean | undefined;
+  locations?: boolean | undefined;
+  multipleDocuments?: boolean | undefined;
+  maxBufferLength?: number | undefined;
+}
+
+/** Each number counts what comes before the place. */
+export interface SAXLocation {
+  position: number;
+  line: number;
+  column: number;
+}
+
+export interface AttributeLocations {
+  start?: SAXLocation;
+  valueStart?: SAXLocation;
+}
+
+export interface Attribute extends AttributeLocations {
+  name: string;
+  value: string;
+}
+
+export interface Namespace {
+  prefix: string;
+  uri: string;
+}
+
+export interface ProcessingInstruction {
+  name: string;
+  body: string;
 }
 
 export interface QualifiedName {
@@ -24,13 +55,15 @@ export interface QualifiedName {
   uri: string;
 }
 
-export interface QualifiedAttribute extends QualifiedName {
+export interface QualifiedAttribute extends QualifiedName, AttributeLocations {
   value: string;
 }
 
 export interface BaseTag {
   name: string;
   isSelfClosing: boolean;
+  isImplicitlyClosed?: boolean;
+  start?: SAXLocation;
 }
 
 export interface Tag extends BaseTag {
@@ -45,12 +78,12 @@ export interface QualifiedTag extends QualifiedName, BaseTag {
 /** Methods, so that a listener may name the one kind of tag that it gets. */
 export interface SAXListeners {
   ontext(text: string): void;
-  onprocessinginstruction(node: { name: string; body: string }): void;
+  onprocessinginstruction(node: ProcessingInstruction): void;
   onsgmldeclaration(text: string): void;
   ondoctype(text: string): void;
   oncomment(text: string): void;
   onopentagstart(tag: Tag | QualifiedTag): void;
-  onattribute(attribute: { name: string; value: string }): void;
+  onattribute(attribute: Attribute): void;
   onopentag(tag: Tag | QualifiedTag): void;
   onclosetag(name: string): void;
   onopencdata(): void;
@@ -60,8 +93,38 @@ export interface SAXListeners {
   onend(): void;
   onready(): void;
   onscript(text: string): void;
-  onopennamespace(binding: { prefix: string; uri: string }): void;
-  onclosenamespace(binding: { prefix: string; uri: string }): void;
+  onopennamespace(binding: Namespace): void;
+  onclosenamespace(binding: Namespace): void;
+}
+
+export type Chunk = string | Uint8Array;
+export type SAXEventName = keyof SAXListeners extends `on${infer Name}` ? Name : never;
+export type IterableEventName = Exclude<SAXEventName, 'error' | 'end' | 'ready'>;
+export type XmlnsOf<Options> = Options extends { xmlns: true } ? true : false;
+
+/** The argument of each event, with the option `xmlns` or without. */
+export type SAXEvents<Xmlns extends boolean = false> = {
+  [Name in SAXEventName]: Name extends 'opentag' | 'opentagstart'
+    ? Xmlns extends true
+      ? QualifiedTag
+      : Tag
+    : [Name, Xmlns] extends ['attribute', true]
+      ? QualifiedAttribute
+      : Parameters<SAXListeners[`on${Name}`]>[0];
+};
+
+export type SAXEvent<
+  Xmlns extends boolean = false,
+  Name extends IterableEventName = IterableEventName,
+> = {
+  [Type in Name]: { type: Type; data: SAXEvents<Xmlns>[Type] };
+}[Name];
+
+export interface EventsOptions<
+  Name extends IterableEventName = IterableEventName,
+> extends SAXOptions {
+  strict?: boolean;
+  events?: readonly Name[];
 }
 
 /** sax's parser. docs/migrating.md lists how it differs. */
@@ -86,6 +149,7 @@ export interface SAXParser extends SAXListeners {
   column: number;
   position: number;
   startTagPosition: number;
+  readonly tokenStart?: SAXLocation | null;
 
   write(chunk: string | object | null): this;
   close(): this;
@@ -94,14 +158,15 @@ export interface SAXParser extends SAXListeners {
   flush(): void;
 }
 
-type EventName = keyof SAXListeners extends `on${infer Name}` ? Name : never;
-
 type Listener<This, Args extends unknown[]> = { listen(this: This, ...args: Args): void }['listen'];
 
 /** sax's stream. Like sax's, it is an old-style Stream that is declared as a Duplex. */
 export interface SAXStream extends Duplex, Omit<SAXListeners, 'onerror' | 'onend'> {
   _parser: SAXParser;
-  on<Name extends EventName>(
+  readonly parser?: SAXParser;
+  onerror?: ((error: Error) => void) | null;
+  onend?: (() => void) | null;
+  on<Name extends SAXEventName>(
     event: Name,
     listener: Listener<this, Parameters<SAXListeners[`on${Name}`]>>,
   ): this;
@@ -115,7 +180,8 @@ export interface SAXStream extends Duplex, Omit<SAXListeners, 'onerror' | 'onend
 /** @internal What a document needs of its parser. */
 export interface Host extends Partial<SAXListeners> {
   readonly strict: boolean;
-  readonly opt: SAXOptions;
+  /** `isVersion2` is set by the entries that only sax 2 has. */
+  readonly opt: SAXOptions & { isVersion2?: boolean };
   readonly noscript: boolean;
   readonly ENTITIES: Record<string, string>;
   readonly ns?: Record<string, string>;
