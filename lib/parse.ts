@@ -1,17 +1,29 @@
 // The functions that make a reader, run it once, and let it go.
 import { toChunk } from './input/chunk-reader';
-import { OPTION_CHECKS, type Options } from './reader/options';
+import { OPTION_CHECKS, settingsFrom, type Options } from './reader/options';
+import { Settings } from './reader/settings';
 import { ExpatParser } from './reader/reader';
 import type { ErrorHandler, Handler } from './sax/handlers';
 import { Schema } from './front-end/schema';
 import type { AsyncSource, Chunk, Source } from './sax/input-source';
+import defer * as caching from './reader/option-cache';
 
 type ErrorHandlerOrOptions = Partial<ErrorHandler> | Options | null;
 
-/** @internal */
+const DEFAULTS = new Settings();
+let cache: caching.OptionCache<Settings> | undefined;
+
+function sharedSettings(given?: ErrorHandlerOrOptions): Settings {
+  if (given === undefined || given === null) return DEFAULTS;
+  if (isErrorHandler(given)) return settingsFrom(optionsBeside(given));
+  cache ??= new caching.OptionCache();
+  return cache.find(given, null) ?? cache.keep(given, null, settingsFrom(given));
+}
+
+/** @internal Nobody may change the reader's settings, because other readers share them. */
 export function readerFor(handler: Handler, given?: ErrorHandlerOrOptions): ExpatParser {
   if (handler === undefined || handler === null) throw new TypeError('a content handler is needed');
-  const reader = new ExpatParser(isErrorHandler(given) ? optionsBeside(given) : given);
+  const reader = ExpatParser.with(null, sharedSettings(given));
   reader.setContentHandler(handler);
   return reader;
 }

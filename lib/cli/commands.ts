@@ -4,7 +4,6 @@ import { renamerFor } from '../matching/renamer';
 import { parseObjectAsync } from '../objects/read-objects';
 import { pathFrom } from '../output/file-sink';
 import type { Shapes } from '../shapes/types';
-import { readerFor } from '../parse';
 import { settingsFrom, type Options } from '../reader/options';
 import { ExpatParser } from '../reader/reader';
 import type { ContentHandler } from '../sax/handlers';
@@ -54,8 +53,8 @@ function parseAsync(
   handler: Partial<ContentHandler>,
   options: Options,
 ): Promise<void> {
-  const reader = readerFor(handler, options);
-  reader.settings.meet({ keepsReferences: true });
+  const reader = ExpatParser.with(null, settingsFrom(options).meet({ keepsReferences: true }));
+  reader.setContentHandler(handler);
   return reader.parseAsync(source);
 }
 

@@ -37,7 +37,23 @@ function parseField(name: string, given: unknown, index: number): Field {
   }
 }
 
+const MOST_KEPT = 64;
+const known = new Map<string, Fields>();
+
+/** Compiling takes ten times as long as parsing a small message. */
+export function compileFields(given: object): Fields {
+  if (typeof given !== 'object' || Symbol.iterator in given) {
+    throw new TypeError('the option "fields" is an object with a path for each key');
+  }
+  const key = JSON.stringify(Object.entries(given));
+  if (known.size === MOST_KEPT) known.clear();
+  if (!known.has(key)) known.set(key, new Fields(given));
+  return known.get(key) as Fields;
+}
+
 export class Fields {
+  /** The selection that was packed for these fields last, with what else it was made of. */
+  packed: { madeOf: unknown[]; selection: string } | null = null;
   readonly all: Field[];
   /** The fields of the elements around the record, of the record itself, and of each of `paths`. */
   readonly outer: Field[];
@@ -47,9 +63,6 @@ export class Fields {
   readonly needsNamespaces: boolean;
 
   constructor(given: object) {
-    if (typeof given !== 'object' || Symbol.iterator in given) {
-      throw new TypeError('the option "fields" is an object with a path for each key');
-    }
     const all = (this.all = Object.entries(given).map(([name, path], i) =>
       parseField(name, path, i),
     ));

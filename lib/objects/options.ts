@@ -71,7 +71,7 @@ export function resolveOptions(
   const shape = checkedShape(caller, paths !== null, given);
   const { arrays, raw, objects, omit, convert, details, onBadRecord = null } = given;
   const fields =
-    (given.fields ?? null) === null ? null : new fieldSyntax.Fields(given.fields as object);
+    (given.fields ?? null) === null ? null : fieldSyntax.compileFields(given.fields as object);
   const byPath =
     !fields && (arrays ?? raw ?? objects ?? omit ?? convert)
       ? new pathOptions.PathOptions(given, shape === 'compact')
@@ -185,19 +185,23 @@ export function selectionFor(
     hasDetails ||
     reader.validation ||
     reader.schemaValidation ||
-    reader.handlers.lexical ||
+    reader.handlers?.lexical ||
     reader.namespacePrefixes;
   const mayRenameValue = fields?.all.some(({ attribute }) =>
     /(^|:)type$|\*/.test(attribute?.name ?? ''),
   );
   if (needsAll || reader.needsSource || (renamer && (reader.recover || mayRenameValue))) return '';
-  const [records, omitted] = [paths?.list ?? [], compilePaths(omit).list];
-  return selections.packSelection({
+  const [records, omitted, { namespaces }] = [paths?.list ?? [], compilePaths(omit).list, reader];
+  const madeOf = [records, namespaces, renamer, mayThin];
+  if (fields?.packed?.madeOf.every((part, i) => part === madeOf[i])) return fields.packed.selection;
+  const selection = selections.packSelection({
     records,
     omitted,
     fields,
-    namespaces: reader.namespaces,
-    mayThin,
+    namespaces,
     renamer,
+    mayThin,
   });
+  if (fields) fields.packed = { madeOf, selection };
+  return selection;
 }

@@ -1,6 +1,7 @@
 // Puts together the reader, the finder and the maker for a call. Wrong arguments throw at once, before any iteration.
 import { toChunk } from '../input/chunk-reader';
 import { compilePaths, type Paths } from '../matching/paths';
+import { OptionCache } from '../reader/option-cache';
 import { ExpatParser } from '../reader/reader';
 import type { Take } from '../records/finder';
 import type { RecordMaker } from '../records/maker';
@@ -21,6 +22,20 @@ import defer * as tracking from '../records/tracking-finder';
 import defer * as guided from './guided-maker';
 import defer * as rows from './row-maker';
 
+const NO_OPTIONS = {};
+const cache = new OptionCache<ObjectSettings>();
+
+function sharedSettings(
+  caller: string,
+  paths: Paths | null,
+  given?: RecordOptions | null,
+): ObjectSettings {
+  const options = given ?? NO_OPTIONS;
+  return (
+    cache.find(options, paths) ?? cache.keep(options, paths, resolveOptions(caller, paths, options))
+  );
+}
+
 function objectMakerFor(settings: ObjectSettings): ObjectMaker {
   return settings.byPath || settings.followsSchema
     ? new guided.GuidedMaker(settings)
@@ -29,7 +44,7 @@ function objectMakerFor(settings: ObjectSettings): ObjectMaker {
 
 export function parseObject(xml: Chunk | ArrayBuffer, options?: ObjectOptions | null): unknown {
   const chunk = toChunk(xml);
-  const settings = resolveOptions('parseObject', null, options);
+  const settings = sharedSettings('parseObject', null, options);
   const whole = wholeFor(settings);
   whole.reader.parseWhole(chunk);
   return whole.result();
@@ -39,7 +54,7 @@ export async function parseObjectAsync(
   source: AsyncSource,
   options?: ObjectOptions | null,
 ): Promise<unknown> {
-  const whole = wholeFor(resolveOptions('parseObjectAsync', null, options));
+  const whole = wholeFor(sharedSettings('parseObjectAsync', null, options));
   await whole.reader.parseAsync(source);
   return whole.result();
 }
@@ -62,7 +77,7 @@ function wholeFor(settings: ObjectSettings): { reader: ExpatParser; result: () =
     reader = ExpatParser.with(maker, settings.reader);
     result = () => resultOf(maker.take(), settings);
   }
-  const { error } = settings.reader.handlers;
+  const error = settings.reader.handlers?.error;
   if (error) reader.setErrorHandler(throwingAtFatalErrors(error));
   return { reader, result };
 }
@@ -78,13 +93,18 @@ function resultOf(whole: unknown, { shape, compact, reader }: ObjectSettings): u
     : whole;
 }
 
+function recordPaths(paths: string | readonly string[]): Paths {
+  if (Array.isArray(paths) && paths.length === 0) throw new TypeError('a path is needed');
+  return compilePaths(paths);
+}
+
+/** The caller may change these settings. */
 export function settingsOfRecords(
   caller: string,
   paths: string | readonly string[],
   options: RecordOptions | null | undefined,
 ): ObjectSettings {
-  if (Array.isArray(paths) && paths.length === 0) throw new TypeError('a path is needed');
-  return resolveOptions(caller, compilePaths(paths), options);
+  return resolveOptions(caller, recordPaths(paths), options);
 }
 
 /** `finish` may turn each record into something else, with what the finder knows of it. */
@@ -124,7 +144,7 @@ export function recordsSync(
 ): Generator<unknown, void, undefined> {
   const queue: unknown[] = [];
   const take = (record: unknown): void => void queue.push(record);
-  const settings = settingsOfRecords('recordsSync', paths, options);
+  const settings = sharedSettings('recordsSync', recordPaths(paths), options);
   return syncIterator.readSync(readerOfRecords(settings, take), source, queue);
 }
 
@@ -133,6 +153,6 @@ export function records(
   paths: string | readonly string[],
   options?: RecordOptions | null,
 ): AsyncGenerator<unknown, void, undefined> {
-  const settings = settingsOfRecords('records', paths, options);
+  const settings = sharedSettings('records', recordPaths(paths), options);
   return new asyncIterator.RecordIterator(source, (take) => readerOfRecords(settings, take));
 }

@@ -173,7 +173,10 @@ function handlerFor(
   role: keyof sax.Handlers,
   words: string,
 ): [null, (given: object, to: Settings) => void] {
-  return [null, (given, to) => void (to.handlers[role] = checkHandler(given, words) as object)];
+  return [
+    null,
+    (given, to) => void ((to.handlers ??= {})[role] = checkHandler(given, words) as object),
+  ];
 }
 
 /** The type of each option, and how to apply it if it is more than a setting of the same name. */

@@ -40,7 +40,7 @@ export class ExpatParser extends IncrementalParser implements Locator {
   constructor(options?: Options | null) {
     super();
     this.settings = options instanceof Settings ? options : settingsFrom(options ?? {});
-    Object.assign(this.handlers, this.settings.handlers);
+    if (this.settings.handlers) Object.assign(this.handlers, this.settings.handlers);
   }
 
   /** Parses a whole document. One that was being fed is dropped. */
@@ -86,7 +86,7 @@ export class ExpatParser extends IncrementalParser implements Locator {
   }
 
   /** @internal Makes a reader whose last front end is this one. The settings must meet its needs. */
-  static with(frontEnd: FrontEnd, settings: Settings): ExpatParser {
+  static with(frontEnd: FrontEnd | null, settings: Settings): ExpatParser {
     const reader = new ExpatParser(settings as unknown as Options);
     reader.frontEnd = frontEnd;
     return reader;

@@ -75,7 +75,7 @@ export class Settings {
   dtd: AsyncSource | null = null;
   schemaValidation: FrontEnd | null = null;
   /** The handlers that the options give. */
-  readonly handlers: Partial<Handlers> = {};
+  handlers: Partial<Handlers> | null = null;
   /** Whether the program has said `namespaces: false`, and not just left them off. */
   refusesNamespaces = false;
 
@@ -86,6 +86,8 @@ export class Settings {
   tracksExpansion = false;
   selection = '';
   prefixes: Needs['prefixes'] = undefined;
+
+  private packed: Float64Array | null = null;
 
   meet(needs: Needs): this {
     if (needs.needsNamespaces && this.refusesNamespaces) {
@@ -122,7 +124,11 @@ export class Settings {
   /** The numbers of native/document/settings.h. */
   pack(): Float64Array {
     const switches = this.switches();
-    if (this.limits !== DEFAULT_LIMITS) return pack(switches, this.limits);
+    if (this.limits !== DEFAULT_LIMITS) {
+      return this.packed?.[0] === switches
+        ? this.packed
+        : (this.packed = pack(switches, this.limits));
+    }
     if (switches === 0) return PACKED_PLAIN;
     let packed = PACKED_DEFAULTS.get(switches);
     if (!packed) PACKED_DEFAULTS.set(switches, (packed = pack(switches, DEFAULT_LIMITS)));

@@ -46,6 +46,24 @@ const saxes =
 const sax = (module) => (input, tally) => saxDriver(load(module), input, tally);
 
 /** @type {(module: string) => Contender} */
+const saxEvents = (module) => (input, tally) => {
+  const { events } = load(module);
+  const { start, text, end } = listeners(tally);
+  return async () => {
+    for await (const list of events(input.chunks, {
+      strict: true,
+      events: ['opentag', 'closetag', 'text', 'cdata'],
+    })) {
+      for (const { type, data } of list) {
+        if (type === 'opentag') start(data.attributes);
+        else if (type === 'closetag') end();
+        else text(data);
+      }
+    }
+  };
+};
+
+/** @type {(module: string) => Contender} */
 const nodeExpat = (module) => (input, tally) => emitterDriver(true)(load(module), input, tally);
 
 /** @type {Contender} */
@@ -129,6 +147,9 @@ export const CONTENDERS = {
     emitterDriver(false)({ Parser: load('ltx/lib/parsers/ltx.js') }, input, tally),
   saxes: saxes('saxes'),
   sax: sax('sax'),
+  'sax 2': sax('sax2'),
+  'sax 2, events()': saxEvents('sax2'),
+  'expat-sax/sax, events()': saxEvents('../../dist/sax.js'),
   'node-expat': nodeExpat('node-expat'),
   'expat-sax, namespaces': expatSax({ namespaces: true }),
   'saxes, xmlns': saxes('saxes', true),

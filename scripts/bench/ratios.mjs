@@ -1,7 +1,7 @@
 // What the benchmark is about: ratios between parsers within one run.
 import { geometricMean } from '../../dist/bench.js';
 
-export const PEERS = ['easysax', 'saxen', 'ltx', 'saxes', 'sax', 'node-expat'];
+export const PEERS = ['easysax', 'saxen', 'ltx', 'saxes', 'sax', 'sax 2', 'node-expat'];
 
 /**
  * @typedef {object} Result
@@ -62,6 +62,8 @@ const COMPARISONS = [
   ['expat-sax, edit of one element', 'saxes'],
   ['expat-sax/saxes', 'saxes'],
   ['expat-sax/sax', 'sax'],
+  ['expat-sax/sax', 'sax 2'],
+  ['expat-sax/sax, events()', 'sax 2, events()'],
   ['expat-sax/node-expat', 'node-expat'],
 ];
 

@@ -31,10 +31,11 @@ function measure(parsers, document) {
   return measureRound(rows, statSync(document.file).size);
 }
 
-/** The median time of `require()` in a new process, which for us includes the addon. */
+/** The median time to `require()` a parser and parse one message in a new process. For us that includes the addon. */
 function measureLoading() {
   const load =
-    'const t = performance.now(); require(process.argv[1]); const d = performance.now() - t; console.log(d)';
+    'const t = performance.now(), { parseString, SaxesParser } = require(process.argv[1]), xml = "<a>x</a>";' +
+    'parseString ? parseString(xml, {}) : new SaxesParser().write(xml).close(); const d = performance.now() - t; console.log(d)';
   const { resolve } = createRequire(import.meta.url);
   const modules = Object.entries({ 'expat-sax': resolve(root), saxes: resolve('saxes') });
   const rounds = Array.from({ length: 15 }, () =>
@@ -59,6 +60,8 @@ function applies(parser, { hasDtd, group, form, faulty, file, schema }) {
   if (parser.endsWith('WebAssembly') && !existsSync(path.join(root, 'prebuilds', 'wasm')))
     return false;
   if (parser.startsWith('Bun') && !existsSync(BUN)) return false;
+  // The function events() cannot be told a document's entities.
+  if (parser.endsWith('events()') && file.endsWith('.rdf')) return false;
   if (parser.includes('edit')) return group === 'real';
   if (Object.hasOwn(MAKERS, parser)) {
     return group !== 'variant' && statSync(file).size < LARGEST_FOR_OBJECTS;
