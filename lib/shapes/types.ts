@@ -76,9 +76,11 @@ interface OuterChildren<Key extends string> {
 }
 
 /** An item of an array, or an element inside one. Its children can be used as their text, which they mostly are. */
-type Item<Key extends string> = ItemChildren<Key> & OwnFields & Lists<Key>;
-interface ItemChildren<Key extends string> {
-  [child: string]: (string & Item<Key>) | (MaybeText<Item<Key>>[] & string & Item<Key>);
+type Item<Key extends string> = ItemChildren & OwnFields & Lists<Key>;
+interface ItemChildren {
+  // No other type can be assigned to a string, and still be an object once a string has been ruled out.
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any
+  [child: string]: any;
 }
 
 /** An element of the shape `compact` with the option `typed`. `expat-sax types` gives exact types for a schema. */

@@ -83,6 +83,7 @@ test.each([
 
   const manifest = { ...recipe, dependencies: { ...dependencies, ...recipe.dependencies } };
   writeFileSync(at('package.json'), JSON.stringify(manifest));
+  if (name === 'pnpm') writeFileSync(at('pnpm-workspace.yaml'), /```yaml\n([^`]*)/.exec(guide)[1]);
   await run('sh', '-c', reinstall);
   await run(
     command,

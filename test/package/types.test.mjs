@@ -60,6 +60,13 @@ const OWN = `
   const checked = Array.isArray(rss.item) ? rss.item : [rss.item];
   for (const item of checked) console.log(titles, title, typeof item === 'string' ? item.trim() : item.title);
   for (const { guid } of checked) console.log(typeof guid === 'string' ? guid : guid['#text']);
+  for (const { f } of rss.item) if (typeof f !== 'string' && !Array.isArray(f)) console.log(f.inner);
+  const fields = { id: '@id', title: 'title', tags: ['tag'] };
+  for await (const row of sax.records('f', 'a', { fields, convert: { id: (text) => text.length }, onBadRecord: ({ start }) => start })) {
+    is<{ id: number | null; title: string | null; tags: string[] }>()(row);
+  }
+  for (const { value } of sax.recordsSync('f', 'a', { fields: { k: ['@k'] }, details: true })) is<string[]>()(value.k);
+  is<{ k: string | null }>()(sax.parseObject('<a/>', { fields: { k: '@k' } }));
   const inferred: Invoice = sax.parseObject('<a/>', { arrays: ['line'] });
   is<Invoice>()(sax.parseObject<Invoice>('<a/>', { arrays: ['line'] }) ?? inferred);
   for await (const { value } of sax.records<Invoice>('f', 'a', { shape: 'compact', details: true })) is<Invoice>()(value);
@@ -125,7 +132,7 @@ function exportsOf(file) {
 test('our own types, and every example of the manual', () => {
   const pages = [
     'README.md',
-    ...readdirSync(path.join(root, 'docs')).map((name) => `docs/${name}`),
+    ...readdirSync(path.join(root, 'docs')).flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : [])),
   ];
   const examples = pages.flatMap((page) =>
     examplesIn(readFileSync(path.join(root, page), 'utf8')).map((code, i) => [
@@ -135,10 +142,11 @@ test('our own types, and every example of the manual', () => {
   );
   const at = projectWith({ 'own.mts': OWN, ...Object.fromEntries(examples) });
   run(at(), ['npm', 'install', '--ignore-scripts']);
-  for (const name of ['piscina', 'express', 'fastify', '@types']) {
+  for (const name of ['express', 'fastify', '@types']) {
     symlinkSync(path.join(root, 'node_modules', name), at(`node_modules/${name}`));
   }
   expect(() => typecheck(at, 'own.mts', ...examples.map(([name]) => name))).not.toThrow();
+  expect(() => typecheck(at, '--exactOptionalPropertyTypes', 'body.mts')).not.toThrow();
 });
 
 test("what compiles against the peers' types compiles against the layers and their aliases", () => {

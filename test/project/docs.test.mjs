@@ -38,7 +38,7 @@ describe.each(pages)('%s', (page) => {
     });
     mkdirSync(at('node_modules'));
     symlinkSync(root, at('node_modules/expat-sax'), 'junction');
-    for (const name of ['piscina', 'express', 'fastify']) {
+    for (const name of ['express', 'fastify']) {
       symlinkSync(path.join(root, 'node_modules', name), at(`node_modules/${name}`), 'junction');
     }
     const output = execFileSync(process.execPath, ['example.mjs'], { cwd: at(), encoding: 'utf8' });

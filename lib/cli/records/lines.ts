@@ -57,7 +57,10 @@ export class Lines {
   /** An empty text is quoted and null is not, which is how a database tells them apart. */
   private cell(value: unknown): string {
     if (value === null) return '';
-    let text = typeof value === 'string' ? value : toJson(value, true).replace(/^"(.*)"$/, '$1');
+    if (Array.isArray(value) && value.length === 0) return '[]';
+    let text = typeof value === 'string' ? value : toJson(value, this.flags.typed);
+    // JSON has no infinite numbers, so those have become words in quotes.
+    if (typeof value === 'number') text = text.replaceAll('"', '');
     if (this.isForTerminal) text = printable(text);
     if (!NEEDS_CARE.test(text)) return text;
     if (!this.flags['exact-cells'] && FORMULA.test(text) && !PLAIN_NUMBER.test(text)) {
