@@ -26,7 +26,7 @@ export class Splitter {
   private records = 0;
   private bytes = 0;
   private innermost: OpenTag | null = null;
-  private encode: (text: string) => Buffer = (text) => Buffer.from(text);
+  private encoding: string | null = null;
   private lineEnd: Buffer = Buffer.alloc(0);
 
   constructor(
@@ -83,10 +83,7 @@ export class Splitter {
   }
 
   private beginDocument({ input, surroundings }: TrackingFinder): void {
-    const { encoding } = input;
-    if (encoding !== null) {
-      this.encode = (text) => codecs.iconv.encode(text, encoding, { addBOM: false });
-    }
+    this.encoding = input.encoding;
     const into = this.flags.into as string;
     const path = join(into, `${String(++this.documents).padStart(6, '0')}.xml`);
     try {
@@ -121,6 +118,13 @@ export class Splitter {
     this.flush();
     closeSync(this.descriptor);
     this.descriptor = null;
+  }
+
+  private encode(text: string): Buffer {
+    const { encoding } = this;
+    return encoding === null
+      ? Buffer.from(text)
+      : codecs.iconv.encode(text, encoding, { addBOM: false });
   }
 
   private write(bytes: Buffer): void {

@@ -39,8 +39,9 @@ export class TemporaryFile {
   moveIntoPlace(): void {
     const old = fs.statSync(this.target, { throwIfNoEntry: false });
     if (!old) return fs.renameSync(this.path, this.target);
-    if (old.nlink > 1 || mayHaveAcl(old.mode, this.target, this.path))
+    if (old.nlink > 1 || mayHaveAcl(old.mode, this.target, this.path)) {
       return this.overwrite(old.size);
+    }
     try {
       fs.fchownSync(this.descriptor, old.uid, old.gid);
       fs.fchmodSync(this.descriptor, old.mode);

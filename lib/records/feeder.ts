@@ -26,6 +26,7 @@ export class Feeder implements InputDriver, Feeding {
   parser!: DocumentParser;
   /** The byte index up to which the engine has had the input. */
   fedTo = 0;
+  private source: OpenSource | null = null;
   private work: Work | null = null;
   private salvager: Salvager | null = null;
   private excerpts: Excerpts | null = null;
@@ -60,9 +61,7 @@ export class Feeder implements InputDriver, Feeding {
 
   partOf(source: OpenSource): ChunkReader {
     const { from, to } = this;
-    let size: number | null | undefined;
-    this.finder.surroundings.size = () => size ?? null;
-    this.noteSize = () => void (size ??= source.size());
+    this.source = source;
     const chunks =
       from || to
         ? rangeOf(source, from, to, (excerpts) => (this.excerpts = excerpts))
@@ -80,14 +79,12 @@ export class Feeder implements InputDriver, Feeding {
     }
   }
 
-  private noteSize = (): void => {};
-
   *drive(parser: DocumentParser, bytes: Buffer, original: Chunk, isLast: boolean): Steps {
     const { input, surroundings } = this.finder;
     const { encoding, markBytes } = parser.locator;
     this.parser = parser;
     parser.isPartial = this.from !== null || this.to !== null;
-    if (this.work === null) this.noteSize();
+    if (this.work === null) surroundings.size = this.source?.size() ?? null;
     if (this.opening) {
       this.opening.parts.push(bytes);
       if ((this.opening.bytesLeft -= Buffer.byteLength(original)) > 0 && !isLast) return;

@@ -49,7 +49,7 @@ export class Surroundings {
   /** Where the latest record ends, and how many elements were open around it. */
   recordEnd = 0;
   recordDepth = -1;
-  size: () => number | null = () => null;
+  size: number | null = null;
   private parse!: ParseContext;
   private documents = 0;
   private firstProlog: StoredCheckpoint['prolog'] | null = null;
@@ -167,7 +167,7 @@ export class Surroundings {
         laterProlog,
         open,
         names: [...names],
-        size: size(),
+        size,
         head,
         tail,
       });

@@ -117,7 +117,7 @@ export class TrackingFinder extends RecordFinder {
   override join(next: Chain, parse: ParseContext): Partial<Chain> {
     const chain = super.join(next, parse);
     this.surroundings.beginDocument(parse, this.isMuted);
-    if (this.tracking.onBadRecord) this.ownMaker.size.onExcess = (error) => this.condemn(error);
+    if (this.tracking.onBadRecord) this.ownMaker.size.onExcess = this.condemn.bind(this);
     const notices = {
       xmlDeclaration: (version: string | null) => void (this.surroundings.version ??= version),
       repaired: (kind: string) => this.repaired(kind),
@@ -317,7 +317,7 @@ export class TrackingFinder extends RecordFinder {
     const to = this.parse.locator.end();
     if (this.isRepaired && this.mayHaveSwallowed(to)) return this.interrupt(null);
     const { maker, verdict, recordFrom, isCut, surroundings } = this;
-    let wait: Wait = undefined;
+    let wait: Wait;
     if (verdict || (isCut && this.tracking.onBadRecord)) {
       const error = verdict ? verdict.error : this.pending.pop()?.exception;
       const from = recordFrom < 0 ? surroundings.gapFrom : recordFrom;

@@ -129,7 +129,7 @@ napi_value feed(const Call& call) {
   call.binding().feed(parser, input, call.integer(2));
   const int32_t length = call.integer(3);
   const bool isSource = length == parser.window().size() && input.size() == size_t(length);
-  return isSource ? call[1] : sourceOf(call, parser);
+  return isSource && !parser.hasOwnSource() ? call[1] : sourceOf(call, parser);
 }
 
 napi_value resume(const Call& call) {

@@ -121,6 +121,7 @@ bool Parser::holdsMuchMemory() const {
 }
 
 std::string_view Parser::source() const {
+  if (hasOwnSource()) return *selector_->ownSource();
   const InputWindow& window = current_->window;
   return window.source({0, std::max({window.consumed(), current_->driver->lastEventEnd(),
                                      document_.batch.quoted()})});

@@ -60,6 +60,7 @@ class Parser {
   InputWindow& window() { return current_->window; }
   // The part of the window that the batch refers to.
   std::string_view source() const;
+  bool hasOwnSource() const { return selector_ && selector_->ownSource(); }
   // Whether the next input is read by the rules of XML 1.1.
   bool readsXml11() const;
 

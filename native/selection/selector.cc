@@ -49,6 +49,7 @@ void Selector::filter() {
   words_->truncate(0);
   text_->truncate(0);
   picksTo_ = recordAt_ = earlierRecordAt_ = kNowhere;
+  needsWindow_ = paths_.keepsRecords;
   sharedNames_ = document_.names.sharedCount();
   fits_.resize(document_.names.table().size());
 
@@ -68,12 +69,34 @@ void Selector::filter() {
     levels_[i].from = levels_[i].to = kNowhere;
   }
 
+  if (!needsWindow_) gatherSource();
   memory.words.borrow(memory.home, BatchMemory::kHomeWords);
   memory.words.setEnd(
       std::copy(words_->data(), words_->end(), memory.words.reserve(words_->size())));
   std::swap(memory.text, memory.selectedText);
   if (words_->capacity() > kMaxKeptOutput) words_->borrow(nullptr, 0);
   if (text_->capacity() > kMaxKeptOutput) text_->borrow(nullptr, 0);
+}
+
+// Making a string of the whole window would take a tenth of the time.
+void Selector::gatherSource() {
+  if (source_.capacity() > kMaxKeptOutput) source_.borrow(nullptr, 0);
+  source_.truncate(0);
+  for (int32_t* at = words_->data(); at < words_->end();) {
+    const Entry next = after(at);
+    for (at += Batch::kEntryWords; at < next; at += Batch::kFieldWords) {
+      if (at[1] < 0) continue;
+      const std::string_view text = document_.batch.sourceOf({at[1], at[2]});
+      at[1] = static_cast<int32_t>(source_.size());
+      source_.setEnd(std::copy(text.begin(), text.end(), source_.reserve(text.size())));
+      at[2] = static_cast<int32_t>(source_.size());
+    }
+  }
+}
+
+std::optional<std::string_view> Selector::ownSource() const {
+  if (needsWindow_) return std::nullopt;
+  return source_.size() > 0 ? std::string_view(source_.data(), source_.size()) : "";
 }
 
 Selector::Entry Selector::startElement(Entry entry) {
@@ -330,6 +353,14 @@ EXPAT_SAX_INLINE void Selector::addMark(Event kind, int32_t value, Entry place) 
 }
 
 EXPAT_SAX_INLINE void Selector::keep(Entry entry) {
+  const Event kind = kindOf(entry);
+  needsWindow_ |= kind != Event::EndElement && kind != Event::Characters;
+  if (!needsWindow_ && entry[0] == static_cast<int32_t>(Event::Characters) && entry[1] == 0) {
+    // The text becomes a field, because the event's own offsets must stay those of the window.
+    addMark(kind, 0, entry);
+    words_->end()[-static_cast<int>(Batch::kEntryWords)] += 1 << 8;
+    return addField(kText, {entry[2], entry[3]});
+  }
   words_->setEnd(std::copy_n(entry, Batch::kEntryWords, words_->reserve(Batch::kEntryWords)));
   for (const int32_t* at = firstField(entry); at < after(entry); at += Batch::kFieldWords) {
     addField(at[0], {at[1], at[2]});

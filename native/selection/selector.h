@@ -11,6 +11,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -26,6 +27,9 @@ class Selector {
   void begin();
   // Rewrites the batch that has just been closed.
   void filter();
+  // The plain text that the batch has kept, if that has taken the place of the window as its
+  // source.
+  std::optional<std::string_view> ownSource() const;
 
  private:
   using Mask = Selection::Mask;
@@ -49,6 +53,7 @@ class Selector {
   Entry startElement(Entry entry);
   Entry startInRow(Entry entry, Mask taken, Mask open);
   Entry skip(Entry entry);
+  void gatherSource();
   void dropEarlierRecord();
   void endElement(Entry entry);
   void other(Entry entry);
@@ -89,6 +94,10 @@ class Selector {
   uint32_t openPicks_ = 0;
   // The fields of the record that have had their first match, and want no other.
   Mask done_ = 0;
+
+  // Whether the batch has an event whose markup JavaScript may ask for.
+  bool needsWindow_ = true;
+  GrowingArray<char> source_;
 
   Entry end_ = nullptr;
   GrowingArray<int32_t>* words_ = nullptr;

@@ -25,6 +25,7 @@ const scratch = mkdtempSync(path.join(tmpdir(), 'expat-sax-bench-'));
 
 /** @type {(names: string[], measure: (name: string) => Promise<Record<string, number>>) => Promise<void>} */
 async function printTable(names, measure) {
+  /** @type {Record<string, number>[]} */
   const rows = [];
   for (const name of names) rows.push(await measure(name));
   const columns = Object.keys(rows[0]);

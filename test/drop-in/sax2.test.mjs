@@ -79,9 +79,10 @@ async function outcomeOf(sax, chunks, given) {
 test('events() gives the same events, and the same first error', () => {
   // The guide says that sax 2 takes any control for whitespace in markup, and we do not.
   // eslint-disable-next-line no-control-regex
+  const control = /[\0-\x08\v\f\x0E-\x1F]/;
   const inputs = fc
     .oneof(documents(), damagedDocuments().map(String))
-    .filter((xml) => !/[\0-\x08\v\f\x0E-\x1F]/.test(xml));
+    .filter((xml) => !control.test(xml));
   const wanted = fc.constantFrom(undefined, ['opentag', 'text'], ['closetag']);
   const property = fc.asyncProperty(
     inputs,

@@ -204,13 +204,13 @@ test.each(['', '<!--', '<![CDATA[', '<t k="', '<?p '])(
     for (const fields of [undefined, { t: 't' }]) {
       const bad = [];
       const onBadRecord = ({ bytes }) => void bad.push(String(bytes));
-      let count = 0;
-      for (const _ of recordsSync(xml, '/r/b', {
-        fields,
-        onBadRecord,
-        limits: { recordBytes: 1e6 },
-      }))
-        count++;
+      const count = [
+        ...recordsSync(xml, '/r/b', {
+          fields,
+          onBadRecord,
+          limits: { recordBytes: 1e6 },
+        }),
+      ].length;
       expect([count, bad]).toEqual([20_001, [`<b>${opener}`]]);
     }
   },

@@ -143,7 +143,8 @@ test('what no field wants is checked as in a plain parse', () => {
     const log = [];
     const errorHandler = { warning: ({ message }) => void log.push(message) };
     try {
-      for (const _ of recordsSync(source, '/*/*', { errorHandler, ...options })) log.push('record');
+      for (const record of recordsSync(source, '/*/*', { errorHandler, ...options }))
+        log.push(typeof record);
     } catch ({ message }) {
       log.push(message);
     }

@@ -5,6 +5,10 @@ import type { Chunk, EventsOptions, Host, IterableEventName, SAXEvent, XmlnsOf }
 
 const NOT_LISTED = ['error', 'end', 'ready'];
 
+function rethrow(error: Error): never {
+  throw error;
+}
+
 /** Yields an array for each chunk that has events. The first error is thrown, after the events before it. */
 export async function* events<
   Options extends EventsOptions,
@@ -17,11 +21,10 @@ export async function* events<
   const parser: Parser & Host = new Parser(strict, { ...rest, isVersion2: true } as Host['opt']);
   let found: { type: string; data: unknown }[] = [];
   for (const type of (wanted as readonly string[]).filter((name) => !NOT_LISTED.includes(name))) {
-    parser[`on${type as 'text'}`] = (data) => void found.push({ type, data });
+    const note = (data: unknown): void => void found.push({ type, data });
+    parser[`on${type as 'text'}`] = note;
   }
-  parser.onerror = (error) => {
-    throw error;
-  };
+  parser.onerror = rethrow;
   function* read(chunk: Chunk | null): Generator<SAXEvent<XmlnsOf<Options>, Name>[]> {
     try {
       parser.write(chunk);

@@ -1,7 +1,7 @@
 // Reads gzip (RFC 1952). Node's Gunzip would drop its last piece of output if the checksum fails or other bytes follow.
 import { pull, type ByteStream } from '../reading';
 import { crc32, inflate, takeExactly } from './inflate';
-import type { Stops } from './unpack';
+import type { Stopper } from './stopper';
 
 const enum Flag {
   HeaderCrc = 2,
@@ -10,11 +10,11 @@ const enum Flag {
   Comment = 16,
 }
 
-export async function* gunzip(input: ByteStream, stops: Stops): AsyncGenerator<Buffer, void> {
+export async function* gunzip(input: ByteStream, stopper: Stopper): AsyncGenerator<Buffer, void> {
   do {
     await skipHeader(input);
     let [crc, size] = [0, 0];
-    for await (const bytes of inflate(input, stops)) {
+    for await (const bytes of inflate(input, stopper)) {
       [crc, size] = [crc32(bytes, crc), size + bytes.length];
       yield bytes;
     }

@@ -1,7 +1,7 @@
 // Deflate and CRC-32, which gzip and zip share.
 import * as zlib from 'node:zlib';
 import { pull, type ByteStream } from '../reading';
-import type { Stops } from './unpack';
+import type { Stopper } from './stopper';
 
 /** zlib works on one piece of this size in another thread, while the parser has the piece before. */
 const PIECE_BYTES = 512 * 1024;
@@ -32,10 +32,10 @@ export function crc32(bytes: Buffer, crc: number): number {
 }
 
 /** Unpacks one deflate stream, and leaves `input` at its end. */
-export async function* inflate(input: ByteStream, stops: Stops): AsyncGenerator<Buffer, void> {
+export async function* inflate(input: ByteStream, stopper: Stopper): AsyncGenerator<Buffer, void> {
   const options = { chunkSize: PIECE_BYTES, readableHighWaterMark: 2 * PIECE_BYTES };
   const inflater = zlib.createInflateRaw(options);
-  stops[0] = () => inflater.destroy();
+  stopper.onStop(() => inflater.destroy());
   const feed = async (): Promise<void> => {
     for (let written = 0, bytes; (bytes = await pull(input.next()));) {
       const piece = bytes;

@@ -3,7 +3,7 @@ import { spawn, type ChildProcessWithoutNullStreams as Child } from 'node:child_
 import { once } from 'node:events';
 import { printable } from '../../messages/printable';
 import { pull, type ByteStream } from '../reading';
-import type { Stops } from './unpack';
+import type { Stopper } from './stopper';
 
 /** The parallel programs come first. */
 const PROGRAMS = {
@@ -13,16 +13,13 @@ const PROGRAMS = {
 };
 const LONGEST_COMPLAINT = 300;
 
-async function start(format: keyof typeof PROGRAMS, stops: Stops): Promise<Child> {
+async function start(format: keyof typeof PROGRAMS, stopper: Stopper): Promise<Child> {
   const { commands, toInstall } = PROGRAMS[format];
   for (const [program, ...flags] of commands) {
     const child = spawn(program, ['-dc', ...flags], { windowsHide: true });
     const closed = new Promise((resolve) => child.on('close', resolve).on('error', resolve));
-    stops[0] = () => (
-      child.kill('SIGKILL'),
-      child.stdout.destroy(),
-      child.stderr.destroy(),
-      closed
+    stopper.onStop(
+      () => (child.kill('SIGKILL'), child.stdout.destroy(), child.stderr.destroy(), closed),
     );
     try {
       await once(child, 'spawn');
@@ -37,9 +34,9 @@ async function start(format: keyof typeof PROGRAMS, stops: Stops): Promise<Child
 export async function* unpackWithProgram(
   input: ByteStream,
   format: keyof typeof PROGRAMS,
-  stops: Stops,
+  stopper: Stopper,
 ): AsyncGenerator<Buffer, void> {
-  const child = await start(format, stops);
+  const child = await start(format, stopper);
   const { stdin, stdout, stderr } = child;
   const ending = new Promise<unknown>((resolve) =>
     child.on('close', (status, signal) => resolve(signal ?? status)),

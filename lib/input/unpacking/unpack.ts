@@ -3,6 +3,7 @@ import type { Chunk } from '../../sax/input-source';
 import type { ChunkReader } from '../chunk-reader';
 import type { Decompress } from '../open';
 import { ByteStream, chunkOf, readerOf, type Reading } from '../reading';
+import { Stopper } from './stopper';
 import defer * as gzip from './gzip';
 import defer * as programs from './programs';
 import defer * as zip from './zip';
@@ -17,9 +18,6 @@ const SIGNATURES = {
 };
 export type Format = keyof typeof SIGNATURES;
 
-/** `stops` gets the functions that end an unpacker's work, which may be called while it waits. */
-export type Stops = (() => unknown)[];
-
 export function formatOf(opening: Buffer): Format | undefined {
   const hex = opening.toString('hex', 0, 4);
   return (Object.keys(SIGNATURES) as Format[]).find((format) => SIGNATURES[format].test(hex));
@@ -27,7 +25,7 @@ export function formatOf(opening: Buffer): Format | undefined {
 
 export function unpacked(source: ChunkReader, option: Decompress, isAsync: boolean): ChunkReader {
   const input = new ByteStream(source);
-  const stops: Stops = [];
+  const stopper = new Stopper();
   let maySeek = true;
 
   function* read(): Reading {
@@ -51,10 +49,10 @@ export function unpacked(source: ChunkReader, option: Decompress, isAsync: boole
     const entry = typeof option === 'object' ? option.entry : null;
     const chunks =
       format === 'gzip'
-        ? gzip.gunzip(input, stops)
+        ? gzip.gunzip(input, stopper)
         : format === 'zip'
-          ? zip.unzip(input, entry, stops)
-          : programs.unpackWithProgram(input, format, stops);
+          ? zip.unzip(input, entry, stopper)
+          : programs.unpackWithProgram(input, format, stopper);
     for (let next; !(next = (yield chunks.next()) as IteratorResult<Buffer, void>).done;) {
       yield next.value;
     }
@@ -62,10 +60,8 @@ export function unpacked(source: ChunkReader, option: Decompress, isAsync: boole
 
   const reader = readerOf(read(), source);
   const closeSource = reader.close.bind(reader);
-  reader.seek = (from, to) => maySeek && input.seek(from, to);
-  reader.close = () => {
-    const closing = closeSource();
-    return stops.length === 0 ? closing : Promise.all([closing, ...stops.map((stop) => stop())]);
-  };
-  return reader;
+  return Object.assign(reader, {
+    seek: (from: number, to: number) => maySeek && input.seek(from, to),
+    close: () => (isAsync ? Promise.all([closeSource(), stopper.stop()]) : closeSource()),
+  });
 }

@@ -2,7 +2,7 @@
 import { quote } from '../../messages/printable';
 import { pull, type ByteStream } from '../reading';
 import { crc32, CUT_OFF, inflate, takeExactly } from './inflate';
-import type { Stops } from './unpack';
+import type { Stopper } from './stopper';
 
 const LOCAL_HEADER = 'PK\x03\x04';
 const DESCRIPTOR = 'PK\x07\x08';
@@ -27,7 +27,7 @@ interface Entry {
 export async function* unzip(
   input: ByteStream,
   wanted: string | null,
-  stops: Stops,
+  stopper: Stopper,
 ): AsyncGenerator<Buffer, void> {
   const names: string[] = [];
   let found: string | null = null;
@@ -43,7 +43,7 @@ export async function* unzip(
         `the zip entry ${quote(name)} is encrypted, or not deflated; pipe it in with: unzip -p FILE`,
       );
     }
-    for await (const bytes of contentOf(entry, input, stops)) {
+    for await (const bytes of contentOf(entry, input, stopper)) {
       isWanted ??=
         entry.isReadable && /^(3c|efbbbf3c|fffe3c|feff003c)/.test(bytes.toString('hex', 0, 4));
       if (!isWanted) continue;
@@ -96,12 +96,12 @@ async function readHeader(input: ByteStream): Promise<Entry> {
 async function* contentOf(
   entry: Entry,
   input: ByteStream,
-  stops: Stops,
+  stopper: Stopper,
 ): AsyncGenerator<Buffer, void> {
   const from = input.offset;
   let [crc, size] = [0, 0];
   const isDeflated = entry.isReadable && !entry.isStored;
-  for await (const bytes of isDeflated ? inflate(input, stops) : packedBytesOf(entry, input)) {
+  for await (const bytes of isDeflated ? inflate(input, stopper) : packedBytesOf(entry, input)) {
     [crc, size] = [crc32(bytes, crc), size + bytes.length];
     yield bytes;
   }
