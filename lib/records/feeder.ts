@@ -112,6 +112,9 @@ export class Feeder implements InputDriver, Feeding {
       finder.input.isXml11 = (parser.engine.state & State.ReadsXml11) !== 0;
       if (parser.isOver) return;
       if (finder.salvages) finder.input.addAnchor(parser.engine.locate(0));
+      if (finder.mayBeSwallowing(this.fedTo - piece.length, this.fedTo)) {
+        return finder.interrupt(null);
+      }
       if (finder.depth === 0) yield* waitFor(finder.flush());
       yield PAUSE;
     } while (this.fedTo < to && !parser.isOver);
@@ -127,7 +130,7 @@ export class Feeder implements InputDriver, Feeding {
     const prolog = surroundings.prolog as Buffer;
     const { amplification, amplificationThreshold } = parser.limits;
     this.repeated += Math.max(this.fedTo - byteIndex, 0) / 16 + prolog.length + tags.join().length;
-    if (this.repeated > amplificationThreshold + amplification * byteIndex) {
+    if (this.repeated > amplificationThreshold + amplification * input.end) {
       const cause =
         'going on after so many bad records would read the prolog or the input too often';
       parser.isOver = true;

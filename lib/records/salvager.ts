@@ -141,11 +141,8 @@ export class Salvager {
       error === null &&
       !verdict &&
       !finder.releasedStart &&
-      (end === at || !bounds.isClosed || !tracking.onBadRecord);
-    if (
-      !finder.releasedStart &&
-      (isDamaged ? tracking.recover : mayBeWhole && finder.depth === 0)
-    ) {
+      (end >= at || !bounds.isClosed || !tracking.onBadRecord);
+    if (!finder.releasedStart && (isDamaged ? tracking.recover : mayBeWhole)) {
       // What can be repaired is read again, this time within its bounds.
       finder.abandon(from, () => this.closeElement());
       if (isDamaged) this.planned = { from, bounds };
@@ -240,7 +237,7 @@ export class Salvager {
     let needed = pending;
     if (recordFrom >= 0 && !finder.releasedStart) {
       if (this.feeder.fedTo - recordFrom <= mostHeld) needed = recordFrom;
-      else if (surroundings.canReturn && this.holdsRecords(recordFrom + 1)) {
+      else if (finder.mayBeReadAgain && this.holdsRecords(recordFrom + 1)) {
         return finder.interrupt(null);
       } else finder.releasedStart = finder.spotAt(recordFrom);
     } else if (recordFrom < 0) {

@@ -253,6 +253,20 @@ export class TrackingFinder extends RecordFinder {
     return new FixedLocator(position, locator.getSystemId(), locator.getPublicId());
   }
 
+  /** Whether the open record has been repaired, and has then taken in another's start tag in this part of the input. */
+  mayBeSwallowing(from: number, to: number): boolean {
+    const { recordFrom, input } = this;
+    if (!this.isRepaired || !this.mayBeReadAgain) return false;
+    return this.names.areIn(input.textBetween(Math.max(recordFrom + 1, from), to));
+  }
+
+  get mayBeReadAgain(): boolean {
+    const { recordFrom, releasedStart, trustedFrom, surroundings } = this;
+    return (
+      recordFrom >= 0 && !releasedStart && recordFrom !== trustedFrom && surroundings.canReturn
+    );
+  }
+
   /** Stops the engine's events, so that the input can be looked at. */
   interrupt(error: SAXParseException | null): void {
     const { parse } = this;
@@ -367,9 +381,9 @@ export class TrackingFinder extends RecordFinder {
 
   /** A record may be too large, or invalid, only because it lacks its end tag and has taken in those after it. */
   private startInBadRecord({ qname }: Name): void {
-    const { recordFrom, releasedStart } = this;
-    if (recordFrom < 0 || releasedStart || recordFrom === this.trustedFrom || this.isMuted) return;
-    if (this.surroundings.canReturn && this.names.seen.includes(qname)) this.interrupt(null);
+    if (this.mayBeReadAgain && !this.isMuted && this.names.seen.includes(qname)) {
+      this.interrupt(null);
+    }
   }
 
   private repaired(kind: string): void {
@@ -408,14 +422,7 @@ export class TrackingFinder extends RecordFinder {
 
   private mayHaveSwallowed(to: number): boolean {
     const { recordFrom, input } = this;
-    if (
-      recordFrom < 0 ||
-      this.releasedStart ||
-      recordFrom === this.trustedFrom ||
-      !this.surroundings.canReturn
-    ) {
-      return false;
-    }
+    if (!this.mayBeReadAgain) return false;
     // An ancestor's end tag that has ended the record may be a stray one, in the middle of it.
     if (
       this.lacksEndTag &&

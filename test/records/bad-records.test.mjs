@@ -208,7 +208,7 @@ test.each(['', '<!--', '<![CDATA[', '<t k="', '<?p '])(
         ...recordsSync(xml, '/r/b', {
           fields,
           onBadRecord,
-          limits: { recordBytes: 1e6 },
+          limits: { recordBytes: 1e6, amplificationThreshold: 1000 },
         }),
       ].length;
       expect([count, bad]).toEqual([20_001, [`<b>${opener}`]]);
