@@ -43,37 +43,13 @@ export function headLengthOf({
   return Math.max(prolog[0], Math.min(HEAD_BYTES, offset));
 }
 
-/** The values are listed, because a store such as PostgreSQL's jsonb changes the order of keys. */
+/** The keys are listed, because a store such as PostgreSQL's jsonb changes their order. */
+const CHECKED = [
+  'offset', 'byteIndex', 'line', 'column', 'expansion', 'prolog', 'laterProlog', 'open', 'names', 'size', 'head', 'tail',
+] as const; // prettier-ignore
+
 function checkOf(given: Omit<StoredCheckpoint, 'check'>): number {
-  const {
-    offset,
-    byteIndex,
-    line,
-    column,
-    expansion,
-    prolog,
-    laterProlog,
-    open,
-    names,
-    size,
-    head,
-    tail,
-  } = given;
-  const values = [
-    offset,
-    byteIndex,
-    line,
-    column,
-    expansion,
-    prolog,
-    laterProlog,
-    open,
-    names,
-    size,
-    head,
-    tail,
-  ];
-  return hashOf(Buffer.from(JSON.stringify(values)));
+  return hashOf(Buffer.from(JSON.stringify(CHECKED.map((key) => given[key]))));
 }
 
 export function sealed(checkpoint: Omit<StoredCheckpoint, 'check'>): StoredCheckpoint {

@@ -3,12 +3,10 @@ import { gzipSync } from 'node:zlib';
 import { loadSchema, ranges, records, recordsSync } from 'expat-sax';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { chunkSizes, cut, SEED } from '../support/documents.mjs';
-import { build, DAMAGES, dumps, logOf } from '../support/dumps.mjs';
+import { chunkSizes, cut } from '../support/documents.mjs';
+import { build, DAMAGES, dumps, holds, logOf } from '../support/dumps.mjs';
 import { withFiles, withServer, withThreadedServer } from '../support/system.mjs';
 
-const holds = (numRuns, ...args) =>
-  fc.assert(fc.asyncProperty(...args), { seed: SEED, numRuns: numRuns * (process.env.X ?? 1) });
 const damages = fc.dictionary(
   fc.constantFrom(0, 1, 2, 3, 4, 5),
   fc.constantFrom(...Object.keys(DAMAGES)),

@@ -4,7 +4,6 @@ import { XmlDocument } from 'libxml2-wasm';
 import { expect, test } from 'vitest';
 import { check, chunkSizes, cut, damagedDocuments } from '../support/documents.mjs';
 
-const X = Number(process.env.X ?? 1);
 const PREFIXES = { p: 'urn:p', q: 'urn:q' };
 const names = fc.constantFrom('a', 'a', 'b', 'b', 'p:a', 'q:b');
 const attributeNames = fc.constantFrom('k', 'j', 'p:k');
@@ -95,7 +94,7 @@ function rowsByXPath(xml, fields) {
 }
 
 test("fields give what libxml2's XPath gives, in every way of reading", () => {
-  check(400 * X, dumps, fieldLists, chunkSizes, (xml, fields, sizes) => {
+  check(400, dumps, fieldLists, chunkSizes, (xml, fields, sizes) => {
     const expected = rowsByXPath(xml, fields);
     const read = (source, options) => [
       ...recordsSync(source, '/d/r', { fields, ...OPTIONS, ...options }),
@@ -119,7 +118,7 @@ test('the engine picks what the matcher in JavaScript picks, with any kind of na
     { recover: true, namespaces: true },
   );
   check(
-    400 * X,
+    400,
     dumps,
     fieldLists,
     kinds,
@@ -150,7 +149,7 @@ test('what no field wants is checked as in a plain parse', () => {
     }
     return log.filter((entry) => !entry.includes('skipped'));
   };
-  check(400 * X, damagedDocuments(), fc.boolean(), fc.boolean(), (xml, namespaces, recover) => {
+  check(400, damagedDocuments(), fc.boolean(), fc.boolean(), (xml, namespaces, recover) => {
     const [source, options] = [Buffer.from(xml), { namespaces, recover }];
     const expected = outcome(source, options);
     expect(outcome(source, { ...options, fields: { k: '@k' } })).toEqual(expected);
@@ -161,7 +160,7 @@ test('what no field wants is checked as in a plain parse', () => {
 test('omit gives what is left when libxml2 has removed those elements', () => {
   const omitted = fc.constantFrom('b', 'a/b', 'a[@k]', 'p:a');
   check(
-    200 * X,
+    200,
     dumps,
     omitted,
     fc.constantFrom('tree', 'compact', 'element'),

@@ -2,6 +2,10 @@
 import { records } from 'expat-sax';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
+import { SEED } from './documents.mjs';
+
+export const holds = (numRuns, ...args) =>
+  fc.assert(fc.asyncProperty(...args), { seed: SEED, numRuns });
 
 const CONTENTS = [
   (n) => `<t>text ${n}</t><u k="v"/>`,

@@ -126,7 +126,7 @@ export class RecordsCommand {
       );
     }
     if ((this.output ?? this.bad) && !this.isInterrupted) {
-      printer.printMessage(`${rows} records, ${bad} bad`);
+      printer.printMessage(`${rows} records, ${bad} bad${run.hasFailed ? ', and errors' : ''}`);
     }
     return !run.hasFailed;
   }
