@@ -132,7 +132,9 @@ function exportsOf(file) {
 test('our own types, and every example of the manual', () => {
   const pages = [
     'README.md',
-    ...readdirSync(path.join(root, 'docs')).flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : [])),
+    ...readdirSync(path.join(root, 'docs')).flatMap((name) =>
+      name.endsWith('.md') ? `docs/${name}` : [],
+    ),
   ];
   const examples = pages.flatMap((page) =>
     examplesIn(readFileSync(path.join(root, page), 'utf8')).map((code, i) => [

@@ -42,8 +42,6 @@ export class StartTag implements Attributes {
   private hasFrame = false;
   private hasNames = false;
 
-  private readonly types: Candidates = (localName) => this.book.typesNamed(localName);
-
   constructor(
     private readonly book: Rulebook,
     private readonly writer: TagWriter,
@@ -88,7 +86,9 @@ export class StartTag implements Attributes {
       if (!field.endsWith('type')) continue;
       this.field = field;
       if (!isXsiType(resolver.find(field, resolver.tableOf(this.rules), this.rules).name)) continue;
-      const [namespace, name] = resolver.resolveValue(collapse(textOf(data[field])), this.types);
+      const [namespace, name] = resolver.resolveValue(collapse(textOf(data[field])), (name) =>
+        this.book.typesNamed(name),
+      );
       const type = book.components.types.get(keyOf({ namespace, name }));
       if (type) this.rules = book.ofType(type);
     }
@@ -99,7 +99,11 @@ export class StartTag implements Attributes {
       const key = resolver.find(field, table, rules);
       const value = data[field];
       const rule = rules.attribute(key.name);
-      if (isXsiType(key.name)) this.add(key, this.qualified(textOf(value), this.types));
+      if (isXsiType(key.name))
+        this.add(
+          key,
+          this.qualified(textOf(value), (name) => this.book.typesNamed(name)),
+        );
       else this.add(key, this.spell(value, rule.declaration?.type ?? null, rule.hasNames));
     }
     this.field = '';

@@ -57,6 +57,11 @@ interface Parent extends KeyStep {
 
 const NOWHERE = new FixedLocator({ line: 1, column: 0, byteIndex: 0 });
 const NO_FIELDS: Fields = {};
+const LIMITS = { ...DEFAULT_LIMITS, keyBytes: Infinity, valueBytes: Infinity };
+
+function limitError(limit: keyof typeof LIMITS, cause?: string): SAXParseException {
+  return new SAXParseException(describeExceededLimit(limit, LIMITS, cause), null, NOWHERE);
+}
 
 export class ValueWriter {
   /** Whether there has been raw markup. The validator has not seen that, so its verdicts no longer count. */
@@ -75,12 +80,9 @@ export class ValueWriter {
     private readonly options: SerializerOptions,
     tables: KeyTables,
   ) {
-    const limits = { ...DEFAULT_LIMITS, keyBytes: Infinity, valueBytes: Infinity };
-    const limitError = (limit: keyof typeof limits, cause?: string): SAXParseException =>
-      new SAXParseException(describeExceededLimit(limit, limits, cause), null, NOWHERE);
     this.assessment = new Assessment(book, {
       scope: writer.scope,
-      limits,
+      limits: LIMITS,
       limitError,
       locator: NOWHERE,
     });
