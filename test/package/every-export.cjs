@@ -19,6 +19,10 @@ const CALLS = {
   parseObjectAsync: () => sax.parseObjectAsync(new Response('<a/>')),
   records: async () => (await sax.records(FILE, 'a', { details: true }).next()).value.toXML(),
   recordsSync: () => [...sax.recordsSync(FILE, 'a')],
+  async ranges() {
+    const gzipped = Buffer.from('H4sIAAAAAAAAA7NJtLNJ0rez0U+0AwBKt+qDCwAAAA==', 'base64'); // <a><b/></a>
+    await sax.ranges(gzipped, 'b', { decompress: true, onProgress() {}, onBadRecord() {} }).next();
+  },
   textOf: () => sax.textOf('a'),
   loadSchema: () => sax.stringify({ a: 'x' }, { schema: sax.loadSchema(Buffer.from(XSD)) }),
   stringify: () => sax.stringify({ a: '<b/>' }, { raw: ['a'] }),

@@ -120,7 +120,8 @@ test('the tarball has one copy of expat, from which stock expat can be restored'
 test('the links of the manual lead somewhere in the tarball', () => {
   const at = withFiles();
   run(at(), ['tar', '-xzf', tarball('expat-sax'), '--strip-components=1']);
-  const pages = ['README.md', ...readdirSync(at('docs')).map((name) => `docs/${name}`)];
+  const names = readdirSync(at('docs')).filter((name) => name.endsWith('.md'));
+  const pages = ['README.md', ...names.map((name) => `docs/${name}`)];
   const targets = pages.flatMap((page) =>
     Array.from(readFileSync(at(page), 'utf8').matchAll(/\]\(([\w./-]+)[#)]/g), ([, target]) =>
       path.join(path.dirname(page), target),
