@@ -23,7 +23,7 @@ export function toSvg(report) {
     const length = Math.round(ratio * scale);
     const fill = PEERS.includes(parser) ? '#8c959f' : '#0969da';
     return (
-      `<text x="${LABEL_WIDTH - 8}" y="${y + 14}" text-anchor="end">${parser}</text>` +
+      `<text x="${LABEL_WIDTH - 8}" y="${y + 14}" text-anchor="end">${parser === 'sax' ? 'sax 1.8' : parser}</text>` +
       `<rect x="${LABEL_WIDTH}" y="${y}" width="${length}" height="19" fill="${fill}"/>` +
       `<text x="${LABEL_WIDTH + length + 6}" y="${y + 14}">${ratio.toFixed(2)}×</text>`
     );

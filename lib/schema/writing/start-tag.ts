@@ -99,12 +99,12 @@ export class StartTag implements Attributes {
       const key = resolver.find(field, table, rules);
       const value = data[field];
       const rule = rules.attribute(key.name);
-      if (isXsiType(key.name))
+      if (isXsiType(key.name)) {
         this.add(
           key,
           this.qualified(textOf(value), (name) => this.book.typesNamed(name)),
         );
-      else this.add(key, this.spell(value, rule.declaration?.type ?? null, rule.hasNames));
+      } else this.add(key, this.spell(value, rule.declaration?.type ?? null, rule.hasNames));
     }
     this.field = '';
   }
