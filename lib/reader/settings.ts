@@ -38,6 +38,7 @@ const enum Switch {
   NoFastLane = 1 << 11,
   KeepTextPieces = 1 << 12,
   TrackExpansion = 1 << 13,
+  AnyVersion = 1 << 14,
 }
 
 /**
@@ -69,6 +70,7 @@ export class Settings {
   timeout = DEFAULT_TIMEOUT;
   signal: AbortSignal | null = null;
   ownCodec: OwnCodec | null = null;
+  takesAnyVersion = false;
   passesBadBytes = false;
   decompress: Decompress = false;
   onProgress: ((progress: Progress) => void) | null = null;
@@ -151,6 +153,7 @@ export class Settings {
       (this.fastLane ? 0 : Switch.NoFastLane) |
       (this.keepsTextPieces ? Switch.KeepTextPieces : 0) |
       (this.tracksExpansion ? Switch.TrackExpansion : 0) |
+      (this.takesAnyVersion ? Switch.AnyVersion : 0) |
       (this.xml11 ? Switch.Xml11 : 0) |
       (this.keepsReferences ? Switch.KeepReferences : 0)
     );

@@ -47,6 +47,8 @@ enum class Switch {
   KeepTextPieces,
   // The parser can tell how much had been expanded at any place in a batch, for a checkpoint.
   TrackExpansion,
+  // The lane takes any version in the XML declaration, as the old expat in node-expat does.
+  AnyVersion,
 };
 
 class Settings {

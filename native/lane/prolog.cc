@@ -32,7 +32,7 @@ std::string_view takeLiteral(const char*& at) {
 
 const char* FastLane::takeXmlDeclaration(const char* start) {
   if (document_.phase != Phase::Prolog || !window_.isAtStart()) return decline();
-  const XmlDeclaration declaration = readXmlDeclaration(start);
+  const XmlDeclaration declaration = readXmlDeclaration(start, document_.has(Switch::AnyVersion));
   if (!declaration.end || !isShortEnough(start, declaration.end)) return decline();
   document_.xmlDeclaration(window_.spanOf(start, declaration.end), declaration.version,
                            declaration.encoding, declaration.standalone);

@@ -41,7 +41,7 @@ inline bool isVersionNumber(std::string_view version) {
 }
 
 // The input must be padded.
-inline XmlDeclaration readXmlDeclaration(const char* at) {
+inline XmlDeclaration readXmlDeclaration(const char* at, bool takesAnyVersion = false) {
   if (!startsWith(at, "<?xml")) return {};
   at += 5;
   const std::string_view version = takePseudoAttribute(at, "version");
@@ -51,7 +51,8 @@ inline XmlDeclaration readXmlDeclaration(const char* at) {
   const bool isEncoding = !encoding.data() || (!encoding.empty() && encoding[0] != '_' &&
                                                isAsciiNameStart(encoding[0]));
   const bool isStandalone = !standalone.data() || standalone == "yes" || standalone == "no";
-  if (!isVersionNumber(version) || !isEncoding || !isStandalone || !startsWith(at, "?>")) return {};
+  const bool isVersion = takesAnyVersion ? !version.empty() : isVersionNumber(version);
+  if (!isVersion || !isEncoding || !isStandalone || !startsWith(at, "?>")) return {};
   return {at + 2, version, encoding, standalone.data() ? standalone == "yes" : -1};
 }
 

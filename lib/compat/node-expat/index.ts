@@ -147,7 +147,7 @@ export class Parser extends Stream implements NodeJS.WritableStream {
     this.#reader = new ExpatParser({
       encoding: typeof this.encoding === 'string' ? this.encoding : null,
     });
-    this.#reader.settings.meet({ keepsTextPieces: true });
+    this.#reader.settings.meet({ keepsTextPieces: true }).takesAnyVersion = true;
     this.#reader.settings.ownCodec = this.#askForCodec.bind(this);
     const { handlers } = this.#reader;
     const handler = (this.#handler = new NodeExpatHandler(this));
