@@ -150,14 +150,19 @@ export class Serializer {
   /** Writes the children of the open element, and closes it. Beyond MAX_RECURSION, that is only planned. */
   private writeChildren<Child>(
     children: readonly Child[],
-    write: (child: Child) => void,
+    write: (child: Child, index: number) => void,
     close: () => void,
   ): void {
     if ((this.level as Level).depth < MAX_RECURSION) return (children.forEach(write), close());
     const isOutermost = this.pending === null;
     const pending = (this.pending ??= []);
-    pending.push(close);
-    for (const child of children.toReversed()) pending.push(() => write(child));
+    let next = 0;
+    const step = (): void => {
+      if (next === children.length) return close();
+      pending.push(step);
+      write(children[next], next++);
+    };
+    pending.push(step);
     if (!isOutermost) return;
     while (pending.length > 0) pending.pop()?.();
     this.pending = null;
@@ -207,11 +212,26 @@ export class Serializer {
     margin: string | null,
     inner: string | null,
   ): void {
-    this.writeChildren(
-      childrenOf(data),
-      ({ key, index, value }) => this.child(key, index, value, inner),
-      () => this.close(name, margin),
-    );
+    const close = (): void => this.close(name, margin);
+    if ((data['#order'] ?? null) !== null) {
+      return this.writeChildren(
+        childrenOf(data),
+        ({ key, index, value }) => this.child(key, index, value, inner),
+        close,
+      );
+    }
+    // Listing the items of a long array first would take twice the time.
+    const writeKey = (key: string): void => {
+      const value = data[key];
+      if (key === '#order' || key[0] === '@') return;
+      if (!Array.isArray(value) || key === '#text') return this.child(key, -1, value, inner);
+      this.writeChildren(
+        value,
+        (item, index) => this.child(key, index, item, inner),
+        () => {},
+      );
+    };
+    this.writeChildren(Object.keys(data), writeKey, close);
   }
 
   private child(key: string, index: number, value: unknown, margin: string | null): void {
