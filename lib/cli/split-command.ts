@@ -21,7 +21,7 @@ export class Splitter {
   private readonly buffer = Buffer.allocUnsafeSlow(BUFFER_BYTES);
   private buffered = 0;
   private documents = 0;
-  /** These tell of the document that is being written. */
+  /** The fields from here on belong to the document that is being written. */
   private descriptor: number | null = null;
   private records = 0;
   private bytes = 0;

@@ -177,12 +177,12 @@ export function refuseWholeChecks({ validation, schema, validateAt }: RecordOpti
 
 /** Returns an empty string if something needs the events that the engine would drop, or their prefixes. */
 export function selectionFor(
-  { reader, paths, fields, renamer, hasDetails }: ObjectSettings,
+  { reader, paths, fields, renamer }: ObjectSettings,
   omit: readonly string[],
   mayThin = false,
 ): string {
   const needsAll =
-    hasDetails ||
+    reader.needsSource ||
     reader.validation ||
     reader.schemaValidation ||
     reader.handlers?.lexical ||
@@ -190,7 +190,7 @@ export function selectionFor(
   const mayRenameValue = fields?.all.some(({ attribute }) =>
     /(^|:)type$|\*/.test(attribute?.name ?? ''),
   );
-  if (needsAll || reader.needsSource || (renamer && (reader.recover || mayRenameValue))) return '';
+  if (needsAll || (renamer && (reader.recover || mayRenameValue))) return '';
   const [records, omitted, { namespaces }] = [paths?.list ?? [], compilePaths(omit).list, reader];
   const madeOf = [records, namespaces, renamer, mayThin];
   if (fields?.packed?.madeOf.every((part, i) => part === madeOf[i])) return fields.packed.selection;

@@ -13,7 +13,7 @@ import type { RangeOptions } from './types';
 const DEFAULT_BYTES = 64 << 20;
 /** A range of this size may as well end with the last record of a batch, which is twice as fast to find. */
 const COARSE_BYTES = 512 << 10;
-/** These say what becomes of a record, so a program may pass the options that it has for `records`. */
+/** These options only shape a record. They are ignored, so that a program may pass the same ones as to `records`. */
 const UNUSED = [
   'shape',
   'arrays',

@@ -113,7 +113,7 @@ export class Feeder implements InputDriver, Feeding {
       if (parser.isOver) return;
       if (finder.salvages) finder.input.addAnchor(parser.engine.locate(0));
       if (finder.mayBeSwallowing(this.fedTo - piece.length, this.fedTo)) {
-        return finder.interrupt(null);
+        return finder.interrupt();
       }
       if (finder.depth === 0) yield* waitFor(finder.flush());
       yield PAUSE;

@@ -81,7 +81,7 @@ export class Salvager {
   /** A range ends behind a record, so whatever is unfinished there is damaged. */
   private endRange(): void {
     const { finder, parser } = this;
-    if (finder.depth > 0 || !parser.moveTo({ ...parser.engine.locate() })) finder.interrupt(null);
+    if (finder.depth > 0 || !parser.moveTo({ ...parser.engine.locate() })) finder.interrupt();
     else parser.isOver = true;
   }
 
@@ -238,13 +238,13 @@ export class Salvager {
     if (recordFrom >= 0 && !finder.releasedStart) {
       if (this.feeder.fedTo - recordFrom <= mostHeld) needed = recordFrom;
       else if (finder.mayBeReadAgain && this.holdsRecords(recordFrom + 1)) {
-        return finder.interrupt(null);
+        return finder.interrupt();
       } else finder.releasedStart = finder.spotAt(recordFrom);
     } else if (recordFrom < 0) {
       needed = this.gaps.earliest(pending, mostHeld);
       const isTooLong = pending - needed > mostHeld;
       if (isTooLong && surroundings.canReturn && this.holdsRecords(needed)) {
-        return finder.interrupt(null);
+        return finder.interrupt();
       }
       if (isTooLong) needed = surroundings.gapFrom = pending;
     }

@@ -43,7 +43,6 @@ export class Surroundings {
   /** The current document's prolog, once an element has begun, unless it was too long to hold. */
   prolog: Buffer | null = null;
   hasRoot = false;
-  version: string | null = null;
   /** The byte index at which the latest tag outside the records ends, or the latest record. */
   gapFrom = 0;
   /** Where the latest record ends, and how many elements were open around it. */
@@ -74,7 +73,7 @@ export class Surroundings {
     this.parse = parse;
     if (isReplayed) return;
     if (this.documents++ > 0) this.gapFrom = parse.locator.begin();
-    this.prolog = this.version = null;
+    this.prolog = null;
     this.hasRoot = false;
   }
 

@@ -91,7 +91,7 @@ export class TrackingFinder extends RecordFinder {
     return this.pending.map(({ exception }) => exception);
   }
 
-  // These three tell of the record that is ending. One from an external entity has no bytes of its own.
+  // The offsets are those of the record that is ending. A record from an external entity has no bytes of its own.
   startOffset(): number {
     if (this.recordFrom < 0) return this.endOffset();
     return this.releasedStart?.offset ?? this.input.offsetOf(this.recordFrom);
@@ -109,7 +109,7 @@ export class TrackingFinder extends RecordFinder {
     return recordFrom >= 0 && (recordFrom < input.start || input.byteAt(recordFrom) === 0x3c);
   }
 
-  /** Returns the function that makes the checkpoint after it. */
+  /** Returns the function that makes the checkpoint after the record that is ending. */
   mark(): () => StoredCheckpoint {
     return this.surroundings.mark(this.endOffset(), this.hasOwnSource, this.names.seen);
   }
@@ -119,14 +119,13 @@ export class TrackingFinder extends RecordFinder {
     this.surroundings.beginDocument(parse, this.isMuted);
     if (this.tracking.onBadRecord) this.ownMaker.size.onExcess = this.condemn.bind(this);
     const notices = {
-      xmlDeclaration: (version: string | null) => void (this.surroundings.version ??= version),
       repaired: (kind: string) => this.repaired(kind),
       cutShort: () => void (this.isCut = this.depth > 0),
     };
     return { ...chain, notices };
   }
 
-  // In these four, the program's `convert` may throw.
+  // The program's `convert` may throw in any of these four events, which makes the record a bad one.
   override start(name: Name, attributes: TagAttributes): Wait {
     try {
       return super.start(name, attributes);
@@ -168,8 +167,7 @@ export class TrackingFinder extends RecordFinder {
       if (this.isMuted || mayGoOn) {
         return void (this.fault = { error: exception, at, token: locator.end() });
       }
-      void this.flush();
-      return super.problem(level, exception);
+      return this.giveUp(exception);
     }
     if (this.isMuted) return;
     if (this.depth > 0 && level === 'error' && this.tracking.onBadRecord) {
@@ -268,12 +266,12 @@ export class TrackingFinder extends RecordFinder {
   }
 
   /** Stops the engine's events, so that the input can be looked at. */
-  interrupt(error: SAXParseException | null): void {
+  interrupt(): void {
     const { parse } = this;
     const [at, isMuted] = [parse.locator.end(), this.isMuted];
     this.isMuted = true;
     void parse.fail(parse.limitError('recordBytes'));
-    [this.fault, this.isMuted] = [{ error, at, token: at }, isMuted];
+    [this.fault, this.isMuted] = [{ error: null, at, token: at }, isMuted];
   }
 
   protected override enter(name: Name, attributes: TagAttributes): Wait {
@@ -329,7 +327,7 @@ export class TrackingFinder extends RecordFinder {
   protected override endRecord(): Wait {
     if (this.isMuted) return this.forgetRecord();
     const to = this.parse.locator.end();
-    if (this.isRepaired && this.mayHaveSwallowed(to)) return this.interrupt(null);
+    if (this.isRepaired && this.mayHaveSwallowed(to)) return this.interrupt();
     const { maker, verdict, recordFrom, isCut, surroundings } = this;
     let wait: Wait;
     if (verdict || (isCut && this.tracking.onBadRecord)) {
@@ -382,7 +380,7 @@ export class TrackingFinder extends RecordFinder {
   /** A record may be too large, or invalid, only because it lacks its end tag and has taken in those after it. */
   private startInBadRecord({ qname }: Name): void {
     if (this.mayBeReadAgain && !this.isMuted && this.names.seen.includes(qname)) {
-      this.interrupt(null);
+      this.interrupt();
     }
   }
 
@@ -408,7 +406,7 @@ export class TrackingFinder extends RecordFinder {
     ) {
       return;
     }
-    this.interrupt(null);
+    this.interrupt();
     if (!isBad) return;
     const details = { code: 'UNCLOSED_TOKEN', explanation: 'the input ends inside a tag' };
     const error = new SAXParseException(

@@ -2,7 +2,6 @@
 import { rmSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { asBuffer, sizeOfFile } from '../../input/chunk-reader';
-import { compilePaths } from '../../matching/paths';
 import { quote } from '../../messages/printable';
 import { checkpointsEvery, ranges } from '../../objects/ranges';
 import { readerOfRecords, settingsOfRecords } from '../../objects/read-objects';
@@ -146,8 +145,7 @@ export class RecordsCommand {
         `${quote(file)} looks like a file; to read several, give each path with --path`,
       );
     }
-    // These throw for a wrong path or field, and for flags that do not go together.
-    compilePaths(paths);
+    // This throws for a wrong path or field, and for flags that do not go together.
     settingsOfRecords('records', paths, { ...objectOptionsFrom(flags), typed: false });
     if (flags.csv && (!flags.field || flags.details)) {
       throw new Error('--csv needs --field, and takes no --details');

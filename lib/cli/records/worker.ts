@@ -38,7 +38,11 @@ async function serve(): Promise<void> {
       : null;
     const source = new PieceReader(pieces).asSource(systemId);
     let text = '';
-    const encode = (): void => void result.rows.push(new Uint8Array(Buffer.from(text)));
+    const encode = (): void => {
+      // Only a buffer of its own can be transferred, and a short one would be a part of Node's pool.
+      result.rows.push(new Uint8Array(Buffer.from(text)));
+      text = '';
+    };
     try {
       const own = {
         from,
@@ -48,7 +52,7 @@ async function serve(): Promise<void> {
         errorHandler: { warning, error },
       };
       for (const record of recordsSync(source, paths, { ...options, ...own })) {
-        if ((text += lines.row(record)).length > 1 << 16) [, text] = [encode(), ''];
+        if ((text += lines.row(record)).length > 1 << 16) encode();
       }
     } catch (failure) {
       result.isFatal = true;
